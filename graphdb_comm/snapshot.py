@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.graph import Graph, build_graph
 from graphdb_comm.kernels import offsets_of, positions_in
 
@@ -48,7 +49,7 @@ class Placements(NamedTuple):
 
 
 class Nodes(NamedTuple):
-    element_ids: np.ndarray  # objects; None for a node that is yet to be created
+    element_ids: ElementIds
     names: np.ndarray  # the key, or else the element id
     keyless_degree: np.ndarray  # the count of all its relationships where it has no key, else -1
     extra: np.ndarray  # objects: the property that holds known members, if any
@@ -65,10 +66,9 @@ class Nodes(NamedTuple):
 
     @staticmethod
     def joined(parts: Sequence[Nodes]) -> Nodes:
-        element_ids, names, degrees, extra = (
-            np.concatenate(column) for column in zip(*(p[:4] for p in parts), strict=True)
-        )
-        return Nodes(element_ids, names, degrees, extra, Placements.joined([part.stored for part in parts]))
+        element_ids, *columns, stored = zip(*parts, strict=True)
+        names, degrees, extra = map(np.concatenate, columns)
+        return Nodes(ElementIds.joined(element_ids), names, degrees, extra, Placements.joined(stored))
 
 
 class Links(NamedTuple):

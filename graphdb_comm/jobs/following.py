@@ -124,7 +124,7 @@ class Follower:
             self._count_again()  # a summary counts members that cannot be found
             return
         self._searched |= communities
-        wanted = {*need.nodes.element_ids, *self._region.primary_members(sorted(communities))}
+        wanted = {*need.nodes.element_ids.tolist(), *self._region.primary_members(sorted(communities))}
         self._allow(len(wanted))
         self._region.load(sorted(wanted))
 

@@ -30,12 +30,12 @@ class _Surroundings:
         self._scope, self._name, self._region = scope, name, Region(scope)
         self.widen(None)
 
-    def widen(self, element_ids: np.ndarray | None) -> None:
+    def widen(self, element_ids: list[str] | None) -> None:
         self.snapshot = self._read(element_ids) or read_whole(self._scope)
         self.graph = self.snapshot.graph_of(self.snapshot.links)
         self.node = NameIndex(self.snapshot.nodes.names).require(self._name)
 
-    def _read(self, element_ids: np.ndarray | None) -> Snapshot | None:
+    def _read(self, element_ids: list[str] | None) -> Snapshot | None:
         if self._scope.selection.is_projection or not is_plain(self._name):
             return None
         try:
@@ -76,7 +76,7 @@ def around(handle: Handle, name: Any, options: dict[str, Any]) -> pd.DataFrame:
         )
         if not wanted.any():
             return _member_frame(snapshot, graph, members)
-        view.widen(snapshot.nodes.element_ids[wanted])
+        view.widen(snapshot.nodes.element_ids[wanted].tolist())
 
 
 def _member_frame(snapshot: Snapshot, graph: Graph, members: np.ndarray) -> pd.DataFrame:
@@ -123,7 +123,7 @@ def explain(handle: Handle, name: Any) -> Explanation:
     else:
         element_ids = snapshot.nodes.element_ids[neighbours]
         counts = read_common_neighbours(scope, element_ids[compared].tolist(), element_ids.tolist())
-        common = [counts.get(id, 0) for id in element_ids[compared]]
+        common = [counts.get(id, 0) for id in element_ids[compared].tolist()]
     first = np.cumsum(theirs.counts) - theirs.counts
     closest = pd.DataFrame(
         {

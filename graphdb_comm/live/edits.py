@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphdb_comm.edge_list import inverse, name_array, rank_order
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import Change
 from graphdb_comm.kernels import TOLERANCE
@@ -156,7 +157,8 @@ def _with_new_nodes(edited: Edited, keys: dict[int, Any], node_count: int) -> Ed
     """Add the nodes at these positions past the snapshot's end, and put all in rank order again."""
     snapshot, count = edited.snapshot, len(keys)
     nothing = np.full(count, None, object)
-    new = Nodes(nothing, name_array(list(keys.values())), np.full(count, -1), nothing, Placements.empty(count))
+    names = name_array(list(keys.values()))
+    new = Nodes(ElementIds(nothing), names, np.full(count, -1), nothing, Placements.empty(count))
     nodes = Nodes.joined([snapshot.nodes, new])
     order = rank_order(nodes.names)
     rank = np.zeros(node_count, np.int32)

@@ -34,7 +34,7 @@ class Plan:
 
     @property
     def new_nodes(self) -> np.ndarray:
-        return np.flatnonzero(np.equal(self.nodes.element_ids, None))  # type: ignore[call-overload]
+        return self.nodes.element_ids.missing()
 
     @property
     def rows(self) -> int:

@@ -97,7 +97,7 @@ class Connection:
     def _once(self, access: str, text: str, parameters: dict[str, Any], patience: float | None = None) -> Any:
         def attempt() -> Any:
             with self._session(access) as session:
-                return next(iter(list(session.run(text, parameters))), None)
+                return record_of(session, text, parameters)
 
         return self._with_retries(attempt, patience)
 
@@ -181,6 +181,25 @@ class Connection:
         if "Memory" in kind:
             message += " Raise the server's limit on transaction memory to 256 MB or more."
         return StatementError(f"Neo4j refused a statement: {message} ({code})", code)
+
+
+def record_of(runner: neo4j.Session | neo4j.Transaction, text: str, parameters: dict[str, Any]) -> Any:
+    """The one record of a statement, or None."""
+    return next(iter(list(runner.run(text, _unprinted(parameters)))), None)
+
+
+class _UnprintedList(list[Any]):
+    """The driver prints every parameter for its debug log, even when that is off. That takes 30 times as long as
+    packing them."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} values>"
+
+
+def _unprinted(value: Any) -> Any:
+    if type(value) is dict:
+        return {name: _unprinted(part) for name, part in value.items()}
+    return _UnprintedList(value) if type(value) is list else value
 
 
 def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:

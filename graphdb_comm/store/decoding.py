@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.edge_list import name_array
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.errors import InputError
 from graphdb_comm.snapshot import Nodes, Placements, Summary
 
@@ -25,7 +26,7 @@ def decode_nodes(rows: Sequence[Sequence[Any]]) -> Nodes:
     element_ids, keys, degrees, extra, *stored = zip(*rows, strict=True) if rows else [()] * 9
     names = keys if set(map(type, keys)) <= {int, str} else list(map(_name, element_ids, keys))
     return Nodes(
-        np.fromiter(element_ids, object, len(rows)),
+        ElementIds.plain(element_ids),
         name_array(names),
         np.array([-1 if degree is None else degree for degree in degrees], np.int64),
         np.fromiter(extra, object, len(rows)),

@@ -18,7 +18,7 @@ import psutil
 
 from graphdb_comm.errors import BusyError, Error, InputError
 from graphdb_comm.progress import log
-from graphdb_comm.store.connection import Connection, StatementError
+from graphdb_comm.store.connection import Connection, StatementError, record_of
 from graphdb_comm.store.migrations import current_format
 from graphdb_comm.store.statements import statement, together
 
@@ -104,7 +104,7 @@ class Lease:
 
         def work(transaction: neo4j.Transaction) -> Any:
             values = parameters(transaction) if callable(parameters) else parameters
-            (record,) = transaction.run(text, values | {"name": self.name, "lease": terms})
+            record = record_of(transaction, text, values | {"name": self.name, "lease": terms})
             if not record["held"]:
                 raise self._lost()
             if check:
@@ -126,7 +126,7 @@ class Lease:
         try:
             if repeatable:
                 return self.connection.run(text, **values)
-            return self.connection.write(lambda transaction: transaction.run(text, values).single())
+            return self.connection.write(lambda transaction: record_of(transaction, text, values))
         except StatementError as error:
             raise self._lost() if error.code == "ArithmeticError" else error from None
 

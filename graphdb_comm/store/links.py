@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.progress import task
 from graphdb_comm.snapshot import Links, Nodes
 from graphdb_comm.store.connection import in_parallel
@@ -21,7 +22,7 @@ PAGE_ROWS = 150_000  # bounds a transaction's memory, however the degrees are sp
 
 
 def in_link_pages(
-    scope: Scope, name: str, element_ids: np.ndarray, decode: Callable[[np.ndarray, list[str], list[Any]], T]
+    scope: Scope, name: str, element_ids: ElementIds, decode: Callable[[np.ndarray, list[str], list[Any]], T]
 ) -> Iterator[T]:
     """Run a statement that gives starts, ends and weights over all the nodes, and decode each page of it."""
     text = scope.statement(name)
@@ -45,11 +46,10 @@ def in_link_pages(
             yield from parts
 
 
-def read_links(scope: Scope, nodes: Nodes) -> tuple[Links, int]:
-    """The relationships among the nodes, and how many have no weight."""
+def read_links(scope: Scope, nodes: Nodes, expected: int) -> tuple[Links, int]:
+    """The relationships among the nodes, of which about `expected` exist, and how many have no weight."""
     positions = Positions(nodes.element_ids)
-    # In the order in which the server stores them, which keeps it in its cache.
-    order = positions.storage_order()
+    order = nodes.element_ids.storage_order()  # keeps the server in its cache
 
     def decode(starts: np.ndarray, ends: list[str], values: list[Any]) -> tuple[Links, int]:
         sources, targets = order[starts], positions.of(ends)
@@ -60,8 +60,17 @@ def read_links(scope: Scope, nodes: Nodes) -> tuple[Links, int]:
         )
         return Links(sources[kept], targets[kept], weights), missing
 
-    pages = list(in_link_pages(scope, "read/links", nodes.element_ids[order], decode))
-    return joined_links([links for links, _ in pages]), sum(missing for _, missing in pages)
+    # Pages go straight into their place: kept to the end, they would leave as much again in holes of the heap.
+    links = Links(np.empty(expected, np.int32), np.empty(expected, np.int32), np.empty(expected))
+    used = all_missing = 0
+    for page, missing in in_link_pages(scope, "read/links", nodes.element_ids[order], decode):
+        stop = used + len(page.weights)
+        if stop > len(links.weights):  # another client has added some since the count
+            links = Links(*(np.resize(column, stop + stop // 8) for column in links))
+        for column, values in zip(links, page, strict=True):
+            column[used:stop] = values
+        used, all_missing = stop, all_missing + missing
+    return Links(*(column[:used] for column in links)), all_missing
 
 
 def joined_links(parts: list[Links]) -> Links:

@@ -27,12 +27,16 @@ def node_pages(node_count: int, overlap: int = 0) -> list[dict[str, int]]:
     return pages
 
 
-def read_nodes(scope: Scope) -> Nodes:
-    """In rank order."""
+def read_nodes(scope: Scope, count: int | None = None) -> Nodes:
+    """In rank order. `count` is the scope's count of nodes, if the caller has it."""
     text = scope.statement("read/nodes")
-    pages = node_pages(scope.count_nodes(), _OVERLAP)
-    nodes = Nodes.joined(list(in_parallel(lambda page: decode_nodes(scope.connection.read(text, **page)[0]), pages)))
-    distinct = np.flatnonzero(~pd.Index(nodes.element_ids, object).duplicated())
+
+    def read(page: dict[str, int]) -> Nodes:
+        nodes = decode_nodes(scope.connection.read(text, **page)[0])
+        return nodes._replace(element_ids=nodes.element_ids.packed())
+
+    nodes = Nodes.joined(list(in_parallel(read, node_pages(scope.count_nodes() if count is None else count, _OVERLAP))))
+    distinct = np.flatnonzero(~pd.Index(nodes.element_ids.values, nodes.element_ids.values.dtype).duplicated())
     return nodes.take(distinct[rank_order(nodes.names[distinct])])
 
 

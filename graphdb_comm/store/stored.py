@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.edge_list import rank_order
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.snapshot import Nodes
 from graphdb_comm.store.connection import all_rows, in_parallel
 from graphdb_comm.store.decoding import decode_nodes
@@ -30,7 +31,7 @@ def read_status(scope: Scope) -> tuple[int, int]:
     return communities, now
 
 
-def read_captions(scope: Scope, element_ids: np.ndarray) -> list[str | None]:
+def read_captions(scope: Scope, element_ids: ElementIds) -> list[str | None]:
     """Each node's name, title or label property."""
     text, captions = scope.statement("read/captions"), np.full(len(element_ids), None, object)
 

@@ -14,13 +14,15 @@ from graphdb_comm.store.selection import Scope
 
 def read_whole(scope: Scope) -> Snapshot:
     selection = scope.selection
-    relationships = 0 if selection.query else scope.count_relationships()
-    require_memory(scope.count_nodes(), relationships, "Select less with --label and --relationship")
-    nodes = read_nodes(scope)
+    node_count, relationships = scope.count_nodes(), 0 if selection.query else scope.count_relationships()
+    require_memory(node_count, relationships, "Select less with --label and --relationship")
+    nodes = read_nodes(scope, node_count)
     if selection.via:
         links, missing = links_via(scope, nodes), 0
+    elif selection.query:
+        links, missing = links_from_query(scope, nodes)
     else:
-        links, missing = (links_from_query if selection.query else read_links)(scope, nodes)
+        links, missing = read_links(scope, nodes, relationships)
     weighted = selection.weight is not None
     loaded = np.ones(len(nodes.names), np.bool_)
     summaries = read_summaries(scope)

@@ -16,7 +16,7 @@ from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.progress import log, task
 from graphdb_comm.snapshot import Stray
-from graphdb_comm.store.connection import in_parallel
+from graphdb_comm.store.connection import in_parallel, record_of
 from graphdb_comm.store.indexes import ensure_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope
@@ -47,7 +47,7 @@ class Writer:
     ) -> None:
         self.scope, self.lease, self.plan, self.state = scope, lease, plan, state
         self._holes = {"new_label": quoted(new_label or "_"), "new_type": quoted(new_type or "_")}
-        self._element_ids = plan.nodes.element_ids.copy()
+        self._element_ids = plan.nodes.element_ids
         self._degree = plan.nodes.keyless_degree.copy()
         for source, target, _, after, relationships in plan.edits:
             gained = 1 if not relationships else -relationships if not after else 0
@@ -83,7 +83,7 @@ class Writer:
                 self._link_parameters(plan.edits)
                 | self._node_parameters(plan.written, plan.strays)
                 | self._community_parameters(plan.summaries, plan.ended_ids, plan.events)
-                | {"linked": {"ids": [*self._element_ids[plan.written], *(stray.element_id for stray in plan.strays)]}}
+                | {"linked": {"ids": self._with_strays(plan.written)}}
             )
 
         names = (_LINKS if plan.edits else []) + _NODES + _COMMUNITIES + (_MEMBER_LINKS if self.state.link else [])
@@ -168,18 +168,21 @@ class Writer:
         if self.state.link:
             all_of_them = not previous or not previous.link or previous.unfinished
             nodes = np.union1d(plan.written, np.flatnonzero(plan.cover.counts * all_of_them))
-            for ids in _batches([*self._element_ids[nodes], *(stray.element_id for stray in plan.strays)]):
+            for ids in _batches(self._with_strays(nodes)):
                 self.lease.write(self._statements(_MEMBER_LINKS), {"linked": {"ids": ids}})
         elif previous and (previous.link or previous.unfinished):
             delete_in_batches(self.scope, self.lease, "drop/member_links")
 
+    def _with_strays(self, nodes: np.ndarray) -> list[str]:
+        return self._element_ids[nodes].tolist() + [stray.element_id for stray in self.plan.strays]
+
     def _create_nodes(self, transaction: neo4j.Transaction, nodes: np.ndarray) -> None:
         if len(nodes):
             (text,) = self._statements(["write/create_nodes"])
-            (record,) = transaction.run(text, page={"keys": self.plan.nodes.names[nodes].tolist()})
+            record = record_of(transaction, text, {"page": {"keys": self.plan.nodes.names[nodes].tolist()}})
             if len(record["ids"]) != len(nodes):
                 raise Conflict
-            self._element_ids[nodes] = record["ids"]
+            self._element_ids = self._element_ids.with_texts(nodes, record["ids"])
 
     def _link_parameters(self, edits: list[Edit]) -> dict[str, Any]:
         def ends_of(some: list[Edit]) -> dict[str, Any]:

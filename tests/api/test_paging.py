@@ -1,9 +1,13 @@
+import logging
+
 import numpy as np
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.store import links, loading, nodes
 from graphdb_comm.store.positions import Positions
+from graphdb_comm.store.selection import Scope
 from tests.live.graphs import planted
 
 
@@ -26,4 +30,35 @@ def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatc
 @pytest.mark.parametrize("ids", [["4:x:7", "4:x:2"], ["4:x:7", "4:x:07"], ["4:x:7", "4:y:2"], ["one", "two"]])
 @pytest.mark.parametrize("stranger", ["4:x:9", "4:z:7", "three"])
 def test_element_ids_of_any_form_are_found(ids, stranger):
-    assert Positions(np.array(ids, object)).of([ids[1], stranger, ids[0]]).tolist() == [1, -1, 0]
+    assert Positions(ElementIds.plain(ids).packed()).of([ids[1], stranger, ids[0]]).tolist() == [1, -1, 0]
+
+
+@pytest.mark.parametrize("odd", ["0", "10", "07", "00", "-7", "+7", "0x7", "", " 7", "7 ", "7.0", "٧", str(2**63)])
+def test_packed_element_ids_come_back_as_they_were(odd):
+    texts = ["4:x:7", f"4:x:{odd}"]
+    packed = ElementIds.plain(texts).packed()
+    assert packed.tolist() == texts
+    assert (packed.values.dtype == np.int64) == (odd in ("0", "10"))
+
+
+def test_element_ids_of_several_forms_join_and_take_new_nodes():
+    parts = [ElementIds.plain(texts).packed() for texts in (["4:x:7", "4:x:2"], [], ["4:y:2"])]
+    joined = ElementIds.joined([*parts, ElementIds.plain([None])])
+    assert joined.missing().tolist() == [3]
+    assert joined.with_texts(joined.missing(), ["4:x:8"]).tolist() == ["4:x:7", "4:x:2", "4:y:2", "4:x:8"]
+    assert ElementIds.joined(parts[:2]).storage_order().tolist() == [1, 0]
+
+
+def test_links_added_since_the_count_are_read(db, monkeypatch):
+    edges = planted(6)
+    db.load(edges)
+    monkeypatch.setattr(links, "PAGE_NODES", 10)
+    monkeypatch.setattr(Scope, "count_relationships", lambda scope: 3)
+    assert db.analysis(label="Node").detect().memberships.equals(gdc.detect(edges).memberships)
+
+
+def test_the_driver_does_not_print_long_parameters(db, caplog):
+    with caplog.at_level(logging.DEBUG, "neo4j"):
+        db.load([(1, 2, 0.123456)])
+    assert "values>" in caplog.text
+    assert "0.123456" not in caplog.text

@@ -1,0 +1,78 @@
+"""Neo4j's element ids, held compactly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# Arrow's own pool keeps tens of megabytes for each thread that has used it.
+_POOL = pa.system_memory_pool()
+
+
+@dataclass(frozen=True)
+class ElementIds:
+    """An element id is opaque, but in practice a fixed prefix and a number. Where that holds, the numbers alone are
+    kept, in a twelfth of the memory. Where it does not, or the ids are few, they stay text."""
+
+    values: np.ndarray  # int64 under a prefix; else objects, with None for a node that is yet to be created
+    prefix: str | None = None
+
+    @staticmethod
+    def plain(texts: Sequence[str | None]) -> ElementIds:
+        return ElementIds(np.fromiter(texts, object, len(texts)))
+
+    @staticmethod
+    def joined(parts: Sequence[ElementIds]) -> ElementIds:
+        parts = [part for part in parts if len(part)] or parts
+        if len({part.prefix for part in parts}) == 1:
+            return ElementIds(np.concatenate([part.values for part in parts]), parts[0].prefix)
+        return ElementIds.plain([text for part in parts for text in part.tolist()])
+
+    def packed(self) -> ElementIds:
+        texts = self.tolist()
+        prefix = texts[0][: texts[0].rfind(":") + 1] if texts else ""
+        numbers = numbers_after(prefix, texts)
+        return self if numbers is None else ElementIds(numbers, prefix)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, nodes: np.ndarray | list[int] | slice) -> ElementIds:
+        return ElementIds(self.values[nodes], self.prefix)
+
+    def tolist(self) -> list[str]:
+        prefix, values = self.prefix, self.values.tolist()
+        return values if prefix is None else [f"{prefix}{number}" for number in values]
+
+    def missing(self) -> np.ndarray:
+        """The nodes that have none yet."""
+        return np.flatnonzero(np.equal(self.values, None) if self.prefix is None else [])  # type: ignore[call-overload]
+
+    def with_texts(self, nodes: np.ndarray, texts: Sequence[str]) -> ElementIds:
+        changed = ElementIds.plain(self.tolist())
+        changed.values[nodes] = texts
+        return changed
+
+    def storage_order(self) -> np.ndarray:
+        """The positions in the order in which the server stores the nodes, where the ids show it."""
+        order = np.arange(len(self)) if self.prefix is None else np.argsort(self.values, kind="stable")
+        return order.astype(np.int32)
+
+
+def numbers_after(prefix: str, texts: list[str]) -> np.ndarray | None:
+    """None unless every text is the prefix and then a number, written as Python would write it."""
+    array = pa.array(texts, pa.binary(), memory_pool=_POOL)
+    if not pc.all(pc.starts_with(array, prefix, memory_pool=_POOL), min_count=0).as_py():
+        return None
+    digits = pc.binary_slice(array, len(prefix.encode()), 2**31 - 1, memory_pool=_POOL)
+    try:
+        numbers = pc.cast(digits, pa.int64(), memory_pool=_POOL).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    # The cast also takes a sign, leading zeros and 0x.
+    is_odd = pc.less(digits, b"1", memory_pool=_POOL)
+    return numbers if set(digits.filter(is_odd).to_pylist()) <= {b"0"} else None
