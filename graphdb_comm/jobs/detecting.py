@@ -17,7 +17,8 @@ from graphdb_comm.results import Result
 from graphdb_comm.store.dropping import drop_unused_indexes
 from graphdb_comm.store.selection import Scope, properties_of
 from graphdb_comm.store.state import State, read_states
-from graphdb_comm.store.writing import Writer
+from graphdb_comm.store.threads import meanwhile
+from graphdb_comm.store.writing import Writer, rehearsals
 from graphdb_comm.triangles import warn_if_few_triangles
 
 
@@ -46,7 +47,7 @@ def detect(handle: Handle, method: Method, *, write: bool, overwrite: bool, link
         if write and not state.overwrite:
             refuse_foreign_properties(handle.name, snapshot)
 
-        with clock.stage("detect"):
+        with clock.stage("detect"), meanwhile(*(rehearsals(scope, lease) if lease and not previous else ())):
             situation = Situation(edit(snapshot, [], ""), state.totals)
             warn_if_few_triangles(situation.graph)
             plan = plan_run(situation, method, strict=True)

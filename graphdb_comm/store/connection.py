@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import gc
-import os
 import re
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -21,12 +17,10 @@ from graphdb_comm.store.statements import statement
 from graphdb_comm.store.target import resolve
 
 T = TypeVar("T")
-R = TypeVar("R")
 
 OLDEST_SERVER = (5, 23)
 RETRY_SECONDS = 30.0
 WRITE_TIMEOUT_SECONDS = 60.0  # the server ends a stalled job's transaction, which frees its locks
-PARALLEL_STATEMENTS = max(2, min(4, os.cpu_count() or 2))
 
 _WRITE_REFUSALS = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase", "AccessMode")
 
@@ -200,26 +194,6 @@ def _unprinted(value: Any) -> Any:
     if type(value) is dict:
         return {name: _unprinted(part) for name, part in value.items()}
     return _UnprintedList(value) if type(value) is list else value
-
-
-def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """`work` on each item, a few at a time, in order. Only a few results are held at once."""
-    pending: deque[Future[R]] = deque()
-    pool = ThreadPoolExecutor(PARALLEL_STATEMENTS + 1)  # one more, to decode while the server works
-    # Pages are many short-lived lists with no cycles. Collecting among them would take a third of a full run.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > 2 * PARALLEL_STATEMENTS:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        if was_collecting:
-            gc.enable()
-        pool.shutdown(cancel_futures=True)
 
 
 def all_rows(connection: Connection, text: str, **parameters: Any) -> list[Any]:

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterable
 
 from graphdb_comm.errors import InputError
+from graphdb_comm.progress import task
 from graphdb_comm.store.connection import Connection, StatementError
 from graphdb_comm.store.migrations import change_schema
 from graphdb_comm.store.statements import quoted, statement
@@ -13,34 +14,48 @@ from graphdb_comm.store.statements import quoted, statement
 _PREFIX = "graphdb_comm_lookup_"
 
 
-def _existing(connection: Connection) -> dict[tuple[str, str], str]:
+def existing_indexes(connection: Connection) -> dict[tuple[str, str], str]:
     return {(label, property): name for name, label, property in connection.read(statement("schema/indexes"))[0]}
 
 
-def _create(connection: Connection, template: str, prefix: str, label: str, property: str) -> None:
+def _create(connection: Connection, template: str, prefix: str, label: str, property: str) -> str:
     name = prefix + hashlib.sha256(f"{label}\0{property}".encode()).hexdigest()[:16]
     change_schema(
         connection, statement(template, {"index": name, "label": quoted(label), "property": quoted(property)})
     )
-    connection.run(statement("schema/await_index"), index=_existing(connection).get((label, property), name))
+    return name
 
 
-def ensure_indexes(connection: Connection, needed: Iterable[tuple[str, str]]) -> None:
-    """Index each (label, property) that no index covers."""
-    for label, property in sorted(set(needed) - _existing(connection).keys()):
-        _create(connection, "schema/create_index", _PREFIX, label, property)
+def start_indexes(connection: Connection, needed: Iterable[tuple[str, str]]) -> list[str]:
+    """Have the server build an index for each (label, property) that none covers, and return their names."""
+    missing = sorted(set(needed) - existing_indexes(connection).keys())
+    return [_create(connection, "schema/create_index", _PREFIX, label, property) for label, property in missing]
+
+
+def await_indexes(connection: Connection, names: list[str]) -> None:
+    if not names:
+        return
+    with task("Building indexes", len(names)) as progress:
+        for name in names:
+            try:
+                connection.run(statement("schema/await_index"), index=name)
+            except StatementError as error:
+                # Another client has dropped it, or had just made the same one under another name.
+                if error.code != "IndexNotFound":
+                    raise
+            progress.advance()
 
 
 def drop_indexes(connection: Connection, unneeded: set[tuple[str, str]]) -> None:
-    """Drop those of these that `ensure_indexes` made."""
-    for pair, name in _existing(connection).items():
+    """Drop those of these that `start_indexes` made."""
+    for pair, name in existing_indexes(connection).items():
         if pair in unneeded and name.startswith(_PREFIX):
             change_schema(connection, statement("schema/drop_index", {"index": quoted(name)}))
 
 
 def ensure_unique_key(connection: Connection, label: str, key: str) -> None:
     """It belongs to the loaded graph, so it outlasts every analysis."""
-    if (label, key) in _existing(connection):
+    if (label, key) in existing_indexes(connection):
         return
     try:
         _create(connection, "schema/create_key_constraint", "graphdb_comm_key_", label, key)

@@ -10,10 +10,10 @@ import numpy as np
 from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.progress import task
 from graphdb_comm.snapshot import Links, Nodes
-from graphdb_comm.store.connection import in_parallel
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
 from graphdb_comm.store.positions import Positions
 from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.threads import in_parallel
 
 T = TypeVar("T")
 

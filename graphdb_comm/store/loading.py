@@ -12,12 +12,12 @@ from graphdb_comm.edge_list import EdgeList, inverse, rank_order
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.progress import task
 from graphdb_comm.snapshot import Links
-from graphdb_comm.store.connection import in_parallel
 from graphdb_comm.store.decoding import HEAVIEST
 from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.statements import quoted
+from graphdb_comm.store.threads import in_parallel
 
 BATCH_NODES = 5_000
 BATCH_LINKS = 20_000

@@ -9,9 +9,10 @@ import pandas as pd
 
 from graphdb_comm.edge_list import rank_order
 from graphdb_comm.snapshot import Nodes, Stray, Summary
-from graphdb_comm.store.connection import PARALLEL_STATEMENTS, all_rows, in_parallel
+from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.decoding import decode_nodes, decode_summaries
 from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.threads import PARALLEL_STATEMENTS, in_parallel
 
 LARGEST_PAGE = 50_000
 _SMALLEST_PAGE = 5_000

@@ -10,7 +10,6 @@ import numpy as np
 from graphdb_comm.edge_list import inverse, rank_order
 from graphdb_comm.names import spellings
 from graphdb_comm.snapshot import Links, Nodes, Snapshot, Summary
-from graphdb_comm.store.connection import in_parallel
 from graphdb_comm.store.decoding import (
     MISSING,
     border_row,
@@ -21,6 +20,7 @@ from graphdb_comm.store.decoding import (
 )
 from graphdb_comm.store.links import joined_links
 from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.threads import in_parallel
 
 PAGE_NODES = 1_000
 PAGE_ROWS = 100_000

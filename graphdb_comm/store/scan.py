@@ -8,10 +8,10 @@ from typing import NamedTuple
 from graphdb_comm.kernels import TOLERANCE
 from graphdb_comm.progress import task
 from graphdb_comm.snapshot import DRIFT, Recount, Summary, Totals
-from graphdb_comm.store.connection import in_parallel
 from graphdb_comm.store.decoding import decode_summaries
 from graphdb_comm.store.nodes import node_pages
 from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.threads import in_parallel
 
 
 class Scan(NamedTuple):

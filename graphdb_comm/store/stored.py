@@ -9,9 +9,10 @@ import numpy as np
 from graphdb_comm.edge_list import rank_order
 from graphdb_comm.element_ids import ElementIds
 from graphdb_comm.snapshot import Nodes
-from graphdb_comm.store.connection import all_rows, in_parallel
+from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.decoding import decode_nodes
 from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.threads import in_parallel
 
 _CAPTION_PAGE = 20_000
 

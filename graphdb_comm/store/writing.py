@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from operator import call
 from typing import Any, TypeVar
 
 import neo4j
@@ -16,12 +15,13 @@ from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.progress import log, task
 from graphdb_comm.snapshot import Stray
-from graphdb_comm.store.connection import in_parallel, record_of
-from graphdb_comm.store.indexes import ensure_indexes
+from graphdb_comm.store.connection import record_of
+from graphdb_comm.store.indexes import await_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import State
 from graphdb_comm.store.statements import quoted
+from graphdb_comm.store.threads import in_parallel, meanwhile
 
 S = TypeVar("S", np.ndarray, list[Any])
 
@@ -30,8 +30,8 @@ ONE_TRANSACTION_ROWS = 20_000
 EVENT_VERSIONS = 1_000  # events are kept for this many versions
 
 _LINKS = ["write/create_links", "write/change_links"]
-_NODES = ["write/place_nodes", "write/clear_nodes"]
-_COMMUNITIES = ["write/summaries", "write/delete_summaries", "write/events", "write/prune_events"]
+_PLACE, _CLEAR = ["write/place_nodes"], ["write/clear_nodes"]
+_SUMMARIES, _HISTORY = ["write/summaries"], ["write/delete_summaries", "write/events", "write/prune_events"]
 _MEMBER_LINKS = ["write/link_members"]
 
 
@@ -48,6 +48,8 @@ class Writer:
         self.scope, self.lease, self.plan, self.state = scope, lease, plan, state
         self._holes = {"new_label": quoted(new_label or "_"), "new_type": quoted(new_type or "_")}
         self._element_ids = plan.nodes.element_ids
+        stays = plan.placements.counts[plan.written] > 0
+        self._staying, self._leaving = plan.written[stays], plan.written[~stays]
         self._degree = plan.nodes.keyless_degree.copy()
         for source, target, _, after, relationships in plan.edits:
             gained = 1 if not relationships else -relationships if not after else 0
@@ -81,12 +83,15 @@ class Writer:
             self._create_nodes(transaction, plan.new_nodes)
             return (
                 self._link_parameters(plan.edits)
-                | self._node_parameters(plan.written, plan.strays)
-                | self._community_parameters(plan.summaries, plan.ended_ids, plan.events)
+                | self._placing(self._staying)
+                | self._clearing(self._leaving, plan.strays)
+                | {"summaries": {"rows": plan.summaries}}
+                | self._history(plan.ended_ids, plan.events)
                 | {"linked": {"ids": self._with_strays(plan.written)}}
             )
 
-        names = (_LINKS if plan.edits else []) + _NODES + _COMMUNITIES + (_MEMBER_LINKS if self.state.link else [])
+        names = (_LINKS if plan.edits else []) + _PLACE + _CLEAR + _SUMMARIES + _HISTORY
+        names += _MEMBER_LINKS if self.state.link else []
         record = self.lease.write(
             self._statements(names),
             parameters,
@@ -97,40 +102,47 @@ class Writer:
         return int(record["placed"] + record["cleared"])
 
     def _in_batches(self, previous: State | None) -> int:
-        plan, state, lease = self.plan, self.state, self.lease
+        state, lease = self.state, self.lease
         # The mark goes in with the new counters, so ids and salts stay used whatever happens next.
         times = {name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "updated_at")}
         old_labels = previous.indexed_labels if previous else ()
         labels = tuple(dict.fromkeys(old_labels + state.indexed_labels))
         mark = replace(state, unfinished=True, indexed_labels=labels, **times).properties()  # type: ignore[arg-type]
         self._write_edits(mark)
+        written = self._write_nodes()
+        with meanwhile(self._write_communities):
+            building = start_indexes(self.scope.connection, state.indexes)
+        self._write_member_links(previous)
+        lease.write([], {}, changes=state.properties(), release=True)
+        await_indexes(self.scope.connection, building)
+        return written
 
-        def write_nodes(batch: tuple[np.ndarray, list[Stray]]) -> int:
-            record = lease.write_beside_others(self._statements(_NODES), self._node_parameters(*batch), repeatable=True)
-            return int(record["placed"] + record["cleared"])
+    def _write_nodes(self) -> int:
+        def write(batch: tuple[list[str], Callable[[], dict[str, Any]]]) -> int:
+            names, parameters = batch
+            record = self.lease.write_beside_others(self._statements(names), parameters(), repeatable=True)
+            return int(record.get("placed", 0) + record.get("cleared", 0))
 
+        staying = self._staying[self._element_ids[self._staying].storage_order()]
+        batches = [(_PLACE, partial(self._placing, nodes)) for nodes in _batches(staying)]
+        batches += [(_CLEAR, partial(self._clearing, nodes, [])) for nodes in _batches(self._leaving)]
+        batches += [(_CLEAR, partial(self._clearing, staying[:0], strays)) for strays in _batches(self.plan.strays)]
         written = 0
-        batches = [(nodes, []) for nodes in _batches(plan.written)] + [
-            (plan.written[:0], s) for s in _batches(plan.strays)
-        ]
         with task("Writing communities", len(batches)) as progress:
-            for count in in_parallel(write_nodes, batches):
+            for count in in_parallel(write, batches):
                 written += count
                 progress.advance()
-            jobs: list[Callable[[], None]] = [
-                partial(ensure_indexes, self.scope.connection, state.indexes),
-                self._write_communities,
-            ]
-            list(in_parallel(call, jobs))
-            self._write_member_links(previous)
-        lease.write([], {}, changes=state.properties(), release=True)
         return written
 
     def _write_communities(self) -> None:
         parts = self.plan.summaries, self.plan.ended_ids, self.plan.events
+        # A first version has no history, and planning a statement costs more than writing a small graph.
+        has_history = self.state.version > 1 or self.plan.ended_ids or self.plan.events
+        statements = self._statements(_SUMMARIES + _HISTORY if has_history else _SUMMARIES)
         for at in range(0, max(len(part) for part in parts), BATCH_ROWS):
-            rows = (part[at : at + BATCH_ROWS] for part in parts)
-            self.lease.write(self._statements(_COMMUNITIES), self._community_parameters(*rows))
+            summaries, ended, events = (part[at : at + BATCH_ROWS] for part in parts)
+            history = self._history(ended, events) if has_history else {}
+            self.lease.write(statements, {"summaries": {"rows": summaries}} | history)
 
     def _write_edits(self, mark: dict[str, Any]) -> None:
         """As few transactions as will hold them, so that all but a very large batch goes in whole or not at all."""
@@ -202,20 +214,22 @@ class Writer:
             "tolerance": TOLERANCE,
         }
 
-    def _node_parameters(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
-        stays = self.plan.placements.counts[nodes] > 0
-        placed = self.plan.placements.take(nodes[stays])
+    def _placing(self, nodes: np.ndarray) -> dict[str, Any]:
+        placed = self.plan.placements.take(nodes)
         values = {
             "offsets": offsets_of(placed.counts).tolist(),
             "communities": placed.ids.tolist(),
             "scores": placed.scores.tolist(),
             "seen": placed.seen.ravel().tolist(),
         }
-        cleared = self._identities(nodes[~stays])
+        return {"placed": self._identities(nodes) | values}
+
+    def _clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
+        cleared = self._identities(nodes)
         cleared["ids"] += [stray.element_id for stray in strays]
         cleared["salts"] += [stray.salt for stray in strays]
         cleared["witnesses"] += [None] * len(strays)
-        return {"placed": self._identities(nodes[stays]) | values, "cleared": cleared}
+        return {"cleared": cleared}
 
     def _identities(self, nodes: np.ndarray) -> dict[str, list[Any]]:
         """What tells the server that an element id still belongs to the node that was read."""
@@ -225,16 +239,24 @@ class Writer:
         salts = self.plan.placements.salt[nodes]
         return {"ids": self._element_ids[nodes].tolist(), "salts": salts.tolist(), "witnesses": witnesses.tolist()}
 
-    def _community_parameters(
-        self, summaries: Sequence[Any], ended: Sequence[Any], events: Sequence[Any]
-    ) -> dict[str, Any]:
+    def _history(self, ended: Sequence[Any], events: Sequence[Any]) -> dict[str, Any]:
         state = self.state
         return {
-            "summaries": {"rows": summaries},
             "ended": {"ids": ended},
             "events": {"rows": [event._asdict() for event in events], "version": state.version, "at": state.updated_at},
             "forget": state.version - EVENT_VERSIONS,
         }
+
+
+def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:
+    """A first write's statements with nothing to write, so that the server plans them while this process computes."""
+    place, summaries = ([scope.statement(name) for name in names] for names in (_PLACE, _SUMMARIES))
+    return [
+        partial(lease.write_beside_others, place, {"placed": {"ids": []}}, repeatable=True),
+        partial(lease.write, summaries, {"summaries": {"rows": []}}),
+        partial(lease.write, [], {}),
+        partial(existing_indexes, scope.connection),
+    ]
 
 
 def delete_in_batches(scope: Scope, lease: Lease, name: str) -> None:
