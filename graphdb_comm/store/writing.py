@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -10,14 +10,13 @@ from typing import Any, TypeVar
 import neo4j
 import numpy as np
 
-from graphdb_comm.kernels import TOLERANCE, offsets_of
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.progress import log, task
-from graphdb_comm.snapshot import Stray
 from graphdb_comm.store.connection import record_of
 from graphdb_comm.store.indexes import await_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease
+from graphdb_comm.store.parameters import Parameters
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import State
 from graphdb_comm.store.statements import quoted
@@ -27,7 +26,6 @@ S = TypeVar("S", np.ndarray, list[Any])
 
 BATCH_ROWS = 5_000
 ONE_TRANSACTION_ROWS = 20_000
-EVENT_VERSIONS = 1_000  # events are kept for this many versions
 
 _LINKS = ["write/create_links", "write/change_links"]
 _PLACE, _CLEAR = ["write/place_nodes"], ["write/clear_nodes"]
@@ -47,14 +45,9 @@ class Writer:
     ) -> None:
         self.scope, self.lease, self.plan, self.state = scope, lease, plan, state
         self._holes = {"new_label": quoted(new_label or "_"), "new_type": quoted(new_type or "_")}
-        self._element_ids = plan.nodes.element_ids
+        self._values = Parameters(plan, state, scope.selection.weight)
         stays = plan.placements.counts[plan.written] > 0
         self._staying, self._leaving = plan.written[stays], plan.written[~stays]
-        self._degree = plan.nodes.keyless_degree.copy()
-        for source, target, _, after, relationships in plan.edits:
-            gained = 1 if not relationships else -relationships if not after else 0
-            for end in (source, target):
-                self._degree[end] += gained * (self._degree[end] >= 0)
 
     def write(self, previous: State | None) -> int:
         """Write all, give the lease back, and return how many nodes were written."""
@@ -82,12 +75,12 @@ class Writer:
         def parameters(transaction: neo4j.Transaction) -> dict[str, Any]:
             self._create_nodes(transaction, plan.new_nodes)
             return (
-                self._link_parameters(plan.edits)
-                | self._placing(self._staying)
-                | self._clearing(self._leaving, plan.strays)
+                self._values.links(plan.edits)
+                | self._values.placing(self._staying)
+                | self._values.clearing(self._leaving, plan.strays)
                 | {"summaries": {"rows": plan.summaries}}
-                | self._history(plan.ended_ids, plan.events)
-                | {"linked": {"ids": self._with_strays(plan.written)}}
+                | self._values.history(plan.ended_ids, plan.events)
+                | {"linked": {"ids": self._values.ids_with_strays(plan.written)}}
             )
 
         names = (_LINKS if plan.edits else []) + _PLACE + _CLEAR + _SUMMARIES + _HISTORY
@@ -123,10 +116,11 @@ class Writer:
             record = self.lease.write_beside_others(self._statements(names), parameters(), repeatable=True)
             return int(record.get("placed", 0) + record.get("cleared", 0))
 
-        staying = self._staying[self._element_ids[self._staying].storage_order()]
-        batches = [(_PLACE, partial(self._placing, nodes)) for nodes in _batches(staying)]
-        batches += [(_CLEAR, partial(self._clearing, nodes, [])) for nodes in _batches(self._leaving)]
-        batches += [(_CLEAR, partial(self._clearing, staying[:0], strays)) for strays in _batches(self.plan.strays)]
+        staying = self._staying[self._values.element_ids[self._staying].storage_order()]
+        placing, clearing = self._values.placing, self._values.clearing
+        batches = [(_PLACE, partial(placing, nodes)) for nodes in _batches(staying)]
+        batches += [(_CLEAR, partial(clearing, nodes, [])) for nodes in _batches(self._leaving)]
+        batches += [(_CLEAR, partial(clearing, staying[:0], strays)) for strays in _batches(self.plan.strays)]
         written = 0
         with task("Writing communities", len(batches)) as progress:
             for count in in_parallel(write, batches):
@@ -141,7 +135,7 @@ class Writer:
         statements = self._statements(_SUMMARIES + _HISTORY if has_history else _SUMMARIES)
         for at in range(0, max(len(part) for part in parts), BATCH_ROWS):
             summaries, ended, events = (part[at : at + BATCH_ROWS] for part in parts)
-            history = self._history(ended, events) if has_history else {}
+            history = self._values.history(ended, events) if has_history else {}
             self.lease.write(statements, {"summaries": {"rows": summaries}} | history)
 
     def _write_edits(self, mark: dict[str, Any]) -> None:
@@ -151,7 +145,7 @@ class Writer:
             self.lease.write([], {}, changes=mark)
             return
         steps = range(0, max(len(plan.edits), len(plan.new_nodes)), ONE_TRANSACTION_ROWS)
-        created = np.ones(len(self._element_ids), np.bool_)
+        created = np.ones(len(self._values.element_ids), np.bool_)
         created[plan.new_nodes] = False
         with task("Writing relationships", len(steps)) as progress:
             for at in steps:
@@ -168,7 +162,7 @@ class Writer:
     ) -> None:
         def parameters(transaction: neo4j.Transaction) -> dict[str, Any]:
             self._create_nodes(transaction, new_nodes)
-            return self._link_parameters(edits)
+            return self._values.links(edits)
 
         check = (lambda record: _check_edits(record, edits)) if may_start_over else None
         record = self.lease.write(self._statements(_LINKS), parameters, changes=mark, check=check)
@@ -180,13 +174,10 @@ class Writer:
         if self.state.link:
             all_of_them = not previous or not previous.link or previous.unfinished
             nodes = np.union1d(plan.written, np.flatnonzero(plan.cover.counts * all_of_them))
-            for ids in _batches(self._with_strays(nodes)):
+            for ids in _batches(self._values.ids_with_strays(nodes)):
                 self.lease.write(self._statements(_MEMBER_LINKS), {"linked": {"ids": ids}})
         elif previous and (previous.link or previous.unfinished):
             delete_in_batches(self.scope, self.lease, "drop/member_links")
-
-    def _with_strays(self, nodes: np.ndarray) -> list[str]:
-        return self._element_ids[nodes].tolist() + [stray.element_id for stray in self.plan.strays]
 
     def _create_nodes(self, transaction: neo4j.Transaction, nodes: np.ndarray) -> None:
         if len(nodes):
@@ -194,58 +185,7 @@ class Writer:
             record = record_of(transaction, text, {"page": {"keys": self.plan.nodes.names[nodes].tolist()}})
             if len(record["ids"]) != len(nodes):
                 raise Conflict
-            self._element_ids = self._element_ids.with_texts(nodes, record["ids"])
-
-    def _link_parameters(self, edits: list[Edit]) -> dict[str, Any]:
-        def ends_of(some: list[Edit]) -> dict[str, Any]:
-            starts, ends, names = [edit.source for edit in some], [edit.target for edit in some], self.plan.nodes.names
-            return {
-                "starts": self._element_ids[starts].tolist(),
-                "ends": self._element_ids[ends].tolist(),
-                "start_names": names[starts].tolist(),
-                "end_names": names[ends].tolist(),
-            }
-
-        new, old = [edit for edit in edits if not edit.relationships], [edit for edit in edits if edit.relationships]
-        weight = self.scope.selection.weight
-        return {
-            "created": ends_of(new) | {"properties": [{weight: edit.after} if weight else {} for edit in new]},
-            "changed": ends_of(old) | {"before": [edit.before for edit in old], "after": [edit.after for edit in old]},
-            "tolerance": TOLERANCE,
-        }
-
-    def _placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        placed = self.plan.placements.take(nodes)
-        values = {
-            "offsets": offsets_of(placed.counts).tolist(),
-            "communities": placed.ids.tolist(),
-            "scores": placed.scores.tolist(),
-            "seen": placed.seen.ravel().tolist(),
-        }
-        return {"placed": self._identities(nodes) | values}
-
-    def _clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
-        cleared = self._identities(nodes)
-        cleared["ids"] += [stray.element_id for stray in strays]
-        cleared["salts"] += [stray.salt for stray in strays]
-        cleared["witnesses"] += [None] * len(strays)
-        return {"cleared": cleared}
-
-    def _identities(self, nodes: np.ndarray) -> dict[str, list[Any]]:
-        """What tells the server that an element id still belongs to the node that was read."""
-        read = self.plan.nodes
-        witnesses = np.where(self._degree[nodes] >= 0, self._degree[nodes], read.names[nodes].astype(object))
-        witnesses[read.stored.salt[nodes] > 0] = None
-        salts = self.plan.placements.salt[nodes]
-        return {"ids": self._element_ids[nodes].tolist(), "salts": salts.tolist(), "witnesses": witnesses.tolist()}
-
-    def _history(self, ended: Sequence[Any], events: Sequence[Any]) -> dict[str, Any]:
-        state = self.state
-        return {
-            "ended": {"ids": ended},
-            "events": {"rows": [event._asdict() for event in events], "version": state.version, "at": state.updated_at},
-            "forget": state.version - EVENT_VERSIONS,
-        }
+            self._values.element_ids = self._values.element_ids.with_texts(nodes, record["ids"])
 
 
 def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:

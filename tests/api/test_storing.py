@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.store import writing
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, indexes, rows, sets
 
 
@@ -14,6 +15,19 @@ def test_the_properties_and_their_index(db, friends):
     assert rows(db, "SHOW INDEXES YIELD labelsOrTypes AS l, properties AS p WHERE p = ['circle'] RETURN l") == [
         (["Person"],)
     ]
+
+
+def test_an_index_that_another_client_drops_while_it_is_built_is_no_error(db, friends, monkeypatch):
+    before, start_indexes = indexes(db), writing.start_indexes
+
+    def start_and_lose(connection, needed):
+        names = start_indexes(connection, needed)
+        rows(db, f"DROP INDEX {names[0]}")
+        return names
+
+    monkeypatch.setattr(writing, "start_indexes", start_and_lose)
+    assert groups(db.analysis("other", label="Person").detect()) == sets(LEFT, RIGHT)
+    assert indexes(db) == before
 
 
 def test_the_name_alone_finds_the_stored_selection(db, friends):

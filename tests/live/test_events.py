@@ -1,6 +1,6 @@
 import pytest
 
-from graphdb_comm.store import writing
+from graphdb_comm.store import parameters
 from tests.live.graphs import check_invariants, clique, cypher, detected, events_of, held, write_outside
 
 
@@ -77,7 +77,7 @@ def test_another_algorithm_keeps_the_ids(db):
 
 
 def test_old_events_are_pruned(db, monkeypatch):
-    monkeypatch.setattr(writing, "EVENT_VERSIONS", 2)
+    monkeypatch.setattr(parameters, "EVENT_VERSIONS", 2)
     analysis = detected(db, BESIDE)
     for node in (0, 10, 20, 30):
         analysis.apply([(node, node + 1)])
