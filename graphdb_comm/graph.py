@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.indexing import natural, prefetch, span
+from graphdb_comm.indexing import natural, span
 from graphdb_comm.kernels import kernel, positions_in
-
-_LOOK_AHEAD = 16
 
 
 class Graph(NamedTuple):
@@ -59,7 +57,9 @@ def build_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, weigh
     rows = _plain(sources, np.int32), _plain(targets, np.int32), _plain(given, np.float64)
     # numpy asks the system for huge pages, which numba does not; that speeds up every later random access.
     graph = Graph(*_build(node_count, *rows, np.empty(2 * len(given), np.int32), np.empty(2 * len(given))))
-    return graph.unweighted() if weights is None else graph
+    if weights is None:
+        graph.weights[:], graph.strength[:] = 1, graph.degree
+    return graph
 
 
 def _plain(values: np.ndarray, dtype: type) -> np.ndarray:
@@ -76,34 +76,32 @@ def _build(
     neighbours: np.ndarray,
     weights: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    offsets = np.zeros(node_count + 1, np.int64)
+    # A row has two parts: its lower neighbours, and from `middle` on its higher ones.
+    offsets, middle = np.zeros(node_count + 1, np.int64), np.zeros(node_count + 1, np.int64)
     for row in range(len(sources)):
         if sources[row] != targets[row] and given[row] > 0:
-            offsets[sources[row] + 1] += 1
-            offsets[targets[row] + 1] += 1
+            offsets[natural(min(sources[row], targets[row])) + 1] += 1
+            middle[natural(max(sources[row], targets[row]))] += 1
     for node in range(node_count):
-        offsets[node + 1] += offsets[node]
+        middle[node] += offsets[node]
+        offsets[node + 1] += middle[node]
 
-    # Two counting sorts: list the input rows by node, then deal them out in node order, which sorts every row.
-    place = offsets.copy()
-    rows = np.empty(offsets[node_count], np.int32)
+    place = middle.copy()
     for row in range(len(sources)):
         if sources[row] != targets[row] and given[row] > 0:
-            for end in (natural(sources[row]), natural(targets[row])):
-                rows[natural(place[end])] = row
-                place[end] += 1
-    place = offsets.copy()
-    for node in range(node_count):
-        for at in range(offsets[node], offsets[node + 1]):
-            soon = natural(rows[min(at + _LOOK_AHEAD, len(rows) - 1)])
-            prefetch(sources, soon)
-            prefetch(targets, soon)
-            prefetch(given, soon)
-            row = natural(rows[at])
-            other = natural(sources[row] + targets[row] - node)
-            neighbours[natural(place[other])] = node
-            weights[natural(place[other])] = given[row]
-            place[other] += 1
+            low = natural(min(sources[row], targets[row]))
+            neighbours[natural(place[low])] = max(sources[row], targets[row])
+            weights[natural(place[low])] = given[row]
+            place[low] += 1
+    # Dealing one part of every row out to the other ends, in node order, sorts the other part with no scratch copy.
+    for firsts, stops, other_part in ((middle, offsets[1:], offsets), (offsets, middle, middle)):
+        place = other_part.copy()
+        for node in range(node_count):
+            for at in span(firsts[node], stops[node]):
+                other = natural(neighbours[at])
+                neighbours[natural(place[other])] = node
+                weights[natural(place[other])] = weights[at]
+                place[other] += 1
 
     strength = np.zeros(node_count, np.float64)
     kept = 0
