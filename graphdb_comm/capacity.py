@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
+
 from graphdb_comm.errors import InputError
 from graphdb_comm.server.memory import memory_limit
 
@@ -26,3 +29,9 @@ def require_memory(nodes: int, edges: int, way_out: str) -> None:
         )
     if max(nodes, edges) > MOST_ROWS:
         raise InputError(f"{size} is past the limit of {MOST_ROWS:,} of either. {way_out}.")
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what each thread has freed for that thread, so the next stage of a run would add to it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

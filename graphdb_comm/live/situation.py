@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from graphdb_comm.capacity import return_freed_memory
 from graphdb_comm.cover import Cover, cover_from_pairs
 from graphdb_comm.kernels import offsets_of, sum_by
 from graphdb_comm.live.edits import Edited
@@ -41,6 +42,7 @@ class Situation:
     def release_links(self) -> None:
         """A full run needs only the graph from here on, and the rows would be a sixth of its peak memory."""
         self.links = self.snapshot.links = Links(*(column[:0].copy() for column in self.links))
+        return_freed_memory()
 
     def _count_communities(self) -> None:
         snapshot, stored = self.snapshot, self.stored

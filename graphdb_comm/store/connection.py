@@ -179,7 +179,12 @@ class Connection:
 
 def record_of(runner: neo4j.Session | neo4j.Transaction, text: str, parameters: dict[str, Any]) -> Any:
     """The one record of a statement, or None."""
-    return next(iter(list(runner.run(text, _unprinted(parameters)))), None)
+    lists: list[_UnprintedList] = []
+    try:
+        return next(iter(list(runner.run(text, _unprinted(parameters, lists)))), None)
+    finally:
+        for values in lists:  # the driver keeps them in a cycle, which only the garbage collector would free
+            values.clear()
 
 
 class _UnprintedList(list[Any]):
@@ -190,10 +195,13 @@ class _UnprintedList(list[Any]):
         return f"<{len(self)} values>"
 
 
-def _unprinted(value: Any) -> Any:
+def _unprinted(value: Any, copies: list[_UnprintedList]) -> Any:
     if type(value) is dict:
-        return {name: _unprinted(part) for name, part in value.items()}
-    return _UnprintedList(value) if type(value) is list else value
+        return {name: _unprinted(part, copies) for name, part in value.items()}
+    if type(value) is list:
+        value = _UnprintedList(value)
+        copies.append(value)
+    return value
 
 
 def all_rows(connection: Connection, text: str, **parameters: Any) -> list[Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.capacity import require_memory
+from graphdb_comm.capacity import require_memory, return_freed_memory
 from graphdb_comm.snapshot import Links, Nodes, Snapshot
 from graphdb_comm.store.links import read_links
 from graphdb_comm.store.nodes import read_nodes, read_summaries
@@ -16,6 +16,7 @@ from graphdb_comm.store.threads import meanwhile
 def read_whole(scope: Scope) -> Snapshot:
     with meanwhile(lambda: read_summaries(scope)) as (summaries,):
         nodes, links, missing = _read_graph(scope)
+    return_freed_memory()
     weighted = scope.selection.weight is not None
     loaded = np.ones(len(nodes.names), np.bool_)
     return Snapshot(nodes, links, loaded, weighted, True, summaries.result(), missing_weights=missing * weighted)

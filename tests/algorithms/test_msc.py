@@ -9,6 +9,7 @@ from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, split_disconnected
 from graphdb_comm.algorithms.calibration.ordering import rising, stable_order
 from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES
+from graphdb_comm.algorithms.msc import basics
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.cover import cover_from_labels
@@ -93,6 +94,15 @@ def test_kernels_match_the_plain_version_where_a_hubs_row_is_searched(weighted):
     if weighted:
         nx.set_edge_attributes(network, {(u, v): 1 + (u * v + u + v) % 4 for u, v in network.edges}, "weight")
     assert_plain(as_graph(network))
+
+
+@pytest.mark.parametrize("most_at_once", [1, 40, 400])
+@pytest.mark.parametrize("seed", range(6))
+def test_basics_made_in_batches_give_the_same_communities(seed, most_at_once, monkeypatch):
+    graph = weighted_clique(40) if seed == 0 else random_graph(seed, weighted=seed % 2 == 1)
+    expected = seats_of(msc.build(graph, graph.degree > 0, graph.volume))
+    monkeypatch.setattr(basics, "MOST_AT_ONCE", most_at_once)
+    assert seats_of(msc.build(graph, graph.degree > 0, graph.volume)) == expected
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,10 @@ from graphdb_comm.kernels import kernel, offsets_of, over_ranges
 
 AHEAD = 8  # how many turns before its use a row is prefetched
 
+# All basics together can take many times the graph's memory. Past this many members they are made in batches.
+MOST_AT_ONCE = 2**24
+BATCH_MEMBERS_PER_EDGE = 0.5
+
 
 class Basics(NamedTuple):
     """Basic b is `members[starts[b] : starts[b] + sizes[b]]`, sorted."""
@@ -24,9 +30,36 @@ class Basics(NamedTuple):
     members: np.ndarray
 
 
-def basic_communities(graph: Graph, leaning: Leaning, nodes: np.ndarray, others: np.ndarray) -> Basics:
+def basic_communities(graph: Graph, leaning: Leaning, nodes: np.ndarray, others: np.ndarray) -> Iterator[Basics]:
     """The distinct basics of the marked links, largest first, then by members. The links come sorted by node."""
-    starts, sizes, members = _gathered(graph, leaning, nodes, others)
+    blocks = _cuts(_room(graph, nodes, others), MOST_AT_ONCE)
+    if len(blocks) <= 1:
+        yield _ordered(graph, _gathered(graph, leaning, nodes, others))
+        return
+    # A batch is a range of sizes, which keeps both the order and the duplicates together.
+    sizes = np.concatenate([_gathered(graph, leaning, nodes[block], others[block]).sizes for block in blocks])
+    links_of_size = np.bincount(sizes)
+    members_of_size = links_of_size * np.arange(len(links_of_size))
+    batch_members = max(MOST_AT_ONCE / 4, BATCH_MEMBERS_PER_EDGE * graph.edge_count)
+    for batch in reversed(_cuts(offsets_of(members_of_size), batch_members)):
+        links = (sizes >= batch.start) & (sizes < batch.stop)
+        yield _ordered(graph, _gathered(graph, leaning, nodes[links], others[links]))
+
+
+def _cuts(offsets: np.ndarray, step: float) -> list[slice]:
+    """Consecutive ranges of rows that hold about `step` entries each."""
+    firsts = np.unique(np.searchsorted(offsets[:-1], np.arange(0, offsets[-1], step), "right") - 1)
+    return [slice(*ends) for ends in pairwise([*firsts.tolist(), len(offsets) - 1])]
+
+
+def _room(graph: Graph, nodes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Offsets that leave each link's basic all the members that it could have."""
+    degree = graph.degree.astype(np.int32)
+    return offsets_of(np.minimum(degree[nodes], degree[others]) + 1)
+
+
+def _ordered(graph: Graph, basics: Basics) -> Basics:
+    starts, sizes, members = basics
     order = stable_order((sizes.max(initial=0) - sizes) * np.int64(graph.node_count) + members[starts])
     starts, sizes = starts[order], sizes[order]
     kept = _sort_ties(Basics(starts, sizes, members))
@@ -34,9 +67,7 @@ def basic_communities(graph: Graph, leaning: Leaning, nodes: np.ndarray, others:
 
 
 def _gathered(graph: Graph, leaning: Leaning, nodes: np.ndarray, others: np.ndarray) -> Basics:
-    degree, leans_nowhere = graph.degree.astype(np.int32), leaning.degree == 0
-    widest = int(degree.max(initial=0))
-    room = offsets_of(np.minimum(degree[nodes], degree[others]) + 1)
+    room, leans_nowhere, widest = _room(graph, nodes, others), leaning.degree == 0, int(graph.degree.max(initial=0))
     # Each range of links packs its basics from its own place on, so the pages that it leaves are never touched.
     basics = Basics(np.empty(len(nodes), np.int64), np.empty(len(nodes), np.int32), np.empty(room[-1] + 1, np.int32))
     over_ranges(

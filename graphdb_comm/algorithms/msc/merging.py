@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES
@@ -29,35 +32,50 @@ def lean_along_marks(graph: Graph, leaning: Leaning, nodes: np.ndarray, position
             along[find_link(offsets, neighbours, other, node)] = True
 
 
-def merge_basics(graph: Graph, along: np.ndarray, basics: Basics, total_volume: float) -> Cover:
+class _Merged(NamedTuple):
+    """Node u's communities stand at `held[start[u] : start[u] + count[u]]`. A list that is full moves to a block of
+    twice the size, and leaves its first two at `held[2 * u]`."""
+
+    start: np.ndarray
+    count: np.ndarray  # type: ignore[assignment]
+    held: np.ndarray
+    volume: np.ndarray  # by community, as is the scratch space
+    shared: np.ndarray
+    nearby: np.ndarray
+
+
+def merge_basics(graph: Graph, along: np.ndarray, batches: Iterable[Basics], total_volume: float) -> Cover:
     """The merged communities, numbered in the order in which they started."""
     nodes = graph.node_count
-    # Node u's communities stand at `held[start[u] : start[u] + count[u]]`. A list that is full moves to a block of
-    # twice the size, and leaves its first two at `held[2 * u]`. Pages that no block reaches are never touched.
-    held = np.empty(2 * nodes + min(4 * int(basics.sizes.sum()), 2 * MOST_COMMUNITIES * nodes), np.int32)
-    held[: 2 * nodes] = -1
-    start, count = np.arange(0, 2 * nodes, 2), np.zeros(nodes, np.int32)
-    _merge(graph, along, basics, total_volume, start, count, held)
+    start, count, held = np.arange(0, 2 * nodes, 2), np.zeros(nodes, np.int32), np.full(2 * nodes, -1, np.int32)
+    volume = np.zeros(0)
+    communities, used, memberships = 0, len(held), 0
+    for basics in batches:
+        # Room for the worst case. Pages that nothing reaches are never touched.
+        memberships += int(basics.sizes.sum())
+        held = _extended(held[:used], 2 * nodes + min(4 * memberships, 2 * MOST_COMMUNITIES * nodes))
+        volume = _extended(volume[:communities], communities + len(basics.sizes))
+        merged = _Merged(start, count, held, volume, *np.zeros((2, len(volume) + 1), np.int32))
+        communities, used = _merge(graph, along, basics, total_volume, merged, communities, used)
+        del basics, merged  # before the next batch is made
     return Cover(offsets_of(count), held[positions_in(start, count)])
+
+
+def _extended(values: np.ndarray, length: int) -> np.ndarray:
+    extended = np.zeros(length, values.dtype)
+    extended[: len(values)] = values
+    return extended
 
 
 @kernel
 def _merge(
-    graph: Graph,
-    along: np.ndarray,
-    basics: Basics,
-    total_volume: float,
-    start: np.ndarray,
-    count: np.ndarray,
-    held: np.ndarray,
-) -> None:
+    graph: Graph, along: np.ndarray, basics: Basics, total_volume: float, merged: _Merged, communities: int, used: int
+) -> tuple[int, int]:
+    """Take and return how many communities have started, and how much of `held` is in use."""
     offsets, neighbours, _, strength = graph
     starts, sizes, members = basics
-    volume = np.zeros(len(sizes), np.float64)
-    shared = np.zeros(len(sizes), np.int32)
-    nearby = np.zeros(len(sizes) + 1, np.int32)
+    start, count, held, volume, shared, nearby = merged
     in_both = np.zeros(len(strength), np.bool_)
-    communities, used = 0, 2 * len(strength)
 
     for basic in range(len(sizes)):
         soon = starts[min(basic + AHEAD, len(sizes) - 1)]
@@ -154,3 +172,4 @@ def _merge(
                 volume[host] += strength[node]
         for index in span(0, found):
             shared[natural(nearby[index])] = 0
+    return communities, used
