@@ -25,6 +25,7 @@ SETTINGS = {"db.memory.transaction.max": "256m"}
 ROUND_TRIP_SECONDS = 0.020
 QUICK_REPEATS = 20  # for what takes milliseconds
 _SLLPA_EDGES = 1_100_000  # it takes many minutes beyond this
+_WARM_AT_ONCE_EDGES = 5_000_000  # one run of this size warms the server
 _MERGE_BATCH = 10_000
 
 _WRITE_OUTSIDE = """
@@ -67,7 +68,7 @@ class _Run:
     def all(self, *, is_main: bool, folder: Path) -> dict[str, object]:
         data = self.data
         first_load = timed(lambda: self.db.load(data.edges))
-        seconds = medians({"gds": self.leiden, "detect": self.first_detect}, self.repeats) | {"first load": first_load}
+        seconds = self.full_runs() | {"first load": first_load}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
             results["accuracy"] = self.accuracy(data.truth)
@@ -79,6 +80,13 @@ class _Run:
             results["far away"] = self.far_away()
             seconds |= self.loading(folder / "edges.csv")
         return results
+
+    def full_runs(self) -> dict[str, float]:
+        """The server's compiler speeds both sides up over several runs, so they are timed early on and again after."""
+        trials = {"gds": self.leiden, "detect": self.first_detect}
+        early = medians(trials, self.repeats)
+        warm = medians(trials, self.repeats, warm_ups=0) if len(self.data.edges) < _WARM_AT_ONCE_EDGES else early
+        return warm | {f"{name}, early": seconds for name, seconds in early.items()}
 
     def leiden(self) -> float:
         with self.db.driver.session() as session:

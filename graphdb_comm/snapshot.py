@@ -28,9 +28,10 @@ class Placements(NamedTuple):
     seen: np.ndarray  # a fingerprint a row
     damaged: np.ndarray  # has some of the properties, but not as the analysis writes them
 
-    def take(self, nodes: np.ndarray) -> Placements:
+    def take(self, nodes: np.ndarray, offsets: np.ndarray | None = None) -> Placements:
+        """With the `offsets` of `counts`, a few nodes cost little however many there are."""
         counts = self.counts[nodes]
-        slots = positions_in(offsets_of(self.counts)[nodes], counts)
+        slots = positions_in((offsets_of(self.counts) if offsets is None else offsets)[nodes], counts)
         return Placements(
             counts, self.ids[slots], self.scores[slots], self.salt[nodes], self.seen[nodes], self.damaged[nodes]
         )

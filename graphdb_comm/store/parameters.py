@@ -47,7 +47,7 @@ class Parameters:
         }
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        placed = self.plan.placements.take(nodes)
+        placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
         values = {
             "offsets": offsets_of(placed.counts).tolist(),
             "communities": placed.ids.tolist(),
