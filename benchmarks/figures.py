@@ -55,8 +55,8 @@ def _times(ratio: float | None) -> str:
 
 def _ratios(results: Results) -> Iterator[Ratio]:
     stored, memory, start = results["database"][MAIN]["seconds"], results["memory"][MAIN]["seconds"], results["start"]
-    gds, leiden = stored["gds"], memory["igraph"]
-    yield Ratio("detect and first write", "GDS", stored["detect"], gds, 1, 0.5)
+    gds, leiden = stored["gds, beside updates"], memory["igraph"]
+    yield Ratio("detect and first write", "GDS", stored["detect"], stored["gds"], 1, 0.5)
     yield Ratio("the same, server just started", "GDS", stored["detect, early"], stored["gds, early"], 1, 0.5)
     yield Ratio("MSC in memory", "igraph", memory["msc"], leiden, 0.5, memory["plm"] / leiden)
     for name in _OTHER_ALGORITHMS:

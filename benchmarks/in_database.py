@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,7 @@ from graphdb_comm.server import ServerInfo
 
 SETTINGS = {"db.memory.transaction.max": "256m"}
 ROUND_TRIP_SECONDS = 0.020
-QUICK_REPEATS = 20  # for what takes milliseconds
+QUICK_REPEATS = 5  # in each round, of what takes milliseconds
 _SLLPA_EDGES = 1_100_000  # it takes many minutes beyond this
 _WARM_AT_ONCE_EDGES = 5_000_000  # one run of this size warms the server
 _MERGE_BATCH = 10_000
@@ -37,8 +38,8 @@ WITH r WHERE r.weight = 0 DELETE r
 _FORGET_LEIDEN = "MATCH (n:Node) CALL (n) { REMOVE n.leiden } IN TRANSACTIONS OF 20000 ROWS"
 _MERGE_BY_KEY = """
 UNWIND $rows AS row
-MERGE (a:Merged {id: row[0]}) MERGE (b:Merged {id: row[1]})
-MERGE (a)-[r:MERGED]->(b) SET r.weight = row[2]
+MERGE (a:Copy {id: row[0]}) MERGE (b:Copy {id: row[1]})
+MERGE (a)-[r:Copy]->(b) SET r.weight = row[2]
 """
 _PEAK_OF_A_RUN = """
 import sys, graphdb_comm as gdc
@@ -72,7 +73,7 @@ class _Run:
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
             results["accuracy"] = self.accuracy(data.truth)
-            seconds |= self.updates()
+            seconds |= self.updates(beside_gds=is_main)
         if sys.platform == "linux":
             command = [sys.executable, "-c", _PEAK_OF_A_RUN, str(self.info.credentials_file)]
             results["peak bytes"] = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
@@ -110,24 +111,25 @@ class _Run:
     def write_outside(self) -> None:
         self.db.driver.execute_query(_WRITE_OUTSIDE, changes=self.changes(100))
 
-    def updates(self) -> dict[str, float]:
+    def updates(self, *, beside_gds: bool) -> dict[str, float]:
         def applying(count: int, analysis: Callable[[], gdc.Analysis]) -> Callable[[], float]:
             def trial() -> float:
                 changes = self.changes(count)
                 return timed(lambda: analysis().apply(changes))
 
-            return trial
+            return lambda: statistics.median(trial() for _ in range(QUICK_REPEATS))
 
         def syncing() -> float:
             self.write_outside()
             return timed(self.analysis.sync)
 
-        applies = {
+        trials = {
             "apply 1": applying(1, lambda: self.analysis),
             "apply 100": applying(100, lambda: self.analysis),
             "apply 100, new": applying(100, lambda: gdc.connect(self.db.driver).analysis()),
+            "sync": syncing,
         }
-        return medians(applies, QUICK_REPEATS, warm_ups=5) | medians({"sync": syncing}, self.repeats)
+        return medians(trials | ({"gds, beside updates": self.leiden} if beside_gds else {}), self.repeats)
 
     def far_away(self) -> dict[str, dict[str, float]]:
         """Median round trips and seconds of each operation, through a proxy that delays them."""
@@ -152,17 +154,22 @@ class _Run:
         return results
 
     def loading(self, path: Path) -> dict[str, float]:
-        """Once each, into the warm server: the peer takes a minute."""
+        """Each run fills a label and a type of its own."""
         self.data.edges.to_csv(path, index=False)
-        driver = self.db.driver
-        driver.execute_query("CREATE CONSTRAINT FOR (n:Merged) REQUIRE n.id IS UNIQUE")
+        driver, labels = self.db.driver, (f"Copy{number}" for number in itertools.count())
 
-        def merge_by_key() -> None:
+        def loading() -> float:
+            label = next(labels)
+            return timed(lambda: self.db.load(path, label=label, relationship=label))
+
+        def merge_by_key(label: str) -> None:
             rows = list(pd.read_csv(path).itertuples(index=False, name=None))
             for at in range(0, len(rows), _MERGE_BATCH):
-                driver.execute_query(_MERGE_BY_KEY, rows=rows[at : at + _MERGE_BATCH])
+                driver.execute_query(_MERGE_BY_KEY.replace("Copy", label), rows=rows[at : at + _MERGE_BATCH])
 
-        return {
-            "load": timed(lambda: self.db.load(path, label="Again", relationship="AGAIN")),
-            "merge": timed(merge_by_key),
-        }
+        def merging() -> float:
+            label = next(labels)
+            driver.execute_query(f"CREATE CONSTRAINT FOR (n:{label}) REQUIRE n.id IS UNIQUE")
+            return timed(lambda: merge_by_key(label))
+
+        return medians({"load": loading, "merge": merging}, self.repeats)

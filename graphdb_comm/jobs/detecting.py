@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from graphdb_comm.errors import InputError
+from graphdb_comm.garbage import collector_paused
 from graphdb_comm.jobs.committing import event_rows, next_state
 from graphdb_comm.jobs.handle import Handle, Wait
 from graphdb_comm.jobs.reading_all import read_for_run, refuse_foreign_properties, source_of
@@ -22,6 +23,7 @@ from graphdb_comm.store.writing import Writer, rehearsals
 from graphdb_comm.triangles import warn_if_few_triangles
 
 
+@collector_paused()
 def detect(handle: Handle, method: Method, *, write: bool, overwrite: bool, link: bool | None, wait: Wait) -> Result:
     clock = Stopwatch()
     if write:

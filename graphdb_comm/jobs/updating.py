@@ -10,6 +10,7 @@ import numpy as np
 
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.files import Change
+from graphdb_comm.garbage import collector_paused
 from graphdb_comm.jobs.committing import event_rows, next_state
 from graphdb_comm.jobs.following import Follower
 from graphdb_comm.jobs.handle import Handle, Wait
@@ -26,6 +27,7 @@ from graphdb_comm.store.writing import Conflict, Writer
 ATTEMPTS = 8
 
 
+@collector_paused()
 def update(
     handle: Handle,
     *,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
+
+from graphdb_comm.garbage import collector_paused
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,19 +21,15 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """`work` on each item, a few at a time, in order. Only a few results are held at once."""
     pending: deque[Future[R]] = deque()
     pool = ThreadPoolExecutor(PARALLEL_STATEMENTS + 1)  # one more, to decode while the server works
-    # Pages are many short-lived lists with no cycles. Collecting among them would take a third of a full run.
-    was_collecting = gc.isenabled()
-    gc.disable()
     try:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > 2 * PARALLEL_STATEMENTS:
+        with collector_paused():
+            for item in items:
+                pending.append(pool.submit(work, item))
+                if len(pending) > 2 * PARALLEL_STATEMENTS:
+                    yield pending.popleft().result()
+            while pending:
                 yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
     finally:
-        if was_collecting:
-            gc.enable()
         pool.shutdown(cancel_futures=True)
 
 

@@ -1,3 +1,4 @@
+import gc
 import logging
 
 import numpy as np
@@ -62,3 +63,17 @@ def test_the_driver_does_not_print_long_parameters(db, caplog):
         db.load([(1, 2, 0.123456)])
     assert "values>" in caplog.text
     assert "0.123456" not in caplog.text
+
+
+@pytest.mark.parametrize("was_collecting", [False, True])
+def test_jobs_leave_the_garbage_collector_as_they_found_it(db, was_collecting):
+    db.load(planted(3))
+    analysis = db.analysis(label="Node")
+    (gc.enable if was_collecting else gc.disable)()
+    try:
+        analysis.detect()
+        with pytest.raises(gdc.InputError):
+            analysis.apply([(0, 1, 1e200)])
+        assert gc.isenabled() == was_collecting
+    finally:
+        gc.enable()
