@@ -1,6 +1,6 @@
 """Run the product and its peers side by side: `python -m benchmarks`.
 
-Each part's figures are printed and kept in benchmarks/results.json. Once that holds all that the ratios need, the
+Each part's figures are printed and kept in benchmarks/results.json. Once that holds every part on every graph, the
 tables and the chart of docs/performance.md are written from it. Run nothing else on the machine meanwhile.
 """
 
@@ -43,11 +43,7 @@ def main() -> None:
             keep("memory", {name: in_memory.measure(data, arguments.repeats)})
         if "database" in arguments.parts:
             keep("database", {name: in_database.measure(name, data, arguments.repeats)})
-    if (
-        results["start"]
-        and results["memory"].keys() >= {*NAMES}
-        and results["database"].keys() >= {*figures.NEEDED_IN_DATABASE}
-    ):
+    if results["start"] and results["memory"].keys() & results["database"].keys() >= {*NAMES}:
         figures.publish(results)
 
 

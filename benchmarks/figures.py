@@ -10,7 +10,6 @@ from benchmarks.pages import DOCS, Rows, fill
 from graphdb_comm.capacity import estimate
 
 Results = dict[str, Any]
-NEEDED_IN_DATABASE = (MAIN, "facebook", "star-1M", "generated-1M", "generated-10M")  # for the ratios
 _OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion")
 
 
@@ -98,7 +97,7 @@ def growth(results: Results) -> Rows:
 def by_graph(results: Results) -> Rows:
     keys = ["gds", "detect", "apply 1", "apply 100", "sync", "first load"]
     yield ["graph", "nodes", "edges", "GDS", *keys[1:], "peak memory", "estimate"]
-    for name in filter(results["database"].__contains__, NAMES):
+    for name in NAMES:
         stored, nodes = results["database"][name], results["memory"][name]["nodes"]
         sizes = (f"{size / 1e6:,.0f} MB" for size in (stored["peak bytes"], estimate(nodes, stored["edges"])))
         yield [name, f"{nodes:,}", f"{stored['edges']:,}", *(_time(stored["seconds"].get(key)) for key in keys), *sizes]
@@ -114,7 +113,7 @@ def accuracy(results: Results) -> Rows:
     keys = ["msc", *_OTHER_ALGORITHMS, "gds leiden", "gds sllpa", "igraph"]
     yield ["graph", *keys[:4], "GDS Leiden", "GDS SLLPA", "igraph Leiden"]
     for name in NAMES:
-        if scores := results["memory"][name]["accuracy"] | results["database"].get(name, {}).get("accuracy", {}):
+        if scores := results["memory"][name]["accuracy"] | results["database"][name].get("accuracy", {}):
             yield [
                 name,
                 *("{onmi:.3f} / {f1:.2f}".format(**scores[key]) if key in scores else "not run" for key in keys),

@@ -8,10 +8,10 @@ import sys
 from graphdb_comm.errors import InputError
 from graphdb_comm.server.memory import memory_limit
 
-# Peaks measured by benchmarks/, rounded up.
+# Fitted above the peaks of the hungriest algorithm, CBCD, and of a first run, which compiles the kernels.
 BASE_BYTES = 400_000_000
-BYTES_PER_NODE = 530
-BYTES_PER_EDGE = 75
+BYTES_PER_NODE = 400
+BYTES_PER_EDGE = 65
 MOST_ROWS = 2**31 - 1  # nodes and rows are numbered in 32 bits
 
 
