@@ -89,7 +89,8 @@ def _links_inside(rng: np.random.Generator, communities: np.ndarray, shares: np.
     # Two nodes may share both their communities.
     distinct, first = np.unique(np.concatenate(pairs), return_index=True)
     count = min(count, len(distinct))
-    return distinct[np.argpartition(np.concatenate(priorities)[first], count - 1)[:count]]
+    # Sorted, because the order of a partition depends on the processor, and the weights are drawn in this order.
+    return np.sort(distinct[np.argpartition(np.concatenate(priorities)[first], count - 1)[:count]])
 
 
 def _links_outside(rng: np.random.Generator, communities: np.ndarray, degrees: np.ndarray, count: int) -> np.ndarray:

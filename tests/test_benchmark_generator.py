@@ -1,5 +1,10 @@
 """The benchmarks' graphs have the shape that their generator promises."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -26,6 +31,22 @@ def test_the_seed_decides():
     again, truth_again = generate(2000, 7)
     assert edges.equals(again) and truth.equals(truth_again)
     assert not edges.equals(generate(2000, 8)[0])
+
+
+def test_the_processor_does_not_decide():
+    """numpy sorts and partitions with whatever vector instructions it finds."""
+    found = np.show_config(mode="dicts")["SIMD Extensions"].get("found")
+    if not found:
+        pytest.skip("numpy has no optional instructions to turn off here")
+    without = subprocess.run(
+        [sys.executable, "-c", "from benchmarks.generator import generate; print(generate(5000)[0].to_csv())"],
+        env=os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(found)},
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert without.stdout.split() == generate(5000)[0].to_csv().split()
 
 
 def test_degrees_are_skewed_around_twenty(graph):
