@@ -84,6 +84,7 @@ class Scope:
             is_users = "true" if chosen.labels else f"NOT {node}{_any_of(excluded)}"
             holes[f"{node}_is_users"] = is_users
             holes[f"{node}_is_selected"] = node + holes["labels"] if chosen.labels else is_users
+        holes["all_start_inside"] = _all_start_inside(chosen, excluded)
         return holes
 
     def count_nodes(self) -> int:
@@ -100,6 +101,17 @@ class Scope:
 
 def _any_of(names: tuple[str, ...]) -> str:
     return ":" + "|".join(map(quoted, names)) if names else ""
+
+
+def _all_start_inside(chosen: Selection, excluded: tuple[str, ...]) -> str:
+    """An expression that the count store answers. It is false, to be safe, if the starts span several labels."""
+
+    def starting_at(*label: str) -> str:
+        return f"COUNT {{ ({_any_of(label)})-[{_any_of(chosen.types)}]->() }}"
+
+    if chosen.labels:
+        return f"{starting_at()} IN [{', '.join(map(starting_at, chosen.labels))}]"
+    return " + ".join(map(starting_at, excluded)) + " = 0"
 
 
 def tokens(connection: Connection) -> tuple[list[str], list[str]]:
