@@ -1,5 +1,5 @@
 // Compares each node's links with its fingerprint, and returns only the nodes that differ.
-// Where no relationship starts outside the selection, a node's degree gives its incoming ones, a quarter faster in all.
+// Where no relationship starts outside the selection, a node's degree counts its incoming ones, which is faster.
 WITH {{all_start_inside}} AS all_start_inside
 MATCH (n{{labels}}) WHERE {{n_is_users}}
 WITH all_start_inside, n SKIP $skip LIMIT $limit
