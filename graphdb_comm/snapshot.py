@@ -28,6 +28,11 @@ class Placements(NamedTuple):
     seen: np.ndarray  # a fingerprint a row
     damaged: np.ndarray  # has some of the properties, but not as the analysis writes them
 
+    @property
+    def placed_then_damaged(self) -> np.ndarray:
+        """The salt shows that the analysis placed these, so the summaries count them."""
+        return self.damaged & (self.salt > 0)
+
     def take(self, nodes: np.ndarray, offsets: np.ndarray | None = None) -> Placements:
         """With the `offsets` of `counts`, a few nodes cost little however many there are."""
         counts = self.counts[nodes]

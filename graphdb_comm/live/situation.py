@@ -29,7 +29,7 @@ class Situation:
         self.loaded = self.snapshot.loaded
         self.wanted = np.zeros(len(self.loaded), np.bool_)
         self.graph = self.snapshot.graph_of(self.links)
-        if not self.snapshot.whole and (self.stored.damaged & (self.stored.salt > 0)).any():
+        if not self.snapshot.whole and self.stored.placed_then_damaged.any():
             raise NeedsEverything
         self._count_communities()
         self._count_the_rest()
@@ -115,7 +115,7 @@ class Disturbance:
         stored, graph, loaded = situation.stored, situation.graph, situation.loaded
         found = situation.snapshot.graph_of(situation.snapshot.links) if situation.edits else graph
         now = fingerprints(situation.snapshot.links, found.strength, stored.salt)
-        stale = np.flatnonzero(loaded & (differ(stored.seen, now) | (stored.damaged & (stored.salt > 0))))
+        stale = np.flatnonzero(loaded & (differ(stored.seen, now) | stored.placed_then_damaged))
         outside = explain(found, stale, stored.seen, now, stored.salt)
 
         touched = np.zeros(len(loaded), np.bool_)

@@ -12,6 +12,7 @@ from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.statements import quoted, statement
 
 OWN_LABELS = ("CommunityAnalysis", "CommunityEvent", "CommunityMigration", "CommunitySummary")
+_BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
 OWN_TYPE = "IN_COMMUNITY"
 SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "salt": "_salt", "seen": "_seen"}
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"
@@ -78,7 +79,7 @@ class Scope:
         holes["key"] = quoted(chosen.key or DEFAULT_KEY)
         holes["n_extra"] = f"n.{quoted(self.extra, 'property')}" if self.extra else "null"
         holes["via"] = quoted(chosen.via) if chosen.via else ""
-        excluded = (*OWN_LABELS, "__Neo4jMigration", *([chosen.via] if chosen.via else []))
+        excluded = (*_BOOKKEEPING_LABELS, *([chosen.via] if chosen.via else []))
         for node in "nm":
             holes[f"{node}_key"] = f"{node}.{holes['key']}" if chosen.key else "null"
             is_users = "true" if chosen.labels else f"NOT {node}{_any_of(excluded)}"
@@ -118,8 +119,8 @@ def tokens(connection: Connection) -> tuple[list[str], list[str]]:
     """The user's labels and relationship types."""
     labels, types = connection.read(statement("schema/tokens"))
     usable = [[name for name in names if "\\" not in name and name.isprintable()] for names in (labels, types)]
-    own = (*OWN_LABELS, "__Neo4jMigration")
-    return [label for label in usable[0] if label not in own], [type for type in usable[1] if type != OWN_TYPE]
+    users_labels = [label for label in usable[0] if label not in _BOOKKEEPING_LABELS]
+    return users_labels, [type for type in usable[1] if type != OWN_TYPE]
 
 
 def require_existing(names: Iterable[str], existing: list[str], kind: str) -> None:
