@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks import figures, in_database, in_memory, start_up
 from benchmarks.graphs import NAMES, dataset
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.progress import log
 
 RESULTS = Path(__file__).with_name("results.json")
 PARTS = ["start", "memory", "database"]

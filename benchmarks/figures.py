@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.graphs import MAIN, NAMES
 from benchmarks.pages import DOCS, Rows, fill
-from graphdb_comm.capacity import estimate
+from graphdb_comm.runtime.capacity import estimate
 
 Results = dict[str, Any]
 _OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion")

@@ -14,8 +14,8 @@ import graphdb_comm as gdc
 from benchmarks.graphs import Dataset
 from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
-from graphdb_comm.cover import cover_from_pairs
-from graphdb_comm.options import OPTIONS
+from graphdb_comm.algorithms.options import OPTIONS
+from graphdb_comm.core.cover import cover_from_pairs
 
 
 def accuracy(found: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:

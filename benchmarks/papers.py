@@ -16,9 +16,9 @@ import numpy as np
 from benchmarks.pages import DOCS, Rows, fill
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import bncsa, cbcd, expansion, msc
-from graphdb_comm.cover import Cover, cover_from_labels
-from graphdb_comm.graph import Graph
-from graphdb_comm.progress import log
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.runtime.progress import log
 from tests.shared_data import DATA, data_graph, data_truth
 
 REPRODUCED_WITHIN = 0.02  # of Q

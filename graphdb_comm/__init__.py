@@ -19,10 +19,10 @@ from graphdb_comm.errors import BusyError, ConnectError, Error, InputError
 if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis
     from graphdb_comm.database import Database, connect
-    from graphdb_comm.evaluation import evaluate
-    from graphdb_comm.explanation import Explanation
     from graphdb_comm.in_memory import compare, detect
-    from graphdb_comm.results import Result, Update
+    from graphdb_comm.results.evaluation import evaluate
+    from graphdb_comm.results.explanation import Explanation
+    from graphdb_comm.results.result import Result, Update
 
 __version__ = "0.1.0"
 __all__ = [

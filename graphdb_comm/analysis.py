@@ -11,19 +11,19 @@ from typing import Any
 
 import pandas as pd
 
-from graphdb_comm.durations import seconds_in
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.options import GROWTH_OPTIONS, checked
 from graphdb_comm.errors import InputError
-from graphdb_comm.evaluation import compare_on
-from graphdb_comm.explanation import Explanation
 from graphdb_comm.files import read_changes, read_events
-from graphdb_comm.frames import event_frame
-from graphdb_comm.jobs import detecting, probing, replaying, updating, viewing
-from graphdb_comm.jobs.handle import Handle, Wait
-from graphdb_comm.jobs.reading_all import read_for_run, source_of
-from graphdb_comm.method import Method
-from graphdb_comm.options import GROWTH_OPTIONS, checked
-from graphdb_comm.reading import announce, read_options
-from graphdb_comm.results import Result, Update
+from graphdb_comm.files.keywords import announce, read_options
+from graphdb_comm.jobs import detect, explain, listings, replay, update
+from graphdb_comm.jobs.full_read import read_for_run, source_of
+from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.results.evaluation import compare_on
+from graphdb_comm.results.explanation import Explanation
+from graphdb_comm.results.frames import event_frame
+from graphdb_comm.results.result import Result, Update
+from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.store import dropping, stored
 from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE
 
@@ -66,7 +66,7 @@ class Analysis:
         1
         """
         method = Method.of(algorithm, options)
-        return detecting.detect(self._handle, method, write=write, overwrite=overwrite, link=link, wait=wait)
+        return detect.detect(self._handle, method, write=write, overwrite=overwrite, link=link, wait=wait)
 
     def apply(
         self,
@@ -90,7 +90,7 @@ class Analysis:
         """
         batch, description = read_changes(changes, read_options(reading))
         announce(changes, description)
-        return updating.update(
+        return update.update(
             self._handle, changes=batch, label=label, relationship=relationship, dry_run=dry_run, wait=wait
         )
 
@@ -110,7 +110,7 @@ class Analysis:
             if isinstance(nodes, Iterable) and not isinstance(nodes, str)
             else [nodes]
         )
-        return updating.update(self._handle, names=names, dry_run=dry_run, wait=wait)
+        return update.update(self._handle, names=names, dry_run=dry_run, wait=wait)
 
     def replay(
         self,
@@ -144,10 +144,10 @@ class Analysis:
             handle.site.loaded_types.update(given["types"])
             Analysis(replace(handle, given=given)).detect(wait=wait)
         weighted = handle.finished().selection.weight is not None
-        for number, step in enumerate(replaying.steps(table, every, window, weighted=weighted), 1):
-            update = updating.update(handle, changes=step.changes, dry_run=False, wait=wait)
+        for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
+            done = update.update(handle, changes=step.changes, dry_run=False, wait=wait)
             figures = {"step": number, "until": step.until, "arrived": step.arrived, "expired": step.expired}
-            yield figures | {"communities": self.status()["communities"]} | update.summary()
+            yield figures | {"communities": self.status()["communities"]} | done.summary()
 
     def memberships(self, community: int | None = None, *, node: Any = None) -> pd.DataFrame:
         """The stored memberships (node, community, score, primary): all, those of a community, or those of a node.
@@ -155,7 +155,7 @@ class Analysis:
         >>> friends.memberships(1)["node"].tolist()
         ['eve', 'fay', 'dan']
         """
-        return viewing.memberships(self._handle, community, node)
+        return listings.memberships(self._handle, community, node)
 
     def communities(self) -> pd.DataFrame:
         """The stored communities, the largest first: community, size, volume and churn. It reads no link.
@@ -163,7 +163,7 @@ class Analysis:
         >>> friends.communities()["size"].tolist()
         [3, 3]
         """
-        return viewing.communities(self._handle)
+        return listings.communities(self._handle)
 
     def events(self, since: int = 0) -> pd.DataFrame:
         """What has happened after version `since`: version, at, kind, community, other, size, gained and lost.
@@ -184,7 +184,7 @@ class Analysis:
         >>> round(friends.result().modularity, 2)
         0.45
         """
-        return viewing.stored_result(self._handle)
+        return listings.stored_result(self._handle)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write a page on the stored communities and their history, as one HTML file that works offline.
@@ -199,7 +199,7 @@ class Analysis:
         >>> friends.explain("cat").communities[["community", "links", "member"]].values.tolist()
         [[0, 2, True], [1, 1, False]]
         """
-        return probing.explain(self._handle, node)
+        return explain.explain(self._handle, node)
 
     def around(self, node: Any, **options: Any) -> pd.DataFrame:
         """The community around a node, by one expansion that reads only its surroundings and writes nothing.
@@ -210,7 +210,7 @@ class Analysis:
         >>> sorted(friends.around("ann")["node"])
         ['ann', 'bob', 'cat']
         """
-        return probing.around(self._handle, node, checked("around", GROWTH_OPTIONS, options))
+        return explain.around(self._handle, node, checked("around", GROWTH_OPTIONS, options))
 
     def compare(self, truth: Any = None, **reading: Any) -> pd.DataFrame:
         """Run all four algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
@@ -231,7 +231,7 @@ class Analysis:
         >>> status["algorithm"], status["communities"], status["unfinished"]
         ('msc', 2, False)
         """
-        return viewing.status(self._handle)
+        return listings.status(self._handle)
 
     def drop(self, *, wait: Wait = None) -> int:
         """Remove all that the analysis wrote, and return from how many nodes. If there is none, do nothing.

@@ -11,9 +11,9 @@ import neo4j
 
 from graphdb_comm.analysis import Analysis
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.handle import Handle, Site, Wait
-from graphdb_comm.progress import Stopwatch, log
-from graphdb_comm.reading import read_edges
+from graphdb_comm.files.keywords import read_edges
+from graphdb_comm.jobs.named_analysis import Handle, Site, Wait
+from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store import loading
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.selection import (

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.capacity import require_memory
-from graphdb_comm.evaluation import compare_on
-from graphdb_comm.method import Method
-from graphdb_comm.progress import Stopwatch
-from graphdb_comm.reading import read_edges, take_read_keywords
-from graphdb_comm.results import Result, Source
-from graphdb_comm.triangles import warn_if_few_triangles
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.triangles import warn_if_few_triangles
+from graphdb_comm.files.keywords import read_edges, take_read_keywords
+from graphdb_comm.results.evaluation import compare_on
+from graphdb_comm.results.result import Result, Source
+from graphdb_comm.runtime.capacity import require_memory
+from graphdb_comm.runtime.progress import Stopwatch
 
 
 def detect(data: Any, algorithm: str = "msc", **options: Any) -> Result:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from graphdb_comm.cover import cover_from_pairs
-from graphdb_comm.edge_list import EdgeList, name_array
+from graphdb_comm.core.cover import cover_from_pairs
+from graphdb_comm.core.edge_list import EdgeList, name_array
 
 DATA = Path(os.environ.get("GRAPHDB_COMM_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 

@@ -6,8 +6,8 @@ import pytest
 from sklearn.metrics import normalized_mutual_info_score
 
 from graphdb_comm import metrics
-from graphdb_comm.cover import cover_from_labels, cover_from_pairs
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core.cover import cover_from_labels, cover_from_pairs
+from graphdb_comm.core.graph import build_graph
 from tests.shared_data import data_graph, data_truth
 
 NODES = 60

@@ -11,7 +11,7 @@ import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import Algorithm, Named, Out, Projected, Reading, Selected, Server, Truth, Wait, text
 from graphdb_comm.cli.printing import listing, table
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
     from graphdb_comm import Analysis, Database, Result
@@ -42,8 +42,8 @@ def run(
     reading: Reading,
 ) -> Output:
     """Load a file, detect, and write communities to the nodes."""
-    from graphdb_comm.progress import Stopwatch, log
-    from graphdb_comm.reading import read_edges
+    from graphdb_comm.files.keywords import read_edges
+    from graphdb_comm.runtime.progress import Stopwatch, log
 
     clock, options, names = Stopwatch(), how.keywords(), where.destination()
     _check_outputs(out, report)
@@ -78,7 +78,7 @@ def load(
     reading: Reading,
 ) -> Output:
     """Import a graph. By default it becomes (:Node {id})-[:LINK {weight}]->(:Node)."""
-    from graphdb_comm.reading import read_edges
+    from graphdb_comm.files.keywords import read_edges
 
     names = where.destination()
     edges = read_edges(file, reading.keywords() | where.weight_column())
@@ -159,7 +159,7 @@ def _check_outputs(out: str | None, report: str | None) -> None:
 
 def _connect_while_compiling(where: Server, algorithm: str) -> "Database":
     """A first run downloads and starts the local server, and compiles the kernels. Neither needs the other."""
-    from graphdb_comm.method import Method
+    from graphdb_comm.algorithms.method import Method
 
     connected: Future[Database] = Future()
 
@@ -218,7 +218,7 @@ def _summary(
 
 
 def _largest(result: "Result") -> list[dict[str, Any]]:
-    from graphdb_comm.frames import records
+    from graphdb_comm.results.frames import records
 
     rows = records(result.communities.drop(columns="volume"))
     members = result.memberships

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import BadParameter, Option
 
 import graphdb_comm as gdc
-from graphdb_comm.durations import seconds_in
+from graphdb_comm.runtime.durations import seconds_in
 
 if TYPE_CHECKING:
     from graphdb_comm import Analysis, Database
@@ -148,7 +148,7 @@ class Algorithm(Growth):
 
     def keywords(self) -> dict[str, Any]:
         """They are checked here, before any long work."""
-        from graphdb_comm.method import Method
+        from graphdb_comm.algorithms.method import Method
 
         options = _set(self)
         del options["algorithm"]

@@ -12,7 +12,7 @@ import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command, show
 from graphdb_comm.cli.flags import DryRun, Projected, Reading, Selected, Wait, duration, text
 from graphdb_comm.cli.printing import table, update_line
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
     from graphdb_comm import Analysis, Update
@@ -65,7 +65,7 @@ def sync(
 
     With --every, a round that fails is logged and the next one tries again, and --wait is 0 unless it is given.
     """
-    from graphdb_comm.durations import seconds_in
+    from graphdb_comm.runtime.durations import seconds_in
 
     interval = None if every is None else seconds_in(every, "--every")
     with where.connect() as db:
@@ -78,7 +78,7 @@ def sync(
 
 def _keep_syncing(analysis: "Analysis", interval: float, as_json: bool, **keywords: Any) -> None:
     """A line a round. A round that fails is logged, and the next one tries again."""
-    from graphdb_comm.progress import log
+    from graphdb_comm.runtime.progress import log
 
     stop = threading.Event()
 
@@ -147,7 +147,7 @@ def _moment(seconds: float) -> str:
 
 
 def _described(update: "Update", opening: str = "") -> Output:
-    from graphdb_comm.frames import records
+    from graphdb_comm.results.frames import records
 
     summary, moved = update.summary(), records(update.moved)
     parts = [opening + update_line(summary), *([table(moved, _MOVES_SHOWN)] if moved else [])]

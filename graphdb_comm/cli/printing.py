@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from graphdb_comm.cli.app import Output
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ def table(rows: list[dict[str, Any]], limit: int | None = None) -> str:
 
 
 def listing(name: str, frame: "pd.DataFrame", limit: int | None = None) -> Output:
-    from graphdb_comm.frames import records
+    from graphdb_comm.results.frames import records
 
     rows = records(frame)
     return Output({name: rows[:limit], "count": len(rows)}, table(rows, limit))

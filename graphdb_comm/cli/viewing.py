@@ -9,7 +9,7 @@ import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import Growth, Limit, Named, Out, Projected, Reading, Truth, text
 from graphdb_comm.cli.printing import cell, figures, listing
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 Node = Annotated[str, Argument(help="The node's key, or its element id where there is none.")]
 
@@ -25,7 +25,7 @@ def members(
 ) -> Output:
     """List memberships: all, a community's or a node's."""
     from graphdb_comm.files import check_output, write_table
-    from graphdb_comm.results import is_graph_file
+    from graphdb_comm.results.result import is_graph_file
 
     if out is not None:
         check_output(out)

@@ -20,7 +20,7 @@ from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, WEIGHTS, operation_of, word_of
 from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id
 from graphdb_comm.files.values.numbers import fault_of, read_numbers
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 _FIELDS = ("source", "target", "weight", "op")
 

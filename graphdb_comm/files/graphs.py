@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files.formats import READERS
 from graphdb_comm.files.formats.node_link import node_link_part, read_node_link
 from graphdb_comm.files.objects import read_object

@@ -20,7 +20,7 @@ from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, cell_text, describe
 from graphdb_comm.files.tables.vocabulary import MEMBERS
 from graphdb_comm.files.values.ids import Typed, id_cells, is_missing, own_id, typed_names
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 Pairs = list[tuple[Any, Any]]
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.edge_list import EdgeList, name_array
+from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions

@@ -14,12 +14,12 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.atomic import check_folder, replacing
 from graphdb_comm.files.formulas import guarded
 from graphdb_comm.files.values.ids import is_missing
 from graphdb_comm.files.xml_writers import gexf_lines, graphml_lines
-from graphdb_comm.graph import Graph
 
 TABLE_ENDINGS = (".csv", ".tsv", ".json", ".parquet", ".csv.gz", ".tsv.gz", ".json.gz")
 GRAPH_ENDINGS = (".graphml", ".gexf", ".graphml.gz", ".gexf.gz")

@@ -10,7 +10,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.graph import Graph
 
 _ATTRIBUTES = {"community": "long", "score": "double", "communities": "string", "community_count": "long"}
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

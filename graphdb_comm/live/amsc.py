@@ -8,10 +8,10 @@ import numpy as np
 
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, resolution_steps
-from graphdb_comm.cover import Cover, cover_from_pairs
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, positions_in, sum_by
-from graphdb_comm.live.situation import Disturbance, Situation
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
+from graphdb_comm.live.changed_graph import Disturbance, Situation
 from graphdb_comm.live.splitting import split_cut
 
 WORN = 0.5  # churn, as a share of the volume, at which a community is released and built again

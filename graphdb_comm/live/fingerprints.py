@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import kernel, sum_by
-from graphdb_comm.snapshot import DRIFT, LINKS, MIX, STRENGTH, Links
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import kernel, sum_by
+from graphdb_comm.core.snapshot import DRIFT, LINKS, MIX, STRENGTH, Links
 
 _SALT_MEAN, _SALT_SPREAD = 1.5, 12**-0.5
 _SALT_PRECISION = 1e-9  # to which a salt can be recovered from two fingerprints

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.cover import Cover, membership_scores
-from graphdb_comm.kernels import positions_in
+from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.core.names import key_kind
+from graphdb_comm.core.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
+from graphdb_comm.live.changed_graph import Situation
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.fingerprints import differ
-from graphdb_comm.live.naming import Event, name_communities
-from graphdb_comm.live.situation import Situation
-from graphdb_comm.names import key_kind
-from graphdb_comm.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
+from graphdb_comm.live.stable_ids import Event, name_communities
 
 
 @dataclass

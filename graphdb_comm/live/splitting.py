@@ -12,9 +12,9 @@ from collections import defaultdict
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import pieces
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import build_graph
-from graphdb_comm.live.situation import Situation
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import build_graph
+from graphdb_comm.live.changed_graph import Situation
 
 
 def split_cut(situation: Situation, cover: Cover, lost_links: list[tuple[int, int]]) -> Cover:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover, cover_from_labels
-from graphdb_comm.kernels import TOLERANCE, positions_in
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.kernels import TOLERANCE, positions_in
 
 
 class _Table(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, kernel, sum_by
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel, sum_by
 
 
 class Quality(NamedTuple):

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.cover import Cover
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
 from graphdb_comm.files.atomic import replacing
-from graphdb_comm.graph import Graph
 from graphdb_comm.report.content import Content, Limits
 from graphdb_comm.report.page import render
 from graphdb_comm.report.timeline import timeline

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover, membership_scores
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.graph import Graph
 from graphdb_comm.metrics import quality
 from graphdb_comm.report.overview import MAPPED_COMMUNITIES, community_map, size_bins
 from graphdb_comm.report.ranking import inner_links, member_ranks

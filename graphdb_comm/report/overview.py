@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
 
 MAPPED_COMMUNITIES = 120
 _UNCLUTTERED_LINKS = 100  # a map with no more lines than this shows them all

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.edge_list import inverse
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import offsets_of, positions_in, sum_by
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.edge_list import inverse
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import offsets_of, positions_in, sum_by
 
 
 class InnerLinks(NamedTuple):

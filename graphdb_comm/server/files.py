@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from graphdb_comm.progress import task
+from graphdb_comm.runtime.progress import task
 
 
 @contextmanager

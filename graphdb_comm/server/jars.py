@@ -12,7 +12,7 @@ from typing import NamedTuple
 import platformdirs
 
 from graphdb_comm.errors import Error
-from graphdb_comm.progress import task
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.server.files import locked
 from graphdb_comm.server.repository import MIRROR_VARIABLE, Repository, TransferError, find_repository
 

@@ -14,11 +14,11 @@ import psutil
 from dotenv import dotenv_values
 
 from graphdb_comm.errors import Error, InputError
-from graphdb_comm.progress import log, task
+from graphdb_comm.runtime.memory import memory_limit
+from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.server import config, credentials, logs, process
 from graphdb_comm.server.files import locked, write_private
 from graphdb_comm.server.java import find_java
-from graphdb_comm.server.memory import memory_limit
 from graphdb_comm.server.ports import bolt_answers, free_port
 from graphdb_comm.server.releases import DEFAULT_VERSION, VERSION_VARIABLE, find_release, is_older
 from graphdb_comm.server.state import State

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from graphdb_comm.errors import Error
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.progress import log
 
 POLL_SECONDS = 0.05
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.edge_list import name_array
-from graphdb_comm.element_ids import ElementIds
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.snapshot import Nodes, Placements, Summary
 from graphdb_comm.errors import InputError
-from graphdb_comm.snapshot import Nodes, Placements, Summary
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is negative.
 MISSING = -1.2345678901234567e-300

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from graphdb_comm.progress import task
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.indexes import drop_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope

@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Iterable
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.progress import task
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.connection import Connection, StatementError
 from graphdb_comm.store.migrations import change_schema
 from graphdb_comm.store.statements import quoted, statement

@@ -17,7 +17,7 @@ import neo4j
 import psutil
 
 from graphdb_comm.errors import BusyError, Error, InputError
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.connection import Connection, StatementError, record_of
 from graphdb_comm.store.migrations import current_format
 from graphdb_comm.store.statements import statement, together

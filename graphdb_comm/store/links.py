@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from graphdb_comm.element_ids import ElementIds
-from graphdb_comm.progress import task
-from graphdb_comm.snapshot import Links, Nodes
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.snapshot import Links, Nodes
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
 from graphdb_comm.store.positions import Positions
 from graphdb_comm.store.selection import Scope

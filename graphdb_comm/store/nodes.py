@@ -7,8 +7,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.edge_list import rank_order
-from graphdb_comm.snapshot import Nodes, Stray, Summary
+from graphdb_comm.core.edge_list import rank_order
+from graphdb_comm.core.snapshot import Nodes, Stray, Summary
 from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.decoding import decode_nodes, decode_summaries
 from graphdb_comm.store.selection import Scope

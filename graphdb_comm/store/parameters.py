@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.kernels import TOLERANCE, offsets_of
+from graphdb_comm.core.kernels import TOLERANCE, offsets_of
+from graphdb_comm.core.snapshot import Stray
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.snapshot import Stray
 from graphdb_comm.store.state import State
 
 EVENT_VERSIONS = 1_000  # events are kept for this many versions

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.element_ids import ElementIds, numbers_after
+from graphdb_comm.core.element_ids import ElementIds, numbers_after
 
 
 class Positions:

@@ -9,10 +9,10 @@ import neo4j
 import numpy as np
 from neo4j.graph import Node
 
-from graphdb_comm.capacity import require_memory
+from graphdb_comm.core.snapshot import Links, Nodes
 from graphdb_comm.errors import ConnectError, InputError
-from graphdb_comm.progress import log, task
-from graphdb_comm.snapshot import Links, Nodes
+from graphdb_comm.runtime.capacity import require_memory
+from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.connection import StatementError
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
 from graphdb_comm.store.links import in_link_pages, joined_links

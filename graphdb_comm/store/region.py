@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.edge_list import inverse, rank_order
-from graphdb_comm.names import spellings
-from graphdb_comm.snapshot import Links, Nodes, Snapshot, Summary
+from graphdb_comm.core.edge_list import inverse, rank_order
+from graphdb_comm.core.names import spellings
+from graphdb_comm.core.snapshot import Links, Nodes, Snapshot, Summary
 from graphdb_comm.store.decoding import (
     MISSING,
     border_row,

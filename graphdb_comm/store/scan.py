@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from graphdb_comm.kernels import TOLERANCE
-from graphdb_comm.progress import task
-from graphdb_comm.snapshot import DRIFT, Recount, Summary, Totals
+from graphdb_comm.core.kernels import TOLERANCE
+from graphdb_comm.core.snapshot import DRIFT, Recount, Summary, Totals
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.decoding import decode_summaries
 from graphdb_comm.store.nodes import node_pages
 from graphdb_comm.store.selection import Scope

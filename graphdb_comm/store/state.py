@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from graphdb_comm.snapshot import Totals
+from graphdb_comm.core.snapshot import Totals
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.migrations import current_format, refuse_newer
 from graphdb_comm.store.selection import Selection

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.edge_list import rank_order
-from graphdb_comm.element_ids import ElementIds
-from graphdb_comm.snapshot import Nodes
+from graphdb_comm.core.edge_list import rank_order
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.snapshot import Nodes
 from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.decoding import decode_nodes
 from graphdb_comm.store.selection import Scope

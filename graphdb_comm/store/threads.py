@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from graphdb_comm.garbage import collector_paused
+from graphdb_comm.runtime.garbage import collector_paused
 
 T = TypeVar("T")
 R = TypeVar("R")

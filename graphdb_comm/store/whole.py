@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.capacity import require_memory, return_freed_memory
-from graphdb_comm.snapshot import Links, Nodes, Snapshot
+from graphdb_comm.core.snapshot import Links, Nodes, Snapshot
+from graphdb_comm.runtime.capacity import require_memory, return_freed_memory
 from graphdb_comm.store.links import read_links
 from graphdb_comm.store.nodes import read_nodes, read_summaries
 from graphdb_comm.store.projection import links_from_query, links_via

@@ -12,7 +12,7 @@ import numpy as np
 
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.progress import log, task
+from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.connection import record_of
 from graphdb_comm.store.indexes import await_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease

@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core.graph import build_graph
 
 REAL = ["ca_grqc", "ca_hepph", "cora", "ego_facebook", "email_enron", "email_eu_core"]
 

@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core.graph import build_graph
 from tests.algorithms.array_graphs import as_graph, groups_of, planted
 
 

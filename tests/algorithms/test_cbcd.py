@@ -9,7 +9,7 @@ from graphdb_comm import metrics
 from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
 from graphdb_comm.algorithms.cbcd.louvain import louvain
-from graphdb_comm.cover import cover_from_labels
+from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.errors import InputError
 from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, on_growing_regions, planted, star
 from tests.shared_data import data_graph, data_truth

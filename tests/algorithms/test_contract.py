@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.options import OPTIONS
+from graphdb_comm.algorithms.options import OPTIONS
 
 pytestmark = pytest.mark.parametrize("algorithm", OPTIONS)
 

@@ -10,8 +10,8 @@ from graphdb_comm.algorithms import expansion
 from graphdb_comm.algorithms.expansion import closeness
 from graphdb_comm.algorithms.expansion.leftovers import place_leftovers
 from graphdb_comm.algorithms.expansion.merging import merge_similar
-from graphdb_comm.cover import cover_from_labels, cover_from_pairs
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core.cover import cover_from_labels, cover_from_pairs
+from graphdb_comm.core.graph import build_graph
 from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, on_growing_regions, planted, star
 from tests.shared_data import data_graph, data_truth
 

@@ -4,16 +4,17 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphdb_comm import kernels, metrics
+from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, split_disconnected
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES
 from graphdb_comm.algorithms.calibration.ordering import rising, stable_order
-from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES
 from graphdb_comm.algorithms.msc import basics
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
-from graphdb_comm.cover import cover_from_labels
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core import kernels
+from graphdb_comm.core.cover import cover_from_labels
+from graphdb_comm.core.graph import build_graph
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, star
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled

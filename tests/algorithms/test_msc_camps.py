@@ -5,7 +5,7 @@ import pytest
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.msc.camps import join_camps
-from graphdb_comm.cover import cover_from_labels
+from graphdb_comm.core.cover import cover_from_labels
 from tests.algorithms.array_graphs import as_graph, groups_of
 from tests.algorithms.msc_graphs import same, scaled, union
 from tests.algorithms.test_msc import REAL

@@ -8,7 +8,7 @@ import pytest
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.msc import coarsening
-from graphdb_comm.cover import cover_from_labels
+from graphdb_comm.core.cover import cover_from_labels
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled, union

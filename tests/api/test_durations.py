@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.durations import seconds_in
+from graphdb_comm.runtime.durations import seconds_in
 
 
 def test_lengths_of_time():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.element_ids import ElementIds
+from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store import links, loading, nodes
 from graphdb_comm.store.positions import Positions
 from graphdb_comm.store.selection import Scope

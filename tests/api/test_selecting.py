@@ -5,7 +5,7 @@ import math
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm import capacity
+from graphdb_comm.runtime import capacity
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, rows, sets
 
 MIXED = """

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from graphdb_comm.edge_list import name_array
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.graph import build_graph
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import (
     GRAPH_ENDINGS,
@@ -17,7 +18,6 @@ from graphdb_comm.files import (
     write_graph,
     write_table,
 )
-from graphdb_comm.graph import build_graph
 from tests.files.reading import links
 
 NAMES = ["=1+1", "'=x", "-5", "-a", "@ann", '</a>, "Zoë" &', "007", "#tag"]

@@ -7,7 +7,7 @@ import signal
 import neo4j
 
 import graphdb_comm as gdc
-from graphdb_comm.method import Method
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.store import writing
 
 Method().warm_up()  # once, in the process that the jobs are forked from

@@ -11,7 +11,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm import metrics
-from graphdb_comm.cover import cover_from_pairs
+from graphdb_comm.core.cover import cover_from_pairs
 from tests.live.graphs import check_invariants, detected, stored_links, write_outside
 from tests.shared_data import data_file, data_table
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.jobs import following
+from graphdb_comm.jobs import update_planner
 from graphdb_comm.store import region, writing
 from tests.live.graphs import (
     check_invariants,
@@ -153,8 +153,8 @@ def test_a_region_gives_what_the_whole_graph_gives(db, monkeypatch, algorithm, o
         changes = [(u, v, 0) for u, v, _ in links[step * 30 :][:22]]
         changes += [((u + 5) % 400, (v + 5) % 400, w) for u, v, w in other[step * 30 :][:22]]
         with monkeypatch.context() as patch:
-            patch.setattr(following, "SMALL_REGION", 0)
-            patch.setattr(following, "REGION_SHARE", 0)
+            patch.setattr(update_planner, "SMALL_REGION", 0)
+            patch.setattr(update_planner, "REGION_SHARE", 0)
             whole = analysis.apply(changes, dry_run=True)
         local = analysis.apply(changes)
         regions.append(local.nodes_read < whole.nodes_read)

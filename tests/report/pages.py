@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.cover import cover_from_pairs
-from graphdb_comm.edge_list import name_array
-from graphdb_comm.graph import build_graph
+from graphdb_comm.core.cover import cover_from_pairs
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.graph import build_graph
 
 
 def result(network, communities, **overrides):

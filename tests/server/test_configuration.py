@@ -9,9 +9,9 @@ import psutil
 import pytest
 
 from graphdb_comm.errors import Error, InputError
+from graphdb_comm.runtime.memory import memory_limit
 from graphdb_comm.server import LocalServer, config, credentials
 from graphdb_comm.server.java import find_java
-from graphdb_comm.server.memory import memory_limit
 from graphdb_comm.server.ports import free_port
 from graphdb_comm.server.releases import DEFAULT_VERSION, RELEASES
 

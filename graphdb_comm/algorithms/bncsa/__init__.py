@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from graphdb_comm.algorithms import calibration
 from graphdb_comm.algorithms.bncsa.growth import grow_all
-from graphdb_comm.cover import Cover, cover_from_labels
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.graph import Graph
 
 
 def detect(graph: Graph, *, threshold: float = 0.4, calibrate: bool = True) -> Cover:

@@ -7,8 +7,8 @@ import heapq
 import numpy as np
 
 from graphdb_comm.algorithms.bncsa.strength import score_groups
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, kernel, over_ranges
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel, over_ranges
 
 MOST_REFRESHES = 30  # a hub's group shrinks with every community that forms near it
 _NODE_BITS = 31

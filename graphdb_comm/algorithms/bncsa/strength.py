@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, prefetch, span
-from graphdb_comm.kernels import kernel
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.kernels import kernel
 
 # Scoring reads the members' rows. Past these bounds, the pairs that are read stand in for the rest.
 MOST_MEMBERS = 48  # evenly spread over the group

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.calibration.absorb import UNSTABLE_SHARE, absorb
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, seat
 from graphdb_comm.algorithms.calibration.ordering import rising
 from graphdb_comm.algorithms.calibration.pieces import components, pieces, split_disconnected
-from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES, seat
 from graphdb_comm.algorithms.calibration.settle import settle, workspace
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
 
 __all__ = ["Calibration", "calibrate", "components", "pieces", "resolution_steps", "split_disconnected"]
 

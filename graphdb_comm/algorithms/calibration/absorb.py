@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES, Seats
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, prefetch, prefetch_each, span
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, Seats
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 UNSTABLE_SHARE = 0.25  # of a community's inside weight, at resolution 1
 

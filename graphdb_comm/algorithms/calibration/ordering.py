@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.kernels import TOLERANCE
+from graphdb_comm.core.kernels import TOLERANCE
 
 
 def stable_order(keys: np.ndarray) -> np.ndarray:

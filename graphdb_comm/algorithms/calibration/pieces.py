@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, prefetch, prefetch_each, span
-from graphdb_comm.kernels import kernel
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
+from graphdb_comm.core.kernels import kernel
 
 
 def pieces(graph: Graph, cover: Cover) -> np.ndarray:

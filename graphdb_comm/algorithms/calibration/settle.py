@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES, Seats
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, prefetch, prefetch_each, span
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, Seats
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MOST_VISITS = 20
 FURTHER_LINKS = 2  # a further community must explain this many links,

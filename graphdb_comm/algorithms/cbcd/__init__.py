@@ -6,9 +6,9 @@ import numpy as np
 
 from graphdb_comm.algorithms.cbcd.core import split_core
 from graphdb_comm.algorithms.cbcd.joining import Joining
-from graphdb_comm.cover import Cover, cover_from_labels
-from graphdb_comm.graph import Graph
-from graphdb_comm.progress import log
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.runtime.progress import log
 
 
 def detect(

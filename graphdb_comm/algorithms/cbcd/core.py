@@ -7,11 +7,11 @@ import numpy as np
 from graphdb_comm.algorithms.calibration import components
 from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
 from graphdb_comm.algorithms.cbcd.louvain import louvain, louvain_into
-from graphdb_comm.cover import cover_from_labels
+from graphdb_comm.core.cover import cover_from_labels
+from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.indexing import natural, span
+from graphdb_comm.core.kernels import kernel, over_ranges
 from graphdb_comm.errors import InputError
-from graphdb_comm.graph import Graph, build_graph
-from graphdb_comm.indexing import natural, span
-from graphdb_comm.kernels import kernel, over_ranges
 
 GIRVAN_NEWMAN_WORK = 500_000_000  # nodes times links squared
 SMALLEST_COMPONENT = 0.01  # of the core; a smaller piece of it takes none of the k places

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
-from graphdb_comm.graph import Graph, build_graph
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 
 def girvan_newman(graph: Graph, k: int) -> np.ndarray:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, prefetch, span
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MOST_ROUNDS = 30
 # A hub with neighbours in more communities than this says little about any one of them, and every neighbour would

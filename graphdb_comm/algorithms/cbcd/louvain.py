@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.cover import cover_from_labels
-from graphdb_comm.graph import Graph, build_graph
-from graphdb_comm.kernels import TOLERANCE, kernel, sum_by
+from graphdb_comm.core.cover import cover_from_labels
+from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel, sum_by
 
 MOST_VISITS = 30
 MOST_MERGED = 512  # the largest parts; the table of their pairs is dense

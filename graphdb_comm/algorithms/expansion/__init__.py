@@ -15,9 +15,9 @@ from graphdb_comm.algorithms.expansion.growth import (
 )
 from graphdb_comm.algorithms.expansion.leftovers import place_leftovers
 from graphdb_comm.algorithms.expansion.merging import merge_similar
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import kernel
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import kernel
 
 
 def detect(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import kernel, over_ranges
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import kernel, over_ranges
 
 BATCH = 64  # sources that one search serves, a bit each
 EXACT_WORK = 400_000_000  # links times the nodes of the largest component

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover, cover_from_pairs
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MAX_SIZE = 1000
 RUNAWAY_VOLUME = 0.8  # of the graph's

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
-from graphdb_comm.cover import Cover, cover_from_pairs
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, kernel, positions_in
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel, positions_in
 
 
 def place_leftovers(graph: Graph, cover: Cover, beta: float) -> Cover:

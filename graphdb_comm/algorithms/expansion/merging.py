@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover, cover_from_pairs
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 
 class _Lists(NamedTuple):

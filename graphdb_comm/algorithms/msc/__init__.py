@@ -13,8 +13,8 @@ from graphdb_comm.algorithms.msc.coarsening import coarsen, coarsen_connected
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.algorithms.msc.merging import lean_along_marks, merge_basics
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
 
 __all__ = ["LEAST_CAMP_SHARE", "build", "calibrated", "coarsen", "detect", "join_camps"]
 

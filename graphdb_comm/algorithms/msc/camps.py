@@ -12,9 +12,9 @@ import numpy as np
 from graphdb_comm.algorithms.calibration.absorb import UNSTABLE_SHARE
 from graphdb_comm.algorithms.msc.coarsening import merged_to
 from graphdb_comm.algorithms.msc.pairing import Pairs, closest_pairs
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE
 
 # Of the graph's volume, in the camp and outside it. In a smaller pair, Absorb's chance term keeps no parts apart, and
 # with a smaller rest, the parts have nowhere else to link to.

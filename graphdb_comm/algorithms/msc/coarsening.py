@@ -9,11 +9,11 @@ import numpy as np
 
 from graphdb_comm.algorithms.calibration import Calibration, components, split_disconnected
 from graphdb_comm.algorithms.msc.pairing import Pairs, closest_pairs, next_hosts
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import TOLERANCE, kernel
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE, kernel
 from graphdb_comm.metrics.structure import overlapping_modularity
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.progress import log
 
 SMALL_COMPONENT = 100  # a component with under one in this many of the linked nodes does not count toward k
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.indexing import natural, span
-from graphdb_comm.kernels import TOLERANCE, kernel, over_ranges
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import natural, span
+from graphdb_comm.core.kernels import TOLERANCE, kernel, over_ranges
 
 
 class Leaning(NamedTuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.msc.leaning import Leaning
-from graphdb_comm.graph import Graph, find_link
-from graphdb_comm.indexing import natural, prefetch, prefetch_each, span, subroutine
-from graphdb_comm.kernels import TOLERANCE, kernel, over_ranges
+from graphdb_comm.core.graph import Graph, find_link
+from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span, subroutine
+from graphdb_comm.core.kernels import TOLERANCE, kernel, over_ranges
 
 # These bound the work at hubs and in dense graphs.
 MOST_CORE_LINKS = 32  # a node's heaviest

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.seats import MOST_COMMUNITIES
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES
 from graphdb_comm.algorithms.msc.basics import AHEAD, Basics
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.algorithms.msc.marking import SEARCH_RATIO
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph, find_link
-from graphdb_comm.indexing import natural, prefetch, span
-from graphdb_comm.kernels import TOLERANCE, kernel, offsets_of, positions_in
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph, find_link
+from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.kernels import TOLERANCE, kernel, offsets_of, positions_in
 
 LEAST_EXCESS = 0.5
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import shown
@@ -19,7 +19,7 @@ from graphdb_comm.files.tables.table import cell_text, describe
 from graphdb_comm.files.values.attributes import attribute_columns, weight_values
 from graphdb_comm.files.values.ids import doubts_about, typed_names
 from graphdb_comm.files.values.numbers import listed_weights
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 _LABELS = ("label", "Label", "name", "Name")
 _RUNNING_NUMBER = re.compile(r"n?(\d{1,9})(\.0)?", re.ASCII)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files.formats.document import Document
 from graphdb_comm.files.formats.xml_elements import Element, typed_value, walk
 from graphdb_comm.files.options import ReadOptions

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files import limits
 from graphdb_comm.files.formats.document import Document, number_or_text, unescaped
 from graphdb_comm.files.messages import shown

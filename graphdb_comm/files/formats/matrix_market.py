@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import shown

@@ -15,7 +15,7 @@ from graphdb_comm.files.tables.grid import Grid
 from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, Row, commonest
 from graphdb_comm.files.tables.table import Table, series_of
 from graphdb_comm.files.tables.vocabulary import LONE_NAMES, OPERATIONS, TIMES, WEIGHTS, Vocabulary, word_of
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 
 def names_columns(cells: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> bool:

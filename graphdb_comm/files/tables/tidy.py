@@ -18,7 +18,7 @@ from graphdb_comm.files.tables.sample import (
     rows_of,
 )
 from graphdb_comm.files.tables.vocabulary import Vocabulary
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 

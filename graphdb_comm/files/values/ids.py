@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphdb_comm.edge_list import name_array
+from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.tables.table import Table, text_of

@@ -17,7 +17,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, cell_text, objects, text_of
-from graphdb_comm.words import counted
+from graphdb_comm.runtime.wording import counted
 
 _HEAVIEST = 1e150  # squares of sums stay finite
 _NUMBER_TYPES = (Real, Decimal, np.bool_, type(None))

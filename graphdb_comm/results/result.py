@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
-from graphdb_comm.cover import Cover, membership_scores
+from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import Error
 from graphdb_comm.files import GRAPH_ENDINGS, check_output, write_graph, write_table
-from graphdb_comm.frames import event_frame, largest_first, membership_frame, records, with_names
-from graphdb_comm.graph import Graph
-from graphdb_comm.words import counted
+from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names
+from graphdb_comm.runtime.wording import counted
 
 _MANY_COMMUNITIES = 8
 _SMALL_COMMUNITY = 30

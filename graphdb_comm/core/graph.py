@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.indexing import natural, span
-from graphdb_comm.kernels import kernel, positions_in
+from graphdb_comm.core.indexing import natural, span
+from graphdb_comm.core.kernels import kernel, positions_in
 
 
 class Graph(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.snapshot import Nodes
+from graphdb_comm.core.snapshot import Nodes
 
 
 class NeedsNodes(Exception):

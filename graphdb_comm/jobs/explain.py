@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.algorithms import expansion
-from graphdb_comm.explanation import Explanation
-from graphdb_comm.graph import Graph
-from graphdb_comm.jobs.handle import Handle
-from graphdb_comm.kernels import sum_by
-from graphdb_comm.names import NameIndex, is_plain
-from graphdb_comm.snapshot import Snapshot, Summary
+from graphdb_comm.algorithms.triangles import common_neighbours
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import sum_by
+from graphdb_comm.core.names import NameIndex, is_plain
+from graphdb_comm.core.snapshot import Snapshot, Summary
+from graphdb_comm.jobs.named_analysis import Handle
+from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.store.region import HubInRegion, Region, read_common_neighbours, read_strengths
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.whole import read_whole
-from graphdb_comm.triangles import common_neighbours
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest
 _LISTED_NEIGHBOURS = 10

@@ -6,10 +6,10 @@ import os
 from dataclasses import fields, replace
 from typing import Any
 
-from graphdb_comm.edge_list import EdgeList
+from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import ReadOptions, read_graph
-from graphdb_comm.progress import log, task
+from graphdb_comm.runtime.progress import log, task
 
 READ_KEYWORDS = tuple(field.name for field in fields(ReadOptions))
 

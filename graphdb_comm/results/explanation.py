@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from graphdb_comm.frames import records
-from graphdb_comm.words import counted
+from graphdb_comm.results.frames import records
+from graphdb_comm.runtime.wording import counted
 
 _COMMUNITIES_TOLD = 6
 _NEIGHBOURS_TOLD = 5

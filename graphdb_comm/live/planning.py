@@ -6,11 +6,11 @@ import numpy as np
 
 from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.calibration import components
-from graphdb_comm.cover import Cover, cover_from_labels, cover_from_pairs
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.cover import Cover, cover_from_labels, cover_from_pairs
 from graphdb_comm.live import amsc
+from graphdb_comm.live.changed_graph import Disturbance, Situation
 from graphdb_comm.live.plan import Plan, make_plan
-from graphdb_comm.live.situation import Disturbance, Situation
-from graphdb_comm.method import Method
 
 CBCD_RERUN_SHARE = 0.25  # of the links, changed since the last full run
 LOCAL_ALGORITHMS = ("msc", "cbcd")

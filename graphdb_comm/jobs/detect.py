@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.errors import InputError
-from graphdb_comm.garbage import collector_paused
-from graphdb_comm.jobs.committing import event_rows, next_state
-from graphdb_comm.jobs.handle import Handle, Wait
-from graphdb_comm.jobs.reading_all import read_for_run, refuse_foreign_properties, source_of
+from graphdb_comm.jobs.full_read import read_for_run, refuse_foreign_properties, source_of
+from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.jobs.next_state import event_rows, next_state
+from graphdb_comm.live.changed_graph import Situation
 from graphdb_comm.live.edits import edit
-from graphdb_comm.live.situation import Situation
-from graphdb_comm.live.updating import plan_run
-from graphdb_comm.method import Method
-from graphdb_comm.progress import Stopwatch, log
-from graphdb_comm.results import Result
+from graphdb_comm.live.planning import plan_run
+from graphdb_comm.results.result import Result
+from graphdb_comm.runtime.garbage import collector_paused
+from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.dropping import drop_unused_indexes
 from graphdb_comm.store.selection import Scope, properties_of
 from graphdb_comm.store.state import State, read_states
 from graphdb_comm.store.threads import meanwhile
 from graphdb_comm.store.writing import Writer, rehearsals
-from graphdb_comm.triangles import warn_if_few_triangles
 
 
 @collector_paused()

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import offsets_of, positions_in
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import offsets_of, positions_in
 
 # Every neighbour of a node reads all of that node's communities, so an unbounded list makes a hub quadratic.
 MOST_COMMUNITIES = 64

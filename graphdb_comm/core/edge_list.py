@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.graph import Graph, build_graph
+from graphdb_comm.core.graph import Graph, build_graph
 
 
 @dataclass

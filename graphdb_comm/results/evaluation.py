@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
-from graphdb_comm.cover import Cover, cover_from_pairs
+from graphdb_comm.algorithms.method import Method, memberships_or_property
+from graphdb_comm.algorithms.options import OPTIONS
+from graphdb_comm.algorithms.triangles import warn_if_few_triangles
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
-from graphdb_comm.graph import Graph
-from graphdb_comm.method import Method, memberships_or_property
-from graphdb_comm.names import NameIndex
-from graphdb_comm.options import OPTIONS
-from graphdb_comm.progress import log
-from graphdb_comm.reading import read_options
-from graphdb_comm.results import Result, Source
-from graphdb_comm.triangles import warn_if_few_triangles
+from graphdb_comm.files.keywords import read_options
+from graphdb_comm.results.result import Result, Source
+from graphdb_comm.runtime.progress import log
 
 if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis

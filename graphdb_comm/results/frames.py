@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.kernels import offsets_of
+from graphdb_comm.core.kernels import offsets_of
 
 EVENT_COLUMNS = ["version", "at", "kind", "community", "other", "size", "gained", "lost"]
 

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.core import event
 
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.progress import log
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.algorithms import bncsa, cbcd, expansion, msc
-from graphdb_comm.cover import Cover, membership_scores
+from graphdb_comm.algorithms.options import checked, options_of
+from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.names import NameIndex, spellings
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import read_memberships
-from graphdb_comm.graph import Graph, build_graph
+from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.metrics import quality
-from graphdb_comm.names import NameIndex, spellings
-from graphdb_comm.options import checked, options_of
-from graphdb_comm.progress import log, task
-from graphdb_comm.reading import announce, read_options
+from graphdb_comm.runtime.progress import log, task
 
 _DETECT: dict[str, Any] = {"msc": msc.detect, "cbcd": cbcd.detect, "bncsa": bncsa.detect, "expansion": expansion.detect}
 _IGNORE_WEIGHTS = ("cbcd", "bncsa")

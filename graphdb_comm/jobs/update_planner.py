@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.snapshot import Recount, Snapshot, Stray
 from graphdb_comm.files import Change
-from graphdb_comm.jobs.reading_all import read_with_strays, refuse_foreign_properties
+from graphdb_comm.jobs.full_read import read_with_strays, refuse_foreign_properties
+from graphdb_comm.live.changed_graph import Situation
 from graphdb_comm.live.edits import edit, named_nodes
-from graphdb_comm.live.needs import NeedsEverything, NeedsNodes, NeedsRecount
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.live.situation import Situation
-from graphdb_comm.live.updating import LOCAL_ALGORITHMS, plan_run, plan_update
-from graphdb_comm.method import Method
-from graphdb_comm.progress import Stopwatch, log
-from graphdb_comm.snapshot import Recount, Snapshot, Stray
+from graphdb_comm.live.planning import LOCAL_ALGORITHMS, plan_run, plan_update
+from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
+from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.connection import StatementError
 from graphdb_comm.store.nodes import read_strays
 from graphdb_comm.store.region import HubInRegion, Region

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.cover import Cover
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.names import NameIndex, is_plain
+from graphdb_comm.core.snapshot import Nodes, Summary
 from graphdb_comm.errors import InputError
-from graphdb_comm.frames import largest_first, membership_frame, with_names
-from graphdb_comm.jobs.handle import Handle
-from graphdb_comm.jobs.reading_all import source_of
-from graphdb_comm.kernels import offsets_of
-from graphdb_comm.names import NameIndex, is_plain
-from graphdb_comm.results import Result
-from graphdb_comm.snapshot import Nodes, Summary
+from graphdb_comm.jobs.full_read import source_of
+from graphdb_comm.jobs.named_analysis import Handle
+from graphdb_comm.results.frames import largest_first, membership_frame, with_names
+from graphdb_comm.results.result import Result
 from graphdb_comm.store.example import example_query
 from graphdb_comm.store.lease import holder_of
 from graphdb_comm.store.nodes import read_nodes, read_summaries

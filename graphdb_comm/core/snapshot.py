@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.element_ids import ElementIds
-from graphdb_comm.graph import Graph, build_graph
-from graphdb_comm.kernels import offsets_of, positions_in
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.kernels import offsets_of, positions_in
 
 # Columns of a fingerprint.
 LINKS, STRENGTH, MIX = 0, 1, 2

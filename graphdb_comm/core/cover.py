@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.kernels import kernel, offsets_of, sum_by
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import kernel, offsets_of, sum_by
 
 SCORE_DECIMALS = 6
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.cover import Cover
-from graphdb_comm.kernels import positions_in
-from graphdb_comm.live.situation import Situation
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.live.changed_graph import Situation
 
 
 class Event(NamedTuple):

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
 
-from graphdb_comm.durations import seconds_in
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.errors import InputError
-from graphdb_comm.method import Method
-from graphdb_comm.progress import log
+from graphdb_comm.runtime.durations import seconds_in
+from graphdb_comm.runtime.progress import log
 from graphdb_comm.store import migrations
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.lease import Lease

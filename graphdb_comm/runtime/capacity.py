@@ -6,7 +6,7 @@ import ctypes
 import sys
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.server.memory import memory_limit
+from graphdb_comm.runtime.memory import memory_limit
 
 # Fitted above the peaks of the hungriest algorithm, CBCD, and of a first run, which compiles the kernels.
 BASE_BYTES = 400_000_000

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from graphdb_comm.kernels import F
+from graphdb_comm.core.kernels import F
 
 
 def subroutine(function: F) -> F:

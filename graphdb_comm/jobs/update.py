@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.snapshot import Placements
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.files import Change
-from graphdb_comm.garbage import collector_paused
-from graphdb_comm.jobs.committing import event_rows, next_state
-from graphdb_comm.jobs.following import Follower
-from graphdb_comm.jobs.handle import Handle, Wait
+from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.jobs.next_state import event_rows, next_state
+from graphdb_comm.jobs.update_planner import Follower
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.progress import Stopwatch, log
-from graphdb_comm.results import Update
-from graphdb_comm.snapshot import Placements
+from graphdb_comm.results.result import Update
+from graphdb_comm.runtime.garbage import collector_paused
+from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.decoding import HEAVIEST
 from graphdb_comm.store.loading import check_key
 from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Scope, Selection, as_names, tokens

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.graph import Graph
-from graphdb_comm.progress import log
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.runtime.progress import log
 
 _SAMPLED_LINKS = 300
 _FEWEST_LINKS = 10

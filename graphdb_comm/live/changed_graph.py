@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.capacity import return_freed_memory
-from graphdb_comm.cover import Cover, cover_from_pairs
-from graphdb_comm.kernels import offsets_of, sum_by
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.kernels import offsets_of, sum_by
+from graphdb_comm.core.snapshot import LINKS, STRENGTH, Links, Summary, Totals
 from graphdb_comm.live.edits import Edited
 from graphdb_comm.live.fingerprints import differ, explain, fingerprints, new_salts
-from graphdb_comm.live.needs import NeedsEverything, NeedsNodes, NeedsRecount
-from graphdb_comm.snapshot import LINKS, STRENGTH, Links, Summary, Totals
+from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
+from graphdb_comm.runtime.capacity import return_freed_memory
 
 _NO_SUMMARY = Summary(0, 0.0, 0.0)
 

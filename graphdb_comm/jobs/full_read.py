@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
-from graphdb_comm.frames import event_frame
-from graphdb_comm.graph import Graph
-from graphdb_comm.jobs.handle import Handle
-from graphdb_comm.progress import log
-from graphdb_comm.results import Source
-from graphdb_comm.snapshot import Snapshot
+from graphdb_comm.jobs.named_analysis import Handle
+from graphdb_comm.results.frames import event_frame
+from graphdb_comm.results.result import Source
+from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.nodes import read_nodes, read_strays
 from graphdb_comm.store.selection import DEFAULT_WEIGHT, Scope
 from graphdb_comm.store.state import State

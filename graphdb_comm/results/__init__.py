@@ -1,0 +1,1 @@
+"""What runs, updates and questions give back."""

@@ -1,0 +1,1 @@
+"""What any layer may ask of the process: progress, memory, durations and wording."""
