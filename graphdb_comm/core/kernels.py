@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
 
 from graphdb_comm.runtime.progress import log
 
@@ -21,25 +23,45 @@ TOLERANCE = 1e-9
 _SMALLEST_THREADED_WORK = 50_000
 
 
-class _CompileNotice(event.Listener):
-    given = False
+class _Cache(FunctionCache):
+    """numba's cache on disk, which here never makes a kernel fail."""
 
-    def on_start(self, started: event.Event) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(__package__):
-            self.given = True
-            log.info("Compiling the kernels. This takes some seconds, and only a first run does it.")
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            compiled = super().load_overload(sig, target_context)
+        except Exception:  # an older version left it, and it names modules that have gone
+            compiled = None
+            with suppress(OSError):
+                self.flush()
+        if compiled is None:
+            _say_once("Compiling the kernels. This takes some seconds, and only a first run does it.")
+        return compiled
 
-    def on_end(self, ended: event.Event) -> None:
-        pass
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
-event.register("numba:compile", _CompileNotice())
+class _NoCache(NullCache):
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _say_once("Compiling the kernels, as every run will until NUMBA_CACHE_DIR names a writable folder.")
+
+
+@cache
+def _say_once(message: str) -> None:
+    log.info("%s", message)
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, cache on disk and release the GIL."""
-    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(**options)(function))
+    """Compile on first use, cache on disk where there is room, and release the GIL."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
+    # What cache=True does. numba's listeners would tell of compiling too, but they hear the whole process.
+    try:
+        compiled._cache = _Cache(function)
+    except RuntimeError:
+        compiled._cache = _NoCache()
+    return cast(F, compiled)
 
 
 def thread_count() -> int:
