@@ -14,7 +14,7 @@ import graphdb_comm as gdc
 from benchmarks.graphs import Dataset
 from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
-from graphdb_comm.algorithms.options import OPTIONS
+from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.core.cover import cover_from_pairs
 
 
@@ -38,7 +38,7 @@ def measure(data: Dataset, repeats: int) -> dict[str, object]:
     coordinates = sources.astype(np.uint64), targets.astype(np.uint64)
     for_networkit = networkit.GraphFromCoo((weights, coordinates), n=len(names), weighted=True)
 
-    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in OPTIONS}
+    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in ALGORITHMS}
     peers = {"igraph": leiden, "plm": lambda: networkit.community.PLM(for_networkit).run()}
     seconds = medians({name: partial(timed, run) for name, run in (work | peers).items()}, repeats)
     scores = {}

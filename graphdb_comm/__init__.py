@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from graphdb_comm.in_memory import compare, detect
     from graphdb_comm.results.evaluation import evaluate
     from graphdb_comm.results.explanation import Explanation
-    from graphdb_comm.results.result import Result, Update
+    from graphdb_comm.results.result import Result
+    from graphdb_comm.results.update import Update
 
 __version__ = "0.1.0"
 __all__ = [
@@ -45,13 +46,13 @@ __all__ = [
 _HOMES = {
     "Analysis": "analysis",
     "Database": "database",
-    "Explanation": "explanation",
-    "Result": "results",
-    "Update": "results",
+    "Explanation": "results.explanation",
+    "Result": "results.result",
+    "Update": "results.update",
     "compare": "in_memory",
     "connect": "database",
     "detect": "in_memory",
-    "evaluate": "evaluation",
+    "evaluate": "results.evaluation",
 }
 
 

@@ -7,22 +7,25 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import timedelta
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.options import GROWTH_OPTIONS, checked
+from graphdb_comm.algorithms.options import checked
+from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import read_changes, read_events
 from graphdb_comm.files.keywords import announce, read_options
-from graphdb_comm.jobs import detect, explain, listings, replay, update
+from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.jobs import around, detect, explain, listings, replay, update
+from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
-from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.results.evaluation import compare_on
 from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.frames import event_frame
-from graphdb_comm.results.result import Result, Update
+from graphdb_comm.results.result import Result
+from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.store import dropping, stored
 from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE
@@ -38,9 +41,9 @@ class Analysis:
     'circle'
     """
 
-    def __init__(self, handle: Handle) -> None:
-        self._handle = handle
-        self.name = handle.name
+    def __init__(self, named: NamedAnalysis) -> None:
+        self._named = named
+        self.name = named.name
 
     def __repr__(self) -> str:
         return f"Analysis({self.name!r})"
@@ -53,7 +56,7 @@ class Analysis:
         overwrite: bool = False,
         link: bool | None = None,
         wait: Wait = None,
-        **options: Any,
+        **options: Unpack[AlgorithmOptions],
     ) -> Result:
         """Find the communities of the whole graph and write them back, under their old ids where they had some.
 
@@ -65,8 +68,8 @@ class Analysis:
         >>> len(friends.detect("msc", k=1, write=False).communities)
         1
         """
-        method = Method.of(algorithm, options)
-        return detect.detect(self._handle, method, write=write, overwrite=overwrite, link=link, wait=wait)
+        method = checked_method(algorithm, options)
+        return detect.detect(self._named, method, write=write, overwrite=overwrite, link=link, wait=wait)
 
     def apply(
         self,
@@ -76,7 +79,7 @@ class Analysis:
         label: str | None = None,
         relationship: str | None = None,
         wait: Wait = None,
-        **reading: Any,
+        **reading: Unpack[ReadKeywords],
     ) -> Update:
         """Change the graph and its communities together.
 
@@ -91,7 +94,7 @@ class Analysis:
         batch, description = read_changes(changes, read_options(reading))
         announce(changes, description)
         return update.update(
-            self._handle, changes=batch, label=label, relationship=relationship, dry_run=dry_run, wait=wait
+            self._named, changes=batch, label=label, relationship=relationship, dry_run=dry_run, wait=wait
         )
 
     def sync(self, nodes: Iterable[Any] | None = None, *, dry_run: bool = False, wait: Wait = None) -> Update:
@@ -110,7 +113,7 @@ class Analysis:
             if isinstance(nodes, Iterable) and not isinstance(nodes, str)
             else [nodes]
         )
-        return update.update(self._handle, names=names, dry_run=dry_run, wait=wait)
+        return update.update(self._named, names=names, dry_run=dry_run, wait=wait)
 
     def replay(
         self,
@@ -119,7 +122,7 @@ class Analysis:
         every: str | float | timedelta,
         window: str | float | timedelta | None = None,
         wait: Wait = None,
-        **reading: Any,
+        **reading: Unpack[ReadKeywords],
     ) -> Iterator[dict[str, Any]]:
         """Feed a file or DataFrame of `source,target,time[,weight]` through `apply`, and yield each step's figures.
 
@@ -137,15 +140,15 @@ class Analysis:
         return self._replay(table, *lengths, wait)
 
     def _replay(self, table: pd.DataFrame, every: float, window: float | None, wait: Wait) -> Iterator[dict[str, Any]]:
-        handle = self._handle
-        if handle.stored() is None:
-            given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | handle.given
-            handle.site.loaded_labels.update(given["labels"])
-            handle.site.loaded_types.update(given["types"])
-            Analysis(replace(handle, given=given)).detect(wait=wait)
-        weighted = handle.finished().selection.weight is not None
+        named = self._named
+        if named.stored() is None:
+            given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
+            named.database.loaded_labels.update(given["labels"])
+            named.database.loaded_types.update(given["types"])
+            Analysis(replace(named, given=given)).detect(wait=wait)
+        weighted = named.finished().selection.weight is not None
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
-            done = update.update(handle, changes=step.changes, dry_run=False, wait=wait)
+            done = update.update(named, changes=step.changes, dry_run=False, wait=wait)
             figures = {"step": number, "until": step.until, "arrived": step.arrived, "expired": step.expired}
             yield figures | {"communities": self.status()["communities"]} | done.summary()
 
@@ -155,7 +158,7 @@ class Analysis:
         >>> friends.memberships(1)["node"].tolist()
         ['eve', 'fay', 'dan']
         """
-        return listings.memberships(self._handle, community, node)
+        return listings.memberships(self._named, community, node)
 
     def communities(self) -> pd.DataFrame:
         """The stored communities, the largest first: community, size, volume and churn. It reads no link.
@@ -163,7 +166,7 @@ class Analysis:
         >>> friends.communities()["size"].tolist()
         [3, 3]
         """
-        return listings.communities(self._handle)
+        return listings.communities(self._named)
 
     def events(self, since: int = 0) -> pd.DataFrame:
         """What has happened after version `since`: version, at, kind, community, other, size, gained and lost.
@@ -176,7 +179,7 @@ class Analysis:
         """
         if not isinstance(since, Integral):
             raise InputError(f"since is a version, such as 3, not {since!r}.")
-        return event_frame(stored.read_events(self._handle.scope(self._handle.finished()), int(since)))
+        return event_frame(stored.read_events(self._named.scope(self._named.finished()), int(since)))
 
     def result(self) -> Result:
         """The stored communities with the whole graph as it is now, for scores, files and conversions.
@@ -184,7 +187,7 @@ class Analysis:
         >>> round(friends.result().modularity, 2)
         0.45
         """
-        return listings.stored_result(self._handle)
+        return listings.stored_result(self._named)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write a page on the stored communities and their history, as one HTML file that works offline.
@@ -199,9 +202,9 @@ class Analysis:
         >>> friends.explain("cat").communities[["community", "links", "member"]].values.tolist()
         [[0, 2, True], [1, 1, False]]
         """
-        return explain.explain(self._handle, node)
+        return explain.explain(self._named, node)
 
-    def around(self, node: Any, **options: Any) -> pd.DataFrame:
+    def around(self, node: Any, **options: Unpack[GrowthOptions]) -> pd.DataFrame:
         """The community around a node, by one expansion that reads only its surroundings and writes nothing.
 
         It needs no earlier `detect`. The options are `patience`, `max_size` and `resolution`. The rows are node and
@@ -210,16 +213,16 @@ class Analysis:
         >>> sorted(friends.around("ann")["node"])
         ['ann', 'bob', 'cat']
         """
-        return explain.around(self._handle, node, checked("around", GROWTH_OPTIONS, options))
+        return around.around(self._named, node, checked("around", GROWTH_OPTIONS, options))
 
-    def compare(self, truth: Any = None, **reading: Any) -> pd.DataFrame:
+    def compare(self, truth: Any = None, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
         """Run all four algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
 
         >>> friends.compare()["communities"].tolist()
         [2, 2, 2, 2]
         """
-        handle = self._handle
-        scope, snapshot = read_for_run(handle, handle.scope_for_run(handle.stored()), None)
+        named = self._named
+        scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()), None)
         return compare_on(source_of(scope, snapshot, snapshot.graph_of(snapshot.links), stored=False), truth, reading)
 
     def status(self) -> dict[str, Any]:
@@ -231,7 +234,7 @@ class Analysis:
         >>> status["algorithm"], status["communities"], status["unfinished"]
         ('msc', 2, False)
         """
-        return listings.status(self._handle)
+        return listings.status(self._named)
 
     def drop(self, *, wait: Wait = None) -> int:
         """Remove all that the analysis wrote, and return from how many nodes. If there is none, do nothing.
@@ -239,5 +242,5 @@ class Analysis:
         >>> friends.drop()
         6
         """
-        with self._handle.held(wait) as (state, lease):
-            return dropping.drop(self._handle.scope(state), lease, state) if state and lease else 0
+        with self._named.held(wait) as (state, lease):
+            return dropping.drop(self._named.scope(state), lease, state) if state and lease else 0

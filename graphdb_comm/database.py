@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from enum import Enum
-from typing import Any
+from typing import Any, Unpack
 
 import neo4j
 
 from graphdb_comm.analysis import Analysis
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_edges
-from graphdb_comm.jobs.named_analysis import Handle, Site, Wait
+from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store import loading
 from graphdb_comm.store.connection import Connection
@@ -56,7 +57,7 @@ class Database:
     """
 
     def __init__(self, connection: Connection) -> None:
-        self._site = Site(connection)
+        self._open = OpenDatabase(connection)
         self.uri: str = connection.uri
         self.name: str | None = connection.database
         log.info(
@@ -79,7 +80,7 @@ class Database:
         >>> db.driver.execute_query("MATCH (n:Person {id: 'ann'}) RETURN n.circle").records[0][0]
         0
         """
-        return self._site.connection.driver
+        return self._open.connection.driver
 
     def close(self) -> None:
         """Close the driver, unless it was the caller's.
@@ -87,7 +88,7 @@ class Database:
         >>> gdc.connect(db.driver).close()
         >>> db.driver.verify_connectivity()
         """
-        self._site.connection.close()
+        self._open.connection.close()
 
     def load(
         self,
@@ -97,7 +98,7 @@ class Database:
         relationship: str = DEFAULT_TYPE,
         key: str = DEFAULT_KEY,
         wait: Wait = None,
-        **reading: Any,
+        **reading: Unpack[ReadKeywords],
     ) -> dict[str, Any]:
         """Import a graph: a node an id, and a relationship a linked pair, with its summed `weight`.
 
@@ -113,20 +114,20 @@ class Database:
         selection = Selection(as_names([label], "label"), as_names([relationship], "relationship type"), key=key)
         with clock.stage("read"):
             graph = loading.prepare(read_edges(data, reading), key)
-        site = self._site
-        site.migrate()
-        for state in read_states(site.connection):
+        database = self._open
+        database.migrate()
+        for state in read_states(database.connection):
             owned = properties_of(state.name).values()
             if key in owned:
                 raise InputError(f"The analysis {state.name!r} owns the property {key!r}. Choose another --key.")
             for name in graph.attributes.keys() & owned:
                 log.warning("The attribute %r is left out: the analysis %r owns that property.", name, state.name)
                 del graph.attributes[name]
-        scope = Scope(site.connection, f"load into {label}", selection)
-        with clock.stage("load"), site.lease(scope.name, wait) as lease:
+        scope = Scope(database.connection, f"load into {label}", selection)
+        with clock.stage("load"), database.lease(scope.name, wait) as lease:
             loading.load(scope, lease, graph)
-        site.loaded_labels.add(label)
-        site.loaded_types.add(relationship)
+        database.loaded_labels.add(label)
+        database.loaded_types.add(relationship)
         if others := scope.count_nodes() - len(graph.keys):
             log.warning(
                 "%s other %s nodes were there already. To keep graphs apart, give each a --label.", f"{others:,}", label
@@ -173,7 +174,7 @@ class Database:
             if not isinstance(query, str) or not query.strip():
                 raise InputError("The query must be Cypher that returns source, target and weight.")
             given["query"] = query
-        return Analysis(Handle(self._site, name, given))
+        return Analysis(NamedAnalysis(self._open, name, given))
 
     def analyses(self) -> list[str]:
         """The names of the analyses in the database.
@@ -181,8 +182,8 @@ class Database:
         >>> db.analyses()
         ['circle']
         """
-        self._site.prepare(writing=False)
-        return [state.name for state in read_states(self._site.connection)]
+        self._open.prepare(writing=False)
+        return [state.name for state in read_states(self._open.connection)]
 
     def migrate(self) -> list[str]:
         """Bring the schema up to date, as any job that writes does, and return the migrations that this applied.
@@ -190,4 +191,4 @@ class Database:
         >>> db.migrate()
         []
         """
-        return self._site.migrate()
+        return self._open.migrate()

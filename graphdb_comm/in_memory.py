@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.registry import AlgorithmOptions
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
-from graphdb_comm.files.keywords import read_edges, take_read_keywords
+from graphdb_comm.files.keywords import read_edges, split_read_keywords
+from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.results.evaluation import compare_on
-from graphdb_comm.results.result import Result, Source
+from graphdb_comm.results.result import Result, SourceGraph
 from graphdb_comm.runtime.capacity import require_memory
 from graphdb_comm.runtime.progress import Stopwatch
 
 
-def detect(data: Any, algorithm: str = "msc", **options: Any) -> Result:
+class DetectKeywords(AlgorithmOptions, ReadKeywords, total=False):
+    pass
+
+
+def detect(data: Any, algorithm: str = "msc", **options: Unpack[DetectKeywords]) -> Result:
     """Find the communities of a graph in memory.
 
     `data` is a file's path, a DataFrame, a networkx or igraph graph, a SciPy sparse matrix, an array of edges, or
@@ -30,8 +36,8 @@ def detect(data: Any, algorithm: str = "msc", **options: Any) -> Result:
     [18, 16]
     """
     clock = Stopwatch()
-    reading = take_read_keywords(options)
-    method = Method.of(algorithm, options)
+    reading, others = split_read_keywords(options)
+    method = checked_method(algorithm, others)
     with clock.stage("read"):
         source = _source_of(data, reading)
     with clock.stage("detect"):
@@ -45,7 +51,7 @@ def detect(data: Any, algorithm: str = "msc", **options: Any) -> Result:
     return result
 
 
-def compare(data: Any, truth: Any = None, **reading: Any) -> pd.DataFrame:
+def compare(data: Any, truth: Any = None, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
     """Run all four algorithms with no options on a graph in memory, and score them side by side.
 
     >>> import networkx as nx
@@ -55,7 +61,7 @@ def compare(data: Any, truth: Any = None, **reading: Any) -> pd.DataFrame:
     return compare_on(_source_of(data, reading), truth, {})
 
 
-def _source_of(data: Any, reading: dict[str, Any]) -> Source:
+def _source_of(data: Any, reading: Mapping[str, Any]) -> SourceGraph:
     edges = read_edges(data, reading)
     require_memory(len(edges.names), len(edges.sources), "Use a part of the graph")
     order, graph = edges.ranked()
@@ -69,4 +75,4 @@ def _source_of(data: Any, reading: dict[str, Any]) -> Source:
         return values and [None if value is None else str(value) for value in values]
 
     title = Path(data).name if isinstance(data, str | os.PathLike) and data != "-" else "Communities"
-    return Source(title, edges.names[order], graph, attribute, captions, missing_weights=edges.missing_weights)
+    return SourceGraph(title, edges.names[order], graph, attribute, captions, missing_weights=edges.missing_weights)

@@ -1,12 +1,14 @@
-"""Which part of the package may import which."""
+"""The rules of the layout that import-linter cannot see."""
 
 import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
-import pytest
+from graphdb_comm.algorithms.registry import ALGORITHMS, GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
+from graphdb_comm.files.options import ReadKeywords, ReadOptions
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "graphdb_comm"
@@ -20,37 +22,29 @@ def nodes_in(part):
             yield path.relative_to(PACKAGE).as_posix(), node
 
 
-def imports_in(part):
-    """Each file with a library, or a part of the package, that it imports."""
-    for file, node in nodes_in(part):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for alias in node.names:
-                yield file, (prefix + alias.name).removeprefix("graphdb_comm.").partition(".")[0]
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name for _, node in nodes_in(".") if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
-@pytest.mark.parametrize(
-    ("part", "forbidden"),
-    [
-        ("algorithms", {"pandas", "files", "store", "jobs", "live", "results", "report", "cli"}),
-        ("live", {"store", "jobs", "report", "cli"}),
-        ("files", {"algorithms", "store", "jobs", "live", "results", "cli"}),
-        ("store", {"jobs", "report", "cli"}),
-        ("report", {"store", "jobs", "cli"}),
-        ("cli", {"algorithms", "store", "jobs", "live"}),
-    ],
-)
-def test_imports_go_one_way(part, forbidden):
-    assert [(file, name) for file, name in imports_in(part) if name in forbidden] == []
+def test_computing_loads_no_file_reader_no_server_and_no_driver():
+    code = """
+import importlib, pkgutil, sys
+for part in ("core", "algorithms", "metrics", "live"):
+    package = importlib.import_module("graphdb_comm." + part)
+    for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+        importlib.import_module(module.name)
+print(*sys.modules)
+"""
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "graphdb_comm.live.amsc" in loaded
+    assert [name for name in loaded if re.match(r"neo4j|pandas|graphdb_comm\.(files|server|store)", name)] == []
 
 
-def test_only_the_store_imports_the_driver():
-    # The public face names the driver's type.
-    assert {file.partition("/")[0] for file, name in imports_in(".") if name == "neo4j"} <= {"store", "database.py"}
-
-
-def test_no_gpl_library_is_imported():
-    assert not {name for _, name in imports_in(".")} & {"igraph", "leidenalg"}
+def test_the_typed_keywords_are_the_options_that_exist():
+    assert set(AlgorithmOptions.__annotations__) == {name for record in ALGORITHMS.values() for name in record.options}
+    assert set(GrowthOptions.__annotations__) == set(GROWTH_OPTIONS)
+    assert set(ReadKeywords.__annotations__) == set(ReadOptions.__annotations__)
 
 
 def test_cypher_stands_in_its_own_files_and_each_is_used():

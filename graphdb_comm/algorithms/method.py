@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from graphdb_comm.algorithms import bncsa, cbcd, expansion, msc
-from graphdb_comm.algorithms.options import checked, options_of
+from graphdb_comm.algorithms.registry import Algorithm, algorithm_named, listed
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.names import NameIndex, spellings
+from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import read_memberships
-from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.metrics import quality
 from graphdb_comm.runtime.progress import log, task
-
-_DETECT: dict[str, Any] = {"msc": msc.detect, "cbcd": cbcd.detect, "bncsa": bncsa.detect, "expansion": expansion.detect}
-_IGNORE_WEIGHTS = ("cbcd", "bncsa")
-_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".json", ".parquet", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -33,18 +24,9 @@ class Method:
     algorithm: str = "msc"
     options: dict[str, Any] = field(default_factory=dict)
 
-    @staticmethod
-    def of(algorithm: str, given: Mapping[str, Any]) -> Method:
-        options = checked(algorithm, options_of(algorithm), given)
-        if "known" in options:
-            if options.keys() & {"k", "min_degree"}:
-                raise InputError("known takes the place of min_degree and k. Give either known or those.")
-            options["known"] = memberships_or_property(options["known"])
-        if "seeds" in options:
-            options["seeds"] = [spellings(seed)[0] for seed in options["seeds"]]
-            if not options["seeds"]:
-                raise InputError("seeds is empty. Name at least one node, or leave it out.")
-        return Method(algorithm, options)
+    @property
+    def record(self) -> Algorithm:
+        return algorithm_named(self.algorithm)
 
     @property
     def known_property(self) -> str | None:
@@ -63,17 +45,17 @@ class Method:
             index = NameIndex(names)
             seeds = [index.require(seed, "seed") if strict else index.find(seed) for seed in options["seeds"]]
             options["seeds"] = np.array([seed for seed in seeds if seed >= 0], np.int64)
-        if self.algorithm in _IGNORE_WEIGHTS:
+        if not self.record.uses_weights:
             if strict and graph.is_weighted:
-                log.warning("%s ignores weights. msc and expansion use them.", self.algorithm)
+                log.warning("%s ignores weights. %s use them.", self.algorithm, listed(uses_weights=True))
             graph = graph.unweighted()
         with task(f"Running {self.algorithm}"):
-            return _DETECT[self.algorithm](graph, **options).by_size()
+            return resolve_name(self.record.detect)(graph, **options).by_size()
 
     def warm_up(self) -> None:
         """Compile the algorithm's kernels, or load them from the cache, on two linked triangles."""
         graph = build_graph(6, np.array([0, 0, 1, 2, 3, 3, 4]), np.array([1, 2, 2, 3, 4, 5, 5]))
-        cover = _DETECT[self.algorithm](graph)
+        cover = resolve_name(self.record.detect)(graph)
         membership_scores(graph, cover)
         quality(graph, cover)
 
@@ -108,20 +90,3 @@ class Method:
         numbers, labels = self.known_labels(names, extra)
         primary = cover.primary()
         return {int(primary[node]): labels[numbers[node]] for node in np.flatnonzero((numbers >= 0) & (primary >= 0))}
-
-
-class _Pairs(list[list[Any]]):
-    """[node, label] pairs that have been read, and so cannot be mistaken for a list of communities."""
-
-
-def memberships_or_property(source: Any, **reading: Any) -> list[list[Any]] | str:
-    """[node, label] pairs from a file or a Python object. Text that names no file is a node property's name."""
-    if isinstance(source, _Pairs):
-        return source
-    if isinstance(source, str) and source != "-" and not os.path.isfile(source):
-        path = Path(source)
-        if path.suffix.lower() not in _FILE_ENDINGS and path.name == source:
-            return source
-    pairs, description = read_memberships(source, read_options(reading))
-    announce(source, description)
-    return _Pairs([spellings(node)[0], spellings(label)[0]] for node, label in pairs)

@@ -1,4 +1,4 @@
-"""The algorithms' options, and what each may be."""
+"""The kinds of value that an algorithm's option takes, and the check of what a caller gave."""
 
 from __future__ import annotations
 
@@ -10,54 +10,55 @@ from graphdb_comm.errors import InputError
 
 
 class Option(NamedTuple):
+    help: str
     expects: str
     accepts: Callable[[Any], bool]
+    kind: Any  # the type of its flag
+    metavar: str = ""
+    from_flag: Callable[[Any], Any] = lambda value: value
 
 
-def _whole(least: int) -> Option:
-    return Option(
-        f"a whole number from {least}",
-        lambda value: isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) < 2**31,
+def whole(help: str, least: int = 1) -> Option:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) < 2**31
+
+    return Option(help, f"a whole number from {least}", accepts, int, "N")
+
+
+def whole_or_auto(help: str) -> Option:
+    count = whole(help)
+    return count._replace(
+        expects=f"{count.expects}, or auto",
+        accepts=lambda value: count.accepts(value) or str(value) == "auto",
+        kind=str,
+        from_flag=lambda text: int(text) if text.isdecimal() else text,
     )
 
 
-def _positive(most: float) -> Option:
+def positive(help: str, most: float) -> Option:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, Real) and not isinstance(value, bool) and value <= most and not value <= 0
+
+    return Option(help, f"a number above 0, up to {most:g}", accepts, float, "X")
+
+
+def switch(help: str) -> Option:
+    return Option(help, "true or false", lambda value: isinstance(value, bool), bool)
+
+
+def nodes(help: str) -> Option:
     return Option(
-        f"a number above 0, up to {most:g}",
-        lambda value: isinstance(value, Real) and not isinstance(value, bool) and value <= most and not value <= 0,
+        help,
+        "a list of nodes",
+        lambda value: isinstance(value, Iterable) and not isinstance(value, str | bytes),
+        list[str],
+        "NODES",
+        lambda given: [name.strip() for name in given[0].split(",")] if len(given) == 1 else given,
     )
 
 
-_COUNT = _whole(1)
-_NODES = Option("a list of nodes", lambda value: isinstance(value, Iterable) and not isinstance(value, str | bytes))
-
-OPTIONS: dict[str, dict[str, Option]] = {
-    "msc": {
-        "resolution": _positive(1000),
-        "k": Option(f"{_COUNT.expects}, or auto", lambda value: _COUNT.accepts(value) or str(value) == "auto"),
-    },
-    "cbcd": {
-        "min_degree": _COUNT,
-        "k": _COUNT,
-        "known": Option("a mapping of nodes to communities, a file or a node property", lambda value: True),
-    },
-    "bncsa": {"threshold": _positive(1), "calibrate": Option("true or false", lambda value: isinstance(value, bool))},
-    "expansion": {
-        "seeds": _NODES,
-        "beta": _positive(1),
-        "theta": _positive(1),
-        "patience": _COUNT,
-        "max_size": _whole(2),
-        "resolution": _positive(10),
-    },
-}
-GROWTH_OPTIONS = {name: OPTIONS["expansion"][name] for name in ("patience", "max_size", "resolution")}
-
-
-def options_of(algorithm: str) -> dict[str, Option]:
-    if not isinstance(algorithm, str) or algorithm not in OPTIONS:
-        raise InputError(f"There is no algorithm {algorithm!r}. Choose from {', '.join(OPTIONS)}.")
-    return OPTIONS[algorithm]
+def members(help: str) -> Option:
+    return Option(help, "a mapping of nodes to communities, a file or a node property", lambda _: True, str, "FILE")
 
 
 def checked(owner: str, valid: Mapping[str, Option], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -72,6 +73,5 @@ def checked(owner: str, valid: Mapping[str, Option], given: Mapping[str, Any]) -
         value = value.item() if getattr(value, "ndim", None) == 0 else value  # a NumPy scalar
         if not valid[name].accepts(value):
             raise InputError(f"{name} cannot be {value!r}. The options of {owner} are: {listing}.")
-        is_fraction = name in ("resolution", "threshold", "beta", "theta")
-        options[name] = float(value) if is_fraction else value
+        options[name] = float(value) if valid[name].kind is float else value
     return options

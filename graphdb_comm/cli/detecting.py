@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import graphdb_comm as gdc
+from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Algorithm, Named, Out, Projected, Reading, Selected, Server, Truth, Wait, text
+from graphdb_comm.cli.flags import Named, Out, Projected, Selected, Server, Truth, Wait, text
 from graphdb_comm.cli.printing import listing, table
+from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
     from graphdb_comm import Analysis, Database, Result
 
 _EXAMPLE = Path(__file__).parents[1] / "data" / "les_miserables.csv"
-_EXAMPLE_NAMES = {"label": "Character", "relationship": "APPEARS_WITH"}
+_EXAMPLE_NAMES: dict[str, Any] = {"label": "Character", "relationship": "APPEARS_WITH"}
 _EXAMPLE_CREDIT = "No file given: using the characters of Les Misérables (D. E. Knuth, The Stanford GraphBase, 1993)."
 _COMMUNITIES_SHOWN = 10
 _MEMBERS_SHOWN = 4
@@ -37,7 +39,7 @@ def run(
     overwrite: Overwrite = False,
     link: Link = None,
     wait: Wait = None,
-    how: Algorithm,
+    how: AlgorithmFlags,
     where: Selected,
     reading: Reading,
 ) -> Output:
@@ -98,7 +100,7 @@ def detect(
     overwrite: Overwrite = False,
     link: Link = None,
     wait: Wait = None,
-    how: Algorithm,
+    how: AlgorithmFlags,
     where: Projected,
 ) -> Output:
     """Find the communities of the graph that is in the database."""
@@ -118,7 +120,7 @@ def compare(
     where: Projected,
     reading: Reading,
 ) -> Output:
-    """Run all four algorithms side by side, and write nothing."""
+    """Run all the algorithms side by side, and write nothing."""
     if file is not None:
         return listing("algorithms", gdc.compare(file, truth, **reading.keywords(), **where.weight_column()))
     with where.open() as analysis:
@@ -219,12 +221,12 @@ def _summary(
 
 def _largest(result: "Result") -> list[dict[str, Any]]:
     from graphdb_comm.results.frames import records
+    from graphdb_comm.results.result import best_connected
 
     rows = records(result.communities.drop(columns="volume"))
-    members = result.memberships
-    # A score is a share of the node's link weight, so alone it would put those with one link first.
-    members = members.assign(weight=members["score"] * result._source.graph.strength[result._cover.nodes])
-    for row in rows[:_COMMUNITIES_SHOWN]:
-        own = members[members["community"] == row["community"]]
-        row["best connected"] = own.nlargest(_MEMBERS_SHOWN, "weight")["node"].tolist()
+    shown = rows[:_COMMUNITIES_SHOWN]
+    for row, names in zip(
+        shown, best_connected(result, [row["community"] for row in shown], _MEMBERS_SHOWN), strict=True
+    ):
+        row["best connected"] = names
     return rows

@@ -18,13 +18,13 @@ def text(help: str, metavar: str = "NAME") -> Any:
     return Option(help=help, metavar=metavar, show_default=False)
 
 
-def _check_duration(given: str | None) -> str | None:
+def _check_duration(length: str | None) -> str | None:
     try:
-        if given is not None:
-            seconds_in(given, "it", zero=True)
+        if length is not None:
+            seconds_in(length, "it", zero=True)
     except gdc.InputError as error:
         raise BadParameter(str(error)) from None
-    return given
+    return length
 
 
 def duration(help: str) -> Any:
@@ -39,7 +39,7 @@ Truth = Annotated[str | None, text("Known communities: a node,community file or 
 Limit = Annotated[int | None, Option(min=0, help="Show at most this many rows.", metavar="N")]
 
 
-def _set(flags: Any) -> dict[str, Any]:
+def given(flags: Any) -> dict[str, Any]:
     return {name: value for name, value in vars(flags).items() if value is not None}
 
 
@@ -87,13 +87,13 @@ class Selected(Named):
     def weight_column(self) -> dict[str, Any]:
         return {name: value for name, value in self.selection().items() if name == "weight"}
 
-    def destination(self) -> dict[str, str]:
+    def destination(self) -> dict[str, Any]:
         """The label and the type, as far as they are given, of what a file adds to the database."""
         names = {"label": self.label or [], "relationship": self.relationship or []}
-        for flag, given in names.items():
-            if len(given) > 1:
-                raise gdc.InputError(f"A file is loaded under one --{flag}, not {len(given)}.")
-        return {flag: given[0] for flag, given in names.items() if given}
+        for flag, values in names.items():
+            if len(values) > 1:
+                raise gdc.InputError(f"A file is loaded under one --{flag}, not {len(values)}.")
+        return {flag: values[0] for flag, values in names.items() if values}
 
 
 @dataclass
@@ -103,57 +103,3 @@ class Projected(Selected):
 
     def selection(self) -> dict[str, Any]:
         return super().selection() | {"via": self.via, "query": self.query}
-
-
-@dataclass
-class Reading:
-    source: Annotated[str | None, text("The file's source column, by name or number.", "COLUMN")] = None
-    target: Annotated[str | None, text("The file's target column.", "COLUMN")] = None
-    format: Annotated[str | None, text("csv, xlsx, parquet, json, gml, graphml, gexf, pajek or mtx.", "KIND")] = None
-    encoding: Annotated[str | None, text("Such as utf-8 or cp1252.")] = None
-    delimiter: Annotated[str | None, text("A character, or tab or space.", "CHAR")] = None
-    decimal: Annotated[str | None, text("point or comma.", "MARK")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")] = (
-        None
-    )
-    sheet: Annotated[str | None, text("A workbook's sheet, by name or number.")] = None
-
-    def keywords(self) -> dict[str, Any]:
-        return _set(self)
-
-
-@dataclass
-class Growth:
-    resolution: Annotated[float | None, text("msc, expansion: higher gives smaller communities. [default: 1]", "X")] = (
-        None
-    )
-    patience: Annotated[int | None, text("expansion: additions with no gain before it stops. [default: 3]", "N")] = None
-    max_size: Annotated[int | None, text("expansion: the most nodes that one growth takes.", "N")] = None
-
-    def keywords(self) -> dict[str, Any]:
-        return _set(self)
-
-
-@dataclass
-class Algorithm(Growth):
-    algorithm: Annotated[str, Option(help="msc, cbcd, bncsa or expansion.", metavar="NAME")] = "msc"
-    k: Annotated[str | None, text("msc, cbcd: how many communities. msc also takes auto.", "N")] = None
-    min_degree: Annotated[int | None, text("cbcd: the least degree of a core node.", "N")] = None
-    known: Annotated[str | None, text("cbcd: known members, as a node,community file or a property.", "FILE")] = None
-    threshold: Annotated[float | None, text("bncsa: lower gives larger communities. [default: 0.4]", "X")] = None
-    calibrate: Annotated[bool | None, Option("--calibrate/--no-calibrate", help="bncsa. [default: calibrate]")] = None
-    seeds: Annotated[list[str] | None, text("expansion: nodes to grow from, with commas or repeated.", "NODES")] = None
-    beta: Annotated[float | None, text("expansion: the share that places a leftover. [default: 0.5]", "X")] = None
-    theta: Annotated[float | None, text("expansion: the similarity at which two merge. [default: 0.8]", "X")] = None
-
-    def keywords(self) -> dict[str, Any]:
-        """They are checked here, before any long work."""
-        from graphdb_comm.algorithms.method import Method
-
-        options = _set(self)
-        del options["algorithm"]
-        if self.k and self.k.isdecimal():
-            options["k"] = int(self.k)
-        if seeds := options.pop("seeds", None):
-            options["seeds"] = [seed.strip() for seed in seeds[0].split(",")] if len(seeds) == 1 else seeds
-        return Method.of(self.algorithm, options).options

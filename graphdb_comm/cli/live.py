@@ -10,8 +10,9 @@ from typer import Argument
 
 import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command, show
-from graphdb_comm.cli.flags import DryRun, Projected, Reading, Selected, Wait, duration, text
+from graphdb_comm.cli.flags import DryRun, Projected, Selected, Wait, duration, text
 from graphdb_comm.cli.printing import table, update_line
+from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ def replay(
     as_json: bool,
 ) -> Output | None:
     """Feed timed links through apply, a line a step."""
-    keywords = reading.keywords() | where.weight_column() | {"time": time, "date_format": date_format}
+    keywords: dict[str, Any] = reading.keywords() | where.weight_column() | {"time": time, "date_format": date_format}
     steps = []
     with where.open(_as_stored(where)) as analysis:
         for step in analysis.replay(file, every=every, window=window, wait=wait, **keywords):

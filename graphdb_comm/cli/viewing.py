@@ -6,9 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 import graphdb_comm as gdc
+from graphdb_comm.cli.algorithm_flags import GrowthFlags
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Growth, Limit, Named, Out, Projected, Reading, Truth, text
+from graphdb_comm.cli.flags import Limit, Named, Out, Projected, Truth, text
 from graphdb_comm.cli.printing import cell, figures, listing
+from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.wording import counted
 
 Node = Annotated[str, Argument(help="The node's key, or its element id where there is none.")]
@@ -82,7 +84,7 @@ def explain(node: Node, *, where: Named) -> Output:
 
 
 @command()
-def around(node: Node, *, how: Growth, where: Projected) -> Output:
+def around(node: Node, *, how: GrowthFlags, where: Projected) -> Output:
     """Find the community around a node. It needs no full run, and writes nothing."""
     with where.open() as analysis:
         frame = analysis.around(node, **how.keywords())

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import plain_integer
 
 _AMBIGUOUS = -2
+PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+
+
+class Typed(str):
+    """An id as a file spells it. It may stand for an integer key or for a text key."""
+
+    __slots__ = ()
+
+
+def plain_integer(text: str) -> int | None:
+    """The integer that prints as exactly this text and fits in 64 bits, if there is one."""
+    if PLAIN_INTEGER.fullmatch(text) and -(2**63) <= (number := int(text)) < 2**63:
+        return number
+    return None
 
 
 def spellings(name: Any) -> list[Any]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.core.changes import Change
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed, shown
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
@@ -23,14 +24,6 @@ from graphdb_comm.files.values.numbers import fault_of, read_numbers
 from graphdb_comm.runtime.wording import counted
 
 _FIELDS = ("source", "target", "weight", "op")
-
-
-class Change(NamedTuple):
-    op: str  # "set" (0 deletes the link), "add" (to the weight), "add_node" or "remove_node"
-    source: Any
-    target: Any  # None for the two that concern a node
-    weight: float  # 0 for those two
-    where: str  # such as "line 7"
 
 
 def read_changes(data: Any, options: ReadOptions = DEFAULTS) -> tuple[list[Change], str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from graphdb_comm.runtime.progress import log, task
 READ_KEYWORDS = tuple(field.name for field in fields(ReadOptions))
 
 
-def read_options(keywords: dict[str, Any]) -> ReadOptions:
+def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
     """As for an analysis, `weight=None` means unweighted."""
     if unknown := sorted(keywords.keys() - READ_KEYWORDS):
         raise InputError(f"There is no option {unknown[0]}. The options for reading are: {', '.join(READ_KEYWORDS)}.")
@@ -22,9 +23,10 @@ def read_options(keywords: dict[str, Any]) -> ReadOptions:
     return replace(options, unweighted=True) if keywords.get("weight", "") is None else options
 
 
-def take_read_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Remove them from `keywords`, and return them."""
-    return {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
+def split_read_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those on how to read, and the others."""
+    reading = {name: value for name, value in keywords.items() if name in READ_KEYWORDS}
+    return reading, {name: value for name, value in keywords.items() if name not in reading}
 
 
 def announce(data: Any, description: str) -> None:
@@ -32,7 +34,7 @@ def announce(data: Any, description: str) -> None:
         log.info("%s", description)
 
 
-def read_edges(data: Any, keywords: dict[str, Any]) -> EdgeList:
+def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
     if isinstance(data, EdgeList):
         return data
     with task("Reading"):

@@ -8,18 +8,19 @@ from typing import Any
 
 import pandas as pd
 
+from graphdb_comm.core.names import Typed
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.formulas import unguarded
 from graphdb_comm.files.messages import cause, shown
 from graphdb_comm.files.options import DEFAULTS, LIST_FORMATS, ReadOptions
-from graphdb_comm.files.source import Source, is_file, open_source
+from graphdb_comm.files.source import InputFile, is_file, open_source
 from graphdb_comm.files.tables.columns import end_columns, note_roles
 from graphdb_comm.files.tables.json_values import json_table, parse_json
 from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, cell_text, describe
 from graphdb_comm.files.tables.vocabulary import MEMBERS
-from graphdb_comm.files.values.ids import Typed, id_cells, is_missing, own_id, typed_names
+from graphdb_comm.files.values.ids import id_cells, is_missing, own_id, typed_names
 from graphdb_comm.runtime.wording import counted
 
 Pairs = list[tuple[Any, Any]]
@@ -74,7 +75,7 @@ def _labels(value: Any) -> list[Any]:
     return [own_id(label) for label in (value if _is_collection(value) else [value]) if not is_missing(label)]
 
 
-def _from_file(source: Source, options: ReadOptions) -> tuple[Pairs, str]:
+def _from_file(source: InputFile, options: ReadOptions) -> tuple[Pairs, str]:
     if source.format == "json":
         items = parse_json(source)
         is_mapping = isinstance(items, dict) and not any(_holds(value, dict) for value in items.values())
@@ -121,7 +122,7 @@ def _from_table(table: Table, options: ReadOptions) -> tuple[Pairs, str]:
     return _as_typed(pairs) if table.from_file else pairs, table.description
 
 
-def _from_lists(source: Source, options: ReadOptions) -> tuple[Pairs, str] | None:
+def _from_lists(source: InputFile, options: ReadOptions) -> tuple[Pairs, str] | None:
     """Lines of any length: a community's members (SNAP), or a node and its communities (LFR)."""
     layout = source.format if source.format in LIST_FORMATS else None
     if (

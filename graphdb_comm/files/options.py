@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
@@ -48,6 +49,23 @@ class ReadOptions:
         mark = self.delimiter
         if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
             raise InputError(f"--delimiter {shown(mark)} cannot be used. Give one character, or tab or space.")
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The fields of `ReadOptions`, for editors and type checkers."""
+
+    source: str | int | None
+    target: str | int | None
+    weight: str | int | None
+    time: str | int | None
+    unweighted: bool
+    format: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+    date_format: str | None
+    sheet: str | int | None
 
 
 DEFAULTS = ReadOptions()

@@ -40,7 +40,7 @@ _HEAD_BYTES = 16_384
 
 
 @dataclass
-class Source:
+class InputFile:
     name: str
     data: bytes  # text is UTF-8 with "\n" line ends
     format: str
@@ -51,7 +51,7 @@ def is_file(data: Any) -> bool:
     return isinstance(data, str | os.PathLike | io.IOBase) or hasattr(type(data), "read")
 
 
-def open_source(given: Any, options: ReadOptions) -> Source:
+def open_source(given: Any, options: ReadOptions) -> InputFile:
     name, data, is_decoded = _read(given)
     data, notes = _unpacked(name, data)
     ending = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", name.lower()))[1][1:]
@@ -60,7 +60,7 @@ def open_source(given: Any, options: ReadOptions) -> Source:
         data, encoding = to_utf8(name, data, "utf-8" if is_decoded else options.encoding)
         notes += encoding
         kind = kind or _text_format(name, data, ending)
-    return Source(name, data, kind, notes)
+    return InputFile(name, data, kind, notes)
 
 
 def _read(given: Any) -> tuple[str, bytes, bool]:

@@ -8,9 +8,9 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.full_read import read_for_run, refuse_foreign_properties, source_of
-from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.next_state import event_rows, next_state
-from graphdb_comm.live.changed_graph import Situation
+from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import edit
 from graphdb_comm.live.planning import plan_run
 from graphdb_comm.results.result import Result
@@ -18,25 +18,27 @@ from graphdb_comm.runtime.garbage import collector_paused
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.dropping import drop_unused_indexes
 from graphdb_comm.store.selection import Scope, properties_of
-from graphdb_comm.store.state import State, read_states
+from graphdb_comm.store.state import AnalysisState, read_states
 from graphdb_comm.store.threads import meanwhile
 from graphdb_comm.store.writing import Writer, rehearsals
 
 
 @collector_paused()
-def detect(handle: Handle, method: Method, *, write: bool, overwrite: bool, link: bool | None, wait: Wait) -> Result:
+def detect(
+    analysis: NamedAnalysis, method: Method, *, write: bool, overwrite: bool, link: bool | None, wait: Wait
+) -> Result:
     clock = Stopwatch()
     if write:
-        handle.site.migrate()
-    with handle.held(wait, writing=write) as (previous, lease):
+        analysis.database.migrate()
+    with analysis.held(wait, writing=write) as (previous, lease):
         with clock.stage("read"):
-            scope = handle.scope_for_run(previous, method.known_property)
+            scope = analysis.scope_for_run(previous, method.known_property)
             if write:
                 _refuse_clashing_names(scope, is_new=previous is None)
-            scope, snapshot = read_for_run(handle, scope, previous)
+            scope, snapshot = read_for_run(analysis, scope, previous)
         if write and previous:
             _warn_if_settings_lapse(previous, method)
-        state = previous or State(handle.name)
+        state = previous or AnalysisState(analysis.name)
         state = replace(
             state,
             selection=scope.selection,
@@ -47,15 +49,15 @@ def detect(handle: Handle, method: Method, *, write: bool, overwrite: bool, link
             overwrite=overwrite or (state.overwrite and state.selection == scope.selection),
         )
         if write and not state.overwrite:
-            refuse_foreign_properties(handle.name, snapshot)
+            refuse_foreign_properties(analysis.name, snapshot)
 
         with clock.stage("detect"), meanwhile(*(rehearsals(scope, lease) if lease and not previous else ())):
-            situation = Situation(edit(snapshot, [], ""), state.totals)
-            warn_if_few_triangles(situation.graph)
-            plan = plan_run(situation, method, strict=True)
+            current = changed_graph(edit(snapshot, [], ""), state.totals)
+            warn_if_few_triangles(current.graph)
+            plan = plan_run(current, method, strict=True)
         state = next_state(state, plan, saw_everything=True, was_full_run=True)
         names = method.community_names(plan.cover, snapshot.nodes.names, snapshot.nodes.extra)
-        source = source_of(scope, snapshot, situation.graph, stored=write)
+        source = source_of(scope, snapshot, current.graph, stored=write)
         result = Result(source, plan.cover, plan.ids, method.algorithm, method.options, names, event_rows(plan, state))
         if lease:
             with clock.stage("write"):
@@ -65,7 +67,7 @@ def detect(handle: Handle, method: Method, *, write: bool, overwrite: bool, link
     return result
 
 
-def _warn_if_settings_lapse(previous: State, method: Method) -> None:
+def _warn_if_settings_lapse(previous: AnalysisState, method: Method) -> None:
     """A bare `detect` finds the stored selection, so people may expect it to find the stored algorithm too."""
     if method == Method() and (previous.algorithm, previous.options) != (method.algorithm, method.options):
         log.warning(

@@ -12,18 +12,18 @@ import numpy as np
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.named_analysis import Handle
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.results.frames import event_frame
-from graphdb_comm.results.result import Source
+from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.nodes import read_nodes, read_strays
 from graphdb_comm.store.selection import DEFAULT_WEIGHT, Scope
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.stored import read_captions, read_events
 from graphdb_comm.store.whole import read_whole
 
 
-def read_with_strays(scope: Scope, state: State | None) -> Snapshot:
+def read_with_strays(scope: Scope, state: AnalysisState | None) -> Snapshot:
     snapshot = read_whole(scope)
     # Looking for strays reads every node of the database, so it waits for a sign that there are some.
     placed = int((snapshot.nodes.stored.counts > 0).sum())
@@ -35,7 +35,7 @@ def read_with_strays(scope: Scope, state: State | None) -> Snapshot:
     return snapshot
 
 
-def read_for_run(handle: Handle, scope: Scope, state: State | None) -> tuple[Scope, Snapshot]:
+def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | None) -> tuple[Scope, Snapshot]:
     """The scope comes back without a key if none was asked for and `id` does not name the nodes."""
     snapshot = read_with_strays(scope, state)
     key, nodes = scope.selection.key, snapshot.nodes
@@ -43,11 +43,11 @@ def read_for_run(handle: Handle, scope: Scope, state: State | None) -> tuple[Sco
     without_key = replace(scope, selection=replace(scope.selection, key=None))
     if key and (nodes.names[1:] == nodes.names[:-1]).any():
         ((repeated, _),) = Counter(nodes.names.tolist()).most_common(1)
-        if "key" in handle.given:
+        if "key" in analysis.given:
             raise InputError(f"Several nodes have the {key} {repeated!r}. Choose a --key that is unique, or none.")
         log.warning("Several nodes have the %s %r, so nodes go by their element id. Choose a --key.", key, repeated)
-        return read_for_run(handle, without_key, state)
-    if key and keyless == len(nodes.names) > 0 and "key" not in handle.given:
+        return read_for_run(analysis, without_key, state)
+    if key and keyless == len(nodes.names) > 0 and "key" not in analysis.given:
         log.info("No node has the property %r, so nodes go by their element id. To name them, give a --key.", key)
         scope = without_key
     elif key and keyless:
@@ -75,7 +75,7 @@ def refuse_foreign_properties(name: str, snapshot: Snapshot) -> None:
         )
 
 
-def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -> Source:
+def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -> SourceGraph:
     element_ids = snapshot.nodes.element_ids
 
     def node_property(name: str) -> Sequence[Any] | None:
@@ -84,7 +84,7 @@ def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -
         values = list(map(value_of.get, element_ids.tolist()))
         return values if any(value is not None for value in values) else None
 
-    return Source(
+    return SourceGraph(
         f"{scope.name}: {scope.selection.describe()}",
         snapshot.nodes.names,
         graph,

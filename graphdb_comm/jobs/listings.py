@@ -15,7 +15,7 @@ from graphdb_comm.core.names import NameIndex, is_plain
 from graphdb_comm.core.snapshot import Nodes, Summary
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.full_read import source_of
-from graphdb_comm.jobs.named_analysis import Handle
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names
 from graphdb_comm.results.result import Result
 from graphdb_comm.store.example import example_query
@@ -28,11 +28,11 @@ from graphdb_comm.store.stored import read_members, read_status
 from graphdb_comm.store.whole import read_whole
 
 
-def memberships(handle: Handle, community: int | None, node: Any) -> pd.DataFrame:
+def memberships(analysis: NamedAnalysis, community: int | None, node: Any) -> pd.DataFrame:
     if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
         raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
-    state = handle.finished()
-    scope = handle.scope(state)
+    state = analysis.finished()
+    scope = analysis.scope(state)
     if node is not None:
         nodes = _one_node(scope, node)
     else:
@@ -42,7 +42,7 @@ def memberships(handle: Handle, community: int | None, node: Any) -> pd.DataFram
         frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
         if frame.empty and node is None:
             raise InputError(
-                f"The analysis {handle.name!r} has no community {community}. The command `communities` lists them."
+                f"The analysis {analysis.name!r} has no community {community}. The command `communities` lists them."
             )
     return with_names(frame.reset_index(drop=True), _names(read_summaries(scope)) if "known" in state.options else {})
 
@@ -63,8 +63,8 @@ def _names(summaries: dict[int, Summary]) -> dict[int, Any]:
     return {id: summary.name for id, summary in summaries.items() if summary.name is not None}
 
 
-def communities(handle: Handle) -> pd.DataFrame:
-    summaries = read_summaries(handle.scope(handle.finished()))
+def communities(analysis: NamedAnalysis) -> pd.DataFrame:
+    summaries = read_summaries(analysis.scope(analysis.finished()))
     frame = pd.DataFrame(
         [(id, *row[:3]) for id, row in summaries.items()], columns=["community", "size", "volume", "churn"]
     )
@@ -72,9 +72,9 @@ def communities(handle: Handle) -> pd.DataFrame:
     return with_names(largest_first(frame), _names(summaries))
 
 
-def stored_result(handle: Handle) -> Result:
-    state = handle.finished()
-    scope = handle.scope(state)
+def stored_result(analysis: NamedAnalysis) -> Result:
+    state = analysis.finished()
+    scope = analysis.scope(state)
     snapshot = read_whole(scope)
     graph, stored = snapshot.graph_of(snapshot.links), snapshot.nodes.stored
     ids, numbers = np.unique(stored.ids, return_inverse=True)
@@ -89,11 +89,11 @@ def stored_result(handle: Handle) -> Result:
     )
 
 
-def status(handle: Handle) -> dict[str, Any]:
-    handle.site.prepare(writing=False)
-    stored = read_stored(handle.site.connection, handle.name) or {}
-    state = handle.existing(state_from(stored))
-    count, now = read_status(handle.scope(state))
+def status(analysis: NamedAnalysis) -> dict[str, Any]:
+    analysis.database.prepare(writing=False)
+    stored = read_stored(analysis.database.connection, analysis.name) or {}
+    state = analysis.existing(state_from(stored))
+    count, now = read_status(analysis.scope(state))
     selection, totals = state.selection, state.totals
     times = {"detected_at": state.detected_at, "synced_at": state.synced_at, "updated_at": state.updated_at}
     return {

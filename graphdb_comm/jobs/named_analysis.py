@@ -16,7 +16,7 @@ from graphdb_comm.store import migrations
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope, Selection, require_existing, tokens
-from graphdb_comm.store.state import State, read_states, read_stored, state_from
+from graphdb_comm.store.state import AnalysisState, read_states, read_stored, state_from
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via")
@@ -30,7 +30,7 @@ def _as_typed(part: str, value: Any) -> str:
 
 
 @dataclass
-class Site:
+class OpenDatabase:
     """A database, and what its jobs need not find out twice."""
 
     connection: Connection
@@ -58,34 +58,34 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Handle:
-    site: Site
+class NamedAnalysis:
+    database: OpenDatabase
     name: str
     given: dict[str, Any]  # the fields of Selection that the caller has set
 
-    def stored(self) -> State | None:
-        self.site.prepare(writing=False)
-        return state_from(read_stored(self.site.connection, self.name))
+    def stored(self) -> AnalysisState | None:
+        self.database.prepare(writing=False)
+        return state_from(read_stored(self.database.connection, self.name))
 
     @contextmanager
-    def held(self, wait: Wait, *, writing: bool = True) -> Iterator[tuple[State | None, Lease | None]]:
+    def held(self, wait: Wait, *, writing: bool = True) -> Iterator[tuple[AnalysisState | None, Lease | None]]:
         """The stored state, under the lease if the job is to write."""
         if not writing:
             yield self.stored(), None
             return
-        with self.site.lease(self.name, wait) as lease:
+        with self.database.lease(self.name, wait) as lease:
             yield state_from(lease.stored), lease
 
-    def existing(self, state: State | None) -> State:
+    def existing(self, state: AnalysisState | None) -> AnalysisState:
         if state is None:
-            others = ", ".join(other.name for other in read_states(self.site.connection))
+            others = ", ".join(other.name for other in read_states(self.database.connection))
             raise InputError(
                 f"The database has no analysis {self.name!r}. Run detect first"
                 + (f", or choose one of these with --name: {others}." if others else ".")
             )
         return state
 
-    def finished(self) -> State:
+    def finished(self) -> AnalysisState:
         """The stored state, for reading results."""
         state = self.existing(self.stored())
         if state.unfinished:
@@ -94,7 +94,7 @@ class Handle:
             )
         return state
 
-    def selection_for_run(self, state: State | None) -> Selection:
+    def selection_for_run(self, state: AnalysisState | None) -> Selection:
         """What is given, over what is stored. A new shape of graph starts from the defaults."""
         base = state.selection if state else Selection()
         if self._differences(base).keys() & _SHAPE:
@@ -103,15 +103,15 @@ class Handle:
         if chosen.query and (chosen.via or chosen.types):
             raise InputError("A query takes the place of relationship and via. Give either the query or those.")
         if not state or chosen != state.selection:
-            labels, types = tokens(self.site.connection)
-            labels += sorted(self.site.loaded_labels.difference(labels))
+            labels, types = tokens(self.database.connection)
+            labels += sorted(self.database.loaded_labels.difference(labels))
             require_existing([*chosen.labels, *([chosen.via] if chosen.via else [])], labels, "label")
             require_existing(
-                chosen.types, types + sorted(self.site.loaded_types.difference(types)), "relationship type"
+                chosen.types, types + sorted(self.database.loaded_types.difference(types)), "relationship type"
             )
         return chosen
 
-    def require_same_selection(self, state: State) -> None:
+    def require_same_selection(self, state: AnalysisState) -> None:
         for part, value in self._differences(state.selection).items():
             raise InputError(
                 f"The analysis {self.name!r} was made with {_as_typed(part, getattr(state.selection, part))}, and now "
@@ -128,11 +128,13 @@ class Handle:
             if comparable(value) != comparable(getattr(selection, part))
         }
 
-    def scope(self, state: State) -> Scope:
+    def scope(self, state: AnalysisState) -> Scope:
         extra = Method(state.algorithm, state.options).known_property
-        return Scope(self.site.connection, self.name, state.selection, state.indexed_labels, extra)
+        return Scope(self.database.connection, self.name, state.selection, state.indexed_labels, extra)
 
-    def scope_for_run(self, state: State | None, extra: str | None = None) -> Scope:
+    def scope_for_run(self, state: AnalysisState | None, extra: str | None = None) -> Scope:
         selection = self.selection_for_run(state)
-        labels = selection.labels or tuple(label for label in tokens(self.site.connection)[0] if label != selection.via)
-        return Scope(self.site.connection, self.name, selection, labels, extra)
+        labels = selection.labels or tuple(
+            label for label in tokens(self.database.connection)[0] if label != selection.via
+        )
+        return Scope(self.database.connection, self.name, selection, labels, extra)

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from typing import Any
 
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 
 
-def next_state(state: State, plan: Plan, *, saw_everything: bool, was_full_run: bool = False) -> State:
+def next_state(state: AnalysisState, plan: Plan, *, saw_everything: bool, was_full_run: bool = False) -> AnalysisState:
     now = datetime.now(UTC)
     if state.detected_at is None:
         plan.events = []  # a first result is no news
@@ -25,6 +25,6 @@ def next_state(state: State, plan: Plan, *, saw_everything: bool, was_full_run: 
     )
 
 
-def event_rows(plan: Plan, state: State) -> list[tuple[Any, ...]]:
+def event_rows(plan: Plan, state: AnalysisState) -> list[tuple[Any, ...]]:
     at = int(state.updated_at.timestamp() * 1000) if state.updated_at else 0
     return [(state.version, at, *event) for event in plan.events]

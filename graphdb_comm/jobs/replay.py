@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.files import Change
+from graphdb_comm.core.changes import Change
 
 
 class Step(NamedTuple):

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.changes import Change
 from graphdb_comm.core.snapshot import Placements
 from graphdb_comm.errors import Error, InputError
-from graphdb_comm.files import Change
-from graphdb_comm.jobs.named_analysis import Handle, Wait
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.next_state import event_rows, next_state
-from graphdb_comm.jobs.update_planner import Follower
+from graphdb_comm.jobs.update_planner import UpdatePlanner
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.results.result import Update
+from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.garbage import collector_paused
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.decoding import HEAVIEST
 from graphdb_comm.store.loading import check_key
 from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Scope, Selection, as_names, tokens
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.writing import Conflict, Writer
 
 ATTEMPTS = 8
@@ -29,7 +29,7 @@ ATTEMPTS = 8
 
 @collector_paused()
 def update(
-    handle: Handle,
+    analysis: NamedAnalysis,
     *,
     changes: Sequence[Change] | None = None,
     names: Sequence[Any] | None = None,
@@ -39,16 +39,16 @@ def update(
     wait: Wait,
 ) -> Update:
     clock = Stopwatch()
-    with handle.held(wait, writing=not dry_run) as (stored, lease):
-        previous = handle.existing(stored)
-        handle.require_same_selection(previous)
+    with analysis.held(wait, writing=not dry_run) as (stored, lease):
+        previous = analysis.existing(stored)
+        analysis.require_same_selection(previous)
         if changes:
             _check_changes(previous, changes)
-        scope = handle.scope(previous)
+        scope = analysis.scope(previous)
         for _ in range(ATTEMPTS):
-            follower = Follower(scope, previous, changes, names, clock)
-            plan = follower.plan()
-            state = next_state(previous, plan, saw_everything=follower.saw_everything, was_full_run=previous.unfinished)
+            planner = UpdatePlanner(scope, previous, changes, names, clock)
+            plan = planner.plan()
+            state = next_state(previous, plan, saw_everything=planner.saw_everything, was_full_run=previous.unfinished)
             new_label, new_type = _names_for_new(scope, plan, label, relationship)
             try:
                 with clock.stage("write"):
@@ -64,7 +64,7 @@ def update(
         event_rows(plan, state),
         nodes_moved=len(moved),
         nodes_written=written,
-        nodes_read=follower.nodes_read,
+        nodes_read=planner.nodes_read,
         links_changed=len(plan.edits),
         version=previous.version if dry_run else state.version,
         dry_run=dry_run,
@@ -72,7 +72,7 @@ def update(
     )
 
 
-def _check_changes(state: State, changes: Sequence[Change]) -> None:
+def _check_changes(state: AnalysisState, changes: Sequence[Change]) -> None:
     if state.selection.is_projection:
         raise InputError(
             f"The links of {state.name!r} come from a query or from via, so apply has no relationship to change. "

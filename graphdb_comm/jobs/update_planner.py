@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.changes import Change
 from graphdb_comm.core.snapshot import Recount, Snapshot, Stray
-from graphdb_comm.files import Change
 from graphdb_comm.jobs.full_read import read_with_strays, refuse_foreign_properties
-from graphdb_comm.live.changed_graph import Situation
+from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import edit, named_nodes
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.live.planning import LOCAL_ALGORITHMS, plan_run, plan_update
+from graphdb_comm.live.planning import plan_run, plan_update
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.connection import StatementError
@@ -20,7 +20,7 @@ from graphdb_comm.store.nodes import read_strays
 from graphdb_comm.store.region import HubInRegion, Region
 from graphdb_comm.store.scan import recount, scan
 from graphdb_comm.store.selection import Scope
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 
 # A node costs about four times as much in a region as in the full read.
 REGION_SHARE = 0.25
@@ -29,13 +29,13 @@ PATIENT_WAVES = 10  # after these, a wanted node brings its whole community, so 
 MOST_WAVES = 100
 
 
-class Follower:
+class UpdatePlanner:
     """Plans one update. With no `changes` and no `names`, it scans for what other programs have done."""
 
     def __init__(
         self,
         scope: Scope,
-        state: State,
+        state: AnalysisState,
         changes: Sequence[Change] | None,
         names: Sequence[Any] | None,
         clock: Stopwatch,
@@ -52,7 +52,7 @@ class Follower:
 
     def plan(self) -> Plan:
         state = self._state
-        needs_full_run = self._changes and state.algorithm not in LOCAL_ALGORITHMS
+        needs_full_run = self._changes and not self._method.record.update
         if not (state.unfinished or state.selection.is_projection or needs_full_run or not state.totals.nodes):
             try:
                 return self._plan_in_region()
@@ -71,10 +71,10 @@ class Follower:
         if not state.overwrite:
             refuse_foreign_properties(state.name, snapshot)
         with self._clock.stage("detect"):
-            situation = Situation(edit(snapshot, self._changes, state.totals.key_kind), state.totals)
+            current = changed_graph(edit(snapshot, self._changes, state.totals.key_kind), state.totals)
             if state.unfinished:
-                return plan_run(situation, self._method, strict=False)
-            return plan_update(situation, self._method)
+                return plan_run(current, self._method, strict=False)
+            return plan_update(current, self._method)
 
     def _plan_in_region(self) -> Plan:
         if self.saw_everything:
@@ -109,7 +109,7 @@ class Follower:
                 raise NeedsEverything from error  # the full read names the value that is at fault
             if not found.totals_agree:
                 self._count_again()
-        if found.changed and self._state.algorithm not in LOCAL_ALGORITHMS:
+        if found.changed and not self._method.record.update:
             raise NeedsEverything
         self._allow(len(found.changed))
         with self._clock.stage("read"):

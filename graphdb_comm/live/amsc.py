@@ -8,42 +8,43 @@ import numpy as np
 
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, resolution_steps
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
-from graphdb_comm.live.changed_graph import Disturbance, Situation
+from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.splitting import split_cut
 
 WORN = 0.5  # churn, as a share of the volume, at which a community is released and built again
 CHECKS = 10  # Absorb looks at a community each time its churn passes another 1/CHECKS of its volume
 
 
-def repair(
-    situation: Situation, change: Disturbance, *, resolution: float = 1.0, k: int | Literal["auto"] | None = None
-) -> Cover:
+def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover:
     """The new cover. A community that goes on keeps its number; a rebuilt one has a new number."""
-    graph, old_count = situation.graph, len(situation.ids)
-    calibration = _calibration(situation, change.cover, resolution)
-    calibration.loaded = situation.loaded & ~_arriving_together(graph, change)
+    resolution, k = method.options.get("resolution", 1.0), method.options.get("k")
+    graph, old_count = current.graph, len(current.ids)
+    calibration = _calibration(current, change.cover, resolution)
+    calibration.loaded = current.loaded & ~_arriving_together(graph, change)
     calibration.settle(change.touched)
-    cover, volume = calibration.seats.cover(), calibration.seats.volume
+    cover, volume = calibration.mutable.cover(), calibration.mutable.volume
 
-    churned = (change.added_churn > 0) & (cover.sizes(old_count) + situation.outside > 0)
+    churned = (change.added_churn > 0) & (cover.sizes(old_count) + current.outside > 0)
     per_volume = (1 + TOLERANCE) / np.where(churned & (volume > 0), volume, np.inf)
-    wear = (situation.old_churn + change.added_churn) * per_volume
+    wear = (current.old_churn + change.added_churn) * per_volume
     worn = wear >= WORN
-    due = ~worn & (np.floor(CHECKS * wear) > np.floor(CHECKS * situation.old_churn * per_volume))
-    situation.want_whole(worn | due | change.suspect)
+    due = ~worn & (np.floor(CHECKS * wear) > np.floor(CHECKS * current.old_churn * per_volume))
+    current.want_whole(worn | due | change.suspect)
 
     released = np.zeros(graph.node_count, np.bool_)
     released[cover.nodes[worn[cover.communities]]] = True
     released[change.touched] |= ((cover.counts == 0) & (graph.degree > 0))[change.touched]
-    situation.wanted[graph.neighbours_of(np.flatnonzero(released))] = True
-    situation.stop_if_wanting()
+    current.wanted[graph.neighbours_of(np.flatnonzero(released))] = True
+    current.stop_if_wanting()
 
     placed = np.flatnonzero(released)
     if len(placed):
-        built = msc.build(graph, released, situation.total_volume)
+        built = msc.build(graph, released, current.total_volume)
         stays = ~worn[cover.communities]
         nodes = np.concatenate([cover.nodes[stays], built.nodes])
         cover = cover_from_pairs(
@@ -53,16 +54,16 @@ def repair(
     may_go = np.concatenate([np.flatnonzero(due), np.arange(old_count, cover.limit)])
     if len(may_go):
         for step in resolution_steps(resolution):
-            calibration = _calibration(situation, cover, step)
+            calibration = _calibration(current, cover, step)
             calibration.run(placed, may_go[may_go < cover.limit])
-            cover = calibration.seats.cover()
-        situation.stop_if_wanting()
+            cover = calibration.mutable.cover()
+        current.stop_if_wanting()
 
-    cover = split_cut(situation, cover, change.lost_links)
-    return _coarsened(situation, cover, resolution, k) if cover.limit > old_count else cover
+    cover = split_cut(current, cover, change.lost_links)
+    return _coarsened(current, cover, resolution, k) if cover.limit > old_count else cover
 
 
-def _arriving_together(graph: Graph, change: Disturbance) -> np.ndarray:
+def _arriving_together(graph: Graph, change: LinkChanges) -> np.ndarray:
     """Newcomers that are tied mostly to each other. They wait for the rebuild: settled one by one, a whole new group
     would follow its first member into whichever community that one touches."""
     is_new = change.cover.counts == 0
@@ -73,25 +74,25 @@ def _arriving_together(graph: Graph, change: Disturbance) -> np.ndarray:
     return 2 * among > graph.strength * (1 + TOLERANCE)
 
 
-def _coarsened(situation: Situation, cover: Cover, resolution: float, k: int | Literal["auto"] | None) -> Cover:
+def _coarsened(current: ChangedGraph, cover: Cover, resolution: float, k: int | Literal["auto"] | None) -> Cover:
     """Merge the new communities as a full run would. That takes the whole graph, so without `k` it waits for a
     rebuild that is itself large enough to be part of a camp."""
-    graph, is_new = situation.graph, np.arange(cover.limit) >= len(situation.ids)
-    if k is None and 2 * situation.volumes(cover)[is_new].sum() < msc.LEAST_CAMP_SHARE * situation.total_volume:
+    graph, is_new = current.graph, np.arange(cover.limit) >= len(current.ids)
+    if k is None and 2 * current.volumes(cover)[is_new].sum() < msc.LEAST_CAMP_SHARE * current.total_volume:
         return cover
-    situation.require_everything()
+    current.require_everything()
     if k is None:
-        return split_cut(situation, msc.join_camps(graph, cover, resolution=resolution, eligible=is_new), [])
-    return split_cut(situation, msc.coarsen(graph, cover, k, resolution=resolution, eligible=is_new), [])
+        return split_cut(current, msc.join_camps(graph, cover, resolution=resolution, eligible=is_new), [])
+    return split_cut(current, msc.coarsen(graph, cover, k, resolution=resolution, eligible=is_new), [])
 
 
-def _calibration(situation: Situation, cover: Cover, resolution: float) -> Calibration:
+def _calibration(current: ChangedGraph, cover: Cover, resolution: float) -> Calibration:
     return Calibration(
-        situation.graph,
+        current.graph,
         cover,
         resolution=resolution,
-        volume=situation.volumes(cover),
-        total_volume=situation.total_volume,
-        loaded=situation.loaded,
-        wanted=situation.wanted,
+        volume=current.volumes(cover),
+        total_volume=current.total_volume,
+        loaded=current.loaded,
+        wanted=current.wanted,
     )

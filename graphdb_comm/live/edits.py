@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphdb_comm.core.changes import Change
 from graphdb_comm.core.edge_list import inverse, name_array, rank_order
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.core.names import NameIndex, spellings
 from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import Change
 
 
 class Edit(NamedTuple):

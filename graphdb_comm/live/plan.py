@@ -11,10 +11,10 @@ from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
 from graphdb_comm.core.names import key_kind
 from graphdb_comm.core.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
-from graphdb_comm.live.changed_graph import Situation
+from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.fingerprints import differ
-from graphdb_comm.live.stable_ids import Event, name_communities
+from graphdb_comm.live.stable_ids import Event, match_ids
 
 
 @dataclass
@@ -44,42 +44,42 @@ class Plan:
 
 
 def make_plan(
-    situation: Situation, cover: Cover, churn: np.ndarray, changed_links: int, labels: dict[int, Any] | None = None
+    current: ChangedGraph, cover: Cover, churn: np.ndarray, changed_links: int, labels: dict[int, Any] | None = None
 ) -> Plan:
     """`churn` is by old community number, and goes on with that number. `labels` name all that have a name."""
-    naming = name_communities(situation, cover)
-    stored, loaded, totals = situation.stored, situation.loaded, situation.totals
+    stable = match_ids(current, cover)
+    stored, loaded, totals = current.stored, current.loaded, current.totals
     placed = loaded & (cover.counts > 0)
-    salt, seen = situation.salt, situation.seen
-    scores = membership_scores(situation.graph, cover)
-    placements = Placements(cover.counts, naming.ids[cover.communities], scores, salt, seen, np.zeros_like(loaded))
+    salt, seen = current.salt, current.seen
+    scores = membership_scores(current.graph, cover)
+    placements = Placements(cover.counts, stable.ids[cover.communities], scores, salt, seen, np.zeros_like(loaded))
 
     moved, relisted = _compare(stored, placements, cover)
     # A damaged node that is not the analysis's own gets here only when it may be overwritten.
     written = loaded & (moved | relisted | stored.damaged | (placed & differ(stored.seen, seen)))
     kept = np.where(written[:, None], seen, stored.seen)[placed]
-    nodes, link_ends, volume = situation.unloaded_totals
+    nodes, link_ends, volume = current.unloaded_totals
     totals = Totals(
-        next_id=naming.next_id,
+        next_id=stable.next_id,
         next_salt=totals.next_salt + int((salt != stored.salt).sum()),
         nodes=nodes + len(kept),
         link_ends=link_ends + int(kept[:, LINKS].sum()),
         volume=volume + float(kept[:, STRENGTH].sum()),
         changed_links=changed_links,
-        key_kind=key_kind(situation.snapshot.nodes.names) if situation.snapshot.whole else totals.key_kind,
+        key_kind=key_kind(current.snapshot.nodes.names) if current.snapshot.whole else totals.key_kind,
     )
     return Plan(
-        nodes=situation.snapshot.nodes,
-        edits=situation.edits,
+        nodes=current.snapshot.nodes,
+        edits=current.edits,
         cover=cover,
-        ids=naming.ids,
+        ids=stable.ids,
         placements=placements,
         written=np.flatnonzero(written),
         moved=np.flatnonzero(moved),
-        strays=situation.snapshot.strays,
-        summaries=_changed_summaries(situation, cover, naming.ids, naming.sizes, churn, labels),
-        ended_ids=np.setdiff1d(situation.ids[situation.summary_size > 0], naming.ids).tolist(),
-        events=naming.events,
+        strays=current.snapshot.strays,
+        summaries=_changed_summaries(current, cover, stable.ids, stable.sizes, churn, labels),
+        ended_ids=np.setdiff1d(current.ids[current.summary_size > 0], stable.ids).tolist(),
+        events=stable.events,
         totals=totals,
     )
 
@@ -100,24 +100,24 @@ def _compare(stored: Placements, new: Placements, cover: Cover) -> tuple[np.ndar
 
 
 def _changed_summaries(
-    situation: Situation,
+    current: ChangedGraph,
     cover: Cover,
     ids: np.ndarray,
     sizes: np.ndarray,
     old_churn: np.ndarray,
     labels: dict[int, Any] | None,
 ) -> list[dict[str, Any]]:
-    volume = situation.volumes(cover)
+    volume = current.volumes(cover)
     churn = np.zeros(len(ids))
     churn[: len(old_churn)] = old_churn
     numbers = np.flatnonzero(ids >= 0)
     # New ids are above all old ones, so they land on the added row of zeros.
-    before = np.searchsorted(situation.ids, ids[numbers])
-    changed = sizes[numbers] != np.append(situation.summary_size, 0)[before]
-    changed |= np.abs(volume[numbers] - np.append(situation.summary_volume, 0)[before]) > DRIFT * volume[numbers]
-    changed |= churn[numbers] != np.append(situation.old_churn, 0)[before]
+    before = np.searchsorted(current.ids, ids[numbers])
+    changed = sizes[numbers] != np.append(current.summary_size, 0)[before]
+    changed |= np.abs(volume[numbers] - np.append(current.summary_volume, 0)[before]) > DRIFT * volume[numbers]
+    changed |= churn[numbers] != np.append(current.old_churn, 0)[before]
     if labels is not None:
-        names = [*(summary.name for summary in situation.summaries), None]
+        names = [*(summary.name for summary in current.summaries), None]
         changed |= np.array([labels.get(n) != names[at] for n, at in zip(numbers.tolist(), before, strict=True)], bool)
     return [
         {

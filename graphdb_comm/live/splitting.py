@@ -14,23 +14,23 @@ import numpy as np
 from graphdb_comm.algorithms.calibration import pieces
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import build_graph
-from graphdb_comm.live.changed_graph import Situation
+from graphdb_comm.live.changed_graph import ChangedGraph
 
 
-def split_cut(situation: Situation, cover: Cover, lost_links: list[tuple[int, int]]) -> Cover:
+def split_cut(current: ChangedGraph, cover: Cover, lost_links: list[tuple[int, int]]) -> Cover:
     """The main piece of a community keeps its number, and each other gets a new one."""
-    piece = pieces(situation.graph, cover)
-    nodes, limit = cover.nodes, max(cover.limit, len(situation.ids))
-    unread = np.bincount(piece[~situation.loaded[nodes]], minlength=len(piece))
-    if not situation.snapshot.whole:
-        _search_across_cuts(situation, cover, piece, unread, lost_links)
+    piece = pieces(current.graph, cover)
+    nodes, limit = cover.nodes, max(cover.limit, len(current.ids))
+    unread = np.bincount(piece[~current.loaded[nodes]], minlength=len(piece))
+    if not current.snapshot.whole:
+        _search_across_cuts(current, cover, piece, unread, lost_links)
 
     roots = np.flatnonzero(piece == np.arange(len(piece)))
     closed = roots[unread[roots] == 0]
     closed = closed[np.argsort(-np.bincount(piece)[closed], kind="stable")]
     communities, largest = np.unique(cover.communities[closed], return_index=True)
     goes_on_unread = np.zeros(limit, np.bool_)
-    goes_on_unread[: len(situation.ids)] = situation.partial
+    goes_on_unread[: len(current.ids)] = current.partial
     come_off = np.delete(closed, largest[~goes_on_unread[communities]])
     number = cover.communities.copy()
     number[come_off] = limit + np.arange(len(come_off))
@@ -38,12 +38,12 @@ def split_cut(situation: Situation, cover: Cover, lost_links: list[tuple[int, in
 
 
 def _search_across_cuts(
-    situation: Situation, cover: Cover, piece: np.ndarray, unread: np.ndarray, lost_links: list[tuple[int, int]]
+    current: ChangedGraph, cover: Cover, piece: np.ndarray, unread: np.ndarray, lost_links: list[tuple[int, int]]
 ) -> None:
-    old, links = situation.old, situation.links
+    old, links = current.old, current.links
     lost = np.array(lost_links, np.int32).reshape(-1, 2)
     before = build_graph(
-        len(situation.loaded),
+        len(current.loaded),
         np.append(links.sources, lost[:, 0]),
         np.append(links.targets, lost[:, 1]),
         np.append(links.weights, np.ones(len(lost))),
@@ -60,5 +60,5 @@ def _search_across_cuts(
     for whole, side in zip(old_piece[parted].tolist(), new_piece[parted].tolist(), strict=True):
         sides[whole].append(side)
     widen = [side for group in sides.values() for side in sorted(group, key=unread.__getitem__)[:-1]]
-    situation.wanted[cover.nodes[np.isin(piece, widen)]] = True
-    situation.stop_if_wanting()
+    current.wanted[cover.nodes[np.isin(piece, widen)]] = True
+    current.stop_if_wanting()

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import positions_in
-from graphdb_comm.live.changed_graph import Situation
+from graphdb_comm.live.changed_graph import ChangedGraph
 
 
 class Event(NamedTuple):
@@ -20,20 +20,20 @@ class Event(NamedTuple):
     lost: int
 
 
-class Naming(NamedTuple):
+class StableIds(NamedTuple):
     ids: np.ndarray  # by new community number; -1 for an unused number
     sizes: np.ndarray
     events: list[Event]
     next_id: int
 
 
-def name_communities(situation: Situation, cover: Cover) -> Naming:
+def match_ids(current: ChangedGraph, cover: Cover) -> StableIds:
     """An old number in `cover` stands for the same members outside the snapshot as before."""
-    old_count, outside = len(situation.ids), situation.outside
-    old_size = situation.old.sizes(old_count) + outside + np.maximum(situation.vanished, 0)
+    old_count, outside = len(current.ids), current.outside
+    old_size = current.old.sizes(old_count) + outside + np.maximum(current.vanished, 0)
     size = cover.sizes(old_count)
     size[:old_count] += outside
-    old, new, shared = _overlaps(situation.old, cover, outside, len(size))
+    old, new, shared = _overlaps(current.old, cover, outside, len(size))
 
     heir_of, heir_shared = np.full(old_count, -1), np.zeros(old_count, np.int64)
     parent_of = np.full(len(size), -1)
@@ -54,37 +54,37 @@ def name_communities(situation: Situation, cover: Cover) -> Naming:
     )
 
     # Members that were not read cannot be given another id.
-    situation.want_whole(heir_of != np.arange(old_count))
-    situation.stop_if_wanting()
+    current.want_whole(heir_of != np.arange(old_count))
+    current.stop_if_wanting()
 
-    next_id = max(situation.totals.next_id, int(situation.ids.max(initial=-1)) + 1)
+    next_id = max(current.totals.next_id, int(current.ids.max(initial=-1)) + 1)
     unmatched = np.flatnonzero((parent_of < 0) & (size > 0))
     unmatched = unmatched[np.lexsort((first_member[unmatched], -size[unmatched]))]
     ids = np.full(len(size), -1, np.int64)
-    ids[new[matches]] = situation.ids[old[matches]]
+    ids[new[matches]] = current.ids[old[matches]]
     ids[unmatched] = next_id + np.arange(len(unmatched))
 
     events = []
     source = _holder_of_most(new, old, shared, size)
     for number in unmatched.tolist():
-        parent = int(situation.ids[source[number]]) if number in source else None
+        parent = int(current.ids[source[number]]) if number in source else None
         members = int(size[number])
         events.append(Event("born" if parent is None else "split", int(ids[number]), parent, members, members, 0))
     destination = _holder_of_most(old, new, shared, old_size)
-    for number in np.flatnonzero((heir_of < 0) & (situation.summary_size > 0)).tolist():
+    for number in np.flatnonzero((heir_of < 0) & (current.summary_size > 0)).tolist():
         heir = int(ids[destination[number]]) if number in destination else None
         events.append(
-            Event("died" if heir is None else "merged", int(situation.ids[number]), heir, 0, 0, int(old_size[number]))
+            Event("died" if heir is None else "merged", int(current.ids[number]), heir, 0, 0, int(old_size[number]))
         )
     matched = np.flatnonzero(heir_of >= 0)
     # A summary that counts too few members was left by a job that died while it wrote them.
-    gained = size[heir_of[matched]] - heir_shared[matched] - np.minimum(situation.vanished[matched], 0)
+    gained = size[heir_of[matched]] - heir_shared[matched] - np.minimum(current.vanished[matched], 0)
     lost = old_size[matched] - heir_shared[matched]
     for at in np.flatnonzero(gained + lost).tolist():
         number, change = matched[at], (int(gained[at]), int(lost[at]))
-        kind = "born" if not situation.summary_size[number] else "grew" if change[0] >= change[1] else "shrank"
-        events.append(Event(kind, int(situation.ids[number]), None, int(size[heir_of[number]]), *change))
-    return Naming(ids, size, sorted(events, key=lambda event: event.community), next_id + len(unmatched))
+        kind = "born" if not current.summary_size[number] else "grew" if change[0] >= change[1] else "shrank"
+        events.append(Event(kind, int(current.ids[number]), None, int(size[heir_of[number]]), *change))
+    return StableIds(ids, size, sorted(events, key=lambda event: event.community), next_id + len(unmatched))
 
 
 def _overlaps(old: Cover, new: Cover, outside: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import time
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
-from graphdb_comm.algorithms.method import Method, memberships_or_property
-from graphdb_comm.algorithms.options import OPTIONS
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.registry import ALGORITHMS, listed
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_options
-from graphdb_comm.results.result import Result, Source
+from graphdb_comm.files.known import memberships_or_property
+from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.results.result import Result, SourceGraph
 from graphdb_comm.runtime.progress import log
 
 if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis
 
 
-def evaluate(result: Result | Analysis, truth: Any = None, **reading: Any) -> dict[str, float]:
+def evaluate(result: Result | Analysis, truth: Any = None, **reading: Unpack[ReadKeywords]) -> dict[str, float]:
     """Score a result, or what an analysis has stored: modularity, eq, conductance (the mean) and coverage.
 
     With a `truth`, also onmi, nmi and f1. It is a `node,community` file or DataFrame, a mapping, a list of sets, the
@@ -42,13 +45,13 @@ def evaluate(result: Result | Analysis, truth: Any = None, **reading: Any) -> di
     return _scores(source.graph, result._cover, None if truth is None else _truth_cover(source, truth, reading))
 
 
-def compare_on(source: Source, truth: Any, reading: dict[str, Any]) -> pd.DataFrame:
+def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> pd.DataFrame:
     known = None if truth is None else _truth_cover(source, truth, reading)
     warn_if_few_triangles(source.graph)
     if source.graph.is_weighted:
-        log.info("cbcd and bncsa ignore the weights. All four are scored with them.")
+        log.info("%s ignore the weights. All are scored with them.", listed(uses_weights=False))
     rows = []
-    for algorithm in OPTIONS:
+    for algorithm in ALGORITHMS:
         method = Method(algorithm)
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()
@@ -81,7 +84,7 @@ def _scores(graph: Graph, cover: Cover, truth: Cover | None) -> dict[str, float]
     return {name: float(value) for name, value in scores.items()}
 
 
-def _truth_cover(source: Source, truth: Any, reading: dict[str, Any]) -> Cover:
+def _truth_cover(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> Cover:
     table = getattr(truth, "memberships", truth)  # a Result's attribute, and an Analysis's method
     given = memberships_or_property(table() if callable(table) else table, **reading)
     if isinstance(given, str):

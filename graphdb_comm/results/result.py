@@ -1,11 +1,11 @@
-"""What a run and an update give back."""
+"""What a run gives back."""
 
 from __future__ import annotations
 
 import html
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +25,7 @@ _SMALL_COMMUNITY = 30
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceGraph:
     """The graph that a result is about, and ways to ask its origin for more."""
 
     title: str
@@ -54,7 +54,7 @@ class Result:
 
     def __init__(
         self,
-        source: Source,
+        source: SourceGraph,
         cover: Cover,
         ids: np.ndarray,
         algorithm: str,
@@ -241,54 +241,13 @@ class Result:
         return notes + self.communities.head(10).to_html(index=False, float_format="{:.3f}".format)
 
 
+def best_connected(result: Result, communities: Sequence[int], count: int) -> list[list[Any]]:
+    """For each of these communities, the members with the most link weight in it."""
+    members = result.memberships
+    # A score is a share of the node's link weight, so alone it would put those with one link first.
+    weight = members["score"] * result._source.graph.strength[result._cover.nodes]
+    return [members["node"][weight[members["community"] == id].nlargest(count).index].tolist() for id in communities]
+
+
 def is_graph_file(path: str | os.PathLike[str]) -> bool:
     return os.fspath(path).lower().endswith(GRAPH_ENDINGS)
-
-
-@dataclass(frozen=True, eq=False)
-class Update:
-    """What `apply` or `sync` did, or in a dry run would do.
-
-    >>> update = friends.apply([("ann", "gus", 2.0)])
-    >>> update.links_changed, update.nodes_moved, update.version
-    (1, 1, 2)
-    """
-
-    _moved: list[tuple[Any, list[int], list[int]]] = field(repr=False)
-    _events: Sequence[Sequence[Any]] = field(repr=False)
-    nodes_moved: int
-    nodes_written: int
-    nodes_read: int  # those whose links came to the client
-    links_changed: int
-    version: int
-    dry_run: bool
-    seconds: dict[str, float]
-
-    @cached_property
-    def moved(self) -> pd.DataFrame:
-        """A row for each node whose communities changed: node, and before and after as ids, the primary one first.
-
-        >>> friends.apply([("ann", "gus", 2.0)]).moved
-          node before after
-        0  gus     []   [0]
-        """
-        return pd.DataFrame(self._moved, columns=["node", "before", "after"])
-
-    @cached_property
-    def events(self) -> pd.DataFrame:
-        """What happened to the communities, with the columns of `Analysis.events`.
-
-        >>> friends.apply([("ann", "gus", 2.0)]).events[["kind", "community", "gained"]]
-           kind  community  gained
-        0  grew          0       1
-        """
-        return event_frame(self._events)
-
-    def summary(self) -> dict[str, Any]:
-        """The figures that `graphdb-comm apply --json` prints.
-
-        >>> friends.sync().summary()["nodes_written"]
-        0
-        """
-        figures = ("nodes_moved", "nodes_written", "nodes_read", "links_changed", "version", "dry_run", "seconds")
-        return {name: getattr(self, name) for name in figures} | {"events": records(self.events)}

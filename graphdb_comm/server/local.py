@@ -21,7 +21,7 @@ from graphdb_comm.server.files import locked, write_private
 from graphdb_comm.server.java import find_java
 from graphdb_comm.server.ports import bolt_answers, free_port
 from graphdb_comm.server.releases import DEFAULT_VERSION, VERSION_VARIABLE, find_release, is_older
-from graphdb_comm.server.state import State
+from graphdb_comm.server.state import ServerState
 
 HOME_VARIABLE = "GRAPHDB_COMM_HOME"
 
@@ -72,7 +72,7 @@ class LocalServer:
     def start(self) -> ServerInfo:
         """Return once the server answers, downloading and starting it first if need be."""
         with self._exclusive():
-            state = State.read(self._state_file)
+            state = ServerState.read(self._state_file)
             server = process.find(self._neo4j, state.pid)
             if server is not None and server.pid == state.pid:
                 self._check_is_as_asked(state)
@@ -87,7 +87,7 @@ class LocalServer:
     def status(self) -> ServerInfo | None:
         """How to connect, or None if the server is not running or does not answer yet."""
         with self._explaining_os_errors():
-            state = State.read(self._state_file)
+            state = ServerState.read(self._state_file)
             server = process.find(self._neo4j, state.pid)
             if server is None or server.pid != state.pid or not bolt_answers(state.port):
                 return None
@@ -98,7 +98,7 @@ class LocalServer:
         if not os.path.isdir(self._neo4j) and process.find(self._neo4j, 0) is None:
             return False
         with self._exclusive():
-            server = process.find(self._neo4j, State.read(self._state_file).pid)
+            server = process.find(self._neo4j, ServerState.read(self._state_file).pid)
             if server is not None:
                 with task("Stopping the local Neo4j"):
                     process.end(server)
@@ -126,7 +126,7 @@ class LocalServer:
                 f"{HOME_VARIABLE} moves its data from {self.home}."
             ) from error
 
-    def _check_is_as_asked(self, state: State) -> None:
+    def _check_is_as_asked(self, state: ServerState) -> None:
         if self._asked_version not in (None, "", state.version):
             difference = f"as version {state.version}, not {self._asked_version}"
         elif changed := [name for name, value in self._settings.items() if state.settings.get(name) != value]:
@@ -135,7 +135,7 @@ class LocalServer:
             return
         raise Error(f"The local Neo4j in {self.home} is running {difference}. Run `graphdb-comm server stop` first.")
 
-    def _launch(self, last_port: int) -> State:
+    def _launch(self, last_port: int) -> ServerState:
         self._check_data_version()
         extra = {**self._settings_from_file(), **self._settings}
         java = find_java(self._release.minimum_java)
@@ -151,7 +151,7 @@ class LocalServer:
             command = [str(java), *config.jvm_options(settings), "-cp", class_path, self._release.main_class]
             command.append("--console-mode")  # else it closes its output, where a failed start gives the reason
             server = process.spawn(command, self._neo4j, self._log_file)
-            state = State(server.pid, port, self._release.version, extra)
+            state = ServerState(server.pid, port, self._release.version, extra)
             state.write(self._state_file)
             if self._becomes_ready(server, state):
                 return state
@@ -190,7 +190,7 @@ class LocalServer:
             f"or stop the server and move {self._data} away to begin with an empty database."
         )
 
-    def _becomes_ready(self, server: psutil.Process, state: State) -> bool:
+    def _becomes_ready(self, server: psutil.Process, state: ServerState) -> bool:
         """Wait until the server answers, and record that. False if it ends instead."""
         deadline = time.monotonic() + _START_SECONDS
         with task(f"Starting the local Neo4j {state.version}"):
@@ -214,7 +214,7 @@ class LocalServer:
         replace(state, ready=True).write(self._state_file)
         return True
 
-    def _info(self, state: State) -> ServerInfo:
+    def _info(self, state: ServerState) -> ServerInfo:
         return ServerInfo(
             uri=_uri(state.port),
             user=credentials.USER,

@@ -10,7 +10,7 @@ from graphdb_comm.server.files import write_private
 
 
 @dataclass(frozen=True)
-class State:
+class ServerState:
     pid: int = 0
     port: int = 0
     version: str = ""
@@ -18,7 +18,7 @@ class State:
     ready: bool = False
 
     @classmethod
-    def read(cls, file: Path) -> State:
+    def read(cls, file: Path) -> ServerState:
         """A file that is absent or damaged counts as no earlier start."""
         try:
             state = cls(**json.loads(file.read_bytes()))

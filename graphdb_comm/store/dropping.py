@@ -6,11 +6,11 @@ from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.indexes import drop_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope
-from graphdb_comm.store.state import State, read_states
+from graphdb_comm.store.state import AnalysisState, read_states
 from graphdb_comm.store.writing import ONE_TRANSACTION_ROWS, delete_in_batches
 
 
-def drop(scope: Scope, lease: Lease, state: State) -> int:
+def drop(scope: Scope, lease: Lease, state: AnalysisState) -> int:
     """The count of nodes cleared. The analysis's own node goes last, with the lease, so a drop can be run again."""
     lease.write([], {}, changes={"unfinished": True})
     cleared = 0

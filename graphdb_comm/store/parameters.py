@@ -11,7 +11,7 @@ from graphdb_comm.core.kernels import TOLERANCE, offsets_of
 from graphdb_comm.core.snapshot import Stray
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.plan import Plan
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 
 EVENT_VERSIONS = 1_000  # events are kept for this many versions
 
@@ -19,7 +19,7 @@ EVENT_VERSIONS = 1_000  # events are kept for this many versions
 class Parameters:
     """`element_ids` takes those of the new nodes as they are created."""
 
-    def __init__(self, plan: Plan, state: State, weight: str | None) -> None:
+    def __init__(self, plan: Plan, state: AnalysisState, weight: str | None) -> None:
         self.plan, self.state, self._weight = plan, state, weight
         self.element_ids = plan.nodes.element_ids
         self._degree = plan.nodes.keyless_degree.copy()

@@ -18,7 +18,7 @@ _TIMES = ("detected_at", "synced_at", "updated_at")
 
 
 @dataclass(frozen=True)
-class State:
+class AnalysisState:
     name: str
     selection: Selection = field(default_factory=Selection)
     indexed_labels: tuple[str, ...] = ()
@@ -50,13 +50,13 @@ class State:
         return {(label, property) for label in self.indexed_labels for property in properties}
 
 
-def state_from(stored: dict[str, Any] | None) -> State | None:
+def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
     """None where there is no node, or one that only carries a lease."""
     refuse_newer((stored or {}).get("format", 0))
     if not stored or "version" not in stored:
         return None
     optional = {name: stored.get(name) for name in ("weight", "key", "query", "via")}
-    return State(
+    return AnalysisState(
         name=stored["name"],
         selection=Selection(tuple(stored["labels"]), tuple(stored["types"]), **optional),
         indexed_labels=tuple(stored["indexed_labels"]),
@@ -71,5 +71,5 @@ def read_stored(connection: Connection, name: str) -> dict[str, Any] | None:
     return connection.read(statement("stored/analysis"), name=name)["analysis"]
 
 
-def read_states(connection: Connection) -> list[State]:
+def read_states(connection: Connection) -> list[AnalysisState]:
     return [state for stored in connection.read(statement("stored/analyses"))[0] if (state := state_from(stored))]

@@ -18,7 +18,7 @@ from graphdb_comm.store.indexes import await_indexes, existing_indexes, start_in
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.parameters import Parameters
 from graphdb_comm.store.selection import Scope
-from graphdb_comm.store.state import State
+from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.statements import quoted
 from graphdb_comm.store.threads import in_parallel, meanwhile
 
@@ -41,7 +41,7 @@ class Writer:
     """`state` is the analysis as it is to be. `new_label` and `new_type` are for what the edits create."""
 
     def __init__(
-        self, scope: Scope, lease: Lease, plan: Plan, state: State, new_label: str = "", new_type: str = ""
+        self, scope: Scope, lease: Lease, plan: Plan, state: AnalysisState, new_label: str = "", new_type: str = ""
     ) -> None:
         self.scope, self.lease, self.plan, self.state = scope, lease, plan, state
         self._holes = {"new_label": quoted(new_label or "_"), "new_type": quoted(new_type or "_")}
@@ -49,7 +49,7 @@ class Writer:
         stays = plan.placements.counts[plan.written] > 0
         self._staying, self._leaving = plan.written[stays], plan.written[~stays]
 
-    def write(self, previous: State | None) -> int:
+    def write(self, previous: AnalysisState | None) -> int:
         """Write all, give the lease back, and return how many nodes were written."""
         plan, state = self.plan, self.state
         same_layout = (
@@ -94,7 +94,7 @@ class Writer:
         )
         return int(record["placed"] + record["cleared"])
 
-    def _in_batches(self, previous: State | None) -> int:
+    def _in_batches(self, previous: AnalysisState | None) -> int:
         state, lease = self.state, self.lease
         # The mark goes in with the new counters, so ids and salts stay used whatever happens next.
         times = {name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "updated_at")}
@@ -169,7 +169,7 @@ class Writer:
         if passed_over := len(edits) - record["created"] - record["changed"]:
             log.warning("%d changes were left out: another client changed those links while the job ran.", passed_over)
 
-    def _write_member_links(self, previous: State | None) -> None:
+    def _write_member_links(self, previous: AnalysisState | None) -> None:
         plan = self.plan
         if self.state.link:
             all_of_them = not previous or not previous.link or previous.unfinished

@@ -22,18 +22,18 @@ def links_of(graph):
     }
 
 
-def seats_of(cover):
+def communities_of(cover):
     rows = zip(cover.offsets[:-1], cover.offsets[1:], strict=True)
     return {node: cover.communities[first:stop].tolist() for node, (first, stop) in enumerate(rows)}
 
 
 def detect(links, resolution=1):
-    seats = build(links, set(links))
+    held = build(links, set(links))
     for step in [1, resolution] if resolution < 1 else [resolution]:
-        calibration = Calibration(links, seats, step)
+        calibration = Calibration(links, held, step)
         calibration.run(sorted(links))
-        seats = split(links, calibration.seats)
-    return seats
+        held = split(links, calibration.held)
+    return held
 
 
 def build(links, active):
@@ -75,12 +75,12 @@ def quasi_stable(links, leans, u):
 
 def merge(links, strength, leans, basics):
     total = sum(strength.values())
-    communities, seats = [], {u: [] for u in links}
+    communities, held = [], {u: [] for u in links}
     for basic in sorted(basics, key=lambda basic: (-len(basic), sorted(basic))):
         excess = {
             c: Fraction(len(basic & communities[c]), len(basic))
             - Fraction(sum(strength[u] for u in communities[c]), total)
-            for c in {c for u in basic for c in seats[u]}
+            for c in {c for u in basic for c in held[u]}
         }
         for host in sorted(excess, key=lambda c: (-excess[c], c)):
             outside, shared = basic - communities[host], basic & communities[host]
@@ -91,38 +91,38 @@ def merge(links, strength, leans, basics):
             host = len(communities)
             communities.append(set())
         for u in basic - communities[host]:
-            if len(seats[u]) < MOST_COMMUNITIES:
-                seats[u].append(host)
+            if len(held[u]) < MOST_COMMUNITIES:
+                held[u].append(host)
                 communities[host].add(u)
-    return seats
+    return held
 
 
 class Calibration:
-    def __init__(self, links, seats, resolution=1, overlap=True):
+    def __init__(self, links, held, resolution=1, overlap=True):
         self.links, self.overlap = links, overlap
         self.strength = {u: sum(row.values()) for u, row in links.items()}
         self.chance = Fraction(resolution) / (sum(self.strength.values()) or 1)
         self.unstable_share = Fraction(resolution) ** 2 / 4
-        self.seats, self.members, self.volume = defaultdict(list), defaultdict(set), Counter()
-        for u, communities in seats.items():
+        self.held, self.members, self.volume = defaultdict(list), defaultdict(set), Counter()
+        for u, communities in held.items():
             self.move(u, communities)
 
     def move(self, u, communities):
-        for c in self.seats[u]:
+        for c in self.held[u]:
             self.members[c].remove(u)
             self.volume[c] -= self.strength[u]
-        self.seats[u] = communities
+        self.held[u] = communities
         for c in communities:
             self.members[c].add(u)
             self.volume[c] += self.strength[u]
 
     def choose(self, u):
-        own, strength = self.seats[u], self.strength[u]
+        own, strength = self.held[u], self.strength[u]
         unexplained, picks, gains = dict(self.links[u]), [], []
         while len(picks) < (MOST_COMMUNITIES if self.overlap else 1):
             into = defaultdict(list)
             for v, weight in unexplained.items():
-                for c in self.seats[v]:
+                for c in self.held[v]:
                     into[c].append(weight)
             if not into:
                 break
@@ -132,7 +132,7 @@ class Calibration:
                 break
             picks.append(best)
             gains.append(gain[best])
-            unexplained = {v: weight for v, weight in unexplained.items() if best not in self.seats[v]}
+            unexplained = {v: weight for v, weight in unexplained.items() if best not in self.held[v]}
         return picks or own
 
     def settle(self, nodes):
@@ -140,9 +140,9 @@ class Calibration:
         while queue:
             u = queue.popleft()
             visits[u] += 1
-            before = set(self.seats[u])
+            before = set(self.held[u])
             self.move(u, self.choose(u))
-            if set(self.seats[u]) != before:
+            if set(self.held[u]) != before:
                 queue.extend([v for v in sorted(self.links[u]) if v not in queue and visits[v] < 20])
 
     def absorb(self, candidates):
@@ -152,15 +152,15 @@ class Calibration:
             for u in members:
                 for v, weight in self.links[u].items():
                     inside += weight * (v in members)
-                    for d in set(self.seats[v]) - {c}:
-                        across = v not in members and d not in self.seats[u] and len(self.seats[v]) < MOST_COMMUNITIES
-                        if across or (v in members and d in self.seats[u]):
+                    for d in set(self.held[v]) - {c}:
+                        across = v not in members and d not in self.held[u] and len(self.held[v]) < MOST_COMMUNITIES
+                        if across or (v in members and d in self.held[u]):
                             toward[d] += weight
             gain = {d: toward[d] - self.volume[c] * self.volume[d] * self.chance for d in toward}
             host = max(sorted(gain), key=gain.get, default=None)
             if host is not None and gain[host] > 0 and toward[host] >= self.unstable_share * inside:
                 for u in members:
-                    self.move(u, list(dict.fromkeys(host if d == c else d for d in self.seats[u])))
+                    self.move(u, list(dict.fromkeys(host if d == c else d for d in self.held[u])))
                 moved |= members
         return moved
 
@@ -173,11 +173,11 @@ class Calibration:
             nodes = sorted(moved.union(*(self.links[u] for u in moved)))
 
 
-def split(links, seats):
+def split(links, held):
     """Each connected piece as a community, numbered in the order in which the nodes list them."""
     network = nx.Graph()
-    network.add_nodes_from((u, c) for u in links for c in seats[u])
-    network.add_edges_from(((u, c), (v, c)) for u in links for v in links[u] for c in seats[u] if c in seats[v])
+    network.add_nodes_from((u, c) for u in links for c in held[u])
+    network.add_edges_from(((u, c), (v, c)) for u in links for v in links[u] for c in held[u] if c in held[v])
     piece = {seat: min(seats_in) for seats_in in nx.connected_components(network) for seat in seats_in}
     numbers = {}
-    return {u: [numbers.setdefault(piece[u, c], len(numbers)) for c in seats[u]] for u in sorted(links)}
+    return {u: [numbers.setdefault(piece[u, c], len(numbers)) for c in held[u]] for u in sorted(links)}

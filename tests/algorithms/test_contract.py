@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.algorithms.options import OPTIONS
+from graphdb_comm.algorithms.registry import ALGORITHMS
 
-pytestmark = pytest.mark.parametrize("algorithm", OPTIONS)
+pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
 
 def planted_rows(seed=1, groups=8):

@@ -18,7 +18,7 @@ from graphdb_comm.core.graph import build_graph
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, star
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled
-from tests.algorithms.plain_msc import links_of, seats_of
+from tests.algorithms.plain_msc import communities_of, links_of
 from tests.shared_data import data_graph, data_truth
 
 # ONMI of a plain Python version.
@@ -43,8 +43,8 @@ REAL = {
 
 def assert_plain(graph, resolution=1):
     links = links_of(graph)
-    assert seats_of(msc.build(graph, graph.degree > 0, graph.volume)) == plain_msc.build(links, set(links))
-    assert seats_of(msc.calibrated(graph, float(resolution))) == plain_msc.detect(links, resolution)
+    assert communities_of(msc.build(graph, graph.degree > 0, graph.volume)) == plain_msc.build(links, set(links))
+    assert communities_of(msc.calibrated(graph, float(resolution))) == plain_msc.detect(links, resolution)
 
 
 def weighted_clique(size):
@@ -101,9 +101,9 @@ def test_kernels_match_the_plain_version_where_a_hubs_row_is_searched(weighted):
 @pytest.mark.parametrize("seed", range(6))
 def test_basics_made_in_batches_give_the_same_communities(seed, most_at_once, monkeypatch):
     graph = weighted_clique(40) if seed == 0 else random_graph(seed, weighted=seed % 2 == 1)
-    expected = seats_of(msc.build(graph, graph.degree > 0, graph.volume))
+    expected = communities_of(msc.build(graph, graph.degree > 0, graph.volume))
     monkeypatch.setattr(basics, "MOST_AT_ONCE", most_at_once)
-    assert seats_of(msc.build(graph, graph.degree > 0, graph.volume)) == expected
+    assert communities_of(msc.build(graph, graph.degree > 0, graph.volume)) == expected
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -111,7 +111,7 @@ def test_building_from_some_nodes_matches_the_plain_version(seed):
     graph = random_graph(seed, weighted=True)
     active = np.random.default_rng(seed).random(graph.node_count) < 0.3
     expected = plain_msc.build(links_of(graph), set(np.flatnonzero(active).tolist()))
-    assert seats_of(msc.build(graph, active, graph.volume)) == expected
+    assert communities_of(msc.build(graph, active, graph.volume)) == expected
 
 
 @pytest.mark.parametrize("overlap", [False, True])
@@ -122,9 +122,9 @@ def test_calibrating_any_cover_matches_the_plain_version(seed, overlap):
     nodes, may_go = np.arange(0, graph.node_count, 2), np.arange(20)
     found = Calibration(graph, cover, overlap=overlap)
     found.run(nodes, may_go)
-    expected = plain_msc.Calibration(links_of(graph), seats_of(cover), overlap=overlap)
+    expected = plain_msc.Calibration(links_of(graph), communities_of(cover), overlap=overlap)
     expected.run(nodes.tolist(), may_go.tolist())
-    assert seats_of(found.seats.cover()) == expected.seats
+    assert communities_of(found.mutable.cover()) == expected.held
 
 
 def test_settling_on_a_region_reads_little_and_gives_what_the_whole_graph_does():
@@ -137,7 +137,7 @@ def test_settling_on_a_region_reads_little_and_gives_what_the_whole_graph_does()
         volume = cover.volumes(graph.strength)
         calibration = Calibration(region, cover, volume=volume, total_volume=graph.volume, loaded=loaded, wanted=wanted)
         calibration.settle(start)
-        return calibration.seats.cover()
+        return calibration.mutable.cover()
 
     settled, loaded = on_growing_regions(graph, start, settle)
     assert same(settled, cover_from_labels(np.arange(150) // 5))
@@ -177,7 +177,7 @@ def test_cliques_tied_to_a_hub_stay_apart(count):
     assert_cliques_apart(msc.detect(cliques_on_a_hub(count)), count)
 
 
-def test_cliques_stay_apart_when_a_hub_belongs_in_more_of_them_than_it_has_seats():
+def test_cliques_stay_apart_when_a_hub_belongs_in_more_of_them_than_it_has_room_for():
     members = np.arange(100_000)
     sources, targets = (np.add.outer(members[::5], ends).ravel() for ends in np.triu_indices(5, 1))
     cover = msc.detect(build_graph(100_001, np.append(sources, members), np.append(targets, members * 0 + 100_000)))

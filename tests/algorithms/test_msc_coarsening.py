@@ -12,7 +12,7 @@ from graphdb_comm.core.cover import cover_from_labels
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled, union
-from tests.algorithms.plain_msc import links_of, seats_of
+from tests.algorithms.plain_msc import communities_of, links_of
 from tests.shared_data import data_graph, data_truth
 
 # A plain Python version's lowest figures over five node orders: ONMI with the true k, and EQ with k="auto".
@@ -28,24 +28,24 @@ REAL = {
 }
 
 
-def plain_step(links, seats):
+def plain_step(links, held):
     """Merge the densest pair, which must be denser than chance, and settle around it."""
-    calibration = plain_msc.Calibration(links, seats)
+    calibration = plain_msc.Calibration(links, held)
     between, volume = Counter(), Counter()
     for u, row in links.items():
-        for c in seats[u]:
-            volume[c] += Fraction(calibration.strength[u], len(seats[u]))
+        for c in held[u]:
+            volume[c] += Fraction(calibration.strength[u], len(held[u]))
             for v, weight in row.items():
-                between.update({(c, d): Fraction(weight, len(seats[u]) * len(seats[v])) for d in seats[v] if c < d})
+                between.update({(c, d): Fraction(weight, len(held[u]) * len(held[v])) for d in held[v] if c < d})
     density = {(c, d): weight / volume[c] / volume[d] for (c, d), weight in between.items()}
     pair = max(sorted(density), key=density.get)
     assert density[pair] * volume.total() >= 1
     kept, gone = sorted(pair, key=lambda c: -volume[c])
     moved = set(calibration.members[gone])
     for u in moved:
-        calibration.move(u, list(dict.fromkeys(kept if c == gone else c for c in seats[u])))
+        calibration.move(u, list(dict.fromkeys(kept if c == gone else c for c in held[u])))
     calibration.settle(sorted(moved.union(*(links[u] for u in moved))))
-    return calibration.seats
+    return calibration.held
 
 
 def ring(cliques=12):
@@ -58,11 +58,11 @@ def ring(cliques=12):
 def test_a_small_graph_merges_its_densest_pair_and_settles_step_by_step(seed, weighted):
     graph = random_graph(seed, weighted)
     cover = msc.detect(graph, resolution=2)
-    seats = seats_of(cover)
+    held = communities_of(cover)
     for _ in range(3):
-        seats = plain_step(links_of(graph), seats)
-    k = len({community for communities in seats.values() for community in communities})
-    assert seats_of(msc.coarsen(graph, cover, k)) == seats
+        held = plain_step(links_of(graph), held)
+    k = len({community for communities in held.values() for community in communities})
+    assert communities_of(msc.coarsen(graph, cover, k)) == held
 
 
 @pytest.mark.parametrize("in_rounds", [False, True])

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from graphdb_comm.files import Typed, read_changes
+from graphdb_comm.core.names import Typed
+from graphdb_comm.files import read_changes
 from tests.files.reading import read, refusal
 
 EXPECTED = [

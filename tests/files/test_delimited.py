@@ -7,7 +7,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from graphdb_comm.files import plain_integer, read_graph
+from graphdb_comm.core.names import plain_integer
+from graphdb_comm.files import read_graph
 from tests.files.reading import links, read, refusal
 
 CLEAN = "source,target,weight\nann,bob,1.5\nbob,Zoë,2\nZoë,ann,1234.5\n"

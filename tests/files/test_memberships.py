@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from graphdb_comm.files import Typed, read_memberships
+from graphdb_comm.core.names import Typed
+from graphdb_comm.files import read_memberships
 from tests.files.reading import read, refusal
 
 PAIRS = [(1, 0), (2, 0), (2, 1), (3, 1)]

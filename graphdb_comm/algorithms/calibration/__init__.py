@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.calibration.absorb import UNSTABLE_SHARE, absorb
-from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, seat
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, mutable_cover_of
 from graphdb_comm.algorithms.calibration.ordering import rising
 from graphdb_comm.algorithms.calibration.pieces import components, pieces, split_disconnected
 from graphdb_comm.algorithms.calibration.settle import settle, workspace
@@ -22,7 +22,7 @@ def calibrate(graph: Graph, cover: Cover, *, resolution: float = 1.0, overlap: b
     for step in resolution_steps(resolution):
         calibration = Calibration(graph, cover, resolution=step, overlap=overlap)
         calibration.run(np.arange(graph.node_count))
-        cover = split_disconnected(graph, calibration.seats.cover())
+        cover = split_disconnected(graph, calibration.mutable.cover())
     return cover
 
 
@@ -51,8 +51,8 @@ class Calibration:
         wanted: np.ndarray | None = None,
     ) -> None:
         self.graph = graph
-        self.seats = seat(graph, cover, cover.volumes(graph.strength) if volume is None else volume)
-        self.space = workspace(graph, len(self.seats.volume))
+        self.mutable = mutable_cover_of(graph, cover, cover.volumes(graph.strength) if volume is None else volume)
+        self.space = workspace(graph, len(self.mutable.volume))
         total = graph.volume if total_volume is None else total_volume
         self.chance = resolution / total if total > 0 else 0.0
         self.unstable_share = UNSTABLE_SHARE * float(resolution) ** 2
@@ -63,12 +63,14 @@ class Calibration:
     def settle(self, nodes: np.ndarray) -> np.ndarray:
         """Settle from these nodes, and return all that were looked at."""
         queue = nodes.astype(np.int32)
-        seen = settle(self.graph, self.seats, self.space, queue, self.chance, self.most_picks, self.loaded, self.wanted)
+        seen = settle(
+            self.graph, self.mutable, self.space, queue, self.chance, self.most_picks, self.loaded, self.wanted
+        )
         return self.space.visited[:seen]
 
     def run(self, nodes: np.ndarray, may_go: np.ndarray | None = None) -> None:
         """Settle and Absorb by turns. Only the communities listed in `may_go`, or all, can be absorbed."""
-        volume = self.seats.volume
+        volume = self.mutable.volume
         candidates = np.arange(len(volume)) if may_go is None else may_go
         margin = np.zeros(len(volume))
         for _ in range(MOST_ROUNDS):
@@ -76,7 +78,9 @@ class Calibration:
             if not len(candidates):
                 return
             order = rising(candidates, volume)
-            moved = absorb(self.graph, self.seats, order, self.chance, self.unstable_share, margin, self.space.stirred)
+            moved = absorb(
+                self.graph, self.mutable, order, self.chance, self.unstable_share, margin, self.space.stirred
+            )
             if not moved.any():
                 return
             nodes = self.with_neighbours(np.flatnonzero(moved))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, Seats
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, MutableCover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel
@@ -15,7 +15,7 @@ UNSTABLE_SHARE = 0.25  # of a community's inside weight, at resolution 1
 @kernel
 def absorb(
     graph: Graph,
-    seats: Seats,
+    mutable: MutableCover,
     order: np.ndarray,
     chance: float,
     unstable_share: float,
@@ -28,7 +28,7 @@ def absorb(
     and that toward another, by at most twice the mover's strength, so one that has been stirred too little is skipped.
     """
     offsets, neighbours, weights, strength = graph
-    start, count, held, _, volume = seats
+    start, count, held, _, volume = mutable
 
     # Members as linked lists, so that a host reads those that it has just taken in.
     entries = 0
@@ -80,7 +80,7 @@ def absorb(
                 low, high = other, other + 1
                 if held[other] < 0:
                     if count[other] >= MOST_COMMUNITIES and not is_member[other]:
-                        continue  # a hub with no seat left might belong here too, so this is no link across
+                        continue  # a hub with no room left might belong here too, so this is no link across
                     low, high = start[other], start[other] + count[other]
                 for slot in span(low, high):
                     host = natural(held[slot])

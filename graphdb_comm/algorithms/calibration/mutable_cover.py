@@ -14,7 +14,7 @@ from graphdb_comm.core.kernels import offsets_of, positions_in
 MOST_COMMUNITIES = 64
 
 
-class Seats(NamedTuple):
+class MutableCover(NamedTuple):
     """Node u is in `held[start[u] : start[u] + count[u]]`, its primary community first.
 
     A lone membership stands at `held[u]`, which keeps the common case in the cache. Several stand from `spare[u]`,
@@ -31,7 +31,7 @@ class Seats(NamedTuple):
         return Cover(offsets_of(self.count), self.held[positions_in(self.start, self.count)])
 
 
-def seat(graph: Graph, cover: Cover, volume: np.ndarray) -> Seats:
+def mutable_cover_of(graph: Graph, cover: Cover, volume: np.ndarray) -> MutableCover:
     """Lay out a cover with room for all that calibration can give each node."""
     node_count, count = graph.node_count, cover.counts
     # A further community has to explain two more links.
@@ -41,4 +41,4 @@ def seat(graph: Graph, cover: Cover, volume: np.ndarray) -> Seats:
     held = np.empty(spare[-1], np.int32)
     held[:node_count] = -1
     held[positions_in(start, count)] = cover.communities
-    return Seats(start, count.astype(np.int32), held, spare, volume)
+    return MutableCover(start, count.astype(np.int32), held, spare, volume)

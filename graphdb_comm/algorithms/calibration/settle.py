@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, Seats
+from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, MutableCover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel
@@ -54,7 +54,7 @@ def workspace(graph: Graph, community_limit: int) -> Workspace:
 @kernel
 def settle(
     graph: Graph,
-    seats: Seats,
+    mutable: MutableCover,
     space: Workspace,
     nodes: np.ndarray,
     chance: float,
@@ -68,7 +68,7 @@ def settle(
     Choose is written in line: a call a node, with this many arrays, costs more than Choose itself.
     """
     offsets, neighbours, weights, strength = graph
-    start, count, held, spare, volume = seats
+    start, count, held, spare, volume = mutable
     queue, queued, visits, visited, pull, links, place, nearby, rivals, overlapping, picks, stirred = space
     head = waiting = seen = 0
     for seed in nodes:

@@ -112,7 +112,7 @@ def _rounds(
         if resolution is not None:
             calibration = Calibration(graph, cover, resolution=resolution)
             calibration.settle(calibration.with_neighbours(moved))
-            settled = calibration.seats.cover()
+            settled = calibration.mutable.cover()
             still_counted = _counted(settled, counts, limit)
             if np.count_nonzero(still_counted) >= k:  # Settle can empty a community
                 cover, counted = settled, still_counted
@@ -134,7 +134,7 @@ def _counted(cover: Cover, counts: np.ndarray, limit: int) -> np.ndarray:
 
 @kernel
 def _renumbered(cover: Cover, host: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Put hosts in the place of communities. A node that was on both sides of a pair keeps the earlier seat."""
+    """Put hosts in the place of communities. A node that was on both sides of a pair keeps the earlier place."""
     starts, communities = cover
     offsets = np.zeros(len(starts), np.int64)
     held = np.empty(len(communities), np.int32)

@@ -1,4 +1,4 @@
-"""Readers of the formats that hold a whole graph, each from a Source to an EdgeList.
+"""Readers of the formats that hold a whole graph, each from a InputFile to an EdgeList.
 
 networkx is not used here: it refuses common real files (repeated links, a bare `&`, nodes with no label), names no
 line, and holds all of a file as objects several times over.

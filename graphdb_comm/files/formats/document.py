@@ -14,7 +14,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import cell_text, describe
 from graphdb_comm.files.values.attributes import attribute_columns, weight_values
 from graphdb_comm.files.values.ids import doubts_about, typed_names
@@ -26,7 +26,7 @@ _RUNNING_NUMBER = re.compile(r"n?(\d{1,9})(\.0)?", re.ASCII)
 
 
 class Document:
-    def __init__(self, source: Source, title: str, unit: str = "line") -> None:
+    def __init__(self, source: InputFile, title: str, unit: str = "line") -> None:
         self.name = source.name
         self.notes = [title, *source.notes]
         self.unit = unit

@@ -8,10 +8,10 @@ from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files.formats.document import Document
 from graphdb_comm.files.formats.xml_elements import Element, typed_value, walk
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 
 
-def read_gexf(source: Source, options: ReadOptions) -> EdgeList:
+def read_gexf(source: InputFile, options: ReadOptions) -> EdgeList:
     document = Document(source, "GEXF")
     columns: dict[tuple[str, str], tuple[str, str]] = {}  # from owner and id to title and type
     defaults: dict[str, dict[str, Any]] = {}

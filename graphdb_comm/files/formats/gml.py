@@ -11,14 +11,14 @@ from graphdb_comm.files import limits
 from graphdb_comm.files.formats.document import Document, number_or_text, unescaped
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import cell_text
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#[^\n]*|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 
 
-def read_gml(source: Source, options: ReadOptions) -> EdgeList:
+def read_gml(source: InputFile, options: ReadOptions) -> EdgeList:
     document = Document(source, "GML")
     path: list[tuple[str, int, dict[str, Any]]] = [("", 1, {})]  # the open lists: key, line and content
     graphs = 0

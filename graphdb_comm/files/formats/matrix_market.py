@@ -13,7 +13,7 @@ from graphdb_comm.files import limits
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.delimited import read_delimited
 from graphdb_comm.files.tables.table import Table, describe
 from graphdb_comm.files.tables.vocabulary import CHANGES
@@ -27,7 +27,7 @@ _START = re.compile(
 )
 
 
-def read_matrix_market(source: Source, options: ReadOptions) -> EdgeList:
+def read_matrix_market(source: InputFile, options: ReadOptions) -> EdgeList:
     from scipy.sparse import coo_array
 
     name, start = source.name, _START.match(source.data)

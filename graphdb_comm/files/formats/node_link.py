@@ -9,7 +9,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.formats.document import Document
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import cell_text
 from graphdb_comm.files.tables.vocabulary import LINKS
 
@@ -24,7 +24,7 @@ def node_link_part(value: Any) -> Record | None:
     return next((part for part in parts if isinstance(part, dict) and part.keys() & {"nodes", "links", "edges"}), None)
 
 
-def read_node_link(source: Source, part: Record, options: ReadOptions) -> EdgeList:
+def read_node_link(source: InputFile, part: Record, options: ReadOptions) -> EdgeList:
     nodes, links = part.get("nodes", []), part.get("links") or part.get("edges", part.get("links"))
     if isinstance(nodes, dict):
         nodes = [{**_record(values, "label"), "id": node} for node, values in nodes.items()]

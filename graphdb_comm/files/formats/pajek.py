@@ -12,7 +12,7 @@ from graphdb_comm.files import limits
 from graphdb_comm.files.formats.document import Document, number_or_text, unescaped
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 
 _WORD = re.compile(r'"((?:\\"(?!\s|$)|[^"])*)"|(\S+)')
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
@@ -23,7 +23,7 @@ _EXTRAS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a
 Line = tuple[int, list[str]]
 
 
-def read_pajek(source: Source, options: ReadOptions) -> EdgeList:
+def read_pajek(source: InputFile, options: ReadOptions) -> EdgeList:
     limits.check_lines(source.name, source.data)
     document = Document(source, "Pajek")
     sections = _sections(document, source.data.decode())

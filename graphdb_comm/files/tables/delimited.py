@@ -8,7 +8,7 @@ from dataclasses import replace
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.options import DELIMITERS, ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables import tidy
 from graphdb_comm.files.tables.delimiter import find_delimiter
 from graphdb_comm.files.tables.grid import irregular_grid, regular_grid
@@ -18,7 +18,7 @@ from graphdb_comm.files.tables.table import Table
 from graphdb_comm.files.tables.vocabulary import Vocabulary
 
 
-def read_delimited(source: Source, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def read_delimited(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
     limits.check_lines(source.name, source.data)
     if re.match(rb"% ?bip\b", source.data):
         raise InputError(
@@ -37,7 +37,7 @@ def read_delimited(source: Source, vocabulary: Vocabulary, options: ReadOptions)
     return table
 
 
-def _read(source: Source, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def _read(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
     name, text = source.name, tidy.without_brackets(source.data)
     delimiter = options.delimiter or find_delimiter(head_lines(text), vocabulary, options)
     spelled = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))

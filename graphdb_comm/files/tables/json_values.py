@@ -8,11 +8,11 @@ from typing import Any
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import cause
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import Table, cell_text, objects
 
 
-def parse_json(source: Source) -> Any:
+def parse_json(source: InputFile) -> Any:
     try:
         try:
             return json.loads(source.data)
@@ -28,7 +28,7 @@ def parse_json(source: Source) -> Any:
         raise InputError(f"{source.name} cannot be read as JSON: {reason}. Export it again.") from error
 
 
-def json_table(source: Source, items: Any) -> Table:
+def json_table(source: InputFile, items: Any) -> Table:
     if isinstance(items, dict):
         lists = [value for value in items.values() if isinstance(value, list)]
         items = lists[0] if len(lists) == 1 else None if lists else [items]

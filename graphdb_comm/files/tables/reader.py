@@ -11,7 +11,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import cause
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source, open_source
+from graphdb_comm.files.source import InputFile, open_source
 from graphdb_comm.files.tables.delimited import read_delimited
 from graphdb_comm.files.tables.json_values import json_table, parse_json
 from graphdb_comm.files.tables.spreadsheet import read_spreadsheet
@@ -20,10 +20,10 @@ from graphdb_comm.files.tables.vocabulary import Vocabulary
 
 
 def read_table(data: Any, vocabulary: Vocabulary, options: ReadOptions) -> Table:
-    """`data` is a DataFrame, a Source, or a path or stream."""
+    """`data` is a DataFrame, a InputFile, or a path or stream."""
     if isinstance(data, pd.DataFrame):
         return frame_table(data)
-    source = data if isinstance(data, Source) else open_source(data, options)
+    source = data if isinstance(data, InputFile) else open_source(data, options)
     if source.format == "csv":
         return read_delimited(source, vocabulary, options)
     if source.format == "xlsx":
@@ -38,7 +38,7 @@ def read_table(data: Any, vocabulary: Vocabulary, options: ReadOptions) -> Table
     )
 
 
-def _read_parquet(source: Source) -> Table:
+def _read_parquet(source: InputFile) -> Table:
     import pyarrow.parquet
 
     try:

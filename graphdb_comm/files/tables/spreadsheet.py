@@ -13,7 +13,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.messages import cause, listed, shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.source import Source
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.grid import grid_of
 from graphdb_comm.files.tables.header import first_row, header_position, table_of
 from graphdb_comm.files.tables.sample import SAMPLE_ROWS, Row
@@ -23,7 +23,7 @@ from graphdb_comm.files.tables.vocabulary import Vocabulary
 _LAST_ROW = 1 << 20  # Excel's own limit
 
 
-def read_spreadsheet(source: Source, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def read_spreadsheet(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
     import openpyxl
 
     try:

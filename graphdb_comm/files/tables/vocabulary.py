@@ -17,7 +17,7 @@ ROW_NUMBERS = ("", "unnamed0", "index", "indexlevel0", "id", "edgeid", "row", "n
 _END_PAIRS = (
     "source target, from to, src dst, src dest, src tgt, src trg, src target, source destination, source dest, "
     "origin destination, origin dest, start end, sender receiver, sender recipient, caller callee, head tail, "
-    "parent child, subject object, follower followee, citing cited, ego alter, quelle ziel, von nach, source cible, "
+    "parent child, subject object, planner followee, citing cited, ego alter, quelle ziel, von nach, source cible, "
     "origen destino, u v, i j"
 )
 _END_AFFIXES = ("", "id", "node", "nodeid", "name", "vertex")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,26 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.names import PLAIN_INTEGER, Typed
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.tables.table import Table, text_of
 
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
-
 Ends = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, and each row's source and target among them
-
-
-class Typed(str):
-    """An id as a file spells it. It may stand for an integer key or for a text key."""
-
-    __slots__ = ()
-
-
-def plain_integer(text: str) -> int | None:
-    """The integer that prints as exactly this text and fits in 64 bits, if there is one."""
-    if _PLAIN_INTEGER.fullmatch(text) and -(2**63) <= (number := int(text)) < 2**63:
-        return number
-    return None
 
 
 def typed_names(texts: Sequence[str]) -> np.ndarray:
@@ -71,7 +56,7 @@ def doubts_about(names: np.ndarray) -> list[str]:
     if names.dtype != object:
         return []
     texts = pa.array(names, pa.string())
-    is_integer = pc.match_substring_regex(texts, f"^({_PLAIN_INTEGER.pattern})$").to_numpy(zero_copy_only=False)
+    is_integer = pc.match_substring_regex(texts, f"^({PLAIN_INTEGER.pattern})$").to_numpy(zero_copy_only=False)
     doubts = []
     if len(names) / 2 < is_integer.sum() < len(names):
         doubts.append(f"ids are text because of {shown(names[is_integer.argmin()])}")

@@ -1,0 +1,96 @@
+"""One record an algorithm. Flags, help, `compare` and messages follow from these.
+
+Functions stand here by name, so that the command line can read the records without loading NumPy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, TypedDict
+
+from graphdb_comm.algorithms.options import Option, members, nodes, positive, switch, whole, whole_or_auto
+from graphdb_comm.errors import InputError
+from graphdb_comm.runtime.wording import series
+
+
+class Algorithm(NamedTuple):
+    detect: str  # (graph, **options) -> Cover
+    update: str | None  # (changed graph, link changes, method) -> Cover, or None for a full run; None always reruns
+    uses_weights: bool
+    options: dict[str, Option]
+
+
+_SMALLER = "higher gives smaller communities [default: 1]"
+GROWTH_OPTIONS = {
+    "patience": whole("additions with no gain before a growth stops [default: 3]"),
+    "max_size": whole("the most nodes that one growth takes", 2),
+    "resolution": positive(_SMALLER, 10),
+}
+
+ALGORITHMS = {
+    "msc": Algorithm(
+        detect="graphdb_comm.algorithms.msc:detect",
+        update="graphdb_comm.live.amsc:update",
+        uses_weights=True,
+        options={"resolution": positive(_SMALLER, 1000), "k": whole_or_auto("how many communities, or auto")},
+    ),
+    "cbcd": Algorithm(
+        detect="graphdb_comm.algorithms.cbcd:detect",
+        update="graphdb_comm.live.cbcd:update",
+        uses_weights=False,
+        options={
+            "min_degree": whole("the least degree of a core node"),
+            "k": whole("how many communities"),
+            "known": members("known members, as a node,community file or a property"),
+        },
+    ),
+    "bncsa": Algorithm(
+        detect="graphdb_comm.algorithms.bncsa:detect",
+        update=None,
+        uses_weights=False,
+        options={
+            "threshold": positive("lower gives larger communities [default: 0.4]", 1),
+            "calibrate": switch("whether to calibrate what has grown [default: calibrate]"),
+        },
+    ),
+    "expansion": Algorithm(
+        detect="graphdb_comm.algorithms.expansion:detect",
+        update=None,
+        uses_weights=True,
+        options={
+            "seeds": nodes("nodes to grow from, with commas or repeated"),
+            "beta": positive("the share that places a leftover [default: 0.5]", 1),
+            "theta": positive("the similarity at which two merge [default: 0.8]", 1),
+            **GROWTH_OPTIONS,
+        },
+    ),
+}
+
+
+class GrowthOptions(TypedDict, total=False):
+    patience: int | None
+    max_size: int | None
+    resolution: float | None
+
+
+class AlgorithmOptions(GrowthOptions, total=False):
+    """The records' options, for editors and type checkers."""
+
+    k: int | Literal["auto"] | None
+    min_degree: int | None
+    known: Any
+    threshold: float | None
+    calibrate: bool | None
+    seeds: Iterable[Any] | None
+    beta: float | None
+    theta: float | None
+
+
+def algorithm_named(name: str) -> Algorithm:
+    if not isinstance(name, str) or name not in ALGORITHMS:
+        raise InputError(f"There is no algorithm {name!r}. Choose from {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]
+
+
+def listed(*, uses_weights: bool) -> str:
+    return series(name for name, record in ALGORITHMS.items() if record.uses_weights == uses_weights)

@@ -1,0 +1,25 @@
+"""The flags that say how to read a file."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+from graphdb_comm.cli.flags import given, text
+
+
+@dataclass
+class Reading:
+    source: Annotated[str | None, text("The file's source column, by name or number.", "COLUMN")] = None
+    target: Annotated[str | None, text("The file's target column.", "COLUMN")] = None
+    format: Annotated[str | None, text("csv, xlsx, parquet, json, gml, graphml, gexf, pajek or mtx.", "KIND")] = None
+    encoding: Annotated[str | None, text("Such as utf-8 or cp1252.")] = None
+    delimiter: Annotated[str | None, text("A character, or tab or space.", "CHAR")] = None
+    decimal: Annotated[str | None, text("point or comma.", "MARK")] = None
+    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")] = (
+        None
+    )
+    sheet: Annotated[str | None, text("A workbook's sheet, by name or number.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return given(self)

@@ -1,0 +1,55 @@
+"""`around`: the community that grows from one node."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphdb_comm.algorithms import expansion
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import sum_by
+from graphdb_comm.core.snapshot import Snapshot
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.store.region import read_strengths
+
+
+def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.DataFrame:
+    state = analysis.stored()
+    scope = analysis.scope_for_run(state)
+    view = Surroundings(scope, name)
+    is_stored = state and state.selection == scope.selection
+    relationships = 0 if is_stored or view.snapshot.whole else scope.count_relationships()
+    strengths: dict[str, float] = {}
+    while True:
+        snapshot, graph = view.snapshot, view.graph
+        border = snapshot.nodes.element_ids[~snapshot.loaded].tolist()
+        if unknown := [id for id in border if id not in strengths]:
+            strengths |= dict.fromkeys(unknown, 0.0) | read_strengths(scope, unknown)
+        strength = graph.strength.copy()
+        strength[~snapshot.loaded] = np.maximum([strengths[id] for id in border], strength[~snapshot.loaded])
+        # Only the rule against a growth that swallows the graph needs its volume, and an estimate serves.
+        estimate = graph.volume * relationships / max(len(snapshot.links.weights), 1)
+        volume = 0.0 if snapshot.whole else state.totals.volume if state and is_stored else estimate
+        wanted = np.zeros(graph.node_count, np.bool_)
+        members = expansion.grow_around(
+            graph._replace(strength=strength),
+            view.node,
+            max(volume, strength.sum()),
+            snapshot.loaded,
+            wanted,
+            **options,
+        )
+        if not wanted.any():
+            return _member_frame(snapshot, graph, members)
+        view.widen(snapshot.nodes.element_ids[wanted].tolist())
+
+
+def _member_frame(snapshot: Snapshot, graph: Graph, members: np.ndarray) -> pd.DataFrame:
+    inside = np.isin(graph.neighbours, members) * graph.weights
+    share = sum_by(np.repeat(np.arange(graph.node_count), graph.degree), inside, graph.node_count)[members]
+    frame = pd.DataFrame({"node": snapshot.nodes.names[members], "score": np.round(share / graph.strength[members], 6)})
+    frame.attrs["nodes_read"] = graph.node_count
+    return frame

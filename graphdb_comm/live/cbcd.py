@@ -1,0 +1,30 @@
+"""Keeping CBCD's communities current."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphdb_comm.algorithms import cbcd
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.link_changes import LinkChanges
+
+RERUN_SHARE = 0.25  # of the links, changed since the last full run
+
+
+def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover | None:
+    """The new cover, or None where a full run is due."""
+    nodes, totals = current.snapshot.nodes, current.totals
+    fixed = method.known_labels(nodes.names, nodes.extra)[0] >= 0
+    # Only a full run ties a label to a community, so a known member that is new calls for one.
+    known_newcomer = (fixed & (change.cover.counts == 0) & (current.graph.degree > 0))[change.touched].any()
+    if known_newcomer or totals.changed_links + change.changed_links >= RERUN_SHARE * totals.link_ends / 2:
+        return None
+    sizes = change.cover.sizes(len(current.ids)) + current.outside
+    graph, labels = current.graph.unweighted(), change.cover.primary()
+    labels = cbcd.update(graph, labels, sizes, fixed, change.touched, current.loaded, current.wanted)
+    # A node's score depends on its neighbours' communities.
+    current.wanted[graph.neighbours_of(np.flatnonzero(labels != current.old.primary()))] = True
+    current.stop_if_wanting()
+    return cover_from_labels(labels)

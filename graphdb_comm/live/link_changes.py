@@ -1,0 +1,62 @@
+"""What has happened to the links since their ends were placed, by a batch of edits or by other programs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.kernels import sum_by
+from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.fingerprints import differ, explain, fingerprints
+
+
+class LinkChanges(NamedTuple):
+    touched: np.ndarray  # the ends of the links that changed
+    lost_links: list[tuple[int, int]]
+    changed_links: int
+    added_churn: np.ndarray  # by old community number, as is `suspect`
+    suspect: np.ndarray  # may have lost any link
+    cover: Cover  # the old one, without the nodes that have no link left
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.touched) and not self.suspect.any()
+
+
+def find_link_changes(current: ChangedGraph) -> LinkChanges:
+    """It marks the touched nodes as wanted."""
+    stored, graph, loaded = current.stored, current.graph, current.loaded
+    found = current.snapshot.graph_of(current.snapshot.links) if current.edits else graph
+    now = fingerprints(current.snapshot.links, found.strength, stored.salt)
+    stale = np.flatnonzero(loaded & (differ(stored.seen, now) | stored.placed_then_damaged))
+    outside = explain(found, stale, stored.seen, now, stored.salt)
+
+    touched = np.zeros(len(loaded), np.bool_)
+    node_churn = np.zeros(len(loaded))
+    touched[stale], node_churn[stale] = True, outside.churn
+    touched[outside.far_ends] = True
+    lost_links = outside.lost_links
+    for source, target, before, after, _ in current.edits:
+        touched[source] = touched[target] = True
+        change = abs(after - before) if current.snapshot.weighted else 1.0
+        node_churn[source] += change
+        node_churn[target] += change
+        if after == 0:
+            lost_links.append((source, target))
+
+    old, count = current.old, len(current.ids)
+    gone_volume = np.abs(current.summary_volume - current.old_volume) * (current.vanished != 0)
+    added_churn = sum_by(old.communities, node_churn[old.nodes], count) + gone_volume
+    unexplained = np.zeros(len(loaded), np.bool_)
+    unexplained[outside.unexplained] = True
+    # Any link of these may be gone, so only reading them whole shows whether they are still connected.
+    suspect = current.communities_of(unexplained) | (current.vanished != 0)
+    current.wanted[touched] = True
+
+    # A node left with no links leaves its communities.
+    stays = (~loaded | (graph.degree > 0))[old.nodes]
+    cover = cover_from_pairs(len(loaded), old.nodes[stays], old.communities[stays])
+    changed_links = len(current.edits) + (len(stale) + 1) // 2
+    return LinkChanges(np.flatnonzero(touched), lost_links, changed_links, added_churn, suspect, cover)
