@@ -17,7 +17,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import read_changes, read_events
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import around, detect, explain, listings, replay, update
+from graphdb_comm.jobs import apply, around, detect, explain, listings, replay, sync
 from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
@@ -75,6 +75,7 @@ class Analysis:
         self,
         changes: Any,
         *,
+        batch_id: str | None = None,
         dry_run: bool = False,
         label: str | None = None,
         relationship: str | None = None,
@@ -84,17 +85,19 @@ class Analysis:
         """Change the graph and its communities together.
 
         `changes` is a file or DataFrame with `source,target[,weight][,op]`, or such tuples. The op `set`, the default,
-        sets a link's weight, and 0 deletes the link; `add` adds to the weight; `add_node` and `remove_node` (which
-        removes a node's links) take no target. New nodes and links get `label` and `relationship`, by default the
-        analysis's first. `reading` is as for `Database.load`.
+        sets a link's weight, and 0 deletes the link; `add` adds to the weight; `append` makes one more relationship;
+        `add_node` and `remove_node` (which removes a node's links) take no target. New nodes and links get `label` and
+        `relationship`, by default the analysis's first. `reading` is as for `Database.load`.
+
+        With a `batch_id`, running the same batch again, as after a crash, applies only the changes that are not in.
 
         >>> friends.apply([("ann", "bob", 5.0), ("bob", "cat", 1.0, "add"), ("cat", "dan", 0)]).links_changed
         3
         """
         batch, description = read_changes(changes, read_options(reading))
         announce(changes, description)
-        return update.update(
-            self._named, changes=batch, label=label, relationship=relationship, dry_run=dry_run, wait=wait
+        return apply.apply(
+            self._named, batch, batch_id=batch_id, label=label, relationship=relationship, dry_run=dry_run, wait=wait
         )
 
     def sync(self, nodes: Iterable[Any] | None = None, *, dry_run: bool = False, wait: Wait = None) -> Update:
@@ -113,7 +116,7 @@ class Analysis:
             if isinstance(nodes, Iterable) and not isinstance(nodes, str)
             else [nodes]
         )
-        return update.update(self._named, names=names, dry_run=dry_run, wait=wait)
+        return sync.sync(self._named, names, dry_run=dry_run, wait=wait)
 
     def replay(
         self,
@@ -121,13 +124,14 @@ class Analysis:
         *,
         every: str | float | timedelta,
         window: str | float | timedelta | None = None,
+        batch_id: str | None = None,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
     ) -> Iterator[dict[str, Any]]:
         """Feed a file or DataFrame of `source,target,time[,weight]` through `apply`, and yield each step's figures.
 
         Each event adds its weight to its link, and takes it away again once it is older than `window`. An analysis
-        that does not exist yet is made first, with MSC.
+        that does not exist yet is made first, with MSC. With a `batch_id`, a second run skips the steps that went in.
 
         >>> import pandas as pd
         >>> calls = pd.DataFrame({"source": ["ann", "eve"], "target": ["gus", "hal"], "time": [0, 90_000]})
@@ -137,9 +141,11 @@ class Analysis:
         lengths = seconds_in(every, "--every"), None if window is None else seconds_in(window, "--window")
         table, description = read_events(events, read_options(reading))
         announce(events, description)
-        return self._replay(table, *lengths, wait)
+        return self._replay(table, *lengths, batch_id, wait)
 
-    def _replay(self, table: pd.DataFrame, every: float, window: float | None, wait: Wait) -> Iterator[dict[str, Any]]:
+    def _replay(
+        self, table: pd.DataFrame, every: float, window: float | None, batch_id: str | None, wait: Wait
+    ) -> Iterator[dict[str, Any]]:
         named = self._named
         if named.stored() is None:
             given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
@@ -148,7 +154,8 @@ class Analysis:
             Analysis(replace(named, given=given)).detect(wait=wait)
         weighted = named.finished().selection.weight is not None
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
-            done = update.update(named, changes=step.changes, dry_run=False, wait=wait)
+            id = None if batch_id is None else f"{batch_id}/{number}"
+            done = apply.apply(named, step.changes, batch_id=id, dry_run=False, wait=wait)
             figures = {"step": number, "until": step.until, "arrived": step.arrived, "expired": step.expired}
             yield figures | {"communities": self.status()["communities"]} | done.summary()
 

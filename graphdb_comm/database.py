@@ -17,6 +17,7 @@ from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store import loading
 from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.migrations import current_format
 from graphdb_comm.store.selection import (
     DEFAULT_KEY,
     DEFAULT_LABEL,
@@ -191,4 +192,9 @@ class Database:
         >>> db.migrate()
         []
         """
-        return self._open.migrate()
+        applied = self._open.migrate()
+        for state in read_states(self._open.connection):
+            if state.format < current_format():
+                with NamedAnalysis(self._open, state.name, {}).held(None):
+                    pass  # taking hold of an analysis brings it up to date
+        return applied

@@ -13,12 +13,16 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """A file, an option or the graph's own data cannot be used as given. Nothing was written.
+    """A file, an option or the graph's own data cannot be used as given. Your graph and its communities are as before.
 
     >>> gdc.detect([(1, 2)], "bncsa", threshold=7)
     Traceback (most recent call last):
     graphdb_comm.errors.InputError: threshold cannot be 7. ...
     """
+
+
+class NoSuchAnalysis(InputError):
+    """None has this name and this selection, so trying again cannot help."""
 
 
 class ConnectError(Error):
@@ -31,7 +35,7 @@ class ConnectError(Error):
 
 
 class BusyError(Error):
-    """Another job holds the analysis.
+    """Another job holds the analysis, or another client has held a lock for a minute.
 
     >>> try:
     ...     print(friends.sync(wait=0).nodes_moved)

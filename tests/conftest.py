@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from pathlib import Path
 import neo4j
 import pytest
 
+import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.local import HOME_VARIABLE
 from tests.neo4j_server import Neo4jServer, empty_database, running_neo4j
@@ -60,3 +62,20 @@ def driver(neo4j_server: Neo4jServer) -> Iterator[neo4j.Driver]:
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
         empty_database(driver)
         yield driver
+
+
+@pytest.fixture
+def db(driver: neo4j.Driver, caplog: pytest.LogCaptureFixture) -> Iterator[gdc.Database]:
+    """An empty database."""
+    caplog.set_level(logging.INFO, "graphdb_comm")
+    with gdc.connect(driver) as db:
+        yield db
+
+
+@pytest.fixture
+def named_server(neo4j_server: Neo4jServer, monkeypatch: pytest.MonkeyPatch) -> Neo4jServer:
+    """The variables name the tests' server."""
+    monkeypatch.setenv("NEO4J_URI", neo4j_server.uri)
+    monkeypatch.setenv("NEO4J_USERNAME", neo4j_server.auth[0])
+    monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.auth[1])
+    return neo4j_server

@@ -1,3 +1,3 @@
-MATCH (n) WHERE n.{{salt}} IS :: FLOAT NOT NULL AND 1 < n.{{salt}} < 2 AND n.{{seen}} IS NOT NULL
+MATCH (n) WHERE {{n_is_placed}}
 WITH n LIMIT $limit
 RETURN collect(elementId(n)) AS ids, collect(n.{{salt}}) AS salts

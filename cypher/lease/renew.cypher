@@ -1,6 +1,7 @@
 // It ends every write transaction, whose lock on the analysis then lasts until the commit.
 MATCH (a:CommunityAnalysis {name: $lease.name})
-SET a.lease_lock = coalesce(a.lease_lock, 0) + 1
+SET a.graphdb_comm_lock = true
+REMOVE a.graphdb_comm_lock
 WITH a, datetime.realtime().epochMillis AS now
 WHERE a.lease_token = $lease.token AND a.lease_until > now
 SET a.lease_until = now + $lease.milliseconds

@@ -5,7 +5,8 @@ CALL () {
   RETURN n
   UNION
   UNWIND $page.keys AS key
-  MATCH (n{{indexed_labels}}) WHERE {{n_key}} = key AND {{n_is_users}}
+  // Placed nodes, which the index on the key and the community holds.
+  MATCH (n{{indexed_labels}}) WHERE {{n_any_key}} = key AND n.{{primary}} IS NOT NULL AND {{n_is_users}}
   RETURN n
 }
 WITH collect(n) AS nodes

@@ -1,20 +1,30 @@
 // Compares each node's links with its fingerprint, and returns only the nodes that differ.
 // Where no relationship starts outside the selection, a node's degree counts its incoming ones, which is faster.
-WITH {{all_start_inside}} AS all_start_inside
 MATCH (n{{labels}}) WHERE {{n_is_users}}
-WITH all_start_inside, n SKIP $skip LIMIT $limit
-CALL (n) {
-  MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_is_selected}} THEN true END
-  RETURN count(*) AS outgoing, count(CASE WHEN m = n THEN true END) AS loops,
-         sum(CASE WHEN m <> n THEN coalesce({{r_weight}}, 1.0) * coalesce(m.{{salt}}, 1.0) END) AS mix
+WITH n SKIP $skip LIMIT $size + $overlap
+WITH collect(n) AS nodes
+CALL (nodes) {
+  WITH nodes, {{all_start_inside}} AS all_start_inside
+  UNWIND range(0, size(nodes) - 1) AS i
+  WITH all_start_inside, nodes[i] AS n, i < $size AS counts
+  CALL (n) {
+    MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_is_selected}} THEN true END
+    WITH m = n AS is_loop, coalesce({{r_weight}}, 1.0) AS weight, coalesce(m.{{salt}}, 1.0) AS salt
+    WITH is_loop, CASE WHEN is_loop THEN 0.0 WHEN 0 <= weight <= $heaviest THEN weight * salt END AS term
+    RETURN count(*) AS outgoing, count(CASE WHEN is_loop THEN true END) AS loops, count(term) AS good, sum(term) AS mix
+  }
+  WITH n, counts, mix, n.{{seen}} AS seen, outgoing - good AS bad, outgoing - 2 * loops + CASE
+    WHEN all_start_inside THEN COUNT { (n)<-[{{types}}]-() }
+    ELSE COUNT { (n)<-[{{types}}]-(m) WHERE CASE WHEN {{m_is_selected}} THEN true END }
+  END AS links
+  RETURN count(CASE WHEN counts THEN seen END) AS placed, sum(CASE WHEN counts THEN seen[1] END) AS volume,
+         sum(CASE WHEN counts THEN bad END) AS bad, min(CASE WHEN bad > 0 THEN elementId(n) END) AS at_bad,
+         collect(CASE
+           WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
+           WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2]
+                AND n.{{primary}} IS :: INTEGER NOT NULL AND n.{{salt}} IS :: FLOAT NOT NULL THEN null
+           ELSE elementId(n)
+         END) AS changed
 }
-WITH n, mix, n.{{seen}} AS seen, outgoing - 2 * loops + CASE
-  WHEN all_start_inside THEN COUNT { (n)<-[{{types}}]-() }
-  ELSE COUNT { (n)<-[{{types}}]-(m) WHERE CASE WHEN {{m_is_selected}} THEN true END }
-END AS links
-RETURN count(seen) AS placed, sum(seen[1]) AS volume,
-       collect(CASE
-         WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
-         WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2] AND n.{{primary}} IS NOT NULL THEN null
-         ELSE elementId(n)
-       END) AS changed
+RETURN placed, volume, bad, at_bad, changed,
+       [n IN nodes[..$overlap] | elementId(n)] AS head, [n IN nodes[$size..] | elementId(n)] AS tail

@@ -1,1 +1,1 @@
-CREATE INDEX {{index}} IF NOT EXISTS FOR (n:{{label}}) ON (n.{{property}})
+CREATE INDEX {{index}} IF NOT EXISTS FOR (n:{{label}}) ON ({{properties}})

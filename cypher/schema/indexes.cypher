@@ -1,3 +1,3 @@
-SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties
-WHERE entityType = 'NODE' AND size(properties) = 1
-RETURN collect([name, labelsOrTypes[0], properties[0]]) AS indexes
+SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties, state
+WHERE entityType = 'NODE'
+RETURN collect([name, labelsOrTypes[0], properties, state = 'FAILED']) AS indexes

@@ -1,3 +1,3 @@
-MATCH (s:CommunitySummary {analysis: $name}) WHERE s.id IS NOT NULL
-WITH s SKIP $skip LIMIT $limit
+MATCH (s:CommunitySummary {analysis: $name}) WHERE s.id > $after
+WITH s ORDER BY s.id LIMIT $limit
 RETURN collect([s.id, s.size, s.volume, s.churn, s.name]) AS summaries

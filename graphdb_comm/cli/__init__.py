@@ -1,8 +1,12 @@
 """The command line. Its modules import the package's heavy parts only inside a command, so that --help is quick."""
 
+import gc
+
 from graphdb_comm.cli import detecting, live, server, viewing  # noqa: F401  (importing registers the commands)
 from graphdb_comm.cli.app import app
 
 
 def main() -> None:
+    # Jobs make many short-lived lists and few cycles, and each full collection walks all that the imports made.
+    gc.set_threshold(200_000)
     app(prog_name="graphdb-comm")

@@ -13,6 +13,7 @@ from graphdb_comm.cli.app import Output, command, show
 from graphdb_comm.cli.flags import DryRun, Projected, Selected, Wait, duration, text
 from graphdb_comm.cli.printing import table, update_line
 from graphdb_comm.cli.reading_flags import Reading
+from graphdb_comm.errors import NoSuchAnalysis
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
@@ -22,11 +23,14 @@ _MOVES_SHOWN = 20
 _GRACE_SECONDS = 5  # for the round under way when the loop is told to stop
 _EARLIEST_DATE, _LATEST_DATE = 3e8, 1e11  # other times are taken to be plain numbers
 
+BatchId = Annotated[str | None, text("A name for this batch, so that running it again applies each change once.", "ID")]
+
 
 @command()
 def apply(
     file: Annotated[str, Argument(help="Changes as source,target[,weight][,op], or - for standard input.")],
     *,
+    batch_id: BatchId = None,
     dry_run: DryRun = False,
     wait: Wait = None,
     where: Selected,
@@ -34,14 +38,21 @@ def apply(
 ) -> Output:
     """Apply a file of changes to the graph and its communities.
 
-    The op set, the default, sets a link's weight, and 0 deletes the link. The others are add (to the weight), delete,
-    add_node and remove_node. --label and --relationship are for what the changes create.
+    The op set, the default, sets a link's weight, and 0 deletes the link. The others are add (to the weight), append
+    (one more relationship), delete, add_node and remove_node. --label and --relationship are for what the changes
+    create.
     """
     with where.open(
         {part: value for part, value in _as_stored(where).items() if part in ("weight", "key")}
     ) as analysis:
         column: dict[str, Any] = {"weight": where.weight} if where.weight else {}
-        keywords: dict[str, Any] = {"dry_run": dry_run, "wait": wait, **where.destination(), **reading.keywords()}
+        keywords: dict[str, Any] = {
+            "batch_id": batch_id,
+            "dry_run": dry_run,
+            "wait": wait,
+            **where.destination(),
+            **reading.keywords(),
+        }
         try:
             update = analysis.apply(file, **keywords, **column)
         except gdc.InputError:
@@ -99,6 +110,8 @@ def _keep_syncing(analysis: "Analysis", interval: float, as_json: bool, **keywor
             try:
                 summary = analysis.sync(**keywords).summary()
                 show(Output({"at": now} | summary, f"{now} {update_line(summary)}"), as_json)
+            except NoSuchAnalysis:
+                raise
             except gdc.Error as error:
                 log.warning("%s This round failed: %s", now, error)
             stop.wait(max(0.0, started + interval - time.monotonic()))
@@ -118,6 +131,7 @@ def replay(
     date_format: Annotated[
         str | None, text("dmy, mdy, ymd, seconds, milliseconds, excel or a pattern.", "FORM")
     ] = None,
+    batch_id: BatchId = None,
     wait: Wait = None,
     where: Selected,
     reading: Reading,
@@ -127,7 +141,7 @@ def replay(
     keywords: dict[str, Any] = reading.keywords() | where.weight_column() | {"time": time, "date_format": date_format}
     steps = []
     with where.open(_as_stored(where)) as analysis:
-        for step in analysis.replay(file, every=every, window=window, wait=wait, **keywords):
+        for step in analysis.replay(file, every=every, window=window, batch_id=batch_id, wait=wait, **keywords):
             steps.append(step)
             if not as_json:
                 counts = f"+{step['arrived']:,} -{step['expired']:,} events, " + counted(

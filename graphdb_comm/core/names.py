@@ -10,6 +10,7 @@ import numpy as np
 
 from graphdb_comm.errors import InputError
 
+LONGEST_KEY = 4_000  # bytes; Neo4j cannot index a key of about twice this
 _AMBIGUOUS = -2
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
@@ -44,11 +45,23 @@ def is_plain(name: Any) -> bool:
 
 
 def key_kind(names: np.ndarray) -> str:
+    """What all the keys are: integer, text, date or some other one type. Empty if they differ."""
     if not len(names):
         return ""
     if names.dtype != object:
         return "integer"
-    return "text" if set(map(type, names.tolist())) == {str} else ""
+    kinds = {kind.__name__ for kind in set(map(type, names.tolist()))} - {"Typed"} or {"str"}
+    return {"str": "text", "Date": "date", "int": ""}.get(kinds.pop(), "other") if len(kinds) == 1 else ""
+
+
+def has_long_key(names: np.ndarray) -> bool:
+    """Whether any is too long for an index."""
+    sized = (name for name in names.tolist() if isinstance(name, str | bytes | tuple)) if names.dtype == object else ()
+    return any(
+        len(str(name).encode(errors="replace")) > LONGEST_KEY
+        for name in sized
+        if type(name) is tuple or 4 * len(name) > LONGEST_KEY
+    )
 
 
 class NameIndex:

@@ -16,6 +16,7 @@ from graphdb_comm.core.kernels import offsets_of, positions_in
 LINKS, STRENGTH, MIX = 0, 1, 2
 # Relative. Sums of the same weights in another order differ by far less.
 DRIFT = 1e-11
+HEAVIEST = 1e150  # sums and products of such weights stay finite
 
 
 class Placements(NamedTuple):
@@ -26,12 +27,17 @@ class Placements(NamedTuple):
     scores: np.ndarray
     salt: np.ndarray  # 0 where it has none
     seen: np.ndarray  # a fingerprint a row
-    damaged: np.ndarray  # has some of the properties, but not as the analysis writes them
+    damaged: np.ndarray  # does not hold them as the analysis wrote them
 
     @property
     def placed_then_damaged(self) -> np.ndarray:
         """The salt shows that the analysis placed these, so the summaries count them."""
         return self.damaged & (self.salt > 0)
+
+    @property
+    def restored(self) -> np.ndarray:
+        """Their communities come from the roster, and their fingerprints from the links that they have now."""
+        return self.damaged & (self.counts > 0)
 
     def take(self, nodes: np.ndarray, offsets: np.ndarray | None = None) -> Placements:
         """With the `offsets` of `counts`, a few nodes cost little however many there are."""
@@ -110,6 +116,17 @@ class Recount(NamedTuple):
     volume: float
 
 
+class OddWeights(NamedTuple):
+    """Among some relationships: how many have no weight and count as 1, and how many have a bad one and count as 0."""
+
+    missing: int = 0
+    bad: int = 0
+    example: str = ""  # a sentence on one that is bad
+
+    def plus(self, more: OddWeights) -> OddWeights:
+        return OddWeights(self.missing + more.missing, self.bad + more.bad, self.example or more.example)
+
+
 @dataclass
 class Snapshot:
     nodes: Nodes  # in rank order
@@ -120,7 +137,7 @@ class Snapshot:
     summaries: dict[int, Summary] = field(default_factory=dict)
     recount: Recount | None = None
     strays: list[Stray] = field(default_factory=list)
-    missing_weights: int = 0
+    odd_weights: OddWeights = field(default_factory=OddWeights)
 
     def graph_of(self, links: Links) -> Graph:
         return build_graph(len(self.loaded), links.sources, links.targets, links.weights if self.weighted else None)
@@ -135,4 +152,5 @@ class Totals(NamedTuple):
     link_ends: int = 0  # of their relationships
     volume: float = 0.0
     changed_links: int = 0  # since the last full run
-    key_kind: str = ""  # "integer" or "text" where all keys are; new nodes follow it
+    key_kind: str = ""  # new nodes follow it
+    long_keys: bool = False  # some key cannot be indexed

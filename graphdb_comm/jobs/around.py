@@ -11,15 +11,17 @@ from graphdb_comm.algorithms import expansion
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Snapshot
+from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.region import read_strengths
 
 
 def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.DataFrame:
     state = analysis.stored()
     scope = analysis.scope_for_run(state)
-    view = Surroundings(scope, name)
+    view = Surroundings(scope, as_stored(name, state.totals.key_kind if state else ""))
     is_stored = state and state.selection == scope.selection
     relationships = 0 if is_stored or view.snapshot.whole else scope.count_relationships()
     strengths: dict[str, float] = {}
@@ -43,6 +45,7 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
             **options,
         )
         if not wanted.any():
+            warn_of_bad_weights(snapshot.odd_weights)
             return _member_frame(snapshot, graph, members)
         view.widen(snapshot.nodes.element_ids[wanted].tolist())
 

@@ -14,16 +14,14 @@ from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import edit
 from graphdb_comm.live.planning import plan_run
 from graphdb_comm.results.result import Result
-from graphdb_comm.runtime.garbage import collector_paused
 from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store.dropping import drop_unused_indexes
+from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.selection import Scope, properties_of
 from graphdb_comm.store.state import AnalysisState, read_states
 from graphdb_comm.store.threads import meanwhile
 from graphdb_comm.store.writing import Writer, rehearsals
 
 
-@collector_paused()
 def detect(
     analysis: NamedAnalysis, method: Method, *, write: bool, overwrite: bool, link: bool | None, wait: Wait
 ) -> Result:
@@ -43,6 +41,7 @@ def detect(
             state,
             selection=scope.selection,
             indexed_labels=scope.indexed_labels,
+            bad_weights=0,
             algorithm=method.algorithm,
             options=method.options,
             link=state.link if link is None else link,
@@ -62,7 +61,9 @@ def detect(
         if lease:
             with clock.stage("write"):
                 result.nodes_written = Writer(scope, lease, plan, state).write(previous)
-                drop_unused_indexes(scope, previous.indexes - state.indexes if previous else set())
+                if previous:  # the user may have made or dropped an index on the key since
+                    await_indexes(scope.connection, start_indexes(scope.connection, state))
+                    drop_unneeded_indexes(scope.connection)
     result.seconds = clock.seconds()
     return result
 

@@ -10,9 +10,11 @@ import pandas as pd
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Summary
+from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.results.explanation import Explanation
+from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.region import read_common_neighbours
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest
@@ -22,7 +24,8 @@ _LISTED_NEIGHBOURS = 10
 def explain(analysis: NamedAnalysis, name: Any) -> Explanation:
     state = analysis.finished()
     scope = analysis.scope(state)
-    view = Surroundings(scope, name)
+    view = Surroundings(scope, as_stored(name, state.totals.key_kind))
+    warn_of_bad_weights(view.snapshot.odd_weights)
     snapshot, graph, node = view.snapshot, view.graph, view.node
     row = slice(graph.offsets[node], graph.offsets[node + 1])
     neighbours, weights, strength = graph.neighbours[row], graph.weights[row], float(graph.strength[node])

@@ -10,34 +10,52 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.snapshot import Snapshot
+from graphdb_comm.core.snapshot import OddWeights, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.live.restoring import restore, unplaced_nodes
 from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.nodes import read_nodes, read_strays
+from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.selection import DEFAULT_WEIGHT, Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.stored import read_captions, read_events
 from graphdb_comm.store.whole import read_whole
 
 
-def read_with_strays(scope: Scope, state: AnalysisState | None) -> Snapshot:
+def read_to_write(scope: Scope, state: AnalysisState | None) -> Snapshot:
+    """The whole selection, with the nodes that have left it, and with wiped nodes back in their communities."""
     snapshot = read_whole(scope)
+    if not state:
+        return snapshot
+    is_short = int((snapshot.nodes.stored.counts > 0).sum()) != state.totals.nodes
     # Looking for strays reads every node of the database, so it waits for a sign that there are some.
-    placed = int((snapshot.nodes.stored.counts > 0).sum())
-    if state and (state.unfinished or state.selection != scope.selection or placed != state.totals.nodes):
+    if state.unfinished or state.selection != scope.selection or is_short:
         snapshot.strays = read_strays(scope)
-    if state and state.unfinished:
+    if len(unplaced := unplaced_nodes(snapshot)):
+        restore(snapshot, unplaced, read_roster(scope, snapshot.nodes.names[unplaced]))
+    if state.unfinished:
         # A last batch of the job that died may commit after this read, so no node is trusted to stay as read.
         snapshot.nodes.stored.damaged[snapshot.nodes.stored.salt > 0] = True
     return snapshot
 
 
+def warn_of_bad_weights(odd: OddWeights) -> None:
+    if odd.bad:
+        more = f"It and {odd.bad - 1:,} more with a bad weight are" if odd.bad > 1 else "It is"
+        log.warning("%s %s left out until the weight is a number from 0.", odd.example, more)
+
+
 def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | None) -> tuple[Scope, Snapshot]:
     """The scope comes back without a key if none was asked for and `id` does not name the nodes."""
-    snapshot = read_with_strays(scope, state)
+    snapshot = read_to_write(scope, state)
+    if snapshot.odd_weights.bad:
+        raise InputError(
+            f"{snapshot.odd_weights.example} "
+            "Correct it, or ignore all weights with --unweighted (weight=None in Python)."
+        )
     key, nodes = scope.selection.key, snapshot.nodes
     keyless = int((nodes.keyless_degree >= 0).sum())
     without_key = replace(scope, selection=replace(scope.selection, key=None))
@@ -51,9 +69,9 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | N
         log.info("No node has the property %r, so nodes go by their element id. To name them, give a --key.", key)
         scope = without_key
     elif key and keyless:
-        log.warning("%s nodes have no property %r, and go by their element id.", f"{keyless:,}", key)
+        log.warning("%s nodes have no usable property %r, and go by their element id.", f"{keyless:,}", key)
 
-    weight, missing = scope.selection.weight, snapshot.missing_weights
+    weight, missing = scope.selection.weight, snapshot.odd_weights.missing
     if missing:
         tell = log.info if missing == len(snapshot.links.weights) and weight == DEFAULT_WEIGHT else log.warning
         tell(
@@ -91,5 +109,5 @@ def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -
         node_property,
         lambda: read_captions(scope, element_ids),
         lambda: event_frame(read_events(scope, 0)) if stored else None,
-        snapshot.missing_weights,
+        snapshot.odd_weights.missing,
     )

@@ -14,14 +14,15 @@ from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.names import NameIndex, is_plain
 from graphdb_comm.core.snapshot import Nodes, Summary
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.full_read import source_of
+from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names
 from graphdb_comm.results.result import Result
 from graphdb_comm.store.example import example_query
+from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.lease import holder_of
 from graphdb_comm.store.nodes import read_nodes, read_summaries
-from graphdb_comm.store.region import HubInRegion, Region
+from graphdb_comm.store.region import Region, RegionUnfit
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import read_stored, state_from
 from graphdb_comm.store.stored import read_members, read_status
@@ -34,7 +35,7 @@ def memberships(analysis: NamedAnalysis, community: int | None, node: Any) -> pd
     state = analysis.finished()
     scope = analysis.scope(state)
     if node is not None:
-        nodes = _one_node(scope, node)
+        nodes = _one_node(scope, as_stored(node, state.totals.key_kind))
     else:
         nodes = read_nodes(scope) if community is None else read_members(scope, int(community))
     frame = membership_frame(nodes.names, nodes.stored.counts, nodes.stored.ids, nodes.stored.scores)
@@ -51,7 +52,7 @@ def _one_node(scope: Scope, name: Any) -> Nodes:
     region = Region(scope)
     nodes = None
     if is_plain(name):
-        with suppress(HubInRegion):
+        with suppress(RegionUnfit):
             region.load_named([name])
             nodes = region.snapshot().nodes
     if nodes is None:
@@ -76,6 +77,7 @@ def stored_result(analysis: NamedAnalysis) -> Result:
     state = analysis.finished()
     scope = analysis.scope(state)
     snapshot = read_whole(scope)
+    warn_of_bad_weights(snapshot.odd_weights)
     graph, stored = snapshot.graph_of(snapshot.links), snapshot.nodes.stored
     ids, numbers = np.unique(stored.ids, return_inverse=True)
     names = _names(snapshot.summaries)
@@ -108,6 +110,7 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "nodes": totals.nodes,
         "relationships": totals.link_ends // 2,
         "total_weight": totals.volume / 2,
+        "bad_weights": state.bad_weights,
         "communities": count,
         "version": state.version,
         **{name: time and time.isoformat() for name, time in times.items()},

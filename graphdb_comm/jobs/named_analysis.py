@@ -9,10 +9,10 @@ from datetime import timedelta
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.errors import InputError
+from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
-from graphdb_comm.store import migrations
+from graphdb_comm.store import migrations, upkeep
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope, Selection, require_existing, tokens
@@ -36,10 +36,11 @@ class OpenDatabase:
     connection: Connection
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
+    advised_indexes: set[tuple[str, str]] = field(default_factory=set)
     _is_current: bool = False
 
     def migrate(self) -> list[str]:
-        applied = migrations.migrate(self.connection)
+        applied = upkeep.migrate(self.connection)
         self._is_current = True
         return applied
 
@@ -74,12 +75,13 @@ class NamedAnalysis:
             yield self.stored(), None
             return
         with self.database.lease(self.name, wait) as lease:
-            yield state_from(lease.stored), lease
+            state = state_from(lease.stored)
+            yield state and upkeep.kept_up(self.scope(state), lease, state), lease
 
     def existing(self, state: AnalysisState | None) -> AnalysisState:
         if state is None:
             others = ", ".join(other.name for other in read_states(self.database.connection))
-            raise InputError(
+            raise NoSuchAnalysis(
                 f"The database has no analysis {self.name!r}. Run detect first"
                 + (f", or choose one of these with --name: {others}." if others else ".")
             )
@@ -111,12 +113,15 @@ class NamedAnalysis:
             )
         return chosen
 
-    def require_same_selection(self, state: AnalysisState) -> None:
+    def as_selected(self, stored: AnalysisState | None) -> AnalysisState:
+        """The stored state, which must exist and agree with what the caller has given."""
+        state = self.existing(stored)
         for part, value in self._differences(state.selection).items():
-            raise InputError(
+            raise NoSuchAnalysis(
                 f"The analysis {self.name!r} was made with {_as_typed(part, getattr(state.selection, part))}, and now "
                 f"has been given {_as_typed(part, value)}. Leave that option out, or run detect to change it."
             )
+        return state
 
     def _differences(self, selection: Selection) -> dict[str, Any]:
         def comparable(value: Any) -> Any:

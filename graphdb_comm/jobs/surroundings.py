@@ -6,7 +6,7 @@ from typing import Any
 
 from graphdb_comm.core.names import NameIndex, is_plain
 from graphdb_comm.core.snapshot import Snapshot
-from graphdb_comm.store.region import HubInRegion, Region
+from graphdb_comm.store.region import Region, RegionUnfit
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.whole import read_whole
 
@@ -31,6 +31,6 @@ class Surroundings:
                 self._region.load_named([self._name])
             else:
                 self._region.load(element_ids)
-        except HubInRegion:
+        except RegionUnfit:
             return None
         return self._region.snapshot()

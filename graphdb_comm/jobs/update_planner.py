@@ -6,18 +6,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.core.changes import Change
-from graphdb_comm.core.snapshot import Recount, Snapshot, Stray
-from graphdb_comm.jobs.full_read import read_with_strays, refuse_foreign_properties
+from graphdb_comm.core.changes import Change, named_nodes
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.snapshot import OddWeights, Recount, Snapshot, Stray
+from graphdb_comm.jobs.full_read import read_to_write, refuse_foreign_properties
 from graphdb_comm.live.changed_graph import changed_graph
-from graphdb_comm.live.edits import edit, named_nodes
+from graphdb_comm.live.edits import Edited, edit
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.live.planning import plan_run, plan_update
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
+from graphdb_comm.live.restoring import unplaced_nodes
 from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store.connection import StatementError
+from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.nodes import read_strays
-from graphdb_comm.store.region import HubInRegion, Region
+from graphdb_comm.store.region import Region, RegionUnfit
+from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.scan import recount, scan
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import AnalysisState
@@ -46,9 +49,14 @@ class UpdatePlanner:
         self._region = Region(scope)
         self._recount: Recount | None = None
         self._strays: list[Stray] = []
+        self._bad_weights = 0  # by the scan
+        self._may_meet_wiped = True
+        self._not_in_roster: set[Any] = set()
         self._searched: set[int] = set()  # the communities whose primary members have been loaded
         self.saw_everything = changes is None and names is None
         self.nodes_read = 0
+        self.odd_weights = OddWeights()
+        self.edited: Edited
 
     def plan(self) -> Plan:
         state = self._state
@@ -56,22 +64,28 @@ class UpdatePlanner:
         if not (state.unfinished or state.selection.is_projection or needs_full_run or not state.totals.nodes):
             try:
                 return self._plan_in_region()
-            except (NeedsEverything, HubInRegion):
+            except (NeedsEverything, RegionUnfit):
                 pass
+            except StatementError as error:
+                # The server has met a damaged property, which the full read takes in its stride.
+                if error.code not in ("TypeError", "ArithmeticError", "ArgumentError"):
+                    raise
         if state.unfinished:
             log.warning("An earlier job died while it wrote %r. Repairing it with a full run.", state.name)
         self.saw_everything = True
         with self._clock.stage("read"):
-            snapshot = read_with_strays(self._scope, state)
+            snapshot = read_to_write(self._scope, state)
         return self._plan_on(snapshot)
 
     def _plan_on(self, snapshot: Snapshot) -> Plan:
         state = self._state
-        self.nodes_read = int(snapshot.loaded.sum())
+        self.nodes_read, odd = int(snapshot.loaded.sum()), snapshot.odd_weights
+        self.odd_weights = odd if snapshot.whole else odd._replace(bad=max(odd.bad, self._bad_weights))
         if not state.overwrite:
             refuse_foreign_properties(state.name, snapshot)
         with self._clock.stage("detect"):
-            current = changed_graph(edit(snapshot, self._changes, state.totals.key_kind), state.totals)
+            self.edited = edit(snapshot, self._changes, state.totals.key_kind)
+            current = changed_graph(self.edited, state.totals)
             if state.unfinished:
                 return plan_run(current, self._method, strict=False)
             return plan_update(current, self._method)
@@ -84,6 +98,7 @@ class UpdatePlanner:
         for wave in range(MOST_WAVES):
             snapshot = self._region.snapshot()
             snapshot.recount, snapshot.strays = self._recount, self._strays
+            self._stop_at_wiped_nodes(snapshot)
             try:
                 return self._plan_on(snapshot)
             except NeedsNodes as need:
@@ -93,6 +108,18 @@ class UpdatePlanner:
                 self._count_again()
         raise NeedsEverything
 
+    @property
+    def looked_among_unplaced(self) -> bool:
+        return self._region.looked_among_unplaced
+
+    def _stop_at_wiped_nodes(self, snapshot: Snapshot) -> None:
+        """Only the whole graph shows whether their communities' links are as before."""
+        if self._may_meet_wiped:
+            names = set(snapshot.nodes.names[unplaced_nodes(snapshot)].tolist()) - self._not_in_roster
+            if names and len(read_roster(self._scope, name_array(list(names)))):
+                raise NeedsEverything
+            self._not_in_roster |= names
+
     def _load_named(self, names: Sequence[Any]) -> None:
         self._allow(len(names))
         with self._clock.stage("read"):
@@ -101,19 +128,15 @@ class UpdatePlanner:
 
     def _load_what_changed(self) -> None:
         with self._clock.stage("scan"):
-            try:
-                found = scan(self._scope, self._state.totals)
-            except StatementError as error:
-                if error.code not in ("TypeError", "ArithmeticError", "ArgumentError"):
-                    raise
-                raise NeedsEverything from error  # the full read names the value that is at fault
+            found = scan(self._scope, self._state.totals)
+            self._bad_weights, self._may_meet_wiped = found.bad_weights, not found.totals_agree
             if not found.totals_agree:
                 self._count_again()
         if found.changed and not self._method.record.update:
             raise NeedsEverything
         self._allow(len(found.changed))
         with self._clock.stage("read"):
-            self._region.load(found.changed)
+            self._region.load(found.changed + found.at_bad_weight)
 
     def _widen(self, need: NeedsNodes, *, hurry: bool) -> None:
         communities = set(need.community_ids.tolist())

@@ -96,7 +96,7 @@ class ChangedGraph:
 
 def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
     """Raises one of `read_more` where a region does not agree with the summaries."""
-    snapshot, edits, links = edited
+    snapshot, edits, links, _ = edited
     stored, loaded, graph = snapshot.nodes.stored, snapshot.loaded, snapshot.graph_of(links)
     if not snapshot.whole and stored.placed_then_damaged.any():
         raise NeedsEverything

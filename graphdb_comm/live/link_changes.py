@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.core.cover import Cover, cover_from_pairs
-from graphdb_comm.core.kernels import sum_by
+from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.fingerprints import differ, explain, fingerprints
 
@@ -30,7 +30,7 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     stored, graph, loaded = current.stored, current.graph, current.loaded
     found = current.snapshot.graph_of(current.snapshot.links) if current.edits else graph
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
-    stale = np.flatnonzero(loaded & (differ(stored.seen, now) | stored.placed_then_damaged))
+    stale = np.flatnonzero(loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored)))
     outside = explain(found, stale, stored.seen, now, stored.salt)
 
     touched = np.zeros(len(loaded), np.bool_)
@@ -38,21 +38,25 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     touched[stale], node_churn[stale] = True, outside.churn
     touched[outside.far_ends] = True
     lost_links = outside.lost_links
-    for source, target, before, after, _ in current.edits:
+    for source, target, before, after, *_ in current.edits:
         touched[source] = touched[target] = True
         change = abs(after - before) if current.snapshot.weighted else 1.0
         node_churn[source] += change
         node_churn[target] += change
-        if after == 0:
+        if after == 0 < before:
             lost_links.append((source, target))
 
     old, count = current.old, len(current.ids)
-    gone_volume = np.abs(current.summary_volume - current.old_volume) * (current.vanished != 0)
+    # What became of the links of restored members shows only in their communities' volumes.
+    is_doubtful = (current.vanished != 0) | current.communities_of(stored.restored)
+    gone_volume = np.abs(current.summary_volume - current.old_volume) * is_doubtful
+    gone_volume[gone_volume <= TOLERANCE * current.summary_volume] = 0
+    touched[old.nodes[stored.restored[old.nodes] & (gone_volume[old.communities] > 0)]] = True
     added_churn = sum_by(old.communities, node_churn[old.nodes], count) + gone_volume
     unexplained = np.zeros(len(loaded), np.bool_)
     unexplained[outside.unexplained] = True
     # Any link of these may be gone, so only reading them whole shows whether they are still connected.
-    suspect = current.communities_of(unexplained) | (current.vanished != 0)
+    suspect = current.communities_of(unexplained) | is_doubtful
     current.wanted[touched] = True
 
     # A node left with no links leaves its communities.

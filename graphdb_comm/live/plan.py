@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
-from graphdb_comm.core.names import key_kind
+from graphdb_comm.core.names import has_long_key, key_kind
 from graphdb_comm.core.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
@@ -31,6 +31,7 @@ class Plan:
     ended_ids: list[int]
     events: list[Event]
     totals: Totals
+    is_whole: bool  # `nodes` are all that there are
 
     @property
     def new_nodes(self) -> np.ndarray:
@@ -58,6 +59,7 @@ def make_plan(
     # A damaged node that is not the analysis's own gets here only when it may be overwritten.
     written = loaded & (moved | relisted | stored.damaged | (placed & differ(stored.seen, seen)))
     kept = np.where(written[:, None], seen, stored.seen)[placed]
+    names, whole = current.snapshot.nodes.names, current.snapshot.whole
     nodes, link_ends, volume = current.unloaded_totals
     totals = Totals(
         next_id=stable.next_id,
@@ -66,7 +68,8 @@ def make_plan(
         link_ends=link_ends + int(kept[:, LINKS].sum()),
         volume=volume + float(kept[:, STRENGTH].sum()),
         changed_links=changed_links,
-        key_kind=key_kind(current.snapshot.nodes.names) if current.snapshot.whole else totals.key_kind,
+        key_kind=key_kind(names) if whole else totals.key_kind,
+        long_keys=has_long_key(names[placed]) or (totals.long_keys and not whole),
     )
     return Plan(
         nodes=current.snapshot.nodes,
@@ -81,6 +84,7 @@ def make_plan(
         ended_ids=np.setdiff1d(current.ids[current.summary_size > 0], stable.ids).tolist(),
         events=stable.events,
         totals=totals,
+        is_whole=whole,
     )
 
 

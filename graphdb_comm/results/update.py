@@ -30,6 +30,7 @@ class Update:
     version: int
     dry_run: bool
     seconds: dict[str, float]
+    already_applied: int = 0  # changes that an earlier run with the same batch id had put in
 
     @cached_property
     def moved(self) -> pd.DataFrame:
@@ -57,5 +58,14 @@ class Update:
         >>> friends.sync().summary()["nodes_written"]
         0
         """
-        figures = ("nodes_moved", "nodes_written", "nodes_read", "links_changed", "version", "dry_run", "seconds")
+        figures = (
+            "nodes_moved",
+            "nodes_written",
+            "nodes_read",
+            "links_changed",
+            "already_applied",
+            "version",
+            "dry_run",
+            "seconds",
+        )
         return {name: getattr(self, name) for name in figures} | {"events": records(self.events)}

@@ -1,36 +1,29 @@
-"""Running statements: routing, bookmarks, retries, and the driver's errors in plain words."""
+"""Running statements: routing, retries, and commits whose reply is lost."""
 
 from __future__ import annotations
 
 import re
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, ConfigurationError, DriverError, Neo4jError
+from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 
 from graphdb_comm.errors import ConnectError, Error, InputError
+from graphdb_comm.runtime.progress import log
+from graphdb_comm.store.bookmarks import SharedBookmarks
+from graphdb_comm.store.driver_errors import CommitInDoubt, is_passing, may_follow_a_restore, plain_errors
 from graphdb_comm.store.statements import statement
 from graphdb_comm.store.target import resolve
 
 T = TypeVar("T")
+Tags = dict[str, Any]  # a transaction's metadata
 
 OLDEST_SERVER = (5, 23)
 RETRY_SECONDS = 30.0
 WRITE_TIMEOUT_SECONDS = 60.0  # the server ends a stalled job's transaction, which frees its locks
-
-_WRITE_REFUSALS = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase", "AccessMode")
-
-
-class StatementError(Error):
-    """The server refused a statement."""
-
-    def __init__(self, message: str, code: str) -> None:
-        super().__init__(message)
-        self.code = code.rpartition(".")[2]
 
 
 class Connection:
@@ -50,6 +43,7 @@ class Connection:
         else:
             self.driver, self.uri, self.origin, self.database = target, "the driver's server", "your driver", database
         self._closed = threading.Event()
+        self.bookmarks = SharedBookmarks(self.driver)
         try:
             self._greet()
         except BaseException:
@@ -58,7 +52,7 @@ class Connection:
 
     def _greet(self) -> None:
         try:
-            with self._plain_errors(), self._session(neo4j.READ_ACCESS) as session:
+            with plain_errors(self), self._session(neo4j.READ_ACCESS) as session:
                 summary = session.run(statement("schema/ping")).consume()
         except ValueError as error:  # how the driver reports a host name that does not resolve
             raise ConnectError(f"Cannot reach Neo4j at {self.uri} ({self.origin}): {error}.") from None
@@ -78,41 +72,83 @@ class Connection:
 
     def read(self, text: str, /, **parameters: Any) -> Any:
         """The one record of a read statement, in one round trip."""
-        return self._once(neo4j.READ_ACCESS, text, parameters)
+        return self._once(neo4j.READ_ACCESS, neo4j.Query(text), parameters)
 
     def run(self, text: str, /, **parameters: Any) -> Any:
         """The same for a write that is safe to repeat even if it went through."""
-        return self._once(neo4j.WRITE_ACCESS, text, parameters)
+        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text), parameters)
 
     def run_briefly(self, text: str, /, **parameters: Any) -> Any:
         """The same again, but giving up soon on a server that is down."""
-        return self._once(neo4j.WRITE_ACCESS, text, parameters, patience=1.0)
+        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, timeout=WRITE_TIMEOUT_SECONDS), parameters, 1.0)
 
-    def _once(self, access: str, text: str, parameters: dict[str, Any], patience: float | None = None) -> Any:
+    def run_locking(self, text: str, parameters: dict[str, Any], tags: Tags | None = None) -> Any:
+        """The same again, for a statement that may wait for another client's locks."""
+        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, tags, WRITE_TIMEOUT_SECONDS), parameters)
+
+    def _once(self, access: str, query: neo4j.Query, parameters: dict[str, Any], patience: float | None = None) -> Any:
         def attempt() -> Any:
             with self._session(access) as session:
-                return record_of(session, text, parameters)
+                return record_of(session, query, parameters)
 
         return self._with_retries(attempt, patience)
 
-    def stream(self, text: str, consume: Callable[[neo4j.Result], T]) -> T:
-        """Run a user's statement, which may only read."""
+    def stream(self, text: str, consume: Callable[[neo4j.Result], T], /, **parameters: Any) -> T:
+        """Run a statement of many records. The server lets it only read."""
 
         def attempt() -> T:
             with self._session(neo4j.READ_ACCESS, fetch_size=20_000) as session:
-                return consume(session.run(text))
+                return consume(session.run(text, parameters))
 
         return self._with_retries(attempt)
 
-    def write(self, work: Callable[[neo4j.Transaction], T]) -> T:
-        """Run `work` in a transaction, again if that was rolled back for a passing reason."""
+    def write(
+        self,
+        work: Callable[[neo4j.Transaction], T],
+        tags: Tags | None = None,
+        went_in: Callable[[], bool] | None = None,
+    ) -> T:
+        """Run `work` in a transaction, again if that was rolled back for a passing reason.
+
+        A commit that fails may have gone in all the same. `went_in` asks the server.
+        """
 
         def attempt() -> T:
             with (
                 self._session(neo4j.WRITE_ACCESS) as session,
-                session.begin_transaction(timeout=WRITE_TIMEOUT_SECONDS) as transaction,
+                session.begin_transaction(tags, WRITE_TIMEOUT_SECONDS) as transaction,
             ):
-                return work(transaction)
+                result = work(transaction)
+                try:
+                    transaction.commit()
+                except (DriverError, Neo4jError) as error:
+                    if not self._settle_doubt(error, went_in):
+                        raise
+                return result
+
+        return self._with_retries(attempt)
+
+    def _settle_doubt(self, error: Exception, went_in: Callable[[], bool] | None) -> bool:
+        doubt = f"The connection to {self.uri} broke during a commit"
+        if went_in is None:
+            if isinstance(error, DriverError):
+                raise CommitInDoubt(f"{doubt}. Run the job again.") from error
+            return False
+        try:
+            is_in = went_in()
+        except Error as failure:
+            raise CommitInDoubt(f"{doubt}, and the server cannot be asked how that ended.") from failure
+        if isinstance(error, DriverError):
+            log.warning("%s, which %s.", doubt, "had gone in" if is_in else "had not gone in, and is tried again")
+        return is_in
+
+    def last_commit(self) -> frozenset[str] | None:
+        """A value that changes with each commit of any client, or None if the server gives none."""
+
+        def attempt() -> frozenset[str] | None:
+            with self._session(neo4j.WRITE_ACCESS) as session:
+                session.run(statement("schema/ping")).consume()
+                return session.last_bookmarks().raw_values or None
 
         return self._with_retries(attempt)
 
@@ -123,61 +159,30 @@ class Connection:
             database=self.database,
             default_access_mode=access,
             fetch_size=fetch_size,
-            # Shared with the caller's own execute_query, so that each side reads what the other wrote.
-            bookmark_manager=self.driver.execute_query_bookmark_manager,
+            bookmark_manager=self.bookmarks.manager,
             notifications_min_severity="WARNING",
             notifications_disabled_classifications=["UNRECOGNIZED"],  # a property that no node has yet
         )
 
     def _with_retries(self, attempt: Callable[[], T], patience: float | None = None) -> T:
         # The driver's managed transactions would do this, but take three round trips for a read.
-        deadline, pause = None, 0.05
-        with self._plain_errors():
+        deadline, pause, needs_bookmark = None, 0.05, False
+        with plain_errors(self):
             while True:
                 try:
+                    if needs_bookmark:
+                        self.bookmarks.forget()
+                        with self._session(neo4j.WRITE_ACCESS) as session:
+                            session.run(statement("schema/ping")).consume()
                     return attempt()
                 except (DriverError, Neo4jError) as error:
                     deadline = deadline or time.monotonic() + (patience or RETRY_SECONDS)
-                    if not error.is_retryable() or time.monotonic() > deadline or self._closed.wait(pause):
+                    if not is_passing(error) or time.monotonic() > deadline or self._closed.wait(pause):
                         raise
-                    pause = min(2 * pause, 2.0)
-
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except Neo4jError as error:
-            raise self._refusal(error) from error
-        except (UnicodeEncodeError, OverflowError) as error:  # from the driver, as it packs a parameter
-            raise InputError(
-                "A name or a number cannot be sent to Neo4j, which takes valid Unicode and 64-bit integers."
-            ) from error
-        except (DriverError, OSError) as error:
-            reason = str(error).splitlines()[0].rstrip(".:") if str(error) else type(error).__name__
-            raise ConnectError(
-                f"Cannot reach Neo4j at {self.uri} ({self.origin}): {reason}. Check the address, and that it runs."
-            ) from error
-
-    def _refusal(self, error: Neo4jError) -> Error:
-        code = error.code or ""
-        kind, message = code.rpartition(".")[2], (error.message or str(error)).strip().split("\n")[0]
-        if isinstance(error, AuthError) or kind in ("AuthenticationRateLimit", "CredentialsExpired"):
-            return ConnectError(
-                f"{self.uri} refused the user name or the password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
-            )
-        if kind == "DatabaseNotFound" or "Illegal database name" in message or "illegal characters" in message:
-            return ConnectError(f"{self.uri} has no database {self.database!r}. Check --database or NEO4J_DATABASE.")
-        if kind in _WRITE_REFUSALS or "read only" in message.replace("-", " ").lower():
-            return ConnectError(
-                f"No permission to write to the database {self.database!r} at {self.uri}. "
-                "Use an account that may write, or --no-write."
-            )
-        if "Memory" in kind:
-            message += " Raise the server's limit on transaction memory to 256 MB or more."
-        return StatementError(f"Neo4j refused a statement: {message} ({code})", code)
+                    pause, needs_bookmark = min(2 * pause, 2.0), may_follow_a_restore(error)
 
 
-def record_of(runner: neo4j.Session | neo4j.Transaction, text: str, parameters: dict[str, Any]) -> Any:
+def record_of(runner: neo4j.Session | neo4j.Transaction, text: Any, parameters: dict[str, Any]) -> Any:
     """The one record of a statement, or None."""
     lists: list[_UnprintedList] = []
     try:
@@ -205,10 +210,5 @@ def _unprinted(value: Any, copies: list[_UnprintedList]) -> Any:
 
 
 def all_rows(connection: Connection, text: str, **parameters: Any) -> list[Any]:
-    """The rows that a statement with $skip and $limit collects, page after page."""
-    rows: list[Any] = []
-    while True:
-        page = connection.read(text, skip=len(rows), limit=50_000, **parameters)[0]
-        rows += page
-        if len(page) < 50_000:
-            return rows
+    """The rows of a statement of one column. They come from one pass, since pages could skip some."""
+    return connection.stream(text, lambda result: result.value(), **parameters)

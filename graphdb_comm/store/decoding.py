@@ -10,12 +10,10 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.snapshot import Nodes, Placements, Summary
-from graphdb_comm.errors import InputError
+from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights, Placements, Summary
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is negative.
 MISSING = -1.2345678901234567e-300
-HEAVIEST = 1e150  # sums and products of such weights stay finite
 
 _NOTHING: tuple[Any, ...] = ()
 _UNSEEN = (0.0, 0.0, 0.0)
@@ -24,7 +22,7 @@ _UNSEEN = (0.0, 0.0, 0.0)
 def decode_nodes(rows: Sequence[Sequence[Any]]) -> Nodes:
     """Rows of element id, key, keyless degree, extra, and the five properties of the analysis."""
     element_ids, keys, degrees, extra, *stored = zip(*rows, strict=True) if rows else [()] * 9
-    names = keys if set(map(type, keys)) <= {int, str} else list(map(_name, element_ids, keys))
+    names = keys if set(map(type, keys)) <= {int, str} else list(map(name_of, element_ids, keys))
     return Nodes(
         ElementIds.plain(element_ids),
         name_array(names),
@@ -41,7 +39,7 @@ def border_row(element_id: str, key: Any, salt: Any, ids: Any) -> list[Any]:
     return [element_id, key, None, None, ids[0], ids, [0.0] * len(ids), salt, [*_UNSEEN]]
 
 
-def _name(element_id: str, key: Any) -> Any:
+def name_of(element_id: str, key: Any) -> Any:
     return element_id if key is None else tuple(key) if isinstance(key, list) else key
 
 
@@ -58,8 +56,9 @@ def _placements(*columns: Sequence[Any]) -> Placements:
             and len(its_seen) == 3
             and type(its_ids[0]) is int
             and type(its_scores[0]) is type(its_seen[0]) is float
+            and primary == its_ids[0]
         ):
-            damaged.append(primary != its_ids[0])
+            damaged.append(False)
         else:
             damaged.append(not (primary is its_ids is its_scores is salt is its_seen is None))
             its_ids, its_scores, its_seen = _NOTHING, _NOTHING, _UNSEEN
@@ -70,33 +69,36 @@ def _placements(*columns: Sequence[Any]) -> Placements:
         np.fromiter(map(len, ids), np.int64, len(ids)),
         np.fromiter(chain.from_iterable(ids), np.int64),
         np.fromiter(chain.from_iterable(scores), np.float64),
-        np.array([salt if type(salt) is float and 1 < salt < 2 else 0.0 for salt in columns[3]], np.float64),
+        np.fromiter(map(_salt, columns[3]), np.float64, len(ids)),
         np.fromiter(chain.from_iterable(seen), np.float64).reshape(-1, 3),
         np.array(damaged, np.bool_),
     )
+
+
+def _salt(value: Any) -> float:
+    """A merge of two nodes can leave a list of their salts."""
+    salt = value[0] if type(value) is list and value else value
+    return salt if type(salt) is float and 1 < salt < 2 else 0.0
 
 
 def decode_summaries(rows: Sequence[Sequence[Any]]) -> dict[int, Summary]:
     return {row[0]: Summary(*row[1:]) for row in rows}
 
 
-def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int], str]) -> tuple[np.ndarray, int]:
-    """The weights of the kept rows, and how many of those were missing. `link_at` describes a row."""
+def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int], str]) -> tuple[np.ndarray, OddWeights]:
+    """The weights of the kept rows. `link_at` describes a row."""
     numbers = values
     if not set(map(type, values)) <= {int, float}:
         numbers = [value if type(value) in (int, float) else np.nan for value in values]
     weights = np.fromiter(numbers, np.float64, len(numbers))
     missing = weights == MISSING
     weights[missing] = 1.0
-    bad = np.flatnonzero(kept & ~((weights >= 0) & (weights <= HEAVIEST)))
+    bad, example = np.flatnonzero(kept & ~((weights >= 0) & (weights <= HEAVIEST))), ""
     if len(bad):
-        value = values[bad[0]]
         fault = "negative" if weights[bad[0]] < 0 else "too large" if weights[bad[0]] > 0 else "not a number"
-        raise InputError(
-            f"{link_at(bad[0])} has the weight {repr(value)[:60]}, which is {fault}. "
-            "Correct it, or ignore all weights with --unweighted (weight=None in Python)."
-        )
-    return weights[kept], int((missing & kept).sum())
+        example = f"{link_at(bad[0])} has the weight {repr(values[bad[0]])[:60]}, which is {fault}."
+        weights[bad] = 0.0
+    return weights[kept], OddWeights(int((missing & kept).sum()), len(bad), example)
 
 
 def describe_link(one: Any, other: Any) -> str:

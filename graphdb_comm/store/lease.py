@@ -18,12 +18,16 @@ import psutil
 
 from graphdb_comm.errors import BusyError, Error, InputError
 from graphdb_comm.runtime.progress import log
-from graphdb_comm.store.connection import Connection, StatementError, record_of
+from graphdb_comm.store.connection import Connection, Tags, record_of
+from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.locks import NO_LOCKS, Locks, LockWatch
 from graphdb_comm.store.migrations import current_format
 from graphdb_comm.store.statements import statement, together
 
 LENGTH_VARIABLE = "GRAPHDB_COMM_LEASE_SECONDS"
 _POLL_SECONDS = 0.25
+
+Statements = tuple[list[str], dict[str, Any]]  # with their parameters
 
 
 def lease_seconds() -> float:
@@ -47,6 +51,7 @@ class Lease:
     def __enter__(self) -> Lease:
         deadline, dead_token, announced = time.monotonic() + self._wait, self._token, False
         holder = json.dumps({"host": socket.gethostname(), "pid": os.getpid(), "space": _process_space()})
+        self.connection.bookmarks.forget()
         while True:
             self.stored = self.connection.run(
                 statement("lease/acquire"),
@@ -58,6 +63,7 @@ class Lease:
             token = self.stored.get("lease_token")
             if token == self._token:
                 threading.Thread(target=self._keep_alive, daemon=True).start()
+                self._watch = LockWatch(self.connection, self._over)
                 return self
             if token != dead_token and _has_died(self.stored):
                 dead_token = token
@@ -87,46 +93,60 @@ class Lease:
     def write(
         self,
         statements: list[str],
-        parameters: dict[str, Any] | Callable[[neo4j.Transaction], dict[str, Any]],
+        parameters: dict[str, Any],
         *,
+        first: Callable[[neo4j.Transaction], Statements] | None = None,
+        locks: Locks = NO_LOCKS,
         changes: dict[str, Any] | None = None,
         release: bool = False,
         check: Callable[[Any], None] | None = None,
+        went_in: Callable[[], bool] = lambda: False,
     ) -> Any:
         """Run the statements, and set `changes` on the analysis, in a transaction that commits only under the lease.
 
-        `parameters` may be a function, which runs first in the same transaction. `check` sees the record, and raises
-        to roll back.
+        `first` runs before them in the same transaction, and gives further statements to put ahead. `check` sees the
+        record, and raises to roll back. `went_in` is asked about a lost commit whose stamp a later write has replaced.
         """
-        text = together([*statements, statement("lease/renew")])
+        stamp = uuid.uuid4().hex
         freed = dict.fromkeys(("lease_token", "lease_holder", "lease_until")) if release else {}
-        terms = self._terms() | {"changes": (changes or {}) | freed}
+        terms = self._terms() | {"changes": (changes or {}) | freed | {"lease_write": stamp}}
 
         def work(transaction: neo4j.Transaction) -> Any:
-            values = parameters(transaction) if callable(parameters) else parameters
-            record = record_of(transaction, text, values | {"name": self.name, "lease": terms})
+            ahead, more = first(transaction) if first else ([], {})
+            text = together([*ahead, *statements, statement("lease/renew")])
+            record = record_of(transaction, text, parameters | more | {"name": self.name, "lease": terms})
             if not record["held"]:
                 raise self._lost()
             if check:
                 check(record)
             return record
 
-        record = self.connection.write(work)
+        def is_in() -> bool:
+            found = self.connection.run_locking(statement("lease/last_write"), {"name": self.name})
+            return bool(found and found["stamp"] == stamp) or went_in()
+
+        record = self._watch.giving_way(lambda tags: self.connection.write(work, tags, is_in), locks)
         if release:
             self._over.set()
         return record
 
-    def write_beside_others(self, statements: list[str], parameters: dict[str, Any], *, repeatable: bool) -> Any:
+    def write_beside_others(
+        self, statements: list[str], parameters: dict[str, Any], *, repeatable: bool, locks: Locks = NO_LOCKS
+    ) -> Any:
         """The same with no lock on the analysis, so that batches commit in parallel.
 
         A `repeatable` batch is committed by the server straight after the check, without waiting for this job. It
         must be under the `unfinished` mark: a job that takes over at that very moment then writes all nodes again.
         """
         text, values = together([*statements, statement("lease/require")]), parameters | {"lease": self._terms()}
-        try:
+
+        def write(tags: Tags) -> Any:
             if repeatable:
-                return self.connection.run(text, **values)
-            return self.connection.write(lambda transaction: record_of(transaction, text, values))
+                return self.connection.run_locking(text, values, tags)
+            return self.connection.write(lambda transaction: record_of(transaction, text, values), tags)
+
+        try:
+            return self._watch.giving_way(write, locks)
         except StatementError as error:
             raise self._lost() if error.code == "ArithmeticError" else error from None
 

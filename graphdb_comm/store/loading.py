@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphdb_comm.core.edge_list import EdgeList, inverse, rank_order
-from graphdb_comm.core.snapshot import Links
+from graphdb_comm.core.snapshot import HEAVIEST, Links
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.decoding import HEAVIEST
 from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.selection import Scope

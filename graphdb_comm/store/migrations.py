@@ -5,11 +5,13 @@ from __future__ import annotations
 import hashlib
 import time
 import uuid
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 from graphdb_comm.errors import Error
-from graphdb_comm.store.connection import Connection, StatementError
+from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.statements import folder, statement, without_comments
 
 # What a process is told when another makes the same index at the same moment.
@@ -58,12 +60,13 @@ def pending(connection: Connection) -> list[Migration]:
     return [migration for migration in shipped() if migration.version not in applied]
 
 
-def migrate(connection: Connection) -> list[str]:
-    """The names of the migrations that this call applied."""
+def migrate(connection: Connection, finish: Callable[[], None]) -> list[str]:
+    """The names of the migrations that this call applied. `finish` does for each what its statements cannot."""
     applied = []
     for migration in pending(connection):
         for text in migration.statements:
             change_schema(connection, text)
+        finish()
         record = {"version": migration.version, "name": migration.name, "checksum": migration.checksum}
         if connection.run(statement("schema/record_migration"), run=uuid.uuid4().hex, **record)["recorded"]:
             applied.append(migration.name)
@@ -73,7 +76,7 @@ def migrate(connection: Connection) -> list[str]:
 def change_schema(connection: Connection, text: str) -> None:
     for attempts_left in range(20, -1, -1):
         try:
-            connection.run(text)
+            connection.run_locking(text, {})
             return
         except StatementError as error:
             if error.code not in _RACES or not attempts_left:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.core.kernels import TOLERANCE, offsets_of
-from graphdb_comm.core.snapshot import Stray
-from graphdb_comm.live.edits import Edit
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.roster import entries_of
+from graphdb_comm.core.snapshot import Placements, Stray
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.store.state import AnalysisState
 
@@ -17,34 +18,17 @@ EVENT_VERSIONS = 1_000  # events are kept for this many versions
 
 
 class Parameters:
-    """`element_ids` takes those of the new nodes as they are created."""
-
-    def __init__(self, plan: Plan, state: AnalysisState, weight: str | None) -> None:
-        self.plan, self.state, self._weight = plan, state, weight
+    def __init__(self, plan: Plan, state: AnalysisState) -> None:
+        self.plan, self.state = plan, state
         self.element_ids = plan.nodes.element_ids
         self._degree = plan.nodes.keyless_degree.copy()
-        for source, target, _, after, relationships in plan.edits:
-            gained = 1 if not relationships else -relationships if not after else 0
-            for end in (source, target):
-                self._degree[end] += gained * (self._degree[end] >= 0)
+        for edit in plan.edits:
+            for end in edit[:2]:
+                self._degree[end] += (edit.created - edit.deleted) * (self._degree[end] >= 0)
 
-    def links(self, edits: list[Edit]) -> dict[str, Any]:
-        def ends_of(some: list[Edit]) -> dict[str, Any]:
-            starts, ends, names = [edit.source for edit in some], [edit.target for edit in some], self.plan.nodes.names
-            return {
-                "starts": self.element_ids[starts].tolist(),
-                "ends": self.element_ids[ends].tolist(),
-                "start_names": names[starts].tolist(),
-                "end_names": names[ends].tolist(),
-            }
-
-        new, old = [edit for edit in edits if not edit.relationships], [edit for edit in edits if edit.relationships]
-        weight = self._weight
-        return {
-            "created": ends_of(new) | {"properties": [{weight: edit.after} if weight else {} for edit in new]},
-            "changed": ends_of(old) | {"before": [edit.before for edit in old], "after": [edit.after for edit in old]},
-            "tolerance": TOLERANCE,
-        }
+    def take_new_nodes(self, element_ids: dict[int, str]) -> None:
+        if element_ids:
+            self.element_ids = self.plan.nodes.element_ids.with_texts(np.array([*element_ids]), [*element_ids.values()])
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
         placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
@@ -67,9 +51,10 @@ class Parameters:
         """What tells the server that an element id still belongs to the node that was read."""
         read = self.plan.nodes
         witnesses = np.where(self._degree[nodes] >= 0, self._degree[nodes], read.names[nodes].astype(object))
-        witnesses[read.stored.salt[nodes] > 0] = None
+        witnesses[(read.stored.salt[nodes] > 0) & ~read.stored.damaged[nodes]] = None
         salts = self.plan.placements.salt[nodes]
-        return {"ids": self.element_ids[nodes].tolist(), "salts": salts.tolist(), "witnesses": witnesses.tolist()}
+        ids = self.element_ids[nodes].tolist()
+        return {"ids": ids, "salts": salts.tolist(), "witnesses": witnesses.tolist(), "overwrite": self.state.overwrite}
 
     def history(self, ended: Sequence[Any], events: Sequence[Any]) -> dict[str, Any]:
         state = self.state
@@ -80,4 +65,13 @@ class Parameters:
         }
 
     def ids_with_strays(self, nodes: np.ndarray) -> list[str]:
-        return self.element_ids[nodes].tolist() + [stray.element_id for stray in self.plan.strays]
+        return [*filter(None, self.element_ids[nodes].tolist()), *(stray.element_id for stray in self.plan.strays)]
+
+    def roster(self, *, is_whole: bool) -> np.ndarray:
+        plan = self.plan
+        nodes = np.flatnonzero(plan.placements.counts) if is_whole else plan.moved
+        names = plan.nodes.names[nodes]
+        if plan.strays:
+            names = np.append(names.astype(object), name_array([stray.name for stray in plan.strays]))
+        placements = [plan.placements.take(nodes, plan.cover.offsets), Placements.empty(len(plan.strays))]
+        return entries_of(names, Placements.joined(placements))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from itertools import islice
 from typing import Any
 
@@ -9,12 +10,12 @@ import neo4j
 import numpy as np
 from neo4j.graph import Node
 
-from graphdb_comm.core.snapshot import Links, Nodes
+from graphdb_comm.core.snapshot import Links, Nodes, OddWeights
 from graphdb_comm.errors import ConnectError, InputError
 from graphdb_comm.runtime.capacity import require_memory
 from graphdb_comm.runtime.progress import log, task
-from graphdb_comm.store.connection import StatementError
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
+from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.links import in_link_pages, joined_links
 from graphdb_comm.store.selection import Scope
 
@@ -41,7 +42,7 @@ def links_via(scope: Scope, nodes: Nodes) -> Links:
     return Links(shared.row.astype(np.int32), shared.col.astype(np.int32), weights)
 
 
-def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, int]:
+def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
     """The rows of the analysis's query, whose ends are nodes, keys or element ids."""
     position: dict[Any, int] = {}
     for at, (name, element_id) in enumerate(zip(nodes.names.tolist(), nodes.element_ids.tolist(), strict=True)):
@@ -56,19 +57,19 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, int]:
             raise InputError(f"Several nodes have the key {end!r}. Return the nodes themselves, or give a --label.")
         return at
 
-    def decode(rows: list[Any]) -> tuple[Links, int, int]:
+    def decode(rows: list[Any]) -> tuple[Links, OddWeights, int]:
         sources, targets = (np.array([locate(row[end]) for row in rows], np.int32) for end in ("source", "target"))
         found = (sources >= 0) & (targets >= 0)
         kept = found & (sources != targets)
         given = [row.get("weight") if scope.selection.weight else 1.0 for row in rows]
-        weights, missing = decode_weights(
+        weights, odd = decode_weights(
             [MISSING if weight is None else weight for weight in given],
             kept,
             lambda row: describe_link(nodes.names[sources[row]], nodes.names[targets[row]]),
         )
-        return Links(sources[kept], targets[kept], weights), missing, int((~found).sum())
+        return Links(sources[kept], targets[kept], weights), odd, int((~found).sum())
 
-    def consume(result: neo4j.Result) -> list[tuple[Links, int, int]]:
+    def consume(result: neo4j.Result) -> list[tuple[Links, OddWeights, int]]:
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(f"The query must return source, target and weight, not {', '.join(result.keys())}.")
         records, chunks = iter(result), []
@@ -92,4 +93,4 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, int]:
         if not len(links.sources):
             raise InputError(f"{message}. Return nodes or their keys, and check --label and --key.")
         log.warning("%s, and are left out.", message)
-    return links, sum(chunk[1] for chunk in chunks)
+    return links, reduce(OddWeights.plus, (chunk[1] for chunk in chunks), OddWeights())

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import inverse, rank_order
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.snapshot import Links, Nodes, Snapshot, Summary
+from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot, Summary
 from graphdb_comm.store.decoding import (
     MISSING,
     border_row,
@@ -26,14 +26,17 @@ PAGE_NODES = 1_000
 PAGE_ROWS = 100_000
 
 
-class HubInRegion(Exception):
-    """A node has more links than a page holds."""
+class RegionUnfit(Exception):
+    """A node has more links than a page holds, or an element id has passed to another node between two waves."""
 
 
 class Region:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.summaries: dict[int, Summary] = {}
+        self.odd_weights = OddWeights()
+        self.looked_among_unplaced = False
+        self._keys: dict[str, Any] = {}  # by element id
         self._number: dict[str, int] = {}  # by element id, in the order in which nodes were met
         self._row: list[int] = []  # for each node, its latest row in the parts
         self._parts: list[Nodes] = [decode_nodes([])]
@@ -50,7 +53,8 @@ class Region:
         keys = [key for name in names for key in spellings(name)] if self.scope.selection.key else []
         self._load([str(name) for name in names if isinstance(name, str) and name.count(":") == 2], keys)
         missing = self._unknown(names)
-        if missing and keys and not self.scope.selection.labels:
+        if missing and keys:
+            self.looked_among_unplaced = True
             page = {"keys": [key for name in missing for key in spellings(name)]}
             self.load(self.scope.connection.read(self.scope.statement("read/nodes_by_key"), page=page)["ids"])
         return self._unknown(missing)
@@ -89,11 +93,13 @@ class Region:
             return [record]
         found = [row[0] for row in record["nodes"]]
         if len(found) == 1:
-            raise HubInRegion
+            raise RegionUnfit
         return self._read((found[::2], [])) + self._read((found[1::2], []))
 
     def _take(self, record: Any) -> None:
         rows, starts, ends, values, outgoing, others, summaries = record
+        if any(self._keys.setdefault(row[0], row[1]) != row[1] for row in (*rows, *others)):
+            raise RegionUnfit
         self.summaries.update(decode_summaries(summaries))
         number, own = self._number, {row[0] for row in rows}
         new_rows = [row for row in rows if number.get(row[0]) not in self._loaded]
@@ -120,7 +126,9 @@ class Region:
             return describe_link(*self._nodes().names[[sources[row], targets[row]]])
 
         directed = np.where(np.array(outgoing, np.bool_), (sources, targets), (targets, sources))
-        self._links.append(Links(directed[0, kept], directed[1, kept], decode_weights(values, kept, link_at)[0]))
+        weights, odd = decode_weights(values, kept, link_at)
+        self._links.append(Links(directed[0, kept], directed[1, kept], weights))
+        self.odd_weights = self.odd_weights.plus(odd)
         self._loaded.update(page_numbers.tolist())
         self._loaded_names.update(part.names[: len(new_rows)].tolist())
 
@@ -134,14 +142,15 @@ class Region:
         loaded = np.zeros(len(order), np.bool_)
         loaded[rank[list(self._loaded)]] = True
         links = Links(rank[links.sources], rank[links.targets], links.weights)
-        return Snapshot(
-            nodes.take(order), links, loaded, self.scope.selection.weight is not None, False, self.summaries
-        )
+        weighted = self.scope.selection.weight is not None
+        return Snapshot(nodes.take(order), links, loaded, weighted, False, self.summaries, odd_weights=self.odd_weights)
 
 
 def read_strengths(scope: Scope, element_ids: list[str]) -> dict[str, float]:
     """The strengths of nodes whose links need not come to the client."""
-    ids, degrees, strengths = scope.connection.read(scope.statement("read/degrees"), page={"ids": element_ids})
+    ids, degrees, strengths = scope.connection.read(
+        scope.statement("read/degrees"), page={"ids": element_ids}, heaviest=HEAVIEST
+    )
     return dict(zip(ids, strengths if scope.selection.weight else degrees, strict=True))
 
 

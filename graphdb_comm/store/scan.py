@@ -3,32 +3,43 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from graphdb_comm.core.kernels import TOLERANCE
-from graphdb_comm.core.snapshot import DRIFT, Recount, Summary, Totals
+from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Summary, Totals
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.decoding import decode_summaries
-from graphdb_comm.store.nodes import node_pages
+from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.selection import Scope
-from graphdb_comm.store.threads import in_parallel
 
 
 class Scan(NamedTuple):
     changed: list[str]  # the element ids of the nodes whose links differ from their fingerprint
-    totals_agree: bool  # if not, nodes have been deleted or have left the selection
+    totals_agree: bool  # if not, nodes have been deleted, wiped or have left the selection
+    bad_weights: int
+    at_bad_weight: list[str]  # a node that has one, if any has
 
 
 def scan(scope: Scope, totals: Totals) -> Scan:
-    text, pages = scope.statement("read/scan"), node_pages(scope.count_nodes())
-    changed, placed, volume = [], 0, 0.0
-    with task("Scanning for changes", len(pages)) as progress:
-        for record in in_parallel(lambda page: scope.connection.read(text, tolerance=DRIFT, **page), pages):
-            changed += record["changed"]
-            placed += record["placed"]
-            volume += record["volume"]
-            progress.advance()
-    return Scan(changed, placed == totals.nodes and math.isclose(volume, totals.volume, rel_tol=TOLERANCE))
+    text, count = scope.statement("read/scan"), scope.count_nodes()
+
+    def read(rows: PageRange) -> Page[Any]:
+        record = scope.connection.read(text, tolerance=DRIFT, heaviest=HEAVIEST, **rows._asdict())
+        progress.advance(min(rows.size, count - rows.skip))
+        return Page(record, record["head"], record["tail"])
+
+    with task("Scanning for changes", count) as progress:
+        pages = gapless_pages(count, read)
+    placed, volume, bad = (sum(page[name] for page in pages) for name in ("placed", "volume", "bad"))
+    # Pages that have shifted count some nodes twice or not at all.
+    is_exact = all(one["tail"][:1] == other["head"][:1] for one, other in pairwise(pages))
+    return Scan(
+        list(dict.fromkeys(id for page in pages for id in page["changed"])),
+        is_exact and placed == totals.nodes and math.isclose(volume, totals.volume, rel_tol=TOLERANCE),
+        bad,
+        [page["at_bad"] for page in pages if page["at_bad"]][:1],
+    )
 
 
 def recount(scope: Scope) -> tuple[Recount, dict[int, Summary]]:

@@ -11,7 +11,15 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.statements import quoted, statement
 
-OWN_LABELS = ("CommunityAnalysis", "CommunityEvent", "CommunityMigration", "CommunitySummary")
+OWN_LABELS = (
+    "CommunityAnalysis",
+    "CommunityEvent",
+    "CommunityLock",
+    "CommunityMigration",
+    "CommunityReceipt",
+    "CommunityRoster",
+    "CommunitySummary",
+)
 _BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
 OWN_TYPE = "IN_COMMUNITY"
 SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "salt": "_salt", "seen": "_seen"}
@@ -81,10 +89,16 @@ class Scope:
         holes["via"] = quoted(chosen.via) if chosen.via else ""
         excluded = (*_BOOKKEEPING_LABELS, *([chosen.via] if chosen.via else []))
         for node in "nm":
-            holes[f"{node}_key"] = f"{node}.{holes['key']}" if chosen.key else "null"
+            holes[f"{node}_any_key"] = f"{node}.{holes['key']}" if chosen.key else "null"
+            holes[f"{node}_key"] = (
+                statement("parts/usable_key", {"key": holes[f"{node}_any_key"]}) if chosen.key else "null"
+            )
+            holes[f"{node}_name"] = f"coalesce({holes[f'{node}_key']}, elementId({node}))"
             is_users = "true" if chosen.labels else f"NOT {node}{_any_of(excluded)}"
             holes[f"{node}_is_users"] = is_users
             holes[f"{node}_is_selected"] = node + holes["labels"] if chosen.labels else is_users
+        holes["n_is_placed"] = statement("parts/is_placed", holes)
+        holes["n_is_as_read"] = statement("parts/is_as_read", holes)
         holes["all_start_inside"] = _all_start_inside(chosen, excluded)
         return holes
 

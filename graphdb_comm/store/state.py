@@ -13,7 +13,19 @@ from graphdb_comm.store.migrations import current_format, refuse_newer
 from graphdb_comm.store.selection import Selection
 from graphdb_comm.store.statements import statement
 
-_PLAIN = ("algorithm", "version", "unfinished", "link", "overwrite")
+Index = tuple[str, ...]  # a label, and then properties
+
+_PLAIN = (
+    "algorithm",
+    "version",
+    "unfinished",
+    "link",
+    "overwrite",
+    "format",
+    "batches",
+    "roster_writes",
+    "bad_weights",
+)
 _TIMES = ("detected_at", "synced_at", "updated_at")
 
 
@@ -29,6 +41,10 @@ class AnalysisState:
     unfinished: bool = False  # a write in batches has begun and not ended
     link: bool = False
     overwrite: bool = False
+    format: int = field(default_factory=current_format)
+    batches: int = 0  # of changes, each with a receipt
+    roster_writes: int = 0  # since the roster was last written whole
+    bad_weights: int = 0  # at the last check of the whole graph
     detected_at: datetime | None = None
     synced_at: datetime | None = None  # when the whole graph was last checked
     updated_at: datetime | None = None
@@ -40,14 +56,14 @@ class AnalysisState:
             **{name: getattr(self, name) for name in (*_PLAIN, *_TIMES)},
             "indexed_labels": self.indexed_labels,
             "options": json.dumps(self.options, default=str),
-            "format": current_format(),
         }
 
     @property
-    def indexes(self) -> set[tuple[str, str]]:
-        """The (label, property) pairs that it looks nodes up by."""
-        properties = [self.name, self.selection.key] if self.selection.key else [self.name]
-        return {(label, property) for label in self.indexed_labels for property in properties}
+    def indexes(self) -> set[Index]:
+        """What it looks nodes up by."""
+        key = None if self.totals.long_keys else self.selection.key
+        properties = [(self.name,), (key, self.name)] if key else [(self.name,)]
+        return {(label, *part) for label in self.indexed_labels for part in properties}
 
 
 def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
@@ -61,8 +77,8 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
         selection=Selection(tuple(stored["labels"]), tuple(stored["types"]), **optional),
         indexed_labels=tuple(stored["indexed_labels"]),
         options=json.loads(stored["options"]),
-        totals=Totals(*(stored[name] for name in Totals._fields)),
-        **{name: stored[name] for name in _PLAIN},
+        totals=Totals(**{name: stored[name] for name in Totals._fields if name in stored}),
+        **{name: stored[name] for name in _PLAIN if name in stored},
         **{name: stored[name].to_native() for name in _TIMES if name in stored},
     )
 

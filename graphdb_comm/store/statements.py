@@ -47,3 +47,8 @@ def quoted(name: str, kind: str = "name") -> str:
     if len(name) > _LONGEST_NAME:
         raise InputError(f"The {kind} {name[:30]!r}... is over {_LONGEST_NAME} characters. Choose a shorter one.")
     return "`" + name.replace("`", "``") + "`"
+
+
+def as_written(name: str) -> str:
+    """As people write it: in backticks only if it needs them."""
+    return name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) else quoted(name)

@@ -9,8 +9,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from graphdb_comm.runtime.garbage import collector_paused
-
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -22,13 +20,12 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     pending: deque[Future[R]] = deque()
     pool = ThreadPoolExecutor(PARALLEL_STATEMENTS + 1)  # one more, to decode while the server works
     try:
-        with collector_paused():
-            for item in items:
-                pending.append(pool.submit(work, item))
-                if len(pending) > 2 * PARALLEL_STATEMENTS:
-                    yield pending.popleft().result()
-            while pending:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * PARALLEL_STATEMENTS:
                 yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
 

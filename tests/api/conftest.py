@@ -1,17 +1,6 @@
-import logging
-
 import pytest
 
-import graphdb_comm as gdc
 from tests.api.graphs import FRIENDS
-
-
-@pytest.fixture
-def db(driver, caplog):
-    """An empty database."""
-    caplog.set_level(logging.INFO, "graphdb_comm")
-    with gdc.connect(driver) as db:
-        yield db
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
-import gc
 import logging
 
 import numpy as np
@@ -6,7 +5,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.store import links, loading, nodes
+from graphdb_comm.store import links, loading, paging
 from graphdb_comm.store.positions import Positions
 from graphdb_comm.store.selection import Scope
 from tests.live.graphs import planted
@@ -17,7 +16,7 @@ def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatc
     for module, name, size in [
         (loading, "BATCH_LINKS", 10),
         (loading, "BATCH_NODES", 7),
-        (nodes, "LARGEST_PAGE", 9),
+        (paging, "LARGEST_PAGE", 9),
         (links, "PAGE_NODES", 25),
         (links, "PAGE_ROWS", 17),
     ]:
@@ -63,17 +62,3 @@ def test_the_driver_does_not_print_long_parameters(db, caplog):
         db.load([(1, 2, 0.123456)])
     assert "values>" in caplog.text
     assert "0.123456" not in caplog.text
-
-
-@pytest.mark.parametrize("was_collecting", [False, True])
-def test_jobs_leave_the_garbage_collector_as_they_found_it(db, was_collecting):
-    db.load(planted(3))
-    analysis = db.analysis(label="Node")
-    (gc.enable if was_collecting else gc.disable)()
-    try:
-        analysis.detect()
-        with pytest.raises(gdc.InputError):
-            analysis.apply([(0, 1, 1e200)])
-        assert gc.isenabled() == was_collecting
-    finally:
-        gc.enable()

@@ -6,6 +6,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.store import writing
+from graphdb_comm.store.migrations import shipped
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, indexes, rows, sets
 
 
@@ -103,8 +104,8 @@ def test_drop_leaves_the_graph_and_its_indexes_as_they_were(db, selection):
 def test_racing_migrations_apply_once(db):
     with ThreadPoolExecutor(4) as pool:
         applied = list(pool.map(lambda _: gdc.connect(db.driver).migrate(), range(4)))
-    assert [name for names in applied for name in names] == ["V1__Constraints_and_indexes"]
-    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version") == [(1,)]
+    assert sorted(name for names in applied for name in names) == [migration.name for migration in shipped()]
+    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version ORDER BY m.version") == [(1,), (2,)]
 
 
 @pytest.mark.parametrize(

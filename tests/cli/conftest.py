@@ -13,11 +13,9 @@ def _in_a_folder_with_a_graph(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def server(neo4j_server, driver, monkeypatch):
+def server(named_server, driver):
     """An empty database, which the variables name."""
-    monkeypatch.setenv("NEO4J_URI", neo4j_server.uri)
-    monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.auth[1])
-    return neo4j_server
+    return named_server
 
 
 @pytest.fixture

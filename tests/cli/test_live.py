@@ -57,3 +57,15 @@ def test_replay_prints_a_line_a_step(server):
         (0, 2, 0),
         (1, 0, 1),
     ]
+
+
+@pytest.mark.parametrize("flags", ["--name nobody", "--label Town"])
+def test_the_sync_loop_does_not_retry_what_cannot_work(detected, flags):
+    command = [sys.executable, "-m", "graphdb_comm", "sync", "--every", "100ms", *flags.split()]
+    assert subprocess.run(command, capture_output=True, timeout=60).returncode == 2
+
+
+def test_a_batch_id_makes_a_second_run_harmless(detected):
+    Path("changes.csv").write_text("source,target,weight,op\nann,bob,2,add\nann,bob,4,append\n")
+    assert [answer("apply changes.csv --batch-id monday")["already_applied"] for _ in range(2)] == [0, 2]
+    assert answer("status")["total_weight"] == 22

@@ -15,9 +15,6 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def reader(folder, driver, neo4j_server, monkeypatch):
+def reader(folder, driver, named_server):
     """A driver on an empty database, which NEO4J_URI names too."""
-    monkeypatch.setenv("NEO4J_URI", neo4j_server.uri)
-    monkeypatch.setenv("NEO4J_USERNAME", neo4j_server.auth[0])
-    monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.auth[1])
     return driver

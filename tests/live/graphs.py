@@ -99,3 +99,10 @@ def check_invariants(db, *, connected=True, weighted=True):
     assert analysis["next_id"] > max(members, default=-1)
     assert not analysis["unfinished"]
     return members
+
+
+def own_graph(db, links):
+    """As a user would make it, with no index, under the label Own."""
+    text = """UNWIND $links AS link MERGE (a:Own {id: link[0]}) MERGE (b:Own {id: link[1]})
+              CREATE (a)-[:LINK {weight: link[2]}]->(b)"""
+    cypher(db, text, links=[list(link) for link in links])

@@ -1,0 +1,2 @@
+OPTIONAL MATCH (n) WHERE elementId(n) = $id
+RETURN COUNT { (n)-[{{types}}]-() } AS degree

@@ -1,0 +1,3 @@
+UNWIND $roster.pages AS page
+CREATE (p:CommunityRoster {analysis: $name})
+SET p += page

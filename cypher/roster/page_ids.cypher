@@ -1,0 +1,2 @@
+MATCH (p:CommunityRoster {analysis: $name})
+RETURN elementId(p) AS id

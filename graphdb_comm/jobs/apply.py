@@ -1,0 +1,162 @@
+"""`apply`: a batch of changes goes into the graph once, with the communities that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from graphdb_comm.core.changes import Change
+from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.errors import Error, InputError
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.jobs.new_names import new_names
+from graphdb_comm.jobs.sync import state_after, update_of
+from graphdb_comm.jobs.update_planner import UpdatePlanner
+from graphdb_comm.live.plan import Plan
+from graphdb_comm.results.update import Update
+from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.runtime.wording import counted
+from graphdb_comm.store.change_writer import ChangeWriter, NewNames, StalePlan
+from graphdb_comm.store.indexes import existing_indexes, index_statement
+from graphdb_comm.store.keys import as_stored, check_new_key
+from graphdb_comm.store.receipts import Batch, changes_done, new_batch
+from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.store.writing import Writer
+
+# After these, the changes go in whatever other clients do to their links, and the next sync sees to the rest.
+STRICT_ATTEMPTS = 3
+
+
+def apply(
+    analysis: NamedAnalysis,
+    given: Sequence[Change],
+    *,
+    batch_id: Any = None,
+    label: str | None = None,
+    relationship: str | None = None,
+    dry_run: bool,
+    wait: Wait,
+) -> Update:
+    clock, batch = Stopwatch(), new_batch(given, batch_id)
+    with analysis.held(wait, writing=not dry_run) as (stored, lease):
+        previous = analysis.as_selected(stored)
+        scope = analysis.scope(previous)
+        batch.changes = _checked(previous, given)
+        skipped = batch.done = changes_done(scope, batch) if batch.is_named else 0
+        if skipped:
+            log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
+        changes, new = batch.changes[skipped:], new_names(scope, label, relationship)
+        with _telling_what_went_in(batch):
+            for attempt in range(STRICT_ATTEMPTS + 1):
+                planner = UpdatePlanner(scope, previous, changes, None, clock)
+                plan = planner.plan()
+                _check_what_is_new(scope, plan, new)
+                state, written, writer = state_after(previous, planner, plan), 0, None
+                if not lease:
+                    break
+                if changes and (plan.edits or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
+                    state, strict = replace(state, batches=state.batches + 1), attempt < STRICT_ATTEMPTS
+                    writer = ChangeWriter(scope, lease, batch, planner.edited, new, state.batches, strict=strict)
+                try:
+                    with clock.stage("write"):
+                        written = Writer(scope, lease, plan, state, writer).write(previous)
+                    break
+                except StalePlan:
+                    continue
+            if planner.looked_among_unplaced:
+                _advise_index(analysis, previous)
+    _warn_of_spread(plan, writer.spread if writer else [edit[:2] for edit in plan.edits if edit.is_spread])
+    done = update_of(planner, plan, previous, state, written, dry_run, clock)
+    return replace(done, already_applied=skipped)
+
+
+def _has_sums(changes: Sequence[Change]) -> bool:
+    """The plan works in floats, and may not see a small addition to a large integer."""
+    return any(change.op == "add" and change.weight for change in changes)
+
+
+def _checked(state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
+    if changes and state.selection.is_projection:
+        raise InputError(
+            f"The links of {state.name!r} come from a query or from via, so apply has no relationship to change. "
+            "Change the graph itself, and then run sync."
+        )
+    for change in changes:
+        if change.weight > HEAVIEST:
+            raise InputError(f"The weight at {change.where} is over the limit of {HEAVIEST:g}. Scale it down.")
+    if not state.selection.weight and any(change.weight not in (0, 1) for change in changes):
+        log.warning("The analysis %r is unweighted, so the weights of these changes are not stored.", state.name)
+    kind = state.totals.key_kind
+    return [
+        Change(op, as_stored(one, kind), as_stored(other, kind), weight, at) for op, one, other, weight, at in changes
+    ]
+
+
+def _check_what_is_new(scope: Scope, plan: Plan, new: NewNames) -> None:
+    for key in plan.nodes.names[plan.new_nodes].tolist():
+        if not scope.selection.key:
+            raise InputError(
+                f"The graph has no node {key!r}, and without a key nodes go by their element id and cannot be added. "
+                "Run detect with a --key."
+            )
+        check_new_key(key)
+        new.label()
+    if any(edit.created for edit in plan.edits):
+        new.type()
+
+
+def _share(batch: Batch) -> str:
+    count = len(batch.changes)
+    return (
+        f"All {counted(count, 'change')}" if batch.done == count else f"The first {batch.done:,} of {count:,} changes"
+    )
+
+
+@contextmanager
+def _telling_what_went_in(batch: Batch) -> Iterator[None]:
+    def outcome() -> str:
+        again = f"run it again with --batch-id {batch.id} (batch_id= in Python), which applies each change once."
+        if batch.may_be_further:
+            return f"It is not known how much of the batch went in: {again}"
+        if batch.done == len(batch.changes) > 0:
+            return "The batch went in whole, so do not apply it again. Run sync to bring the communities up to date."
+        if batch.done or batch.is_begun:
+            return f"{_share(batch)} went in. For the rest, {again}"
+        return "None of the batch went in."
+
+    try:
+        yield
+    except InputError as error:
+        if batch.done or batch.is_begun:
+            raise Error(f"{error} {_share(batch)} went in. Correct the rest, and apply those alone.") from error
+        raise
+    except Error as error:
+        error.args = (f"{error} {outcome()}",)
+        raise
+    except KeyboardInterrupt:
+        log.warning("%s", outcome())
+        raise
+
+
+def _warn_of_spread(plan: Plan, pairs: Sequence[tuple[int, int]]) -> None:
+    if pairs:
+        one, other = plan.nodes.names[list(pairs[0])].tolist()
+        log.warning(
+            "%r - %r%s several relationships, and the new weight is spread over them all. "
+            "To add one more and leave the others as they are, use the op append.",
+            *(one, other, f" and {counted(len(pairs) - 1, 'more pair')} have" if len(pairs) > 1 else " has"),
+        )
+
+
+def _advise_index(analysis: NamedAnalysis, state: AnalysisState) -> None:
+    """Our own index holds only the nodes that are in a community."""
+    key, advised = state.selection.key or "", analysis.database.advised_indexes
+    if wanted := {(label, key) for label in state.selection.labels} - advised:
+        advised |= wanted
+        for label, _ in sorted(wanted - existing_indexes(analysis.database.connection).keys()):
+            log.warning(
+                "Looking for new nodes scans all %s nodes. To spare that, run: %s", label, index_statement(label, key)
+            )

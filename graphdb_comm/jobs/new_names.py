@@ -1,0 +1,43 @@
+"""The label of the nodes, and the type of the relationships, that a batch creates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from graphdb_comm.errors import InputError
+from graphdb_comm.store.change_writer import NewNames
+from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Scope, Selection, as_names, tokens
+
+
+def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewNames:
+    selection = scope.selection
+
+    def choose_label() -> str:
+        labels = selection.labels or _labels_in_use(scope) or [DEFAULT_LABEL]
+        return _choose(label, labels, bool(selection.labels), "label", "--label")
+
+    def choose_type() -> str:
+        types = selection.types or tokens(scope.connection)[1] or [DEFAULT_TYPE]
+        return _choose(relationship, types, bool(selection.types), "relationship type", "--relationship")
+
+    return NewNames(cache(choose_label), cache(choose_type))
+
+
+def _labels_in_use(scope: Scope) -> list[str]:
+    """The server also lists a label that only an index still has."""
+    labels = tokens(scope.connection)[0]
+    return [label for label in labels if replace(scope, selection=Selection((label,))).count_nodes()]
+
+
+def _choose(given: str | None, names: Sequence[str], are_selected: bool, kind: str, flag: str) -> str:
+    """What is given, or else the first that the analysis names, or else the only one that the database has."""
+    if given is not None:
+        as_names(given, kind)
+        if are_selected and given not in names:
+            raise InputError(f"The analysis does not select the {kind} {given!r}. It selects: {', '.join(names)}.")
+        return given
+    if len(names) > 1 and not are_selected:
+        raise InputError(f"The batch adds to the graph, and needs a {kind}. Give {flag}, one of: {', '.join(names)}.")
+    return names[0]

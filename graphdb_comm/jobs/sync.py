@@ -1,0 +1,75 @@
+"""`sync`, and what it shares with `apply`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.snapshot import Placements
+from graphdb_comm.jobs.full_read import warn_of_bad_weights
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.jobs.next_state import event_rows, next_state
+from graphdb_comm.jobs.update_planner import UpdatePlanner
+from graphdb_comm.live.plan import Plan
+from graphdb_comm.results.update import Update
+from graphdb_comm.runtime.progress import Stopwatch
+from graphdb_comm.store.keys import as_stored
+from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.store.writing import Writer
+
+
+def sync(analysis: NamedAnalysis, names: Sequence[Any] | None, *, dry_run: bool, wait: Wait) -> Update:
+    clock = Stopwatch()
+    with analysis.held(wait, writing=not dry_run) as (stored, lease):
+        previous = analysis.as_selected(stored)
+        scope = analysis.scope(previous)
+        names = names and [as_stored(name, previous.totals.key_kind) for name in names]
+        planner = UpdatePlanner(scope, previous, None, names, clock)
+        plan = planner.plan()
+        state = state_after(previous, planner, plan)
+        with clock.stage("write"):
+            written = Writer(scope, lease, plan, state).write(previous) if lease else 0
+    return update_of(planner, plan, previous, state, written, dry_run, clock)
+
+
+def state_after(previous: AnalysisState, planner: UpdatePlanner, plan: Plan) -> AnalysisState:
+    state = next_state(previous, plan, saw_everything=planner.saw_everything, was_full_run=previous.unfinished)
+    return replace(state, bad_weights=planner.odd_weights.bad) if planner.saw_everything else state
+
+
+def update_of(
+    planner: UpdatePlanner,
+    plan: Plan,
+    previous: AnalysisState,
+    state: AnalysisState,
+    written: int,
+    dry_run: bool,
+    clock: Stopwatch,
+) -> Update:
+    warn_of_bad_weights(planner.odd_weights)
+    moved = _moved(plan)
+    return Update(
+        moved,
+        event_rows(plan, state),
+        nodes_moved=len(moved),
+        nodes_written=written,
+        nodes_read=planner.nodes_read,
+        links_changed=len(plan.edits),
+        version=previous.version if dry_run else state.version,
+        dry_run=dry_run,
+        seconds=clock.seconds(),
+    )
+
+
+def _moved(plan: Plan) -> list[tuple[Any, list[int], list[int]]]:
+    def lists(placements: Placements) -> list[list[int]]:
+        part = placements.take(plan.moved)
+        ids, stops = part.ids.tolist(), np.cumsum(part.counts).tolist()
+        return [ids[stop - count : stop] for stop, count in zip(stops, part.counts.tolist(), strict=True)]
+
+    names = plan.nodes.names[plan.moved].tolist()
+    moved = list(zip(names, lists(plan.nodes.stored), lists(plan.placements), strict=True))
+    return moved + [(stray.name, stray.ids, []) for stray in plan.strays]

@@ -1,0 +1,108 @@
+"""Giving way to other clients' transactions.
+
+Of two transactions in a deadlock, Neo4j fails the one with fewer locks, which is never a batch of ours. So a write that
+has to wait for another client is ended, waits for the locks one at a time while it holds no other, and starts again.
+"""
+
+from __future__ import annotations
+
+import itertools
+import threading
+import time
+import uuid
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+from graphdb_comm.errors import BusyError, Error
+from graphdb_comm.runtime.progress import task
+from graphdb_comm.store import connection as connections
+from graphdb_comm.store.connection import Connection, Tags
+from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.statements import statement
+
+T = TypeVar("T")
+
+_LOOK_EVERY_SECONDS = 0.06
+# How long a write may wait while it holds locks. It grows with each attempt, so that busy writers cannot starve it.
+_FIRST_PATIENCE, _MOST_PATIENCE = 0.01, 0.5
+_ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
+
+
+class Locks(NamedTuple):
+    """What a write locks of the user's, by element id: nodes, and the relationships between `starts` and `ends`."""
+
+    nodes: Sequence[str] = ()
+    starts: Sequence[str] = ()
+    ends: Sequence[str] = ()
+
+
+NO_LOCKS = Locks()
+
+
+def in_lock_order(element_ids: Sequence[str]) -> list[str]:
+    """Every job locks in this order, which is also that of the server's storage."""
+    return sorted(set(element_ids), key=lambda id: (len(id), id))
+
+
+class LockWatch:
+    """Watches the writes of one job from a thread, until `over` is set."""
+
+    def __init__(self, connection: Connection, over: threading.Event) -> None:
+        self._connection, self._over = connection, over
+        self._job, self._serials = uuid.uuid4().hex, itertools.count()
+        self._under_way: dict[int, tuple[float, float]] = {}  # by serial, the start and the patience
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def giving_way(self, write: Callable[[Tags], T], locks: Locks) -> T:
+        """Run `write`, whose transaction must carry the tags, until it gets through."""
+        limit, patience = connections.WRITE_TIMEOUT_SECONDS, _FIRST_PATIENCE
+        deadline = time.monotonic() + limit
+        while True:
+            serial = next(self._serials)
+            self._under_way[serial] = time.monotonic(), patience
+            try:
+                return write({"graphdb_comm_job": self._job, "write": serial})
+            except StatementError as error:
+                if not _was_ended(error):
+                    raise
+            finally:
+                del self._under_way[serial]
+            if time.monotonic() > deadline or not self._wait_for(locks):
+                raise BusyError(
+                    f"Another client's transaction has held a lock that this job needs for {limit:g} s. "
+                    "SHOW TRANSACTIONS names it. Try again when it has ended."
+                )
+            time.sleep(patience)
+            patience = min(2 * patience, _MOST_PATIENCE)
+
+    def _wait_for(self, locks: Locks) -> bool:
+        page = {name: list(ids) for name, ids in locks._asdict().items()}
+        try:
+            with task("Waiting for another client's locks"):
+                self._connection.run_locking(statement("lock/await"), {"page": page})
+        except StatementError as error:
+            if not _was_ended(error):
+                raise
+            return False
+        return True
+
+    def _watch(self) -> None:
+        while not self._over.wait(_LOOK_EVERY_SECONDS):
+            under_way = self._under_way.copy()
+            if any(time.monotonic() - started > _LOOK_EVERY_SECONDS / 2 for started, _ in under_way.values()):
+                with suppress(Error):  # the write's own timeout still holds
+                    self._end_blocked(under_way)
+
+    def _end_blocked(self, under_way: dict[int, tuple[float, float]]) -> None:
+        rows = self._connection.run_briefly(statement("lock/own_transactions"), job=self._job)["transactions"]
+        own = [id for id, *_ in rows]
+        for id, serial, status, waited in rows:
+            blockers = status.partition("[")[2].rstrip("]").split(", ")
+            is_overdue = serial in under_way and waited is not None and waited >= 1000 * under_way[serial][1]
+            if is_overdue and not set(blockers) <= set(own):
+                self._connection.run_briefly(statement("lock/terminate"), id=id)
+
+
+def _was_ended(error: StatementError) -> bool:
+    return error.code in _ENDED or error.code.startswith("TransactionTimedOut")

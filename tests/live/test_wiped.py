@@ -1,0 +1,93 @@
+"""Upserts and merges by other programs."""
+
+import pytest
+
+from graphdb_comm.store import roster
+from tests.live.graphs import (
+    check_invariants,
+    clique,
+    cypher,
+    detected,
+    events_of,
+    held,
+    planted,
+    ring_of_cliques,
+    write_outside,
+)
+
+UPSERT = "MATCH (n:Node) WHERE {} SET n = {{id: n.id}}"
+
+
+@pytest.mark.parametrize("which", ["n.id = 3", "n.community = 1", "n.id % 2 = 0", "true"])
+@pytest.mark.parametrize(
+    ("algorithm", "job"), [("msc", "sync"), ("cbcd", "sync"), ("expansion", "sync"), ("msc", "apply")]
+)
+def test_an_upsert_changes_no_id_and_is_no_event(db, monkeypatch, algorithm, job, which):
+    monkeypatch.setattr(roster, "PAGE_ENTRIES", 8)
+    analysis = detected(db, planted(6), algorithm)
+    analysis.apply([(u, v + 10, 6.0) for u in range(3) for v in range(4)] + clique([70, 71, 72]))
+    before, events = analysis.memberships(), len(analysis.events())
+    cypher(db, UPSERT.format(which))
+    if job == "apply":
+        assert analysis.apply([(3, 3), (70, 70)]).nodes_moved == 0
+    assert analysis.sync().nodes_moved == 0
+    assert analysis.memberships().equals(before)
+    assert len(analysis.events()) == events
+    check_invariants(db, connected=algorithm != "cbcd")
+
+
+def test_text_keys_a_merged_roster_and_a_new_detect(db, monkeypatch):
+    monkeypatch.setattr(roster, "MOST_WRITES", 1)
+    analysis = detected(db, [(f"n{u}", f"n{v}", weight) for u, v, weight in ring_of_cliques(4)])
+    for step in range(3):
+        analysis.apply(clique([f"{step}{letter}" for letter in "abc"]))
+    assert cypher(db, "MATCH (p:CommunityRoster) RETURN count(p)")[0][0] == 2
+    before = held(db)
+    cypher(db, UPSERT.format("true"))
+    assert len(analysis.detect().events) == 0
+    assert held(db) == before
+
+
+def test_changes_made_with_the_upsert_are_found(db):
+    analysis = detected(db, ring_of_cliques(4))
+    before = held(db)
+    cypher(db, UPSERT.format("true"))
+    write_outside(db, [(2, other, 0) for other in (0, 1, 3, 4)] + [(2, other, 3.0) for other in (10, 11, 12)])
+    assert sorted(events_of(analysis.sync())) == [("grew", before[10][0], None), ("shrank", before[0][0], None)]
+    assert held(db) == before | {2: before[10]}
+    check_invariants(db)
+
+
+def test_a_new_node_with_an_old_key_is_new(db):
+    analysis = detected(db, ring_of_cliques(4))
+    cypher(db, "MATCH (n:Node {id: 2}) DETACH DELETE n")
+    analysis.sync()
+    write_outside(db, [(2, 12, 3.0)])
+    assert events_of(analysis.apply([(2, 13, 3.0)])) == [("grew", held(db)[12][0], None)]
+    check_invariants(db)
+
+
+@pytest.mark.parametrize("job", ["sync", "detect", "apply", "drop"])
+@pytest.mark.parametrize(("other", "key"), [(3, 2), (12, 2), (12, [2, 12])])
+def test_a_node_whose_properties_a_merge_has_combined_is_repaired(db, job, other, key):
+    analysis = detected(db, ring_of_cliques(4))
+    # What apoc.refactor.mergeNodes does with "combine": values that differ become one list.
+    one, two = cypher(db, "MATCH (a:Node {id: 2}), (b:Node {id: $id}) RETURN properties(a), properties(b)", id=other)[0]
+    lists = {name: [one[name], two[name]] if type(one[name]) is not list else one[name] + two[name] for name in one}
+    combined = {name: one[name] if one[name] == two[name] else list(dict.fromkeys(lists[name])) for name in one}
+    cypher(
+        db,
+        """MATCH (a:Node {id: 2}), (b:Node {id: $id}) SET a = $combined
+           WITH a, b CALL (a, b) { MATCH (b)-[r]-(c) WHERE c <> a CREATE (a)-[:LINK {weight: r.weight}]->(c) }
+           DETACH DELETE b""",
+        id=other,
+        combined=combined | {"id": key, "merged": True},
+    )
+    analysis.apply([(0, 1, 4.0)]) if job == "apply" else getattr(analysis, job)()
+    (merged,) = cypher(db, "MATCH (n:Node {merged: true}) RETURN properties(n)")[0]
+    if job == "drop":
+        assert merged == {"id": key, "merged": True}
+    else:
+        assert (merged["id"], type(merged["community"]), analysis.sync().nodes_written) == (key, int, 0)
+        cypher(db, "MATCH (n:Node {merged: true}) SET n.id = 2")
+        check_invariants(db)

@@ -1,0 +1,152 @@
+"""Record what a release offers and what it stores, for later releases to be tested against.
+
+With that release installed, and NEO4J_URI naming an empty database: python tests/promises/record.py COMMIT
+"""
+
+import inspect
+import json
+import shlex
+import sys
+import tempfile
+from contextlib import chdir
+from functools import cached_property
+from pathlib import Path
+
+import neo4j.time
+import networkx as nx
+import typer
+from typer.testing import CliRunner
+
+import graphdb_comm as gdc
+from graphdb_comm.cli import app
+from graphdb_comm.store.statements import folder
+
+COMMANDS = [
+    *("migrate", "run", "load calls.csv --label Caller", "detect", "apply changes.csv", "sync"),
+    *("replay calls.csv --every 1d", "members", "members --out out.csv", "communities", "events", "status"),
+    *("explain Valjean", "around Myriel", "evaluate --truth truth.csv", "compare", "report out.html"),
+]
+RESULT_PARAMETERS = {"analysis": "community", "community": 0, "node": "Valjean", "limit": 10, "level": 0}
+ANALYSES = ("circle", "core", "cast")
+
+
+def python_names():
+    """Each public name, with its parameters as `name`, `name=default`, `*name` if keyword-only, or `**name`."""
+
+    def parameters(function):
+        marks = {inspect.Parameter.KEYWORD_ONLY: "*", inspect.Parameter.VAR_KEYWORD: "**"}
+        return [
+            marks.get(p.kind, "") + p.name + ("" if p.default is p.empty else f"={p.default!r}")
+            for p in inspect.signature(function).parameters.values()
+        ]
+
+    found = {}
+    for name in gdc.__all__:
+        value = getattr(gdc, name)
+        found[name] = parameters(value) if inspect.isfunction(value) else []
+        members = vars(value) | inspect.get_annotations(value) if inspect.isclass(value) else {}
+        for member, its in members.items():
+            if member[0] != "_" and (callable(its) or isinstance(its, str | property | cached_property)):
+                found[f"{name}.{member}"] = parameters(its) if inspect.isfunction(its) else []
+    return found
+
+
+def flags(command=None, name=""):
+    command = command or typer.main.get_command(app)
+    found = {name: sorted(flag for option in command.params for flag in option.opts + option.secondary_opts)}
+    for word, child in getattr(command, "commands", {}).items():
+        found |= flags(child, f"{name} {word}".strip())
+    return found
+
+
+def _fields(value, path=""):
+    if isinstance(value, dict):
+        return {path + name for name in value}.union(*(_fields(its, f"{path}{name}.") for name, its in value.items()))
+    return set().union(*(_fields(item, path) for item in value)) if isinstance(value, list) else set()
+
+
+def outputs(db):
+    """The JSON fields of each command, and the columns of each result query. It fills the database."""
+
+    def fields(line):
+        result = CliRunner().invoke(app, [*shlex.split(line), "--json"], catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return sorted(_fields(json.loads(result.stdout)))
+
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        Path("changes.csv").write_text("source,target,weight\nHugo,Valjean,3\n")
+        Path("calls.csv").write_text("source,target,time\nAdele,Marius,0\n")
+        Path("truth.csv").write_text("node,community\nMyriel,a\nValjean,a\nMarius,b\n")
+        found = {line: fields(line) for line in COMMANDS}
+    for path in sorted((folder("cypher") / "results").glob("*.cypher")):
+        found[path.name] = db.driver.execute_query(path.read_text(encoding="utf-8"), RESULT_PARAMETERS).keys
+    return found | {line: fields(line) for line in ("drop", "server status", "server stop")}
+
+
+def what_it_reads(db):
+    """Each analysis's results, as plain values."""
+    return {
+        name: json.loads(
+            json.dumps({part: getattr(db.analysis(name), part)().to_dict("list") for part in parts}, default=str)
+        )
+        for name in ANALYSES
+        for parts in [("memberships", "communities", "events")]
+    }
+
+
+def _small_database(db):
+    """A graph of the user's own, with no index, and three analyses that have a history."""
+    links = [[f"p{u}", f"p{v}", weight] for u, v, weight in nx.karate_club_graph().edges(data="weight")]
+    db.driver.execute_query(
+        """UNWIND $links AS link MERGE (a:Person {id: link[0]}) MERGE (b:Person {id: link[1]})
+           CREATE (a)-[:KNOWS {weight: link[2]}]->(b)
+           MERGE (f:Film {title: 'f' + right(link[0], 1)}) MERGE (a)-[:SAW]->(f)""",
+        links=links,
+    )
+    circle = db.analysis("circle", label="Person", relationship="KNOWS")
+    circle.detect(link=True)
+    db.analysis("core", label="Person", relationship="KNOWS").detect("cbcd", known={"p0": "hi", "p33": "officer"})
+    db.analysis("cast", label="Person", relationship="SAW", via="Film").detect()
+    circle.apply([("x", "y", 2), ("y", "z", 2), ("x", "z", 2), ("p0", "new", 4)])
+    circle.apply([("x", None, None, "remove_node"), ("p11", None, None, "remove_node")])
+    for name in ANALYSES:
+        db.analysis(name).sync()
+
+
+def _dump(db):
+    def rows(text):
+        return [list(record) for record in db.driver.execute_query(text).records]
+
+    return {
+        "schema": rows("SHOW CONSTRAINTS YIELD createStatement")
+        + rows(
+            "SHOW RANGE INDEXES YIELD createStatement, owningConstraint AS c WHERE c IS NULL RETURN createStatement"
+        ),
+        "nodes": rows("MATCH (n) RETURN toInteger(split(elementId(n), ':')[2]), labels(n), properties(n)"),
+        "links": rows(
+            """MATCH (a)-[r]->(b)
+               RETURN toInteger(split(elementId(a), ':')[2]), toInteger(split(elementId(b), ':')[2]),
+                      type(r), properties(r)"""
+        ),
+    }
+
+
+def _write(name, parts):
+    def text(value):
+        return json.dumps(value, default=lambda time: {"time": neo4j.time.DateTime.iso_format(time)})
+
+    def block(rows):
+        if isinstance(rows, dict):
+            return "{\n" + ",\n".join(f"  {text(key)}: {text(value)}" for key, value in rows.items()) + "\n}"
+        return "[\n" + ",\n".join(f"  {text(row)}" for row in rows) + "\n]"
+
+    content = ",\n".join(f"{text(part)}: {block(rows)}" for part, rows in parts.items())
+    Path(__file__).with_name(name).write_text("{\n" + content + "\n}\n")
+
+
+if __name__ == "__main__":
+    with gdc.connect() as db:
+        _small_database(db)
+        _write(f"database-{sys.argv[1]}.json", _dump(db) | {"results": what_it_reads(db)})
+        db.driver.execute_query("MATCH (n) DETACH DELETE n")
+        _write(f"interface-{sys.argv[1]}.json", {"python": python_names(), "flags": flags(), "outputs": outputs(db)})
