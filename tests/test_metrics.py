@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import normalized_mutual_info_score
 
+import graphdb_comm as gdc
 from graphdb_comm import metrics
 from graphdb_comm.core.cover import cover_from_labels, cover_from_pairs
 from graphdb_comm.core.graph import build_graph
@@ -137,3 +138,20 @@ def test_a_large_truth_matches_itself():
     names, _ = data_graph("lfr/n100000_g10")
     truth = data_truth("lfr/n100000_g10", names)
     assert [score(truth, truth) for score in ACCURACIES] == pytest.approx([1, 1, 1])
+
+
+def test_a_partial_truth_is_scored_on_the_nodes_that_it_places(caplog):
+    caplog.set_level("INFO", "graphdb_comm")
+    cliques = nx.ring_of_cliques(6, 5)
+    result, truth = gdc.detect(cliques), {0: "a", 1: "a", 2: "a", 7: "b", 8: "b", 22: "c"}
+    scores = gdc.evaluate(result, truth)
+    assert [scores[name] for name in ("onmi", "nmi", "f1", "truth_nodes")] == pytest.approx([1, 1, 1, 6])
+    assert "6 of the 30" in caplog.text
+    wrong = gdc.evaluate(result, truth | {2: "b"})
+    assert wrong["f1"] == pytest.approx((0.8 + 0.8 + 1) / 3)
+    assert wrong["onmi"] < 0.7
+
+
+def test_within_truth_keeps_all_the_communities_of_the_placed_nodes():
+    kept = metrics.within_truth(as_cover([{0, 1, 2}, {2, 3}, {4}]), as_cover([{1, 2}, {9}]))
+    assert list(zip(kept.nodes.tolist(), kept.communities.tolist(), strict=True)) == [(1, 0), (2, 0), (2, 1)]

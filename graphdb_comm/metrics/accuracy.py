@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.cover import Cover, cover_from_labels, cover_from_pairs
 from graphdb_comm.core.kernels import TOLERANCE, positions_in
 
 
@@ -23,6 +23,13 @@ class _Table(NamedTuple):
     rows: np.ndarray
     columns: np.ndarray
     shared: np.ndarray
+
+
+def within_truth(found: Cover, truth: Cover) -> Cover:
+    """The found communities, cut down to the nodes that the truth places. It says nothing about the others."""
+    nodes = found.nodes
+    placed = truth.counts[nodes] > 0
+    return cover_from_pairs(len(found.counts), nodes[placed], found.communities[placed])
 
 
 def onmi(found: Cover, truth: Cover) -> float:
@@ -49,8 +56,7 @@ def onmi(found: Cover, truth: Cover) -> float:
 
 def nmi(found: Cover, truth: Cover) -> float:
     """The NMI of the primary communities, normalised by the mean entropy, over the nodes that the truth places."""
-    found_labels = np.where(truth.counts > 0, found.primary(), -1)
-    table = _tabulate(cover_from_labels(found_labels), cover_from_labels(truth.primary()))
+    table = _tabulate(cover_from_labels(within_truth(found, truth).primary()), cover_from_labels(truth.primary()))
     if not len(table.shared):
         return 0.0
     entropies = _term(table.found_sizes, table.node_count).sum() + _term(table.true_sizes, table.node_count).sum()

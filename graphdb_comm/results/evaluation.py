@@ -30,8 +30,9 @@ if TYPE_CHECKING:
 def evaluate(result: Result | Analysis, truth: Any = None, **reading: Unpack[ReadKeywords]) -> dict[str, float]:
     """Score a result, or what an analysis has stored: modularity, eq, conductance (the mean) and coverage.
 
-    With a `truth`, also onmi, nmi and f1. It is a `node,community` file or DataFrame, a mapping, a list of sets, the
-    name of a node property, or another Result or Analysis. `reading` says how to read a file, as for `Database.load`.
+    With a `truth`, also onmi, nmi and f1 over the linked nodes that it places, and their number as truth_nodes. It is
+    a `node,community` file or DataFrame, a mapping, a list of sets, the name of a node property, or another Result or
+    Analysis. `reading` says how to read a file, as for `Database.load`.
 
     >>> gdc.evaluate(gdc.detect([(1, 2), (3, 4)]), {1: "x", 2: "x", 3: "y", 4: "y"})["onmi"]
     1.0
@@ -75,13 +76,16 @@ def _scores(graph: Graph, cover: Cover, truth: Cover | None) -> dict[str, float]
         "conductance": quality.conductance.mean() if cover.limit else 0.0,
         "coverage": quality.coverage,
     }
+    scores = {name: float(value) for name, value in scores.items()}
     if truth is not None:
+        found = metrics.within_truth(cover, truth)
         scores |= {
-            "onmi": metrics.onmi(cover, truth),
-            "nmi": metrics.nmi(cover, truth),
-            "f1": metrics.best_match_f1(cover, truth),
+            "onmi": metrics.onmi(found, truth),
+            "nmi": metrics.nmi(found, truth),
+            "f1": metrics.best_match_f1(found, truth),
+            "truth_nodes": int(np.count_nonzero(found.counts)),
         }
-    return {name: float(value) for name, value in scores.items()}
+    return scores
 
 
 def _truth_cover(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> Cover:
@@ -102,4 +106,9 @@ def _truth_cover(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) ->
             log.warning("%d of the truth's rows name no node of the graph, and are left out.", len(given) - len(pairs))
     numbers: dict[Any, int] = {}
     numbered = [(node, numbers.setdefault(label, len(numbers))) for node, label in dict.fromkeys(pairs)]
-    return cover_from_pairs(len(source.names), *np.array(numbered, np.int64).reshape(-1, 2).T)
+    cover = cover_from_pairs(len(source.names), *np.array(numbered, np.int64).reshape(-1, 2).T)
+    counts = cover.counts[source.graph.degree > 0]
+    if not counts.all():
+        share = f"{np.count_nonzero(counts):,} of the {len(counts):,}"
+        log.info("The truth places %s linked nodes. Only those count for onmi, nmi and f1.", share)
+    return cover
