@@ -12,18 +12,20 @@ from graphdb_comm.core.names import Typed
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.formulas import unguarded
-from graphdb_comm.files.messages import cause, shown
+from graphdb_comm.files.messages import cause, listed, shown
 from graphdb_comm.files.options import DEFAULTS, LIST_FORMATS, ReadOptions
 from graphdb_comm.files.source import InputFile, is_file, open_source
 from graphdb_comm.files.tables.columns import end_columns, note_roles
 from graphdb_comm.files.tables.json_values import json_table, parse_json
 from graphdb_comm.files.tables.reader import read_table
-from graphdb_comm.files.tables.table import Table, cell_text, describe
-from graphdb_comm.files.tables.vocabulary import MEMBERS
+from graphdb_comm.files.tables.table import Table, cell_text, describe, text_of
+from graphdb_comm.files.tables.vocabulary import MEMBERS, ROW_NUMBERS, WEIGHTS, word_of
 from graphdb_comm.files.values.ids import id_cells, is_missing, own_id, typed_names
 from graphdb_comm.runtime.wording import counted
 
 Pairs = list[tuple[Any, Any]]
+
+_NEVER_GROUPS = ("name", "score", "primary", "timeset")
 
 
 def read_memberships(data: Any, options: ReadOptions = DEFAULTS) -> tuple[Pairs, str]:
@@ -106,6 +108,8 @@ def _from_table(table: Table, options: ReadOptions) -> tuple[Pairs, str]:
             "community's with --target, or pass --format communities if each line lists one community."
         )
     node, community = end_columns(table, MEMBERS, options)
+    if table.header and options.target is None and word_of(table.header[community]) == "label":
+        community = _column_for_label(table, node, community)
     note_roles(table, {"node": node, "community": community})
     nodes = id_cells(table, node)
     if (row := next((row for row, name in enumerate(nodes) if name is None), None)) is not None:
@@ -120,6 +124,25 @@ def _from_table(table: Table, options: ReadOptions) -> tuple[Pairs, str]:
     if table.delimiter:
         pairs = [(unguarded(name), unguarded(label)) for name, label in pairs]
     return _as_typed(pairs) if table.from_file else pairs, table.description
+
+
+def _column_for_label(table: Table, node: int, label: int) -> int:
+    """`Label` is the class in data for machine learning, but each node's caption in Gephi's tables."""
+    header = table.header or []
+    distinct = [len(set(text_of(column).to_pylist()) - {""}) for column in table.columns]
+    others = [
+        at
+        for at, title in enumerate(header)
+        if at not in (node, label) and distinct[at] and word_of(title) not in (*_NEVER_GROUPS, *WEIGHTS, *ROW_NUMBERS)
+    ]
+    if not others or 0 < distinct[label] <= distinct[node] / 2:
+        return label
+    if len(others) == 1 and distinct[others[0]] < distinct[node] and distinct[label] in (0, distinct[node]):
+        return others[0]
+    raise InputError(
+        f"{table.name}: it is unclear which of {listed([header[label], *(header[at] for at in others)])} holds the "
+        "communities. Name it with --target."
+    )
 
 
 def _from_lists(source: InputFile, options: ReadOptions) -> tuple[Pairs, str] | None:

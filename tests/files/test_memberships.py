@@ -66,3 +66,23 @@ def test_lines_of_communities_are_told_from_lines_of_nodes(tmp_path):
 )
 def test_what_cannot_be_told(data, words):
     assert words in refusal(data, read_memberships)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Id,Label,team\n1,Ann,0\n2,Bob,0\n2,Bob,1\n3,Cat,1\n",
+        "Id,Label,timeset,team\n1,,,0\n2,,,0\n2,,,1\n3,,,1\n",
+        "team,label,id\n0,Ann,1\n0,Bob,2\n1,Bob,2\n1,Cat,3\n",
+        "id,name,label\n1,Ann,0\n2,Bob,0\n2,Bob,1\n3,Cat,1\n",
+        "node,label,score\n1,0,0.5\n2,0,0.5\n2,1,0.5\n3,1,0.5\n",
+    ],
+)
+def test_label_is_the_community_only_where_it_groups_the_nodes(text):
+    assert pairs(text) == TYPED
+
+
+def test_captions_beside_several_groupings_need_a_choice():
+    text = "Id,Label,team,floor\n1,Ann,0,7\n2,Bob,0,7\n2,Bob,1,7\n3,Cat,1,8\n"
+    assert "'team', 'floor' holds the communities. Name it with --target" in refusal(text, read_memberships)
+    assert pairs(text, target="team") == TYPED
