@@ -13,15 +13,16 @@ import pandas as pd
 from graphdb_comm.core.changes import Change
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed, shown
+from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
 from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, objects, text_of
-from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, WEIGHTS, operation_of, word_of
+from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, OPS, WEIGHTS, operation_of, word_of
 from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id
 from graphdb_comm.files.values.numbers import fault_of, read_numbers
-from graphdb_comm.runtime.wording import counted
+from graphdb_comm.runtime.wording import counted, series
 
 _FIELDS = ("source", "target", "weight", "op")
 
@@ -39,7 +40,9 @@ def read_changes(data: Any, options: ReadOptions = DEFAULTS) -> tuple[list[Chang
             f"Changes cannot be read from this {type(data).__name__}. "
             "Pass a list of (source, target, weight), a DataFrame or a path."
         )
-    changes = [_change("The changes", f"item {at}", *_fields(item, at)) for at, item in enumerate(data)]
+    items = without_keys(data)
+    refuse_listed_keys("The changes' third items", items, "add the op 'set'")
+    changes = [_change("The changes", f"item {at}", *_fields(item, at)) for at, item in enumerate(items)]
     return changes, f"Read {counted(len(changes), 'change')}"
 
 
@@ -54,6 +57,8 @@ def _fields(item: Any, at: int) -> list[Any]:
         fields = [*map(own_id, item), None, None, None][:4]
         if isinstance(item, np.ndarray) and item.dtype.kind == "f":  # the weights made floats of the ids
             fields[:2] = [int(end) if end is not None and end.is_integer() else end for end in fields[:2]]
+        if isinstance(fields[2], dict) and len(item) == 3:  # as networkx's edges(data=True) gives them
+            fields[2] = fields[2].get("weight")
         return fields
     raise InputError(
         f"The changes, item {at}: {shown(item)} is not a change. Pass a list of (source, target[, weight[, op]])."
@@ -103,7 +108,7 @@ def _operation(word: Any, place: str) -> str:
         return "set"
     if op := operation_of(text):
         return op
-    raise InputError(f"{place}: the op {shown(word)} is not known. Use set, add, delete, add_node or remove_node.")
+    raise InputError(f"{place}: the op {shown(word)} is not known. Use {series(OPS, 'or')}.")
 
 
 def _weight(given: Any, op: str, place: str) -> float:
@@ -113,6 +118,9 @@ def _weight(given: Any, op: str, place: str) -> float:
         weight = math.nan if isinstance(given, str | bytes) else float(given)
     except (TypeError, ValueError, OverflowError):
         weight = math.nan
+    if op == "append" and not 0 < weight < math.inf:
+        fault = fault_of(weight) if weight else "zero"
+        raise InputError(f"{place}: the weight {shown(given)} is {fault}. To append, give a finite number above 0.")
     if not math.isfinite(weight) or (weight < 0 and op == "set"):
         raise InputError(
             f"{place}: the weight {shown(given)} is {fault_of(weight)}. "

@@ -12,6 +12,7 @@ import pandas as pd
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
+from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, describe, objects
 from graphdb_comm.files.values.attributes import attribute_columns, weight_values
@@ -29,7 +30,7 @@ def read_object(data: Any, options: ReadOptions) -> EdgeList:
     if isinstance(data, np.ndarray) and (data.ndim != 1 or data.dtype.kind not in "OV") and data.size:
         return _from_array(np.asarray(data), options)
     if isinstance(data, Iterable) and not isinstance(data, dict | bytes | bytearray):
-        return _from_tuples(data.tolist() if isinstance(data, np.ndarray) else list(data), options)
+        return _from_tuples(data.tolist() if isinstance(data, np.ndarray) else without_keys(data), options)
     raise InputError(
         f"A graph cannot be read from this {type(data).__name__}. Pass a path, a DataFrame, a networkx or igraph "
         "graph, a sparse matrix, or an array or list of (source, target[, weight])."
@@ -140,6 +141,8 @@ def _from_tuples(links: list[Any], options: ReadOptions) -> EdgeList:
     def where(row: int) -> str:
         return f"The list, item {row}"
 
+    if not options.unweighted:
+        refuse_listed_keys("The list's third items", links, "give them as floats")
     if not (set(map(type, links)) <= {tuple, list} and set(map(len, links)) <= {2, 3}):
         links = [_as_link(link, where(row)) for row, link in enumerate(links)]
     notes = ["a link an item"]

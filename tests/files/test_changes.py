@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,12 +12,14 @@ EXPECTED = [
     ("set", "1", "3", 1),
     ("set", "1", "4", 0),
     ("add", "1", "5", -1),
+    ("append", "1", "5", 50),
+    ("append", "1", "5", 1),
     ("add_node", "6", None, 0),
     ("remove_node", "7", None, 0),
 ]
-BODY = "1,007,2.5,\n1,3\n1,4,,Delete\n1,5,-1,add\n6\n7,,,remove node\n"
-TUPLES = [("1", "007", 2.5), ("1", "3"), ("1", "4", None, "delete"), ("1", "5", -1, "add"), ("6",)]
-TUPLES += [("7", None, None, "remove_node")]
+BODY = "1,007,2.5,\n1,3\n1,4,,Delete\n1,5,-1,add\n1,5,50,append\n1,5,,Append\n6\n7,,,remove node\n"
+TUPLES = [("1", "007", 2.5), ("1", "3"), ("1", "4", None, "delete"), ("1", "5", -1, "add")]
+TUPLES += [("1", "5", 50, "append"), ("1", "5", None, "append"), ("6",), ("7", None, None, "remove_node")]
 RECORDS = [dict(zip(["source", "target", "weight", "op"], row, strict=False)) for row in TUPLES]
 
 
@@ -79,6 +82,10 @@ def test_zero_deletes_in_an_unweighted_graph_too():
         ("source,target,delta\na,b,2\n", "--weight 3"),
         ([(1, 2), (1, 2, float("nan"))], "item 1: the weight nan"),
         ([(1, 2, float("inf"), "add")], "infinite"),
+        ([(1, 2, 0, "append")], "above 0"),
+        ("a,b,-1,append\n", "above 0"),
+        ([(1, 2, float("inf"), "append")], "infinite"),
+        ("source,target,op\na,,append\n", "line 2 has no target"),
         ([(1, 2, 1, "remove_node")], "takes one node"),
         ([(None, 2)], "no source"),
         ([([1], 2)], "cannot be an id"),
@@ -89,3 +96,19 @@ def test_zero_deletes_in_an_unweighted_graph_too():
 )
 def test_a_bad_change(data, words):
     assert words in refusal(data, read_changes)
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_the_keys_of_a_multigraph_delete_nothing(kind):
+    graph = kind([(1, 2, {"weight": 5}), (2, 3)])
+    assert changes(graph.edges) == changes(graph.edges(keys=True)) == [("set", 1, 2, 1), ("set", 2, 3, 1)]
+    for view in (graph.edges(keys=True, data="weight"), graph.edges(keys=True, data=True), graph.edges(data=True)):
+        assert changes(view) == [("set", 1, 2, 5), ("set", 2, 3, 1)]
+
+
+def test_a_list_that_counts_like_keys_is_refused_unless_it_has_ops():
+    graph = nx.MultiGraph([(1, 2), (1, 2), (2, 3), (3, 4)])
+    assert "G.edges()" in refusal(list(graph.edges), read_changes)
+    assert {change[3] for change in changes(graph.edges())} == {1}
+    assert [change[3] for change in changes([(*link, "set") for link in graph.edges])] == [0, 1, 0, 0]
+    assert [change[3] for change in changes([(1, 2, 0), (2, 3, 0), (3, 4, 0)])] == [0, 0, 0]

@@ -106,3 +106,14 @@ def test_bad_weights(weight):
 )
 def test_what_is_not_a_graph(data, words):
     assert words in refusal(data)
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_the_keys_of_a_multigraph_are_not_weights(kind):
+    graph = kind([(1, 2, {"weight": 5}), (1, 2), (2, 3), (3, 4)])
+    for view in (graph.edges, graph.edges(), graph.edges(keys=True)):
+        assert links(read(view)) == [(1, 2, 1), (1, 2, 1), (2, 3, 1), (3, 4, 1)]
+    for view in (graph.edges(keys=True, data=True), graph.edges(keys=True, data="weight"), graph.edges(data="weight")):
+        assert links(read(view)) == links(read(graph))
+    assert "G.edges()" in refusal(list(graph.edges))
+    assert len(links(read(list(graph.edges), unweighted=True))) == 4

@@ -27,11 +27,13 @@ _COMMUNITIES = ("community", "communityid", "cluster", "group", "modularityclass
 _SYNONYMS = {
     "set": "set = update upsert put insert create new link reweigh reweight setweight addedge addlink",
     "add": "add + += increment inc addweight",
+    "append": "append appendedge appendlink",
     "delete": "delete - del remove rm drop unlink deleteedge removeedge deletelink removelink",
     "add_node": "addnode node createnode newnode insertnode addvertex",
     "remove_node": "removenode deletenode delnode dropnode removevertex deletevertex",
 }
-_OPS = {word: op for op, words in _SYNONYMS.items() for word in words.split()}
+OPS = tuple(_SYNONYMS)
+_OP_OF = {word: op for op, words in _SYNONYMS.items() for word in words.split()}
 
 
 class Vocabulary(NamedTuple):
@@ -54,7 +56,7 @@ def word_of(name: str) -> str:
 
 
 def operation_of(text: str) -> str | None:
-    return _OPS.get(text) or _OPS.get(word_of(text))
+    return _OP_OF.get(text) or _OP_OF.get(word_of(text))
 
 
 def _end_pairs() -> list[tuple[str, str]]:
