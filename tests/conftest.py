@@ -14,7 +14,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.local import HOME_VARIABLE
-from tests.neo4j_server import Neo4jServer, empty_database, running_neo4j
+from tests.neo4j_server import Neo4jServer, delete_graph, empty_database, running_neo4j
 
 
 @contextmanager
@@ -58,10 +58,16 @@ def neo4j_server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Neo4jServ
 
 @pytest.fixture
 def driver(neo4j_server: Neo4jServer) -> Iterator[neo4j.Driver]:
-    """A driver on an empty database."""
+    """A driver on an empty graph. The indexes and constraints that the package has made for earlier tests stay."""
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
-        empty_database(driver)
+        delete_graph(driver)
         yield driver
+
+
+@pytest.fixture
+def no_schema(driver: neo4j.Driver) -> None:
+    """A database as new. List it before any fixture that writes."""
+    empty_database(driver)
 
 
 @pytest.fixture
@@ -79,3 +85,14 @@ def named_server(neo4j_server: Neo4jServer, monkeypatch: pytest.MonkeyPatch) -> 
     monkeypatch.setenv("NEO4J_USERNAME", neo4j_server.auth[0])
     monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.auth[1])
     return neo4j_server
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "server: needs a Neo4j server")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    for item in items:
+        if "neo4j_server" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.server)

@@ -13,6 +13,7 @@ import neo4j
 
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.releases import DEFAULT_VERSION, VERSION_VARIABLE
+from graphdb_comm.store.migrations import current_format
 
 # With these caps, a transaction that grows with the graph fails a test.
 SETTINGS = {
@@ -20,6 +21,8 @@ SETTINGS = {
     "dbms.memory.transaction.total.max": "256m",
     "server.memory.heap.max_size": "1g",
     "server.memory.pagecache.size": "512m",
+    # Planning costs far more than these small graphs, whose counts change with every test.
+    "dbms.cypher.min_replan_interval": "1h",
 }
 
 
@@ -36,20 +39,28 @@ def running_neo4j(home: Path) -> AbstractContextManager[Neo4jServer]:
 
 def empty_database(driver: neo4j.Driver) -> None:
     """Remove all nodes, constraints and indexes but the lookup indexes that a new database has."""
-    with driver.session() as session:
-        for kind, listing in (
-            ("CONSTRAINT", "SHOW CONSTRAINTS YIELD name"),
-            ("INDEX", "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP'"),
-        ):
-            for name in session.run(listing).value("name"):
-                session.run(f"DROP {kind} `{name.replace('`', '``')}`").consume()
-    delete_graph(driver)
+    _drop_schema(driver, keeping="\0")
+    _delete(driver, "true")
 
 
 def delete_graph(driver: neo4j.Driver) -> None:
+    """The same, but the package's own schema stays: each change of the schema makes the server plan all anew."""
+    _drop_schema(driver, keeping="graphdb_comm_")
+    _delete(driver, f"NOT (x:CommunityMigration AND x.version <= {current_format()})")
+
+
+def _drop_schema(driver: neo4j.Driver, keeping: str) -> None:
+    with driver.session() as session:
+        listing = "SHOW INDEXES YIELD name, type, owningConstraint WHERE type <> 'LOOKUP'"
+        for name, _, constraint in session.run(listing).values():
+            if not name.startswith(keeping):
+                session.run(f"DROP {'CONSTRAINT' if constraint else 'INDEX'} `{name.replace('`', '``')}`").consume()
+
+
+def _delete(driver: neo4j.Driver, nodes: str) -> None:
     with driver.session() as session:
         # Relationships go first, since detaching a hub would not fit in one transaction.
-        for pattern in ("()-[x]->()", "(x)"):
+        for pattern in ("()-[x]->()", f"(x) WHERE {nodes}"):
             deletion = f"MATCH {pattern} WITH x LIMIT 20000 DELETE x"
             while session.run(deletion).consume().counters.contains_updates:
                 pass

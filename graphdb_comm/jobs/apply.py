@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from graphdb_comm.core.changes import Change
+from graphdb_comm.core.changes import Change, named_nodes
 from graphdb_comm.core.snapshot import HEAVIEST
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
@@ -20,7 +20,7 @@ from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.change_writer import ChangeWriter, NewNames, StalePlan
 from graphdb_comm.store.indexes import existing_indexes, index_statement
-from graphdb_comm.store.keys import as_stored, check_new_key
+from graphdb_comm.store.keys import as_stored, check_key, check_new_key
 from graphdb_comm.store.receipts import Batch, changes_done, new_batch
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import AnalysisState
@@ -41,7 +41,7 @@ def apply(
     wait: Wait,
 ) -> Update:
     clock, batch = Stopwatch(), new_batch(given, batch_id)
-    with analysis.held(wait, writing=not dry_run) as (stored, lease):
+    with _telling_what_went_in(batch), analysis.held(wait, writing=not dry_run) as (stored, lease):
         previous = analysis.as_selected(stored)
         scope = analysis.scope(previous)
         batch.changes = _checked(previous, given)
@@ -49,25 +49,24 @@ def apply(
         if skipped:
             log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
         changes, new = batch.changes[skipped:], new_names(scope, label, relationship)
-        with _telling_what_went_in(batch):
-            for attempt in range(STRICT_ATTEMPTS + 1):
-                planner = UpdatePlanner(scope, previous, changes, None, clock)
-                plan = planner.plan()
-                _check_what_is_new(scope, plan, new)
-                state, written, writer = state_after(previous, planner, plan), 0, None
-                if not lease:
-                    break
-                if changes and (plan.edits or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
-                    state, strict = replace(state, batches=state.batches + 1), attempt < STRICT_ATTEMPTS
-                    writer = ChangeWriter(scope, lease, batch, planner.edited, new, state.batches, strict=strict)
-                try:
-                    with clock.stage("write"):
-                        written = Writer(scope, lease, plan, state, writer).write(previous)
-                    break
-                except StalePlan:
-                    continue
-            if planner.looked_among_unplaced:
-                _advise_index(analysis, previous)
+        for attempt in range(STRICT_ATTEMPTS + 1):
+            planner = UpdatePlanner(scope, previous, changes, None, clock)
+            plan = planner.plan()
+            _check_what_is_new(scope, plan, new)
+            state, written, writer = state_after(previous, planner, plan), 0, None
+            if not lease:
+                break
+            if changes and (plan.edits or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
+                state, strict = replace(state, batches=state.batches + 1), attempt < STRICT_ATTEMPTS
+                writer = ChangeWriter(scope, lease, batch, planner.edited, new, state.batches, strict=strict)
+            try:
+                with clock.stage("write"):
+                    written = Writer(scope, lease, plan, state, writer).write(previous)
+                break
+            except StalePlan:
+                continue
+        if planner.looked_among_unplaced:
+            _advise_index(analysis, previous)
     _warn_of_spread(plan, writer.spread if writer else [edit[:2] for edit in plan.edits if edit.is_spread])
     done = update_of(planner, plan, previous, state, written, dry_run, clock)
     return replace(done, already_applied=skipped)
@@ -90,9 +89,12 @@ def _checked(state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
     if not state.selection.weight and any(change.weight not in (0, 1) for change in changes):
         log.warning("The analysis %r is unweighted, so the weights of these changes are not stored.", state.name)
     kind = state.totals.key_kind
-    return [
-        Change(op, as_stored(one, kind), as_stored(other, kind), weight, at) for op, one, other, weight, at in changes
+    checked = [
+        Change(op, as_stored(one, kind), as_stored(two, kind), weight, at) for op, one, two, weight, at in changes
     ]
+    for name in named_nodes(checked):
+        check_key(name)
+    return checked
 
 
 def _check_what_is_new(scope: Scope, plan: Plan, new: NewNames) -> None:
@@ -123,14 +125,14 @@ def _telling_what_went_in(batch: Batch) -> Iterator[None]:
             return f"It is not known how much of the batch went in: {again}"
         if batch.done == len(batch.changes) > 0:
             return "The batch went in whole, so do not apply it again. Run sync to bring the communities up to date."
-        if batch.done or batch.is_begun:
+        if batch.is_begun:
             return f"{_share(batch)} went in. For the rest, {again}"
-        return "None of the batch went in."
+        return "This run applied none of the batch."
 
     try:
         yield
     except InputError as error:
-        if batch.done or batch.is_begun:
+        if batch.is_begun:
             raise Error(f"{error} {_share(batch)} went in. Correct the rest, and apply those alone.") from error
         raise
     except Error as error:

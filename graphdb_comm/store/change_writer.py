@@ -87,8 +87,10 @@ class ChangeWriter:
 
     @cached_property
     def _degree(self) -> Counter[int]:
-        links = self._edited.snapshot.links
-        return Counter(dict(enumerate(np.bincount(np.append(links.sources, links.targets)).tolist())))
+        degree: Counter[int] = Counter()
+        for edit in self._edited.edits:
+            degree.update(dict.fromkeys(edit[:2], edit.deleted))
+        return degree
 
     def fit(self, most_rows: int) -> bool:
         """Whether one transaction holds them all."""
@@ -151,7 +153,11 @@ class ChangeWriter:
     ) -> tuple[list[list[Any]], list[Any]]:
         """The relationships that the changes touch, and the weights of a few others."""
         node_of, ids = self._edited.node_of, attempt.ids
-        text = together([self._scope.statement("lock/nodes"), self._scope.statement("lock/links")])
+        scope = self._scope
+        first, again = (scope.statement("lock/relationships", locked=name) for name in ("earlier", "locked"))
+        text = scope.statement(
+            "lock/links", lock_first=first, lock_nodes=scope.statement("lock/nodes"), lock_again=again
+        )
         while True:
             self._find_or_create(transaction, attempt, {node_of[name] for name in needed_nodes(part)} - ids.keys())
             nodes = sorted({node_of[name] for name in named_nodes(part)} & ids.keys())

@@ -20,6 +20,7 @@ from graphdb_comm.store.target import resolve
 
 T = TypeVar("T")
 Tags = dict[str, Any]  # a transaction's metadata
+OWN_TAGS: Tags = {"app": "graphdb-comm"}
 
 OLDEST_SERVER = (5, 23)
 RETRY_SECONDS = 30.0
@@ -72,17 +73,17 @@ class Connection:
 
     def read(self, text: str, /, **parameters: Any) -> Any:
         """The one record of a read statement, in one round trip."""
-        return self._once(neo4j.READ_ACCESS, neo4j.Query(text), parameters)
+        return self._once(neo4j.READ_ACCESS, neo4j.Query(text, OWN_TAGS), parameters)
 
     def run(self, text: str, /, **parameters: Any) -> Any:
         """The same for a write that is safe to repeat even if it went through."""
-        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text), parameters)
+        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, OWN_TAGS), parameters)
 
     def run_briefly(self, text: str, /, **parameters: Any) -> Any:
         """The same again, but giving up soon on a server that is down."""
-        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, timeout=WRITE_TIMEOUT_SECONDS), parameters, 1.0)
+        return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, OWN_TAGS, WRITE_TIMEOUT_SECONDS), parameters, 1.0)
 
-    def run_locking(self, text: str, parameters: dict[str, Any], tags: Tags | None = None) -> Any:
+    def run_locking(self, text: str, parameters: dict[str, Any], tags: Tags = OWN_TAGS) -> Any:
         """The same again, for a statement that may wait for another client's locks."""
         return self._once(neo4j.WRITE_ACCESS, neo4j.Query(text, tags, WRITE_TIMEOUT_SECONDS), parameters)
 
@@ -98,14 +99,14 @@ class Connection:
 
         def attempt() -> T:
             with self._session(neo4j.READ_ACCESS, fetch_size=20_000) as session:
-                return consume(session.run(text, parameters))
+                return consume(session.run(neo4j.Query(text, OWN_TAGS), parameters))
 
         return self._with_retries(attempt)
 
     def write(
         self,
         work: Callable[[neo4j.Transaction], T],
-        tags: Tags | None = None,
+        tags: Tags = OWN_TAGS,
         went_in: Callable[[], bool] | None = None,
     ) -> T:
         """Run `work` in a transaction, again if that was rolled back for a passing reason.

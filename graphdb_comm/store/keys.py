@@ -23,6 +23,10 @@ def as_stored(name: Any, key_kind: str) -> Any:
             name = datetime.date.fromisoformat(name)
     if type(name) is datetime.date:
         return neo4j.time.Date.from_native(name)
+    if isinstance(name, datetime.datetime):
+        return neo4j.time.DateTime.from_native(name)
+    if isinstance(name, datetime.time):
+        return neo4j.time.Time.from_native(name)
     if isinstance(name, datetime.timedelta):
         return neo4j.time.Duration(days=name.days, seconds=name.seconds, microseconds=name.microseconds)
     return bytes(name) if isinstance(name, bytearray) else name
@@ -31,6 +35,9 @@ def as_stored(name: Any, key_kind: str) -> Any:
 def check_new_key(key: Any) -> None:
     if has_long_key(name_array([key])):
         raise InputError(f"The node {key[:30]!r}... has an id of over {LONGEST_KEY} bytes. Shorten it.")
+
+
+def check_key(key: Any) -> None:
     if not _is_storable(key):
         raise InputError(f"Neo4j cannot store the node id {key!r}. Give the nodes text or 64-bit integer ids.")
 
@@ -40,4 +47,4 @@ def _is_storable(key: Any) -> bool:
         return len(set(map(type, key))) == 1 and not isinstance(key[0], tuple) and all(map(_is_storable, key))
     if isinstance(key, int | float):
         return key == key and (isinstance(key, float) or -(2**63) <= key < 2**63)
-    return isinstance(key, (*_STORED, datetime.datetime, datetime.time))
+    return isinstance(key, _STORED)

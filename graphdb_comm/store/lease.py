@@ -63,7 +63,7 @@ class Lease:
             token = self.stored.get("lease_token")
             if token == self._token:
                 threading.Thread(target=self._keep_alive, daemon=True).start()
-                self._watch = LockWatch(self.connection, self._over)
+                self._watch = LockWatch(self.connection)
                 return self
             if token != dead_token and _has_died(self.stored):
                 dead_token = token
@@ -76,6 +76,7 @@ class Lease:
             time.sleep(_POLL_SECONDS)
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self._watch.close()
         if not self._over.is_set():
             self._over.set()
             # A lease that cannot be given back runs out by itself.

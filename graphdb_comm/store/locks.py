@@ -2,6 +2,7 @@
 
 Of two transactions in a deadlock, Neo4j fails the one with fewer locks, which is never a batch of ours. So a write that
 has to wait for another client is ended, waits for the locks one at a time while it holds no other, and starts again.
+Where other clients hold locks already, a job's first writes wait in that way before they begin.
 """
 
 from __future__ import annotations
@@ -11,13 +12,14 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from graphdb_comm.errors import BusyError, Error
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import connection as connections
-from graphdb_comm.store.connection import Connection, Tags
+from graphdb_comm.store.connection import OWN_TAGS, Connection, Tags
 from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.statements import statement
 
@@ -26,6 +28,7 @@ T = TypeVar("T")
 _LOOK_EVERY_SECONDS = 0.06
 # How long a write may wait while it holds locks. It grows with each attempt, so that busy writers cannot starve it.
 _FIRST_PATIENCE, _MOST_PATIENCE = 0.01, 0.5
+_MOST_AWAITED_AHEAD = 20_000  # locks in a job; each costs several times as much as its write
 _ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
 
 
@@ -46,35 +49,42 @@ def in_lock_order(element_ids: Sequence[str]) -> list[str]:
 
 
 class LockWatch:
-    """Watches the writes of one job from a thread, until `over` is set."""
+    """Watches some writes from a thread, until it is closed."""
 
-    def __init__(self, connection: Connection, over: threading.Event) -> None:
-        self._connection, self._over = connection, over
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._over = connection, threading.Event()
         self._job, self._serials = uuid.uuid4().hex, itertools.count()
         self._under_way: dict[int, tuple[float, float]] = {}  # by serial, the start and the patience
+        self._may_await_ahead = _MOST_AWAITED_AHEAD
+        self._others_hold_locks: Future[bool] = Future()
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def giving_way(self, write: Callable[[Tags], T], locks: Locks) -> T:
+    def close(self) -> None:
+        self._over.set()
+
+    def giving_way(self, write: Callable[[Tags], T], locks: Locks = NO_LOCKS) -> T:
         """Run `write`, whose transaction must carry the tags, until it gets through."""
         limit, patience = connections.WRITE_TIMEOUT_SECONDS, _FIRST_PATIENCE
         deadline = time.monotonic() + limit
-        while True:
+        count = len(locks.nodes) + len(locks.starts)
+        self._may_await_ahead -= count
+        must_wait = count and self._may_await_ahead >= 0 and self._others_hold_locks.result()
+        while time.monotonic() < deadline and (not must_wait or self._wait_for(locks)):
             serial = next(self._serials)
             self._under_way[serial] = time.monotonic(), patience
             try:
-                return write({"graphdb_comm_job": self._job, "write": serial})
+                return write(OWN_TAGS | {"graphdb_comm_job": self._job, "write": serial})
             except StatementError as error:
                 if not _was_ended(error):
                     raise
             finally:
                 del self._under_way[serial]
-            if time.monotonic() > deadline or not self._wait_for(locks):
-                raise BusyError(
-                    f"Another client's transaction has held a lock that this job needs for {limit:g} s. "
-                    "SHOW TRANSACTIONS names it. Try again when it has ended."
-                )
             time.sleep(patience)
-            patience = min(2 * patience, _MOST_PATIENCE)
+            must_wait, patience = count, min(2 * patience, _MOST_PATIENCE)
+        raise BusyError(
+            f"Another client's transaction has held a lock that this job needs for {limit:g} s. "
+            "SHOW TRANSACTIONS names it. Try again when it has ended."
+        )
 
     def _wait_for(self, locks: Locks) -> bool:
         page = {name: list(ids) for name, ids in locks._asdict().items()}
@@ -88,6 +98,12 @@ class LockWatch:
         return True
 
     def _watch(self) -> None:
+        holders = 0
+        try:
+            with suppress(Error):
+                holders = self._connection.run_briefly(statement("lock/other_holders"), app=OWN_TAGS["app"])["holders"]
+        finally:
+            self._others_hold_locks.set_result(holders > 0)
         while not self._over.wait(_LOOK_EVERY_SECONDS):
             under_way = self._under_way.copy()
             if any(time.monotonic() - started > _LOOK_EVERY_SECONDS / 2 for started, _ in under_way.values()):

@@ -6,12 +6,14 @@ import hashlib
 import time
 import uuid
 from collections.abc import Callable
-from functools import cache
+from contextlib import closing
+from functools import cache, partial
 from typing import NamedTuple
 
 from graphdb_comm.errors import Error
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.locks import LockWatch
 from graphdb_comm.store.statements import folder, statement, without_comments
 
 # What a process is told when another makes the same index at the same moment.
@@ -76,7 +78,9 @@ def migrate(connection: Connection, finish: Callable[[], None]) -> list[str]:
 def change_schema(connection: Connection, text: str) -> None:
     for attempts_left in range(20, -1, -1):
         try:
-            connection.run_locking(text, {})
+            # While a change of the schema waits for one transaction, all that come after wait for it.
+            with closing(LockWatch(connection)) as watch:
+                watch.giving_way(partial(connection.run_locking, text, {}))
             return
         except StatementError as error:
             if error.code not in _RACES or not attempts_left:

@@ -39,7 +39,7 @@ def test_ids_are_integers_only_if_all_are(db, tmp_path):
 
 
 @pytest.mark.parametrize("row", ["c,d,heavy", "c,d,-1", "c,d,inf", "c,,1"])
-def test_a_bad_row_is_named_and_nothing_is_written(db, tmp_path, row):
+def test_a_bad_row_is_named_and_nothing_is_written(no_schema, db, tmp_path, row):
     (tmp_path / "bad.csv").write_text(f"source,target,weight\na,b,1\nb,c,2\n{row}\n")
     with pytest.raises(gdc.InputError, match="line 4"):
         db.load(tmp_path / "bad.csv")

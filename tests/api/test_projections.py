@@ -49,7 +49,7 @@ def test_results_go_to_the_real_nodes_and_sync_follows(db, selection):
         analysis.apply([("bob", "eve")])
 
 
-def test_bad_projections_are_explained_and_change_nothing(db):
+def test_bad_projections_are_explained_and_change_nothing(no_schema, db):
     before = contents(db)
     for selection, said in [
         ({"query": "MATCH (n RETURN n"}, "The query failed"),

@@ -30,7 +30,7 @@ def test_labels_and_types(db):
     assert db.analyses() == []
 
 
-def test_an_unknown_label_or_type_lists_the_known(db, friends):
+def test_an_unknown_label_or_type_lists_the_known(no_schema, db, friends):
     with pytest.raises(gdc.InputError, match=r"no label 'person'. It has: Person\.$"):
         db.analysis(label="person").detect()
     with pytest.raises(gdc.InputError, match=r"no relationship type 'LIKES'. It has: KNOWS\.$"):

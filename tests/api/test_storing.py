@@ -88,7 +88,7 @@ def test_a_foreign_property_is_replaced_only_on_request(db, property):
 
 
 @pytest.mark.parametrize("selection", [{}, {"label": "A"}])
-def test_drop_leaves_the_graph_and_its_indexes_as_they_were(db, selection):
+def test_drop_leaves_the_graph_and_its_indexes_as_they_were(no_schema, db, selection):
     rows(db, "CREATE (a:A {id: 1})-[:R {x: 1}]->(:A:B {id: 2})-[:R]->(:A {id: 3})-[:R]->(a), (:A {id: 4})")
     rows(db, "CREATE INDEX mine FOR (n:B) ON (n.id)")
     db.migrate()
@@ -101,7 +101,7 @@ def test_drop_leaves_the_graph_and_its_indexes_as_they_were(db, selection):
     assert (contents(db), indexes(db)) == before
 
 
-def test_racing_migrations_apply_once(db):
+def test_racing_migrations_apply_once(no_schema, db):
     with ThreadPoolExecutor(4) as pool:
         applied = list(pool.map(lambda _: gdc.connect(db.driver).migrate(), range(4)))
     assert sorted(name for names in applied for name in names) == [migration.name for migration in shipped()]

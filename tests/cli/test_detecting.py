@@ -76,7 +76,7 @@ def test_compare_scores_against_a_truth(detected):
     assert said("compare").split()[:2] == ["algorithm", "communities"]
 
 
-def test_migrate_and_drop(server):
+def test_migrate_and_drop(no_schema, server):
     assert answer("migrate")["applied"] == ["V1__Constraints_and_indexes", "V2__Receipts_rosters_and_levels"]
     assert "up to date" in said("migrate")
     answer("run friends.csv")

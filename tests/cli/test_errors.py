@@ -45,7 +45,7 @@ def test_a_refused_connection_has_code_1(server, monkeypatch):
     assert "hunter2" not in message
 
 
-def test_a_bad_name_is_refused_before_the_graph_is_loaded(server, driver):
+def test_a_bad_name_is_refused_before_the_graph_is_loaded(no_schema, server, driver):
     assert "not empty" in refusal("run friends.csv --name ''")
     assert driver.execute_query("MATCH (n) RETURN count(n)").records[0][0] == 0
 

@@ -1,8 +1,11 @@
 """A job in its own process, which is killed at a chosen point of its talk with the server."""
 
 import itertools
+import logging
+import multiprocessing
 import os
 import signal
+from typing import Any, NamedTuple
 
 import neo4j
 
@@ -13,26 +16,60 @@ from graphdb_comm.store import writing
 Method().warm_up()  # once, in the process that the jobs are forked from
 
 
-def run(uri, auth, job, changes, batch_rows, point, points_passed):
-    """A point lies before and after each statement and each commit."""
-    writing.ONE_TRANSACTION_ROWS = writing.BATCH_ROWS = batch_rows
-    analysis = gdc.connect(uri, auth=auth).analysis(label="Node", relationship="LINK")
+class Outcome(NamedTuple):
+    killed: bool
+    points: int  # that it passed
+    error: str | None
+
+
+class Job(NamedTuple):
+    uri: str
+    auth: tuple[str, str]
+    name: str
+    method: str
+    keywords: dict[str, Any]
+    batch_rows: int
+    prepare: Any = None  # a function to call first
+
+    def run(self, kill_at=0):
+        """A point lies before and after each statement and each commit."""
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload([__name__])
+        passed, errors = context.Value("i", 0, lock=False), context.SimpleQueue()
+        process = context.Process(target=_run, args=(self, kill_at, passed, errors))
+        process.start()
+        process.join()
+        assert process.exitcode in (0, -signal.SIGKILL), "the job crashed"
+        return Outcome(process.exitcode != 0, passed.value, None if errors.empty() else errors.get())
+
+
+def _run(job, kill_at, passed, errors):
+    logging.disable()
+    writing.ONE_TRANSACTION_ROWS = writing.BATCH_ROWS = job.batch_rows
+    if job.prepare:
+        job.prepare()
     counter = itertools.count(1)
 
     def pass_a_point():
-        points_passed.value = next(counter)
-        if points_passed.value == point:
+        passed.value = next(counter)
+        if passed.value == kill_at:
             os.kill(os.getpid(), signal.SIGKILL)
 
     def watched(method):
-        def call(*arguments, **keywords):
+        def call(self, *arguments, **keywords):
+            if arguments and "SHOW TRANSACTIONS" in str(arguments[0]):  # these come by the clock
+                return method(self, *arguments, **keywords)
             pass_a_point()
-            result = method(*arguments, **keywords)
+            result = method(self, *arguments, **keywords)
             pass_a_point()
             return result
 
         return call
 
-    for owner, name in ((neo4j.Session, "run"), (neo4j.Transaction, "run"), (neo4j.Transaction, "_commit")):
-        setattr(owner, name, watched(getattr(owner, name)))
-    {"detect": analysis.detect, "sync": analysis.sync, "apply": lambda: analysis.apply(changes)}[job]()
+    try:
+        analysis = gdc.connect(job.uri, auth=job.auth).analysis(job.name, label="Node", relationship="LINK")
+        for owner, name in ((neo4j.Session, "run"), (neo4j.Transaction, "run"), (neo4j.Transaction, "commit")):
+            setattr(owner, name, watched(getattr(owner, name)))
+        getattr(analysis, job.method)(**job.keywords)
+    except gdc.Error as error:
+        errors.put(f"{type(error).__name__}: {error}")

@@ -7,8 +7,6 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-PROPERTIES = {"community", "community_all", "community_scores", "community_salt", "community_seen"}
-
 
 def clique(nodes, weight=1.0):
     return [(u, v, weight) for u, v in combinations(nodes, 2)]
@@ -68,7 +66,8 @@ def events_of(update):
     return [(event["kind"], event["community"], event["other"]) for event in update.summary()["events"]]
 
 
-def check_invariants(db, *, connected=True, weighted=True):
+def check_invariants(db, *, connected=True, weighted=True, name="community"):
+    properties = {name + suffix for suffix in ("", "_all", "_scores", "_salt", "_seen")}
     graph = nx.Graph()
     for (u, v), weight in stored_links(db).items():
         if u != v and weight > 0:
@@ -78,22 +77,22 @@ def check_invariants(db, *, connected=True, weighted=True):
         if labels == ["CommunityEvent"]:
             continue
         if "Node" not in labels or node["id"] not in graph:
-            assert not PROPERTIES & node.keys(), f"{node} should hold no community"
+            assert not properties & node.keys(), f"{node} should hold no community"
             continue
-        assert node.keys() >= PROPERTIES, f"{node} should hold a community"
-        assert node["community"] == node["community_all"][0]
-        assert len(set(node["community_all"])) == len(node["community_scores"])
+        assert node.keys() >= properties, f"{node} should hold a community"
+        assert node[name] == node[f"{name}_all"][0]
+        assert len(set(node[f"{name}_all"])) == len(node[f"{name}_scores"])
         placed.add(node["id"])
-        for community in node["community_all"]:
+        for community in node[f"{name}_all"]:
             members[community].add(node["id"])
     assert placed == set(graph)
 
-    summaries = cypher(db, "MATCH (s:CommunitySummary {analysis: 'community'}) RETURN s.id, s.size, s.volume")
+    summaries = cypher(db, "MATCH (s:CommunitySummary {analysis: $name}) RETURN s.id, s.size, s.volume", name=name)
     assert {id: size for id, size, _ in summaries} == {id: len(nodes) for id, nodes in members.items()}
     for id, _, volume in summaries:
         assert volume == pytest.approx(nx.volume(graph, members[id], "weight"), rel=1e-8)
         assert not connected or nx.is_connected(graph.subgraph(members[id])), f"community {id} is in pieces"
-    ((analysis,),) = cypher(db, "MATCH (a:CommunityAnalysis {name: 'community'}) RETURN a")
+    ((analysis,),) = cypher(db, "MATCH (a:CommunityAnalysis {name: $name}) RETURN a", name=name)
     assert analysis["volume"] == pytest.approx(2 * graph.size("weight"), rel=1e-8)
     assert analysis["nodes"] == len(graph)
     assert analysis["next_id"] > max(members, default=-1)

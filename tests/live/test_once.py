@@ -64,7 +64,7 @@ def test_it_finds_out_even_after_another_job_has_written(db, far, monkeypatch):
         ("before a commit", None, "not known"),
         ("after a commit", None, "not known"),
         ("after a commit", 1, "not known"),
-        ("after a request", None, "None of the batch went in"),
+        ("after a request", None, "applied none"),
         ("after a commit", 3, "went in whole"),
     ],
 )
@@ -102,7 +102,7 @@ def test_a_batch_with_an_id_goes_on_where_it_stopped(db, monkeypatch, in_batches
             break
         except KeyboardInterrupt:
             transactions += 1
-    assert transactions == 5
+    assert transactions == 6
     assert stored_links(db) == {(0, 1): 6, (1, 2): 6}
     check_invariants(db)
     with pytest.raises(gdc.InputError, match="used for other changes"):

@@ -7,7 +7,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.jobs import apply
-from graphdb_comm.store import connection, paging, whole, writing
+from graphdb_comm.store import connection, locks, paging, whole, writing
 from graphdb_comm.store import links as link_pages
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, own_graph, ring_of_cliques, stored_links
 from tests.live.races import after_waiting_for, uncommitted, wait_until_blocked
@@ -20,11 +20,11 @@ THE_LINK = "MATCH (:Node {id: 0})-[r]-(:Node {id: 1})"
     ("other", "weight"),
     [
         (f"{THE_LINK} SET r.weight = r.weight + 100", 104),
-        (f"{THE_LINK} DELETE r", 1),
+        (f"{THE_LINK} SET r.weight = 0 DELETE r", 1),
         ("MATCH (n:Node {id: 1}) DETACH DELETE n", 1),
     ],
 )
-def test_an_uncommitted_change_to_the_link_is_not_lost(db, other, weight, batched, request):
+def test_an_uncommitted_change_to_the_link_is_not_lost(db, other, weight, batched, request, lock_is_seen_ahead):
     analysis = detected(db, ring_of_cliques(3))
     if batched:
         request.getfixturevalue("in_batches")
@@ -90,7 +90,7 @@ def test_a_node_that_the_user_is_creating_is_not_made_again(db):
     assert [row[0] for row in cypher(db, "MATCH (n:Node {id: 9})--() RETURN n.mine")] == [True]
 
 
-def test_a_property_that_the_user_is_setting_is_not_overwritten(db):
+def test_a_property_that_the_user_is_setting_is_not_overwritten(db, lock_is_seen_ahead):
     analysis = detected(db, clique(range(4)))
     cypher(db, "MATCH (a:Node {id: 0}) CREATE (a)-[:LINK]->(:Node {id: 9})")
     after_waiting_for(db, "MATCH (n:Node {id: 9}) SET n.community = 'mine'", analysis.sync)
@@ -106,9 +106,16 @@ def test_a_lease_that_another_job_is_taking_is_not_taken_too(db):
         after_waiting_for(db, taking, lambda: analysis.sync(wait=0))
 
 
+@pytest.fixture(params=[True, False], ids=["seen ahead", "met"])
+def lock_is_seen_ahead(request, monkeypatch):
+    if not request.param:
+        monkeypatch.setattr(locks, "_MOST_AWAITED_AHEAD", 0)
+
+
 @pytest.mark.parametrize("job", ["detect", "apply", "drop", "load"])
-def test_the_job_gives_way_and_the_users_transaction_goes_through(db, job):
+def test_the_job_gives_way_and_the_users_transaction_goes_through(db, job, lock_is_seen_ahead):
     analysis = detected(db, ring_of_cliques(6))
+    analysis.detect()  # drops the indexes that other tests have left
     work = {
         "detect": lambda: analysis.detect(k=1, link=True),
         "apply": lambda: analysis.apply([(node, node + 1, 1, "add") for node in range(29)]),
@@ -124,14 +131,21 @@ def test_the_job_gives_way_and_the_users_transaction_goes_through(db, job):
     assert cypher(db, "MATCH (n:Node {mine: 2}) RETURN count(n)")[0][0] == 30
 
 
+def test_an_index_that_waits_for_one_transaction_holds_up_no_other(db):
+    db.load(ring_of_cliques(3))
+    with uncommitted(db, "CREATE (:Node {id: 99})") as (_, pool):
+        running = pool.submit(db.analysis("indexed_late", label="Node").detect)
+        wait_until_blocked(db, running, doing="CREATE INDEX")
+        pool.submit(cypher, db, "CREATE (:Node {id: 98})").result(timeout=20)
+    assert running.result().nodes_written == 15
+
+
 def test_a_lock_that_is_never_freed_ends_the_job(db, monkeypatch):
     analysis = detected(db, ring_of_cliques(3))
-    monkeypatch.setattr(connection, "WRITE_TIMEOUT_SECONDS", 1.5)
-    with (
-        uncommitted(db, f"{THE_LINK} SET r.weight = 10"),
-        pytest.raises(gdc.BusyError, match=r"lock.*None of the batch"),
-    ):
-        analysis.apply([(0, 1, 1, "add")])
+    with monkeypatch.context() as patch, uncommitted(db, f"{THE_LINK} SET r.weight = 10"):
+        patch.setattr(connection, "WRITE_TIMEOUT_SECONDS", 0.5)
+        with pytest.raises(gdc.BusyError, match=r"held a lock.*applied none"):
+            analysis.apply([(0, 1, 1, "add")])
     analysis.apply([(0, 1, 1, "add")])
     assert stored_links(db)[0, 1] == 11
 

@@ -44,9 +44,8 @@ def test_json_fields_and_the_columns_of_result_queries(release, named_server, db
 
 
 @pytest.fixture
-def old(release, driver):
+def old(release, driver, no_schema):
     """A connection to the database as that release left it."""
-    empty_database(driver)
     dump = recorded("database", release)
     with driver.session() as session:
         for (text,) in dump["schema"]:

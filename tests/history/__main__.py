@@ -1,0 +1,29 @@
+"""Run a long history on a server of its own: python -m tests.history"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from graphdb_comm.server import LocalServer
+from tests.history.running import History
+from tests.neo4j_server import SETTINGS
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m tests.history", description=__doc__)
+    parser.add_argument("--faults", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--old-lock", action="store_true", help="lock as format 1 did, to see the checker fail")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        server = LocalServer(Path(folder), settings=SETTINGS)
+        try:
+            history = History(server, restart_every=100, **vars(arguments))
+            faults = history.run()
+        finally:
+            server.stop()
+    for what, count in sorted(history.counts.items()):
+        print(f"{count:7,}  {what}")
+    print(f"{history.faults:,} faults, {history.model.acknowledged:,} acknowledged changes, {len(faults)} differences")
+    print(*faults, sep="\n")
+    sys.exit(bool(faults))

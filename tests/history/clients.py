@@ -1,0 +1,131 @@
+"""The clients: jobs of the package under faults, and plain Cypher writers."""
+
+import itertools
+import re
+import time
+
+import neo4j
+
+from graphdb_comm.store import statements
+from tests.cutting_proxy import CUTS, CuttingProxy
+from tests.history.model import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
+from tests.live.doomed import Job
+
+_MOST_RERUNS = 30
+_PASSING = ("ConnectError", "CommitInDoubt", "BusyError")
+
+
+def use_the_old_lock():
+    """`SET r.weight = r.weight`, which reads before it locks."""
+    template = statements._template
+    lock = "SET r.graphdb_comm_lock = true\nREMOVE r.graphdb_comm_lock"
+    assert lock in template("lock/relationships")
+    statements._template = lambda name: template(name).replace(lock, "SET r.{{weight}} = r.{{weight}}")
+
+
+def run_jobs(history, client, rng):
+    """Each batch is run again, as its error advises or under its id, until it is acknowledged."""
+    with CuttingProxy(history.uri) as proxy:
+        for step in itertools.count():
+            if history.is_over.is_set():
+                return
+            name, method = rng.choice([*ANALYSES]), rng.choice(["apply"] * 4 + ["sync", "sync", "detect"])
+            keywords = {}
+            if method == "apply":
+                id = rng.choice([f"{client}/{step}", None])
+                keywords = {"changes": _batch(history, client, rng), "batch_id": id}
+            job = Job(proxy.uri, history.auth, name, method, keywords, rng.choice([5, 20_000]), history.prepare)
+            for attempt in range(_MOST_RERUNS + 1):
+                assert attempt < _MOST_RERUNS, f"a job failed for good: {job}"
+                if _is_done(history, job, proxy, rng, with_fault=rng.random() < 0.7 ** (attempt + 1)):
+                    break
+            history.model.acknowledge(keywords.get("changes", []))
+            history.count(method)
+
+
+def _is_done(history, job, proxy, rng, *, with_fault):
+    # With no id, nobody can know what a killed batch did.
+    may_kill = job.keywords.get("batch_id", True)
+    fault = rng.choice([*CUTS, *["kill"] * 2 * bool(may_kill)]) if with_fault else None
+    proxy.cut(
+        fault if fault in CUTS else None,
+        passing=rng.randrange(25) if fault == "after a request" else rng.choice([0, 0, 1, 2]),
+    )
+    killed, _, error = job.run(rng.randrange(1, 16 if job.batch_rows > 5 else 40) if fault == "kill" else 0)
+    if killed or proxy.has_cut:
+        history.count_fault(fault)
+    if error:
+        assert error.startswith(_PASSING), error
+        history.count(error.partition(":")[0])
+        if advised := re.search(r"--batch-id (\S+)", error):
+            job.keywords["batch_id"] = advised[1]
+        time.sleep(0.5)
+    return not killed and (not error or "went in whole" in error)
+
+
+def _batch(history, client, rng):
+    # The same few new nodes are open to all clients at a time, so that they race to create them.
+    newcomer = 1000 + history.faults // 4
+    kinds = [
+        lambda: (*rng.choice(HOT), rng.randint(1, 9), "add"),
+        lambda: (*rng.choice(HOT)[::-1], rng.randint(1, 9), "add"),
+        lambda: (*rng.choice(LEDGERS), rng.randint(1, 9), "append"),
+        lambda: (newcomer, rng.choice([newcomer + 1, NODES[newcomer % len(NODES)]]), 1, "add"),
+    ]
+    owned = [(*pair, rng.choice([0, 5, 40]), "set") for pair in rng.sample(owned_pairs(client), rng.randint(0, 3))]
+    return [rng.choice(kinds)() for _ in range(rng.randint(1, 12))] + owned
+
+
+_WRITES = {
+    "add": "MATCH (:Node {id: $one})-[r:LINK]-(:Node {id: $other}) SET r.weight = r.weight + $weight",
+    "append": "MATCH (b:Node {id: $other}) MERGE (a:Node {id: $one}) CREATE (a)-[:LINK {weight: $weight}]->(b)",
+    "visit": "MATCH (n:Node {id: $one}) SET n.visits = n.visits + 1",
+    "upsert": "MATCH (n:Node {id: $one}) SET n.lock = true WITH n SET n = {id: n.id, note: n.note, visits: n.visits}",
+    "delete_node": "MATCH (n:Node {id: $one}) DETACH DELETE n",
+}
+
+
+def write_cypher(history, client, rng):
+    """Managed transactions as users write them, each open for a while and with a marker against a lost reply."""
+    own = []
+
+    def work(transaction, marker, changes):
+        attempts.append(marker)
+        if transaction.run("MATCH (d:Done {marker: $marker}) RETURN d", marker=marker).single():
+            return
+        transaction.run("CREATE (:Done {marker: $marker})", marker=marker)
+        for one, other, weight, op in changes:
+            transaction.run(_WRITES[op], one=one, other=other, weight=weight).consume()
+            time.sleep(rng.random() * 0.04)
+
+    with neo4j.GraphDatabase.driver(history.uri, auth=history.auth, max_transaction_retry_time=120) as driver:
+        for step in itertools.count():
+            if history.is_over.is_set():
+                return
+            changes = [(*rng.choice(HOT), 100, "add"), *((node, None, 0, "visit") for node in rng.sample(NODES, 2))]
+            if step % 5 == 0:
+                own.append(-1 - 2 * step - client % 2)
+                changes += [(own[-1], other, 20, "append") for other in rng.sample(NODES, 2)]
+            elif step % 5 == 1 and len(own) > 3:
+                changes.append((own.pop(0), None, 0, "delete_node"))
+            elif step % 5 == 2:
+                changes.append((rng.choice(NODES), None, 0, "upsert"))
+            attempts = []
+            while not _commits(driver, work, f"{client}/{step}", changes):
+                assert history.was_restarted_lately(), "a writer failed for good"
+            history.model.acknowledge(changes)
+            history.count("writer's transaction")
+            history.count("writer's retry", len(attempts) - 1)
+            time.sleep(rng.random() * 0.3)
+
+
+def _commits(driver, work, *arguments):
+    try:
+        with driver.session() as session:
+            session.execute_write(work, *arguments)
+    except (neo4j.exceptions.IncompleteCommit, neo4j.exceptions.Neo4jError) as error:
+        if (getattr(error, "code", None) or "").endswith("DeadlockDetected"):
+            raise
+        time.sleep(1)
+        return False
+    return True

@@ -1,0 +1,91 @@
+"""The graph, what each client may do to it, and what must hold at the end.
+
+Changes to shared links commute, and all others have one owner, so the right graph follows from the acknowledged changes
+in any order.
+"""
+
+import threading
+from collections import Counter, defaultdict
+
+from tests.live.graphs import check_invariants, cypher, planted
+
+ANALYSES = {"one": {}, "two": {"link": True}}
+LINKS = [(u, v, round(10 * weight)) for u, v, weight in planted(8)]
+NODES = sorted({end for link in LINKS for end in link[:2]})
+HOT = [link[:2] for link in LINKS[::40]]  # all clients add to these
+LEDGERS = [link[:2] for link in LINKS[1::40]]  # and append to these
+
+
+def owned_pairs(client):
+    return [link[:2] for link in LINKS[2 + client :: 40]]
+
+
+def create(db):
+    """With no index and no constraint, and with properties of the user's on everything."""
+    cypher(db, "UNWIND $ids AS id CREATE (:Node {id: id, note: 'n' + id, visits: 0})", ids=NODES)
+    text = """UNWIND $links AS link MATCH (a:Node {id: link[0]}), (b:Node {id: link[1]})
+              CREATE (a)-[:LINK {weight: link[2], memo: 'old'}]->(b), (a)-[:OTHER {weight: -1}]->(b)"""
+    cypher(db, text, links=[list(link) for link in LINKS])
+
+
+class Model:
+    def __init__(self):
+        self._lock = threading.Lock()
+        self.links = defaultdict(list, {(u, v): [[weight, "old"]] for u, v, weight in LINKS})
+        self.visits = Counter(dict.fromkeys(NODES, 0))
+        self.made = set()  # nodes that apply or a writer has created
+        self.acknowledged = 0
+
+    def acknowledge(self, changes):
+        with self._lock:
+            self.acknowledged += len(changes)
+            for one, other, weight, op in changes:
+                self._play(one, other, weight, op)
+
+    def _play(self, one, other, weight, op):
+        if op == "visit":
+            self.visits[one] += 1
+        elif op == "delete_node":
+            self.made.remove(one)
+            self.links = defaultdict(list, {pair: its for pair, its in self.links.items() if one not in pair})
+        elif op != "upsert":
+            links = self.links[min(one, other), max(one, other)]
+            self.made.update({one, other} - self.visits.keys())
+            if op == "set" and not weight:
+                links.clear()
+            elif op == "append" or not links:
+                links.append([weight, None])
+            else:
+                links[0][0] = weight + links[0][0] * (op == "add")
+
+    def faults(self, db):
+        """How the user's graph differs from the acknowledged changes."""
+        nodes = Counter()
+        for labels, properties in cypher(db, "MATCH (n:Node) RETURN labels(n), properties(n)"):
+            own = {name: value for name, value in properties.items() if name.split("_")[0] not in ANALYSES}
+            nodes[repr((labels, sorted(own.items())))] += 1
+        right = [[("id", id), ("note", f"n{id}"), ("visits", visits)] for id, visits in self.visits.items()]
+        nodes.subtract(repr((["Node"], properties)) for properties in right + [[("id", id)] for id in self.made])
+
+        links = Counter()
+        for u, v, type, properties in cypher(
+            db, "MATCH (a:Node)-[r]->(b:Node) RETURN a.id, b.id, type(r), properties(r)"
+        ):
+            links[repr((min(u, v), max(u, v), type, sorted(properties.items())))] += 1
+        links.subtract(repr((u, v, "OTHER", [("weight", -1)])) for u, v, _ in LINKS)
+        for (u, v), its in self.links.items():
+            for weight, memo in its:
+                links[repr((u, v, "LINK", [("memo", memo)] * bool(memo) + [("weight", weight)]))] -= 1
+        return [f"{'extra' if count > 0 else 'missing'}: {what}" for what, count in {**nodes, **links}.items() if count]
+
+
+def check_analyses(db):
+    """After one more sync, all that is stored equals a recount."""
+    for name in ANALYSES:
+        db.analysis(name).sync()
+        check_invariants(db, name=name)
+        assert db.analysis(name).sync().nodes_written == 0
+    linked = cypher(
+        db, "MATCH (n:Node) RETURN coalesce(n.two_all, []), [(n)-[:IN_COMMUNITY]->(s:CommunitySummary) | s.id]"
+    )
+    assert all(sorted(listed) == sorted(ends) for listed, ends in linked)
