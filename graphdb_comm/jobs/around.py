@@ -11,7 +11,7 @@ from graphdb_comm.algorithms import expansion
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Snapshot
-from graphdb_comm.jobs.full_read import warn_of_bad_weights
+from graphdb_comm.jobs.full_read import refuse_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.store.keys import as_stored
@@ -27,6 +27,7 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
     strengths: dict[str, float] = {}
     while True:
         snapshot, graph = view.snapshot, view.graph
+        refuse_bad_weights(snapshot.odd_weights)
         border = snapshot.nodes.element_ids[~snapshot.loaded].tolist()
         if unknown := [id for id in border if id not in strengths]:
             strengths |= dict.fromkeys(unknown, 0.0) | read_strengths(scope, unknown)
@@ -45,7 +46,6 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
             **options,
         )
         if not wanted.any():
-            warn_of_bad_weights(snapshot.odd_weights)
             return _member_frame(snapshot, graph, members)
         view.widen(snapshot.nodes.element_ids[wanted].tolist())
 

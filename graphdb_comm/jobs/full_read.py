@@ -42,6 +42,11 @@ def read_to_write(scope: Scope, state: AnalysisState | None) -> Snapshot:
     return snapshot
 
 
+def refuse_bad_weights(odd: OddWeights) -> None:
+    if odd.bad:
+        raise InputError(f"{odd.example} Correct it, or ignore all weights with --unweighted (weight=None in Python).")
+
+
 def warn_of_bad_weights(odd: OddWeights) -> None:
     if odd.bad:
         more = f"It and {odd.bad - 1:,} more with a bad weight are" if odd.bad > 1 else "It is"
@@ -51,11 +56,7 @@ def warn_of_bad_weights(odd: OddWeights) -> None:
 def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | None) -> tuple[Scope, Snapshot]:
     """The scope comes back without a key if none was asked for and `id` does not name the nodes."""
     snapshot = read_to_write(scope, state)
-    if snapshot.odd_weights.bad:
-        raise InputError(
-            f"{snapshot.odd_weights.example} "
-            "Correct it, or ignore all weights with --unweighted (weight=None in Python)."
-        )
+    refuse_bad_weights(snapshot.odd_weights)
     key, nodes = scope.selection.key, snapshot.nodes
     keyless = int((nodes.keyless_degree >= 0).sum())
     without_key = replace(scope, selection=replace(scope.selection, key=None))

@@ -30,12 +30,16 @@ def existing_indexes(connection: Connection) -> dict[Index, str]:
 def _create(connection: Connection, template: str, prefix: str, index: Index) -> str:
     name = prefix + hashlib.sha256("\0".join(index).encode()).hexdigest()[:16]
     properties = ", ".join(f"n.{quoted(property)}" for property in index[1:])
-    change_schema(connection, statement(template, {"index": name, "label": quoted(index[0]), "properties": properties}))
+    change_schema(
+        connection,
+        statement(template, {"index": name, "label": quoted(index[0]), "properties": properties}),
+        is_instant=prefix == _PREFIX,
+    )
     return name
 
 
 def _drop(connection: Connection, name: str) -> None:
-    change_schema(connection, statement("schema/drop_index", {"index": quoted(name)}))
+    change_schema(connection, statement("schema/drop_index", {"index": quoted(name)}), is_instant=True)
 
 
 def _needed(states: Iterable[AnalysisState], existing: dict[Index, str]) -> set[Index]:

@@ -28,6 +28,7 @@ T = TypeVar("T")
 _LOOK_EVERY_SECONDS = 0.06
 # How long a write may wait while it holds locks. It grows with each attempt, so that busy writers cannot starve it.
 _FIRST_PATIENCE, _MOST_PATIENCE = 0.01, 0.5
+_INSTANT_SECONDS = 0.5
 _MOST_AWAITED_AHEAD = 20_000  # locks in a job; each costs several times as much as its write
 _ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
 
@@ -43,6 +44,21 @@ class Locks(NamedTuple):
 NO_LOCKS = Locks()
 
 
+class _Write(NamedTuple):
+    started: float
+    patience: float
+    is_instant: bool
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.started
+
+    def is_overdue(self, waited_milliseconds: int | None) -> bool:
+        if waited_milliseconds is None:
+            return self.is_instant and self.age > _INSTANT_SECONDS + 4 * self.patience
+        return waited_milliseconds >= 1000 * self.patience
+
+
 def in_lock_order(element_ids: Sequence[str]) -> list[str]:
     """Every job locks in this order, which is also that of the server's storage."""
     return sorted(set(element_ids), key=lambda id: (len(id), id))
@@ -54,7 +70,7 @@ class LockWatch:
     def __init__(self, connection: Connection) -> None:
         self._connection, self._over = connection, threading.Event()
         self._job, self._serials = uuid.uuid4().hex, itertools.count()
-        self._under_way: dict[int, tuple[float, float]] = {}  # by serial, the start and the patience
+        self._under_way: dict[int, _Write] = {}  # by serial
         self._may_await_ahead = _MOST_AWAITED_AHEAD
         self._others_hold_locks: Future[bool] = Future()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -62,16 +78,19 @@ class LockWatch:
     def close(self) -> None:
         self._over.set()
 
-    def giving_way(self, write: Callable[[Tags], T], locks: Locks = NO_LOCKS) -> T:
-        """Run `write`, whose transaction must carry the tags, until it gets through."""
+    def giving_way(self, write: Callable[[Tags], T], locks: Locks = NO_LOCKS, *, is_instant: bool = False) -> T:
+        """Run `write`, whose transaction must carry the tags, until it gets through.
+
+        The server does not show every wait. One that `is_instant` is taken to wait as soon as it is slow.
+        """
         limit, patience = connections.WRITE_TIMEOUT_SECONDS, _FIRST_PATIENCE
         deadline = time.monotonic() + limit
         count = len(locks.nodes) + len(locks.starts)
         self._may_await_ahead -= count
-        must_wait = count and self._may_await_ahead >= 0 and self._others_hold_locks.result()
+        must_wait = count > 0 and self._may_await_ahead >= 0 and self._others_hold_locks.result()
         while time.monotonic() < deadline and (not must_wait or self._wait_for(locks)):
             serial = next(self._serials)
-            self._under_way[serial] = time.monotonic(), patience
+            self._under_way[serial] = _Write(time.monotonic(), patience, is_instant)
             try:
                 return write(OWN_TAGS | {"graphdb_comm_job": self._job, "write": serial})
             except StatementError as error:
@@ -80,7 +99,7 @@ class LockWatch:
             finally:
                 del self._under_way[serial]
             time.sleep(patience)
-            must_wait, patience = count, min(2 * patience, _MOST_PATIENCE)
+            must_wait, patience = count > 0, min(2 * patience, _MOST_PATIENCE)
         raise BusyError(
             f"Another client's transaction has held a lock that this job needs for {limit:g} s. "
             "SHOW TRANSACTIONS names it. Try again when it has ended."
@@ -106,17 +125,16 @@ class LockWatch:
             self._others_hold_locks.set_result(holders > 0)
         while not self._over.wait(_LOOK_EVERY_SECONDS):
             under_way = self._under_way.copy()
-            if any(time.monotonic() - started > _LOOK_EVERY_SECONDS / 2 for started, _ in under_way.values()):
+            if any(write.age > _LOOK_EVERY_SECONDS / 2 for write in under_way.values()):
                 with suppress(Error):  # the write's own timeout still holds
                     self._end_blocked(under_way)
 
-    def _end_blocked(self, under_way: dict[int, tuple[float, float]]) -> None:
+    def _end_blocked(self, under_way: dict[int, _Write]) -> None:
         rows = self._connection.run_briefly(statement("lock/own_transactions"), job=self._job)["transactions"]
         own = [id for id, *_ in rows]
         for id, serial, status, waited in rows:
             blockers = status.partition("[")[2].rstrip("]").split(", ")
-            is_overdue = serial in under_way and waited is not None and waited >= 1000 * under_way[serial][1]
-            if is_overdue and not set(blockers) <= set(own):
+            if serial in under_way and under_way[serial].is_overdue(waited) and not set(blockers) <= set(own):
                 self._connection.run_briefly(statement("lock/terminate"), id=id)
 
 

@@ -75,12 +75,12 @@ def migrate(connection: Connection, finish: Callable[[], None]) -> list[str]:
     return applied
 
 
-def change_schema(connection: Connection, text: str) -> None:
+def change_schema(connection: Connection, text: str, *, is_instant: bool = False) -> None:
     for attempts_left in range(20, -1, -1):
         try:
             # While a change of the schema waits for one transaction, all that come after wait for it.
             with closing(LockWatch(connection)) as watch:
-                watch.giving_way(partial(connection.run_locking, text, {}))
+                watch.giving_way(partial(connection.run_locking, text, {}), is_instant=is_instant)
             return
         except StatementError as error:
             if error.code not in _RACES or not attempts_left:

@@ -11,7 +11,7 @@ from tests.cutting_proxy import CUTS, CuttingProxy
 from tests.history.model import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
 from tests.live.doomed import Job
 
-_MOST_RERUNS = 30
+_PATIENCE_SECONDS = 300
 _PASSING = ("ConnectError", "CommitInDoubt", "BusyError")
 
 
@@ -35,8 +35,9 @@ def run_jobs(history, client, rng):
                 id = rng.choice([f"{client}/{step}", None])
                 keywords = {"changes": _batch(history, client, rng), "batch_id": id}
             job = Job(proxy.uri, history.auth, name, method, keywords, rng.choice([5, 20_000]), history.prepare)
-            for attempt in range(_MOST_RERUNS + 1):
-                assert attempt < _MOST_RERUNS, f"a job failed for good: {job}"
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            for attempt in itertools.count():
+                assert time.monotonic() < deadline, f"a {method} failed for good"
                 if _is_done(history, job, proxy, rng, with_fault=rng.random() < 0.7 ** (attempt + 1)):
                     break
             history.model.acknowledge(keywords.get("changes", []))

@@ -9,8 +9,8 @@ from tests.live.graphs import cypher
 
 def wait_until_blocked(db, job, *, count=1, doing=""):
     """Until that many transactions, whose statements hold the text `doing`, wait for a lock."""
-    text = """SHOW TRANSACTIONS YIELD status, currentQuery
-              WHERE status STARTS WITH 'Blocked' AND currentQuery CONTAINS $doing RETURN count(*)"""
+    text = """SHOW TRANSACTIONS YIELD resourceInformation AS awaited, currentQuery
+              WHERE awaited.lockMode IS NOT NULL AND currentQuery CONTAINS $doing RETURN count(*)"""
     deadline = time.monotonic() + 60
     while cypher(db, text, doing=doing)[0][0] < count:
         assert not job.done(), f"it did not wait for the lock, and gave {job.result()}"

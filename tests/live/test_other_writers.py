@@ -131,12 +131,20 @@ def test_the_job_gives_way_and_the_users_transaction_goes_through(db, job, lock_
     assert cypher(db, "MATCH (n:Node {mine: 2}) RETURN count(n)")[0][0] == 30
 
 
-def test_an_index_that_waits_for_one_transaction_holds_up_no_other(db):
+def test_an_index_that_waits_for_one_transaction_holds_up_no_other(no_schema, db, monkeypatch):
     db.load(ring_of_cliques(3))
+    attempts, run = threading.Semaphore(0), connection.Connection.run_locking
+
+    def counted(self, text, *more):
+        if text.startswith("CREATE INDEX"):
+            attempts.release()
+        return run(self, text, *more)
+
+    monkeypatch.setattr(connection.Connection, "run_locking", counted)
     with uncommitted(db, "CREATE (:Node {id: 99})") as (_, pool):
-        running = pool.submit(db.analysis("indexed_late", label="Node").detect)
-        wait_until_blocked(db, running, doing="CREATE INDEX")
-        pool.submit(cypher, db, "CREATE (:Node {id: 98})").result(timeout=20)
+        running = pool.submit(db.analysis(label="Node").detect)
+        assert attempts.acquire(timeout=30) and attempts.acquire(timeout=30), "it gave way and tried again"
+        pool.submit(cypher, db, "CREATE (:Node {id: 98})").result(timeout=30)
     assert running.result().nodes_written == 15
 
 
