@@ -15,11 +15,12 @@ from graphdb_comm.files.keywords import read_edges
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
 from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.runtime.wording import series
 from graphdb_comm.store import loading
 from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.load_plan import FULL_ID, plan_load
 from graphdb_comm.store.selection import (
     DEFAULT_KEY,
-    DEFAULT_LABEL,
     DEFAULT_TYPE,
     Scope,
     Selection,
@@ -94,8 +95,8 @@ class Database:
         self,
         data: Any,
         *,
-        label: str = DEFAULT_LABEL,
-        relationship: str = DEFAULT_TYPE,
+        label: str | None = None,
+        relationship: str | None = None,
         key: str = DEFAULT_KEY,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
@@ -104,16 +105,19 @@ class Database:
 
         `data` is anything that `gdc.detect` takes. All of it is checked before any is written, and loading it again
         changes nothing. `reading` settles what a file leaves open: source, target and weight (columns), unweighted,
-        format, encoding, delimiter, decimal, header and sheet.
+        format, encoding, delimiter, decimal, header, sheet, nodes and bipartite. `label` and `relationship` are by
+        default the file's own, or else Node and LINK.
 
         >>> db.load([(1, 2, 0.5), (2, 1, 1.0)], label="Town", relationship="ROAD")["edges"]
         1
         """
         clock = Stopwatch()
         quoted(key, "key")
-        selection = Selection(as_names([label], "label"), as_names([relationship], "relationship type"), key=key)
+        for name, kind in ((label, "label"), (relationship, "relationship type")):
+            as_names(None if name is None else [name], kind)
         with clock.stage("read"):
-            graph = loading.prepare(read_edges(data, reading), key)
+            graph = plan_load(read_edges(data, reading), label, relationship, key)
+        labels, types = graph.labels, sorted(graph.relationships) or [DEFAULT_TYPE]
         database = self._open
         database.migrate()
         for state in read_states(database.connection):
@@ -123,21 +127,26 @@ class Database:
             for name in graph.attributes.keys() & owned:
                 log.warning("The attribute %r is left out: the analysis %r owns that property.", name, state.name)
                 del graph.attributes[name]
-        scope = Scope(database.connection, f"load into {label}", selection)
+        scope = Scope(database.connection, f"load into {labels[0]}", Selection(tuple(labels), tuple(types), key=key))
         with clock.stage("load"), database.lease(scope.name, wait) as lease:
             loading.load(scope, lease, graph)
-        database.loaded_labels.add(label)
-        database.loaded_types.add(relationship)
-        if others := scope.count_nodes() - len(graph.keys):
+        database.loaded_labels.update(labels)
+        database.loaded_types.update(types)
+        if others := scope.count_nodes() - graph.label_count:
             log.warning(
-                "%s other %s nodes were there already. To keep graphs apart, give each a --label.", f"{others:,}", label
+                "%s other %s nodes were there already. To keep graphs apart, give each a --label.",
+                f"{others:,}",
+                series(labels, "or"),
             )
+        names = {"label": labels[0], "relationship": types[0], "key": key, "labels": labels, "relationships": types}
+        names["unique_key"] = FULL_ID if graph.has_kinds and (graph.shares_keys or others) else key
+        weights = [own.links.weights for own in graph.relationships.values()]
         counts = {
             "nodes": len(graph.keys),
-            "edges": len(graph.links.weights),
-            "total_weight": float(graph.links.weights.sum()),
+            "edges": sum(map(len, weights)),
+            "total_weight": float(sum(own.sum() for own in weights)),
         }
-        return {"label": label, "relationship": relationship, "key": key, **counts, "seconds": clock.seconds()}
+        return {**names, **counts, "seconds": clock.seconds()}
 
     def analysis(
         self,

@@ -65,14 +65,21 @@ def _source_of(data: Any, reading: Mapping[str, Any]) -> SourceGraph:
     edges = read_edges(data, reading)
     require_memory(len(edges.names), len(edges.sources), "Use a part of the graph")
     order, graph = edges.ranked()
-    attributes = edges.attributes
+    attributes = edges.ranked_attributes(order)
 
-    def attribute(name: str) -> Sequence[Any] | None:
-        return [attributes[name][at] for at in order.tolist()] if name in attributes else None
+    attribute = attributes.nodes.get
 
     def captions() -> Sequence[str | None] | None:
         values = attribute("name") or attribute("title") or attribute("label")
         return values and [None if value is None else str(value) for value in values]
 
     title = Path(data).name if isinstance(data, str | os.PathLike) and data != "-" else "Communities"
-    return SourceGraph(title, edges.names[order], graph, attribute, captions, missing_weights=edges.missing_weights)
+    return SourceGraph(
+        title,
+        edges.names[order],
+        graph,
+        attribute,
+        captions,
+        missing_weights=edges.missing_weights,
+        attributes=lambda: attributes,
+    )

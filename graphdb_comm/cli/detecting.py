@@ -12,7 +12,7 @@ from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import Named, Out, Projected, Selected, Server, Truth, Wait, text
 from graphdb_comm.cli.printing import listing, table
-from graphdb_comm.cli.reading_flags import Reading
+from graphdb_comm.cli.reading_flags import GraphReading
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def run(
     wait: Wait = None,
     how: AlgorithmFlags,
     where: Selected,
-    reading: Reading,
+    reading: GraphReading,
 ) -> Output:
     """Load a file, detect, and write communities to the nodes."""
     from graphdb_comm.files.keywords import read_edges
@@ -64,7 +64,7 @@ def run(
         with clock.stage("load"):
             loaded = db.load(edges, wait=wait, **names, key=where.key or "id")
         del edges
-        chosen = {part: loaded[part] for part in ("label", "relationship", "key")}
+        chosen = {"label": loaded["labels"], "relationship": loaded["relationships"], "key": loaded["unique_key"]}
         analysis = db.analysis(where.name, weight=None if where.unweighted else "weight", **chosen)
         result = analysis.detect(how.algorithm, overwrite=overwrite, link=link, wait=wait, **options)
         result.seconds = result.seconds | clock.seconds()
@@ -77,7 +77,7 @@ def load(
     *,
     wait: Wait = None,
     where: Selected,
-    reading: Reading,
+    reading: GraphReading,
 ) -> Output:
     """Import a graph. By default it becomes (:Node {id})-[:LINK {weight}]->(:Node)."""
     from graphdb_comm.files.keywords import read_edges
@@ -87,8 +87,12 @@ def load(
     with where.connect() as db:
         loaded = db.load(edges, wait=wait, **names, key=where.key or "id")
     counts = f"{counted(loaded['nodes'], 'node')} and {counted(loaded['edges'], 'relationship')}"
-    shape = "(:{label} {{{key}}})-[:{relationship} {{weight}}]->(:{label})".format(**loaded)
-    return Output(loaded | {"server": db.uri, "database": db.name}, f"Loaded {counts} as {shape}.")
+    label, type = "|".join(loaded["labels"]), "|".join(loaded["relationships"])
+    links = f"-[:{type} {{weight}}]->(:{label})" if loaded["edges"] or not loaded["nodes"] else ""
+    said = f"Loaded {counts} as (:{label} {{{loaded['key']}}}){links}."
+    if loaded["unique_key"] != loaded["key"]:
+        said += f" To analyse these labels together, pass --key {loaded['unique_key']}; for one of them, try --via."
+    return Output(loaded | {"server": db.uri, "database": db.name}, said)
 
 
 @command()
@@ -118,7 +122,7 @@ def compare(
     file: Annotated[str | None, Argument(help="A graph file, to compare in memory. [default: the database]")] = None,
     truth: Truth = None,
     where: Projected,
-    reading: Reading,
+    reading: GraphReading,
 ) -> Output:
     """Run all the algorithms side by side, and write nothing."""
     if file is not None:

@@ -7,12 +7,17 @@ from typer import Option
 
 from graphdb_comm.cli.flags import given, text
 
+_FORMATS = (
+    "csv, xlsx, parquet, json, npy, gml, graphml, gexf, pajek or mtx; or what a table's rows are: edgelist, matrix, "
+    "adjacency, sif or nodes."
+)
+
 
 @dataclass
 class Reading:
     source: Annotated[str | None, text("The file's source column, by name or number.", "COLUMN")] = None
     target: Annotated[str | None, text("The file's target column.", "COLUMN")] = None
-    format: Annotated[str | None, text("csv, xlsx, parquet, json, gml, graphml, gexf, pajek or mtx.", "KIND")] = None
+    format: Annotated[str | None, text(_FORMATS, "KIND")] = None
     encoding: Annotated[str | None, text("Such as utf-8 or cp1252.")] = None
     delimiter: Annotated[str | None, text("A character, or tab or space.", "CHAR")] = None
     decimal: Annotated[str | None, text("point or comma.", "MARK")] = None
@@ -23,3 +28,14 @@ class Reading:
 
     def keywords(self) -> dict[str, Any]:
         return given(self)
+
+
+@dataclass
+class GraphReading(Reading):
+    nodes: Annotated[list[str] | None, text("A table of the file's nodes. Repeat it for several.", "FILE")] = None
+    bipartite: Annotated[
+        bool | None, Option("--bipartite/--no-bipartite", help="Whether a link's ends are two kinds of node.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {name: value for name, value in super().keywords().items() if value != []}

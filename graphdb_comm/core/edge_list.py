@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.attributes import Attributes, Columns, with_labels
 from graphdb_comm.core.graph import Graph, build_graph
 
 
@@ -20,15 +21,32 @@ class EdgeList:
     sources: np.ndarray  # positions in `names`
     targets: np.ndarray
     weights: np.ndarray | None  # finite and not negative; None makes every linked pair weigh 1
-    attributes: dict[str, list[Any]] = field(default_factory=dict)  # a value or None for each of `names`
+    attributes: Columns = field(default_factory=dict)  # a value or None for each of `names`
     missing_weights: int = 0  # rows of a weighted source that had none, and count as 1
     description: str = ""  # one line on how the source was read
+    warnings: list[str] = field(default_factory=list)  # doubts that the caller must see
+    link_attributes: Columns = field(default_factory=dict)  # a value or None for each row
+    # What a source says of its place in Neo4j, if anything. A node's first label is its kind, and "" is the default.
+    labels: list[tuple[str, ...]] | None = None
+    types: list[str] | None = None  # of each row
+    keys: np.ndarray | None = None  # where each kind has ids of its own: 1 for the node User:1
 
     def ranked(self) -> tuple[np.ndarray, Graph]:
         """The order that sorts `names`, and the graph whose node i is `names[order[i]]`."""
         order = rank_order(self.names)
         rank = inverse(order)
         return order, build_graph(len(order), rank[self.sources], rank[self.targets], self.weights)
+
+    def ranked_attributes(self, order: np.ndarray) -> Attributes:
+        nodes, links = with_labels(self.attributes, self.link_attributes, self.labels, self.types)
+        rank, positions = inverse(order), order.tolist()
+        ranked = {name: [values[at] for at in positions] for name, values in nodes.items()}
+        rows = slice(None if links else 0)  # a result keeps these, and a large graph has many
+        return Attributes(ranked, rank[self.sources[rows]], rank[self.targets[rows]], links)
+
+
+def full_name(kind: str, key: Any) -> str:
+    return f"{kind}:{key}" if kind else str(key)
 
 
 def name_array(names: Sequence[Any]) -> np.ndarray:

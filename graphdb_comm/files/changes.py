@@ -12,12 +12,13 @@ import pandas as pd
 
 from graphdb_comm.core.changes import Change
 from graphdb_comm.errors import InputError
+from graphdb_comm.files.layouts.link_table import check_one_kind
+from graphdb_comm.files.link_rows import read_link_rows
 from graphdb_comm.files.messages import listed, shown
 from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
-from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, OPS, WEIGHTS, operation_of, word_of
 from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id
@@ -30,7 +31,7 @@ _FIELDS = ("source", "target", "weight", "op")
 def read_changes(data: Any, options: ReadOptions = DEFAULTS) -> tuple[list[Change], str]:
     """The changes in a file, a DataFrame, or tuples or dicts, in order, and a line on how they were read."""
     if isinstance(data, pd.DataFrame) or is_file(data):
-        table = read_table(data, CHANGES, options)
+        table = read_link_rows(data, "changes", CHANGES, options)
         changes = _from_table(table, options) if table.columns else []
         if lone := sum(change.op == "add_node" for change in changes):
             table.notes.append(f"{counted(lone, 'node')} to add")
@@ -72,6 +73,7 @@ def _from_table(table: Table, options: ReadOptions) -> list[Change]:
     # A weight of 0 deletes a link of an unweighted graph too, so a column that is clearly the weights is always read.
     is_clear = not table.header or usual_column(table, WEIGHTS, ()) is not None
     roles = link_roles(table, replace(options, unweighted=False) if is_clear else options, with_op=True)
+    check_one_kind(table, roles, options)
     weights: list[Any] = [None] * len(table)
     if roles.weight is not None:
         cells = table.columns[roles.weight]

@@ -9,10 +9,11 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from graphdb_comm.errors import InputError
+from graphdb_comm.files.layouts.link_table import check_one_kind
+from graphdb_comm.files.link_rows import read_link_rows
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
-from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, series_of, text_of
 from graphdb_comm.files.tables.vocabulary import LINKS
 from graphdb_comm.files.values.ids import table_ends
@@ -27,11 +28,12 @@ def read_events(data: Any, options: ReadOptions = DEFAULTS) -> tuple[pd.DataFram
             f"Events cannot be read from this {type(data).__name__}. "
             "Pass a path or a DataFrame with the columns source, target and time."
         )
-    table = read_table(data, LINKS, options)
+    table = read_link_rows(data, "events", LINKS, options)
     if options.time is None:
         _join_date_and_time(table)
     roles = link_roles(table, options, timed=True)
     assert roles.time is not None
+    check_one_kind(table, roles, options)
     names, sources, targets = table_ends(table, roles.source, roles.target)
     times = read_times(table, roles.time, options)
     weights, _ = table_weights(table, roles.weight, options)

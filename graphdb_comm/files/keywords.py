@@ -40,6 +40,8 @@ def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
     with task("Reading"):
         edges = read_graph(data, read_options(keywords))
     announce(data, edges.description)
+    for warning in edges.warnings:
+        log.warning("%s", warning)
     if edges.missing_weights:
         log.warning("%s of the links have no weight, and count as 1.", f"{edges.missing_weights:,}")
     return edges

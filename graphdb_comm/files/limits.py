@@ -49,6 +49,12 @@ def check_padding(name: str, cells: int, given: int) -> None:
         raise InputError(f"{name} has a few rows far longer than the rest, past the limit. Give all the same columns.")
 
 
+def check_kinds(name: str, count: int) -> None:
+    """Each takes statements of its own to load."""
+    if count > COLUMNS:
+        raise InputError(f"{name} has more than the limit of {COLUMNS:,} labels or types. Leave some out.")
+
+
 def check_nesting(place: str, depth: int) -> None:
     if depth > NESTING:
         raise InputError(f"{place}: nested deeper than the limit of {NESTING} levels. Export the graph again, flat.")

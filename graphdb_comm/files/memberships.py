@@ -33,6 +33,7 @@ def read_memberships(data: Any, options: ReadOptions = DEFAULTS) -> tuple[Pairs,
 
     The options `source` and `target` name the columns of the node and the community.
     """
+    options.refuse_graph_options("known communities")
     if isinstance(data, pd.DataFrame):
         if data.shape[1] == 1 and data.index.name is not None:
             data = data.reset_index(allow_duplicates=True)

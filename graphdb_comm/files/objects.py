@@ -7,17 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.table import Table, describe, objects
-from graphdb_comm.files.values.attributes import attribute_columns, weight_values
+from graphdb_comm.files.tables.table import describe, objects
+from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
 from graphdb_comm.files.values.ids import link_ends, own_id
-from graphdb_comm.files.values.numbers import check_weights, listed_weights, table_weights
+from graphdb_comm.files.values.numbers import check_weights, listed_weights
 
 
 def read_object(data: Any, options: ReadOptions) -> EdgeList:
@@ -27,8 +26,6 @@ def read_object(data: Any, options: ReadOptions) -> EdgeList:
         return _from_igraph(data, options)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         return from_matrix(data, "the matrix", [], options)
-    if isinstance(data, np.ndarray) and (data.ndim != 1 or data.dtype.kind not in "OV") and data.size:
-        return _from_array(np.asarray(data), options)
     if isinstance(data, Iterable) and not isinstance(data, dict | bytes | bytearray):
         return _from_tuples(data.tolist() if isinstance(data, np.ndarray) else without_keys(data), options)
     raise InputError(
@@ -93,7 +90,9 @@ def _assembled(
     values = weight_values(name, edge_records, ("weight",), notes, options)
     weights, missing = listed_weights(values, where, notes, options)
     names = name_array([own_id(node) for node in nodes])
-    return EdgeList(names, sources, targets, weights, attribute_columns(node_records), missing, describe(name, notes))
+    edges = EdgeList(names, sources, targets, weights, attribute_columns(node_records), missing, describe(name, notes))
+    edges.link_attributes = link_columns(edge_records, options)
+    return edges
 
 
 def from_matrix(matrix: Any, name: str, notes: list[str], options: ReadOptions, first_node: int = 0) -> EdgeList:
@@ -119,22 +118,6 @@ def from_matrix(matrix: Any, name: str, notes: list[str], options: ReadOptions, 
     names = np.arange(first_node, first_node + matrix.shape[0], dtype=np.int64)
     weights = None if options.unweighted else values[kept]
     return EdgeList(names, rows[kept], columns[kept], weights, description=describe(name, notes))
-
-
-def _from_array(array: np.ndarray, options: ReadOptions) -> EdgeList:
-    is_adjacency = array.shape == (3, 3) and array.dtype.kind in "iufb" and (array == array.T).all()
-    if array.ndim != 2 or array.shape[1] not in (2, 3) or (is_adjacency and not array.diagonal().any()):
-        raise InputError(
-            f"The array of shape {array.shape} is not a list of links. Give it one row of (source, target[, weight]) "
-            "for each link, or pass an adjacency matrix as scipy.sparse.csr_array(matrix)."
-        )
-    columns = [pd.Series(column, copy=False) for column in array.T]
-    table = Table("the array", None, columns, range(len(array)), notes=["a link a row"], from_file=False)
-    ends = link_ends(columns[0], columns[1], table.where)
-    if len(columns) == 3 and array.dtype.kind == "f" and not options.unweighted:
-        check_weights(array[:, 2], table.where)  # NaN stands for a missing value only in a DataFrame
-    weights, missing = table_weights(table, 2 if len(columns) == 3 else None, options)
-    return EdgeList(*ends, weights, {}, missing, table.description)
 
 
 def _from_tuples(links: list[Any], options: ReadOptions) -> EdgeList:

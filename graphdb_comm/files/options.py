@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 
 GRAPH_FORMATS = ("gml", "graphml", "gexf", "pajek", "mtx")
 LIST_FORMATS = ("communities", "memberships")
-FORMATS = ("csv", "xlsx", "parquet", "json", *GRAPH_FORMATS, *LIST_FORMATS)
+LAYOUTS = ("edgelist", "matrix", "adjacency", "sif", "nodes")  # what the rows mean, in any kind of table
+FORMATS = ("csv", "xlsx", "parquet", "json", "npy", *GRAPH_FORMATS, *LAYOUTS, *LIST_FORMATS)
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 
 _OTHER_SPELLINGS = {
-    "format": {"tsv": "csv", "txt": "csv", "edgelist": "csv", "net": "pajek", "excel": "xlsx", "jsonl": "json"},
+    "format": {"tsv": "csv", "txt": "csv", "adjlist": "adjacency", "net": "pajek", "excel": "xlsx", "jsonl": "json"},
     "delimiter": {**DELIMITERS, "\\t": "\t", "spaces": " ", "whitespace": " "},
     "decimal": {"comma": ",", "point": ".", "dot": "."},
 }
@@ -36,10 +37,12 @@ class ReadOptions:
     header: bool | None = None
     date_format: str | None = None  # dmy, mdy, ymd, seconds, milliseconds, excel or a strptime pattern
     sheet: str | None = None  # a name, or a number from 1
+    nodes: Any = None  # a table of nodes to go with a table of links, or a list of them
+    bipartite: bool | None = None  # whether the two ends of a link are different kinds of node
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is not None and name not in ("unweighted", "header"):
+            if value is not None and name not in ("unweighted", "header", "nodes", "bipartite"):
                 text = str(value).lower() if name == "format" else str(value)
                 object.__setattr__(self, name, _OTHER_SPELLINGS.get(name, {}).get(text.lower(), text))
         if self.format not in (None, *FORMATS):
@@ -49,6 +52,23 @@ class ReadOptions:
         mark = self.delimiter
         if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
             raise InputError(f"--delimiter {shown(mark)} cannot be used. Give one character, or tab or space.")
+
+    @property
+    def layout(self) -> str | None:
+        """Naming the columns of both ends asks for an edge list too."""
+        if self.format in LAYOUTS:
+            return self.format
+        return "edgelist" if self.source and self.target else None
+
+    def refuse_graph_options(self, what: str) -> None:
+        given = {
+            "--nodes": self.nodes is not None,
+            "--bipartite": self.bipartite,
+            f"--format {self.format}": self.layout not in (None, "edgelist"),
+        }
+        for flag, is_given in given.items():
+            if is_given:
+                raise InputError(f"{flag} is for a whole graph, not for {what}. Leave it out.")
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -66,6 +86,8 @@ class ReadKeywords(TypedDict, total=False):
     header: bool | None
     date_format: str | None
     sheet: str | int | None
+    nodes: Any
+    bipartite: bool | None
 
 
 DEFAULTS = ReadOptions()

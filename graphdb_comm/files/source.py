@@ -18,7 +18,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.encoding import to_utf8
 from graphdb_comm.files.messages import cause, listed, shown
-from graphdb_comm.files.options import ReadOptions
+from graphdb_comm.files.options import LAYOUTS, ReadOptions
 
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -35,7 +35,7 @@ _SIGNATURES = {
 }
 _ENDINGS = {"gml": "gml", "graphml": "graphml", "gexf": "gexf", "json": "json", "xlsx": "xlsx", "parquet": "parquet"}
 # Some of these would pass for an edge list, and give the wrong graph.
-_FOREIGN_ENDINGS = {"adjlist", "dimacs", "dl", "dot", "gdf", "gv", "html", "lgl", "metis", "ods", "tgf", "xls", "xml"}
+_FOREIGN_ENDINGS = {"dimacs", "dl", "dot", "gdf", "gv", "html", "lgl", "metis", "ods", "tgf", "xls", "xml"}
 _HEAD_BYTES = 16_384
 
 
@@ -45,6 +45,7 @@ class InputFile:
     data: bytes  # text is UTF-8 with "\n" line ends
     format: str
     notes: list[str]  # how it was read
+    ending: str = ""  # of its name, before that of any packing
 
 
 def is_file(data: Any) -> bool:
@@ -55,12 +56,15 @@ def open_source(given: Any, options: ReadOptions) -> InputFile:
     name, data, is_decoded = _read(given)
     data, notes = _unpacked(name, data)
     ending = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", name.lower()))[1][1:]
-    kind = options.format or _binary_format(name, data)
-    if kind not in ("xlsx", "parquet"):
+    has_layout = options.format in LAYOUTS
+    kind = (None if has_layout else options.format) or _binary_format(name, data)
+    if kind not in ("xlsx", "parquet", "npy"):
         data, encoding = to_utf8(name, data, "utf-8" if is_decoded else options.encoding)
         notes += encoding
+        if has_layout:
+            kind = "json" if re.match(_SIGNATURES["json"], data) else "csv"
         kind = kind or _text_format(name, data, ending)
-    return InputFile(name, data, kind, notes)
+    return InputFile(name, data, kind, notes, ending)
 
 
 def _read(given: Any) -> tuple[str, bytes, bool]:
@@ -131,6 +135,8 @@ def _binary_format(name: str, data: bytes) -> str | None:
         raise InputError(f"{name} is a tar archive. Unpack it and give the file of links.")
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:_HEAD_BYTES]):
         return "parquet"
+    if data.startswith(b"\x93NUMPY"):
+        return "npy"
     return "xlsx" if data.startswith(b"PK\x03\x04") else None
 
 

@@ -14,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.atomic import check_folder, replacing
@@ -50,11 +51,13 @@ def write_table(frame: pd.DataFrame, path: OutPath) -> None:
             plain.to_csv(file, sep="\t" if kind == "tsv" else ",", index=False, lineterminator=ending)
 
 
-def write_graph(path: OutPath, names: np.ndarray, graph: Graph, memberships: pd.DataFrame) -> None:
+def write_graph(
+    path: OutPath, names: np.ndarray, graph: Graph, memberships: pd.DataFrame, attributes: Attributes | None = None
+) -> None:
     """Write GraphML or GEXF. `names[i]` is node i, as the column `node` of `memberships` calls it."""
     lines = graphml_lines if _kind(path, GRAPH_ENDINGS) == "graphml" else gexf_lines
     with _text_file(path) as file:
-        file.writelines(lines(names, graph, memberships))
+        file.writelines(lines(names, graph, memberships, attributes or Attributes({}, np.zeros(0), np.zeros(0), {})))
 
 
 def _kind(path: OutPath, endings: tuple[str, ...]) -> str:

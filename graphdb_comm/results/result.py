@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
+from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import Error
@@ -35,6 +36,7 @@ class SourceGraph:
     captions: Callable[[], Sequence[str | None] | None] = lambda: None
     history: Callable[[], pd.DataFrame | None] = lambda: None
     missing_weights: int = 0
+    attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
 
 
 class Result:
@@ -204,7 +206,7 @@ class Result:
         """
         check_output(path)
         if is_graph_file(path):
-            write_graph(path, self._source.names, self._source.graph, self.memberships)
+            write_graph(path, self._source.names, self._source.graph, self.memberships, self._source.attributes())
         else:
             write_table(self.memberships, path)
 

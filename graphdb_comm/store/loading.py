@@ -1,98 +1,138 @@
-"""Importing an edge list: a node a key, a relationship a linked pair."""
+"""Importing a graph: a node a key, and a relationship for each linked pair and type."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from graphdb_comm.core.edge_list import EdgeList, inverse, rank_order
+from graphdb_comm.core.attributes import Columns
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.names import spellings
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.decoding import HEAVIEST
 from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
+from graphdb_comm.store.load_plan import LoadPlan, Relationships
+from graphdb_comm.store.load_plan import check_key as check_key
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.statements import quoted
 from graphdb_comm.store.threads import in_parallel
 
 BATCH_NODES = 5_000
 BATCH_LINKS = 20_000
-LONGEST_KEY = 4_000  # bytes; Neo4j cannot index a key of about twice this
 
 
-class Prepared(NamedTuple):
-    keys: np.ndarray
-    attributes: dict[str, list[Any]]
-    links: Links  # each pair once, as its first row ran
+def load(scope: Scope, lease: Lease, plan: LoadPlan) -> None:
+    """The scope selects the plan's labels."""
+    keys = plan.keys
+    for label in plan.labels:
+        ensure_unique_key(scope.connection, label, scope.selection.key or "")
+        if _narrowed(scope, labels=(label,)).count_nodes():
+            nodes = np.concatenate([own for labels, own in plan.nodes.items() if labels[0] == label])
+            keys = keys.astype(object)
+            keys[nodes] = name_array(_as_stored(scope, label, keys[nodes].tolist()))
+    element_ids = _write_nodes(scope, lease, plan._replace(keys=keys))
+    with task("Loading relationships", sum(len(own.links.weights) for own in plan.relationships.values())) as progress:
+        for type, relationships in plan.relationships.items():
+            for count in _write_links(_narrowed(scope, types=(type,)), lease, relationships, keys, element_ids):
+                progress.advance(count)
 
 
-def prepare(edges: EdgeList, key: str) -> Prepared:
-    """All the checks and the arithmetic, before anything is written."""
-    if edges.names.dtype == object:
-        for name in edges.names.tolist():
-            check_key(name)
-    weights = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
-    rows = np.flatnonzero((edges.sources != edges.targets) & (weights > 0))
-    order = rank_order(edges.names)
-    rank = inverse(order).astype(np.int64)
-    sources, targets = rank[edges.sources[rows]], rank[edges.targets[rows]]
-    pairs = np.minimum(sources, targets) * len(edges.names) + np.maximum(sources, targets)
-    _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
-    summed = np.ones(len(first)) if edges.weights is None else np.bincount(pair_of, weights[rows], len(first))
-    if (summed > HEAVIEST).any():
-        raise InputError(f"A weight is over the limit of {HEAVIEST:g}. Scale the weights down, or use --unweighted.")
-    attributes = {
-        name: [values[at] for at in order.tolist()] for name, values in edges.attributes.items() if name != key
-    }
-    for name in attributes:
-        if not name or "\0" in name:
-            raise InputError(f"Neo4j cannot store the node attribute {name!r}. Rename it.")
-    return Prepared(edges.names[order], attributes, Links(sources[first], targets[first], summed))
+def _narrowed(scope: Scope, **parts: Any) -> Scope:
+    return replace(scope, selection=replace(scope.selection, **parts))
 
 
-def check_key(name: Any) -> None:
-    if isinstance(name, str):
-        if len(name.encode(errors="replace")) > LONGEST_KEY:
-            raise InputError(f"The node {name[:30]!r}... has an id of over {LONGEST_KEY} bytes. Shorten it.")
-    elif not (isinstance(name, float) or (isinstance(name, int) and -(2**63) <= name < 2**63)):
-        raise InputError(f"Neo4j cannot store the node id {name!r}. Give the nodes text or 64-bit integer ids.")
+def _as_stored(scope: Scope, label: str, keys: list[Any]) -> list[Any]:
+    """Whether a file's 7 is a number or text depends on its other ids, so a node may be there in either way."""
+    text, given = scope.statement("load/stored_keys", new_label=quoted(label)), set(keys)
+
+    def stored(wanted: list[Any]) -> set[Any]:
+        def read(at: int) -> list[Any]:
+            return scope.connection.read(text, page={"keys": wanted[at : at + BATCH_NODES]})["keys"]
+
+        return {key for found in in_parallel(read, range(0, len(wanted), BATCH_NODES)) for key in found}
+
+    # A caller's graph may have both 7 and "7".
+    other_of = {key: other for key in keys for other in spellings(key)[1:] if other not in given}
+    others = stored(list(other_of.values()))
+    if not others:
+        return keys
+    own = stored(list(other_of))
+    # New nodes follow those that were found, where these are all of one type.
+    return [
+        other_of[key] if key in other_of and key not in own and (other_of[key] in others or not own) else key
+        for key in keys
+    ]
 
 
-def load(scope: Scope, lease: Lease, graph: Prepared) -> None:
-    (label,), (type,) = scope.selection.labels, scope.selection.types
-    holes = {"new_label": quoted(label), "new_type": quoted(type)}
-    ensure_unique_key(scope.connection, label, scope.selection.key or "")
+def _records(columns: Columns, rows: np.ndarray) -> list[dict[str, Any]]:
+    """Empty where there are no columns, which spares the driver a map for each row."""
+    positions = rows.tolist() if columns else []
+    return [{name: values[at] for name, values in columns.items() if values[at] is not None} for at in positions]
+
+
+def _write_nodes(scope: Scope, lease: Lease, plan: LoadPlan) -> np.ndarray:
+    def write(batch: tuple[tuple[str, ...], np.ndarray]) -> tuple[np.ndarray, list[str]]:
+        labels, nodes = batch
+        all_labels = "".join(f":{quoted(label)}" for label in labels)
+        text = scope.statement("load/nodes", new_label=quoted(labels[0]), all_labels=all_labels)
+        page = {"keys": plan.keys[nodes].tolist(), "attributes": _records(plan.attributes, nodes)}
+
+        def check(record: Any) -> None:
+            if len(record["ids"]) != len(nodes):
+                raise InputError("Several nodes in the database have one key. Load under another --label or --key.")
+
+        return nodes, lease.write([text], {"page": page}, check=check)["ids"]
+
+    batches = (
+        (labels, nodes[at : at + BATCH_NODES])
+        for labels, nodes in plan.nodes.items()
+        for at in range(0, len(nodes), BATCH_NODES)
+    )
+    element_ids = np.empty(len(plan.keys), object)
+    with task("Loading nodes", len(plan.keys)) as progress:
+        for nodes, ids in in_parallel(write, batches):
+            element_ids[nodes] = ids
+            progress.advance(len(ids))
+    return element_ids
+
+
+def _write_links(
+    scope: Scope, lease: Lease, relationships: Relationships, keys: np.ndarray, element_ids: np.ndarray
+) -> Iterator[int]:
+    """Those of the scope's one type. It yields how many more are written."""
+    links, attributes = relationships
     is_first = scope.count_relationships() == 0
-    element_ids = _write_nodes(scope.statement("load/nodes", **holes), lease, graph)
-    text = scope.statement("load/create_links" if is_first else "load/merge_links", **holes)
-    sources, targets, weights = graph.links
+    names = ["load/create_links" if is_first else "load/merge_links", *(["load/link_attributes"] if attributes else [])]
+    texts = [scope.statement(name, new_type=quoted(scope.selection.types[0])) for name in names]
     # A graph with no weights gets none, unless there are old ones to replace.
-    with_weights = not is_first or bool((weights != 1).any())
+    with_weights = not is_first or bool((links.weights != 1).any())
 
     def write(rows: np.ndarray) -> None:
-        nodes, places = np.unique(np.concatenate([sources[rows], targets[rows]]), return_inverse=True)
+        nodes, places = np.unique(np.concatenate([links.sources[rows], links.targets[rows]]), return_inverse=True)
         page = {
             "ids": element_ids[nodes].tolist(),
-            "keys": graph.keys[nodes].tolist(),
+            "keys": keys[nodes].tolist(),
             "starts": places[: len(rows)].tolist(),
             "ends": places[len(rows) :].tolist(),
-            "weights": weights[rows].tolist() if with_weights else [],
+            "weights": links.weights[rows].tolist() if with_weights else [],
+            "attributes": _records(attributes, rows),
         }
-        if lease.write_beside_others([text], {"page": page}, repeatable=False)["done"] != len(rows):
+        if lease.write_beside_others(texts, {"page": page}, repeatable=False)["done"] != len(rows):
             raise Error("Another client deleted nodes during the load. Run it again: nothing will be doubled.")
 
-    def write_block(rows: np.ndarray) -> None:
+    def write_block(rows: np.ndarray) -> int:
         for batch in np.array_split(rows, math.ceil(len(rows) / (1.25 * BATCH_LINKS))):
             write(batch)
-            progress.advance(len(batch))
+        return len(rows)
 
-    with task("Loading relationships", len(sources)) as progress:
-        for blocks in _rounds(graph.links, len(graph.keys)):
-            list(in_parallel(write_block, blocks))
+    for blocks in _rounds(links, len(keys)):
+        yield from in_parallel(write_block, blocks)
 
 
 def _rounds(links: Links, node_count: int) -> Iterator[list[np.ndarray]]:
@@ -104,26 +144,3 @@ def _rounds(links: Links, node_count: int) -> Iterator[list[np.ndarray]]:
     rows = np.split(np.argsort(block, kind="stable"), np.cumsum(np.bincount(block, minlength=ranges**2))[:-1])
     for first in range(0, ranges**2, ranges):
         yield [part for part in rows[first : first + ranges] if len(part)]
-
-
-def _write_nodes(text: str, lease: Lease, graph: Prepared) -> np.ndarray:
-    def write(at: int) -> list[str]:
-        keys = graph.keys[at : at + BATCH_NODES].tolist()
-        columns = (values[at : at + BATCH_NODES] for values in graph.attributes.values())
-        attributes = [
-            {name: value for name, value in zip(graph.attributes, row, strict=True) if value is not None}
-            for row in zip(*columns, strict=True)
-        ]
-
-        def check(record: Any) -> None:
-            if len(record["ids"]) != len(keys):
-                raise InputError("Several nodes in the database have one key. Load under another --label or --key.")
-
-        return lease.write([text], {"page": {"keys": keys, "attributes": attributes}}, check=check)["ids"]
-
-    element_ids: list[str] = []
-    with task("Loading nodes", len(graph.keys)) as progress:
-        for ids in in_parallel(write, range(0, len(graph.keys), BATCH_NODES)):
-            element_ids += ids
-            progress.advance(len(ids))
-    return np.array(element_ids, object)

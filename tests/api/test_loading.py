@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from tests.api.graphs import FRIENDS, contents, rows
+from graphdb_comm.store.attributes import read_attributes
+from graphdb_comm.store.nodes import read_nodes
+from tests.api.graphs import FRIENDS, contents, groups, rows, sets
+from tests.files.reading import stream
+from tests.files.test_property_graphs import EXPORTS
 from tests.shared_data import data_file
 
 
@@ -67,3 +71,58 @@ def test_msc_finds_the_lfr_communities_through_neo4j(db):
         result = analysis.detect(write=name == "n5000_g50")
         assert gdc.evaluate(result, data_file(f"lfr/{name}.truth"))["onmi"] >= 0.96, name
     pd.testing.assert_frame_equal(analysis.memberships(), gdc.detect(data_file(f"lfr/{name}")).memberships)
+
+
+def test_a_load_and_apply_find_a_node_whether_its_key_is_a_number_or_text(db):
+    days = ["source,target\n1,2\n2,3\n1,3\n3,X9\n", "source,target\n1,4\n2,4\n3,4\n"]
+    for label, order, expected in (("A", days, {"1", "2", "3", "4", "X9"}), ("B", days[::-1], {1, 2, 3, 4, "X9"})):
+        for text in order * 2:
+            db.load(stream(text), label=label)
+        analysis = db.analysis(label, label=label)
+        analysis.detect()
+        assert analysis.apply([(1, "2", 5.0), ("3", 4, 5.0)]).links_changed == 2
+        assert analysis.apply(stream("source,target\n4,X9\n")).links_changed == 1
+        assert ids(db, label) == expected
+        assert rows(db, f"MATCH (:{label})-[r]->() RETURN count(r)") == [(8,)]
+    db.load([(1, "1")], label="B")
+    assert ids(db, "B") >= {1, "1"}
+
+
+def test_two_kinds_of_node_get_two_labels(db):
+    uses = ":START_ID(User),:END_ID(Device)\n1,1\n2,1\n3,2\n4,2\n"
+    db.load(stream(":ID(User),name\n1,Ann\n"))
+    loaded = db.load(stream(uses))
+    assert (ids(db, "User"), ids(db, "Device")) == ({1, 2, 3, 4}, {1, 2})
+    assert groups(db.analysis(label="User", via="Device").detect(write=False)) == sets({1, 2}, {3, 4})
+    both = db.analysis(label=loaded["labels"], key=loaded["unique_key"]).detect(write=False)
+    assert groups(both) == groups(gdc.detect(stream(uses)))
+    db.load(stream(uses), label="Copy")
+    assert (len(ids(db, "Copy")), len(ids(db, "User"))) == (6, 4)
+
+
+def test_an_export_of_neo4j_is_loaded_with_all_that_it_holds(db):
+    db.load(stream(EXPORTS["json lines"] + '\n{"type": "node", "id": "9", "labels": ["CommunitySummary"]}'))
+    before = contents(db)
+    db.load(stream(EXPORTS["csv"]))
+    assert rows(db, "MATCH (n:Actor:Person {name: 'Ann', born: 1970})-[r:ACTED_IN]->(:Film) RETURN r.roles") == [
+        (["Carl"],)
+    ]
+    assert (contents(db), tuple(map(len, before))) == (before, (3, 2))
+    db.analysis("other").detect()
+    analysis = db.analysis(label=["Person", "Film"])
+    analysis.detect()
+    scope = analysis._named.scope(analysis._named.stored())
+    stored = read_attributes(scope, read_nodes(scope).element_ids)
+    assert stored.nodes.keys() == {"id", "file_id", "name", "born", "title", "labels"}
+    assert stored.nodes["labels"] == [":Actor:Person", ":Person", ":Film"]
+    assert sorted(zip(stored.targets.tolist(), *stored.links.values(), strict=True)) == [
+        (1, None, "KNOWS"),
+        (2, ["Carl"], "ACTED_IN"),
+    ]
+
+
+def test_an_attribute_with_the_name_of_the_key_is_kept(db):
+    network = nx.Graph([("a", "b")])
+    network.add_node("a", id="ACC-1")
+    db.load(network)
+    assert rows(db, "MATCH (n:Node {id: 'a'}) RETURN n.original_id") == [("ACC-1",)]

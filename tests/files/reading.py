@@ -2,6 +2,7 @@
 
 import io
 
+import openpyxl
 import pytest
 
 from graphdb_comm.errors import InputError
@@ -11,7 +12,7 @@ from graphdb_comm.files import ReadOptions, read_graph
 def read(content, reader=read_graph, **options):
     """Text and bytes stand for a file that holds them."""
     if isinstance(content, str | bytes):
-        content = io.BytesIO(content.encode() if isinstance(content, str) else content)
+        content = stream(content)
     return reader(content, ReadOptions(**options))
 
 
@@ -26,3 +27,30 @@ def refusal(content, reader=read_graph, **options):
         read(content, reader, **options)
     assert "\n" not in str(caught.value)
     return str(caught.value)
+
+
+def weights(edges):
+    """Each linked pair's weight in the graph, by its names."""
+    order, graph = edges.ranked()
+    names = edges.names[order]
+    ends = zip(names.repeat(graph.degree).tolist(), names[graph.neighbours].tolist(), strict=True)
+    return dict(zip(map(frozenset, ends), graph.weights.tolist(), strict=True))
+
+
+def pairs(text, weight=1):
+    """From "ab bc" or "12 23"."""
+    return {frozenset(int(end) if end.isdigit() else end for end in pair): weight for pair in text.split()}
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def stream(content):
+    return io.BytesIO(content.encode() if isinstance(content, str) else content)

@@ -39,6 +39,21 @@ SEEDS = {
         '<gexf><graph><attributes class="node"><attribute id="0" type="float"/></attributes><node id="0" label="a">'
         '<attvalue for="0" value="1"/></node><edge source="0" target="1" weight="2"/></graph></gexf>',
     ),
+    "matrix": (read_graph, "Title\n;a;b;c\na;0;1,5;\nb;1,5;0;2\nc;;2;0\n"),
+    "bare matrix": (read_graph, "# a b c d\n0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n"),
+    "adjacency": (read_graph, "Title\n1 2 3 4\n2 1 3\n3 1 2\n4 1\n5\n"),
+    "colons": (read_graph, "a: b, c\nb: [a]\nc: a\nd:\n"),
+    "multiline": (read_graph, "#x\n# GMT x\n# \na 2\nb {'weight': 2}\nc {}\nb 0\n"),
+    "sif": (read_graph, "a pp b c\nb pd c\nd\n"),
+    "nodes": (read_graph, "p:ID(P){label:Q},:LABEL,n:int,t:float[]\n1,A;B,3,1;2\n2,,,\n"),
+    "kinds": (read_graph, ":START_ID(A),:END_ID(B),:TYPE,n:int\n1,1,T,2\n2,1,,\n"),
+    "apoc": (read_graph, '_id,_labels,name,_start,_end,_type,n\n0,:A:B,x,,,,\n1,:C,x,,,,\n,,,0,1,T,"[1]"\n'),
+    "apoc json": (
+        read_graph,
+        '{"type":"node","id":"0","labels":["A"],"properties":{"id":1}}\n'
+        '{"type":"relationship","id":"0","label":"T","start":{"id":"0"},"end":{"id":"1","labels":["B"]}}\n',
+    ),
+    "browser": (read_graph, 'a.id,b.id\n"""a""","""b"""\n"""b""",7\n'),
     "changes": (read_changes, "source;target;weight;op\na;b;1,5;add\nc\nd;;;remove_node\n"),
     "bare changes": (read_changes, "a,b,1,add\nc\n"),
     "events": (read_events, "source,target,time\n1,2,25/01/2024 10:00\n2,3,5 Jan 2024 1:00 PM EST\n"),

@@ -14,6 +14,14 @@ CASES = {
     "columns": ("1," * limits.COLUMNS + "1\n", "2,000 columns"),
     "late columns": ("1,2\n" * 300 + "1," * limits.COLUMNS + "1\n", "2,000 columns"),
     "padding": ("1,2\n" * 20_000 + "1," * 1500 + "1\n", "far longer"),
+    "matrix columns": (("0," * limits.COLUMNS + "1\n") * 3, "2,000 columns"),
+    "list line": ("a pp b\nb pp " + "x " * limits.LINE_BYTES, "line 2 is longer"),
+    "types": (":START_ID,:END_ID,:TYPE\n" + "".join(f"1,2,T{n}\n" for n in range(2001)), "2,000 labels or types"),
+    "link attributes": (json.dumps({"links": [{"from": 1, "to": 2, str(n): 1} for n in range(2001)]}), "2,000 col"),
+    "npy shape": (
+        b"\x93NUMPY\1\0\x43\0" + b"{'descr':'<f8','fortran_order':False,'shape':(999999,999999)}".ljust(67),
+        "smaller",
+    ),
     "json keys": (json.dumps([{str(key): 1} for key in range(limits.COLUMNS + 1)]), "2,000 columns"),
     "xml nesting": ("<graphml>" + "<a>" * 100_000, "nested deeper"),
     "gml nesting": ("graph [" + " a [" * 100_000, "nested deeper"),
@@ -56,3 +64,9 @@ def test_the_size_of_a_plain_stream(monkeypatch, tmp_path):
     monkeypatch.setattr(limits, "DATA_BYTES", 10)
     (tmp_path / "big.csv").write_text("1,2\n" * 3)
     assert "holds more than" in refusal(tmp_path / "big.csv")
+
+
+def test_a_hub_may_have_more_neighbours_than_a_table_has_columns():
+    others = range(1, limits.COLUMNS + 500)
+    text = f"0 {' '.join(map(str, others))}\n" + "".join(f"{node} 0\n" for node in others)
+    assert len(read(text).sources) == len(others)

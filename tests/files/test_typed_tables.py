@@ -1,23 +1,13 @@
 import datetime
-import io
 import json
+import warnings
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from graphdb_comm.files import read_events, read_memberships
-from tests.files.reading import links, read, refusal
-
-
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
+from tests.files.reading import links, read, refusal, workbook
 
 
 def test_a_sheet_with_a_title_a_margin_and_numbers_as_text():
@@ -68,3 +58,11 @@ def test_json_records_rows_and_lines():
     records = [{"from": 1, "to": 2, "weight": 3}, {"from": 2, "to": 3}]
     for text in (json.dumps(records), "\n".join(map(json.dumps, records)) + "\n\n", "[[1, 2, 3], [2, 3]]"):
         assert links(read(text)) == [(1, 2, 3), (2, 3, 1)]
+
+
+def test_a_workbook_is_read_without_touching_the_filters_of_warnings(monkeypatch):
+    book = workbook(Data=[["source", "target"], [1, 2]])
+    filters, load, seen = warnings.filters, openpyxl.load_workbook, []
+    monkeypatch.setattr(openpyxl, "load_workbook", lambda *a, **k: seen.append(warnings.filters) or load(*a, **k))
+    read(book)
+    assert seen[0] is filters

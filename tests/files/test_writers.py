@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import graphdb_comm as gdc
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.errors import InputError
@@ -97,3 +98,28 @@ def test_a_path_that_cannot_be_written(name, words, tmp_path):
     (tmp_path / "dir.csv").mkdir()
     with pytest.raises(InputError, match=words):
         check_output(tmp_path / name)
+
+
+@pytest.mark.parametrize("ending", [".graphml", ".gexf"])
+def test_a_round_trip_keeps_the_attributes(ending, tmp_path):
+    ann = {"label": "A <n>", "age": 30, "height": 1.5, "old": True, "a b&": "x\ny", "community": "red"}
+    network = nx.Graph([("ann", "bob", {"weight": 2.0, "since": 2019, "how": "work"}), ("bob", "cat", {"weight": 1.0})])
+    network.add_nodes_from([("ann", ann | {"tags": ["a", "b,c"]}), ("bob", {"height": float("inf"), "tags": []})])
+    first, second = tmp_path / f"first{ending}", tmp_path / f"second{ending}"
+    gdc.detect(network).save(first)
+    gdc.detect(first).save(second)
+    assert second.read_text() == first.read_text()
+    theirs = (nx.read_gexf if "gexf" in ending else nx.read_graphml)(second)
+    assert theirs.nodes["ann"].items() >= (ann | {"community": 0, "original_community": "red"}).items()
+    assert theirs.edges["ann", "bob"].items() >= network.edges["ann", "bob"].items()
+    ours = read_graph(second).attributes
+    assert (ours["tags"], ours["height"]) == ([["a", "b,c"], [], None], [1.5, float("inf"), None])
+
+
+def test_repeated_links_keep_the_attributes_on_which_they_agree(tmp_path, caplog):
+    network = nx.MultiDiGraph(
+        [(1, 2, {"day": 1, "how": "card"}), (2, 1, {"day": 2, "how": "card"}), (2, 3, {"day": 3})]
+    )
+    gdc.detect(network).save(tmp_path / "out.graphml")
+    assert read_graph(tmp_path / "out.graphml").link_attributes == {"day": [None, 3], "how": ["card", None]}
+    assert "differ in 'day'" in caplog.text

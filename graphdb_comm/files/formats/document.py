@@ -11,12 +11,12 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import limits
+from graphdb_comm.files.formats.property_graph import named_by_properties, ranked_labels
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
-from graphdb_comm.files.tables.table import cell_text, describe
-from graphdb_comm.files.values.attributes import attribute_columns, weight_values
+from graphdb_comm.files.tables.table import Table, cell_text, describe
+from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
 from graphdb_comm.files.values.ids import doubts_about, typed_names
 from graphdb_comm.files.values.numbers import listed_weights
 from graphdb_comm.runtime.wording import counted
@@ -26,11 +26,13 @@ _RUNNING_NUMBER = re.compile(r"n?(\d{1,9})(\.0)?", re.ASCII)
 
 
 class Document:
-    def __init__(self, source: InputFile, title: str, unit: str = "line") -> None:
+    def __init__(self, source: InputFile | Table, title: str, unit: str = "line") -> None:
         self.name = source.name
         self.notes = [title, *source.notes]
         self.unit = unit
         self.nodes: dict[str, dict[str, Any]] = {}
+        self.labels: dict[str, list[str]] = {}  # in an export of Neo4j
+        self._types: list[str] = []
         self._ends: list[str] = []
         self._links: list[dict[str, Any]] = []
         self._places: list[int] = []
@@ -44,11 +46,14 @@ class Document:
         if self.nodes.setdefault(node, values) != values:
             raise self.fault(place, f"two nodes have the id {shown(node)}")
 
-    def add_link(self, place: int, source: str | None, target: str | None, values: dict[str, Any]) -> None:
+    def add_link(
+        self, place: int, source: str | None, target: str | None, values: dict[str, Any], type: str = ""
+    ) -> None:
         if not source or not target:
             raise self.fault(place, f"a link has no {'target' if source else 'source'}")
         self._ends += source, target
         self._links.append(values)
+        self._types.append(type)
         self._places.append(place)
 
     def edge_list(self, options: ReadOptions, weight_names: Sequence[str] = ("weight",)) -> EdgeList:
@@ -57,15 +62,19 @@ class Document:
         undeclared = len(position) - len(self.nodes)
         if undeclared and self.nodes:
             self.notes.append(f"{counted(undeclared, 'node')} that only links mention")
-        width = len({key for values in self.nodes.values() for key in values})
-        limits.check_width(self.name, width)
-        limits.check_padding(self.name, width * len(position), sum(map(len, self.nodes.values())))
-        attributes = attribute_columns([*self.nodes.values(), *[{}] * undeclared])
-        names = self._named(list(position), attributes)
+        attributes = attribute_columns([*self.nodes.values(), *[{}] * undeclared], self.name)
+        labels = ranked_labels([self.labels.get(node, []) for node in position]) if self.labels else None
+        if labels:
+            names, keys = named_by_properties(self.name, list(position), labels, attributes, self.notes)
+        else:
+            names, keys = self._named(list(position), attributes), None
         self.notes += doubts_about(names)
         values = weight_values(self.name, self._links, weight_names, self.notes, options)
         weights, missing = listed_weights(values, self._where, self.notes, options)
-        return EdgeList(names, ends[::2], ends[1::2], weights, attributes, missing, describe(self.name, self.notes))
+        edges = EdgeList(names, ends[::2], ends[1::2], weights, attributes, missing, describe(self.name, self.notes))
+        edges.link_attributes = link_columns(self._links, options, self.name)
+        edges.labels, edges.keys, edges.types = labels, keys, self._types if any(self._types) else None
+        return edges
 
     def _where(self, link: int) -> str:
         return f"{self.name}, {self.unit} {self._places[link]}"
@@ -82,14 +91,6 @@ class Document:
                     return typed_names(labels)
         self.notes.append("nodes named by id")
         return typed_names(ids)
-
-
-def number_or_text(text: str) -> int | float | str:
-    if re.fullmatch(r"[-+]?[0-9]{1,19}", text):
-        return int(text)
-    return (
-        float(text) if re.fullmatch(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", text) else text
-    )
 
 
 def unescaped(text: str) -> str:

@@ -8,11 +8,12 @@ from typing import Any
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files import limits
-from graphdb_comm.files.formats.document import Document, number_or_text, unescaped
+from graphdb_comm.files.formats.document import Document, unescaped
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import cell_text
+from graphdb_comm.files.values.cells import number_or_text
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#[^\n]*|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

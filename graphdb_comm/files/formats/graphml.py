@@ -1,19 +1,21 @@
-"""GraphML, with the labels of yEd."""
+"""GraphML, with the captions of yEd and the labels and types of APOC."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from graphdb_comm.core.edge_list import EdgeList
+from graphdb_comm.files.formats.apoc import split_labels
 from graphdb_comm.files.formats.document import Document
-from graphdb_comm.files.formats.xml_elements import Element, typed_value, walk
+from graphdb_comm.files.formats.xml_elements import Element, walk
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
+from graphdb_comm.files.values.cells import typed_value
 
 
 def read_graphml(source: InputFile, options: ReadOptions) -> EdgeList:
     document = Document(source, "GraphML")
-    keys: dict[str, tuple[str, str]] = {}  # from id to name and type
+    keys: dict[str, dict[str, tuple[str, str]]] = {"node": {}, "edge": {}}  # from id to name and type
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
 
     def key(element: Element) -> None:
@@ -21,7 +23,10 @@ def read_graphml(source: InputFile, options: ReadOptions) -> EdgeList:
         name, kind = given.get("attr.name", given.get("id", "")), given.get("attr.type", "string").lower()
         if document.nodes:
             raise document.fault(element.line, "a <key> comes after the nodes", "Move it above <graph>")
-        keys[given.get("id", "")] = name, kind
+        kind = "list" if "attr.list" in given else kind
+        for owner, known in keys.items():  # APOC gives a key for nodes and one for edges the same id
+            if given.get("for") == owner or given.get("id", "") not in known:
+                known[given.get("id", "")] = name, kind
         for default in element.below("default"):
             for owner, values in defaults.items():
                 if given.get("for", "all") in (owner, "all") and default.text.strip():
@@ -31,22 +36,34 @@ def read_graphml(source: InputFile, options: ReadOptions) -> EdgeList:
         values = dict(defaults[element.tag])
         for data in element.children:
             if data.tag == "data" and not data.children:
-                name, kind = keys.get(given := data.attributes.get("key", ""), (given, "string"))
+                name, kind = keys[element.tag].get(given := data.attributes.get("key", ""), (given, "string"))
                 values[name] = typed_value(data.text, kind)
             elif label := next(data.below("NodeLabel"), None):
                 values.setdefault("label", label.text.strip())
         return values
 
     def node(element: Element) -> None:
-        document.add_node(element.line, element.attributes.get("id"), values_of(element))
+        id, values = element.attributes.get("id", ""), values_of(element)
+        if (labels := element.attributes.get("labels")) is not None:
+            document.labels[id] = split_labels(labels)
+            values = _without_repeats(values, ("labels", "TYPE"), labels)
+        document.add_node(element.line, id, values)
 
     def edge(element: Element) -> None:
         given = element.attributes
         own = {"weight": given["weight"]} if "weight" in given else {}
-        document.add_link(element.line, given.get("source"), given.get("target"), values_of(element) | own)
+        values, type = values_of(element) | own, given.get("label", "") if document.labels else ""
+        if type:
+            values = _without_repeats(values, ("label", "TYPE"), type)
+        document.add_link(element.line, given.get("source"), given.get("target"), values, type)
 
     def hyperedge(element: Element) -> None:
         raise document.fault(element.line, "hyperedges cannot be read", "Write each as links between pairs")
 
     walk(document, source.data, "graphml", {"key": key, "node": node, "edge": edge, "hyperedge": hyperedge})
     return document.edge_list(options, ("weight", "value"))
+
+
+def _without_repeats(values: dict[str, Any], names: tuple[str, ...], text: str) -> dict[str, Any]:
+    """APOC writes labels and types once more as data."""
+    return {name: value for name, value in values.items() if name not in names or value != text}

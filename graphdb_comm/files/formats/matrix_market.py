@@ -14,7 +14,7 @@ from graphdb_comm.files.messages import shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
-from graphdb_comm.files.tables.delimited import read_delimited
+from graphdb_comm.files.tables.delimited import delimited_rows
 from graphdb_comm.files.tables.table import Table, describe
 from graphdb_comm.files.tables.vocabulary import CHANGES
 from graphdb_comm.files.values.ids import table_ends
@@ -42,7 +42,7 @@ def read_matrix_market(source: InputFile, options: ReadOptions) -> EdgeList:
         raise InputError(f"{name} has {size} rows and {int(start[5])} columns. Give a square matrix.")
     limits.check_node_count(f"{name}, line {line}", size, len(source.data))
     entries = replace(source, data=b"%\n" * (line - 1) + b"%" + source.data[start.end() :])
-    table = read_delimited(entries, CHANGES, ReadOptions(delimiter=" ", header=False))
+    table = delimited_rows(entries, CHANGES, ReadOptions(delimiter=" ", header=False)).table()
     expected = (size * (size + 1) // 2 if is_symmetric else size * size) if is_dense else int(start[6] or 0)
     if len(table) != expected or len(table.columns) not in ((0, 1) if is_dense else (0, 2, 3)):
         raise InputError(

@@ -50,6 +50,8 @@ def read_node_link(source: InputFile, part: Record, options: ReadOptions) -> Edg
         document.add_node(at, node, {name: value for name, value in values.items() if name != key or not has_ids})
     document.unit = "link"
     for at, link in enumerate(links):
+        if part.get("multigraph"):
+            link.pop("key", None)  # it only tells parallel links apart
         document.add_link(at + 1, cell_text(ends[2 * at]), cell_text(ends[2 * at + 1]), link)
     return document.edge_list(options, ("weight", "value"))
 

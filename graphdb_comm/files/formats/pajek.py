@@ -9,10 +9,11 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files import limits
-from graphdb_comm.files.formats.document import Document, number_or_text, unescaped
+from graphdb_comm.files.formats.document import Document, unescaped
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
+from graphdb_comm.files.values.cells import number_or_text
 
 _WORD = re.compile(r'"((?:\\"(?!\s|$)|[^"])*)"|(\S+)')
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")

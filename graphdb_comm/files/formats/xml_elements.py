@@ -8,9 +8,7 @@ from typing import Any
 from xml.parsers import expat
 
 from graphdb_comm.files import limits
-from graphdb_comm.files.formats.document import Document, number_or_text
-
-_NUMBER_TYPES = ("int", "integer", "long", "short", "byte", "float", "double")
+from graphdb_comm.files.formats.document import Document
 
 
 @dataclass(slots=True)
@@ -75,14 +73,3 @@ def walk(document: Document, text: bytes, root: str, handlers: dict[str, Callabl
         parser.Parse(body, True)
     except expat.ExpatError as error:
         raise document.fault(error.lineno, f"the XML is broken ({expat.ErrorString(error.code)})") from error
-
-
-def typed_value(text: str, kind: str) -> Any:
-    """The value as its declared type, or as text where it does not fit that."""
-    word = text.strip()
-    if kind == "boolean" and word.lower() in ("true", "false", "1", "0"):
-        return word.lower() in ("true", "1")
-    if kind not in _NUMBER_TYPES:
-        return text
-    value = number_or_text(word)
-    return float(value) if kind in ("float", "double") and isinstance(value, int) else None if value == "" else value

@@ -104,10 +104,10 @@ def _unnamed_ends(
         words = [word_of(title) for title in table.header]
         free = [at for at in free if words[at] not in (*WEIGHTS, *TIMES, *OPERATIONS)]
         # A table of nodes starts with an id too, but its other columns have nothing in common.
-        is_indexed = len(free) > wanted and words[free[0]] in ROW_NUMBERS and _is_unique(table.columns[free[0]])
-        if is_indexed and (words[free[0]] != "id" or (wanted == 2 and _only_these_share_values(table, free[1:]))):
+        is_indexed = len(free) > wanted and words[free[0]] in ROW_NUMBERS and is_unique(table.columns[free[0]])
+        if is_indexed and (words[free[0]] != "id" or (wanted == 2 and only_these_share_values(table, free[1:]))):
             free = free[1:]
-        is_clear = len(free) == wanted or (len(free) > wanted == 2 and _only_these_share_values(table, free))
+        is_clear = len(free) == wanted or (len(free) > wanted == 2 and only_these_share_values(table, free))
     if not is_clear:
         first, second = vocabulary.roles
         found = f"the columns {listed(table.header)}" if table.header else f"{len(table.columns)} column"
@@ -116,11 +116,11 @@ def _unnamed_ends(
     return [free.pop(0) if column is None else column for column in given]
 
 
-def _is_unique(column: pd.Series) -> bool:
+def is_unique(column: pd.Series) -> bool:
     return len(pc.unique(text_of(column))) == len(column)
 
 
-def _only_these_share_values(table: Table, free: list[int]) -> bool:
+def only_these_share_values(table: Table, free: list[int]) -> bool:
     """Whether the first two columns name the same things, and no other column does so better."""
     values = [set(pc.unique(text_of(table.columns[at].iloc[:100_000])).to_pylist()) for at in free[:6]]
 
@@ -131,7 +131,9 @@ def _only_these_share_values(table: Table, free: list[int]) -> bool:
     return not len(table) or likeness(0, 1) > max(others, default=0)
 
 
-def link_roles(table: Table, options: ReadOptions, *, timed: bool = False, with_op: bool = False) -> Roles:
+def link_roles(
+    table: Table, options: ReadOptions, *, timed: bool = False, with_op: bool = False, keeps_rest: bool = False
+) -> Roles:
     """The columns of a table of links. Adds them to its notes."""
     weight = None if options.unweighted else named_column(table, "--weight", options.weight)
     time = named_column(table, "--time", options.time)
@@ -156,16 +158,16 @@ def link_roles(table: Table, options: ReadOptions, *, timed: bool = False, with_
             _refuse_unclaimed_numbers(table, [at for at in rest if at > target])
     roles = Roles(source, target, weight, time if timed else None, op)
     hint = " (--weight names the weights)" if weight is None and not options.unweighted else ""
-    note_roles(table, roles._asdict(), hint)
+    note_roles(table, roles._asdict(), hint, "kept" if keeps_rest else "ignored")
     return roles
 
 
-def note_roles(table: Table, roles: dict[str, int | None], hint: str = "") -> None:
+def note_roles(table: Table, roles: dict[str, int | None], hint: str = "", fate: str = "ignored") -> None:
     titles = {role: table.title(at) for role, at in roles.items() if at is not None}
     parts = [role if title.lower() == repr(role) else f"{role} = {title}" for role, title in titles.items()]
     table.notes.append(f"columns {', '.join(parts)}" if table.header else ", ".join(parts))
-    if ignored := [table.title(at) for at in range(len(table.columns)) if at not in roles.values()]:
-        table.notes.append(f"ignored {', '.join(ignored[:6])}{', ...' if len(ignored) > 6 else ''}{hint}")
+    if rest := [table.title(at) for at in range(len(table.columns)) if at not in roles.values()]:
+        table.notes.append(f"{fate} {', '.join(rest[:6])}{', ...' if len(rest) > 6 else ''}{hint}")
 
 
 def _some_values(column: pd.Series) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from graphdb_comm.errors import InputError
@@ -11,33 +12,33 @@ from graphdb_comm.files.options import DELIMITERS, ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables import tidy
 from graphdb_comm.files.tables.delimiter import find_delimiter
-from graphdb_comm.files.tables.grid import irregular_grid, regular_grid
+from graphdb_comm.files.tables.grid import irregular_grid, regular_grid, split_rows
 from graphdb_comm.files.tables.header import first_row, table_of
-from graphdb_comm.files.tables.sample import NUMERIC, head_lines, offset_of, rows_of
+from graphdb_comm.files.tables.sample import NUMERIC, RawRows, Row, head_lines, offset_of, rows_of
 from graphdb_comm.files.tables.table import Table
 from graphdb_comm.files.tables.vocabulary import Vocabulary
 
 
-def read_delimited(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def delimited_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
     limits.check_lines(source.name, source.data)
-    if re.match(rb"% ?bip\b", source.data):
-        raise InputError(
-            f"{source.name} is a two-mode KONECT network, whose two sides use the same numbers. "
-            "Give the ids of one side a prefix, and delete line 1."
-        )
     if declared := re.match(rb'"?sep=([,;|\t ])"?[,;]*\n', source.data):  # Excel's hint
         source = replace(source, data=source.data[declared.end() - 1 :])
         options = replace(options, delimiter=options.delimiter or declared[1].decode())
-    if not tidy.has_dictionaries(source.data):
-        return _read(source, vocabulary, options)
+    if options.layout == "adjacency" or not tidy.has_dictionaries(source.data):
+        return _rows(source, vocabulary, options)
     weight = options.weight or "weight"
     source = replace(source, data=tidy.without_dictionaries(source.data, weight))
-    table = _read(source, vocabulary, replace(options, delimiter=" ", header=False))
-    table.header = ["source", "target", weight][: len(table.columns)] if len(table.columns) <= 3 else None
-    return table
+    rows = _rows(source, vocabulary, replace(options, delimiter=" ", header=False))
+
+    def named_table() -> Table:
+        table = rows.table()
+        table.header = ["source", "target", weight][: len(table.columns)] if len(table.columns) <= 3 else None
+        return table
+
+    return replace(rows, sample=[], table=named_table)  # with no sample, no other layout is considered
 
 
-def _read(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def _rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
     name, text = source.name, tidy.without_brackets(source.data)
     delimiter = options.delimiter or find_delimiter(head_lines(text), vocabulary, options)
     spelled = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
@@ -46,10 +47,31 @@ def _read(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Ta
         text = tidy.single_spaced(text)
     text = tidy.without_comments(text, delimiter, vocabulary, options, notes)
     sample = [row for row in rows_of(head_lines(text), delimiter) if row.filled]
-    if not sample:
-        if source.data.lstrip().startswith((b"#", b"%")) and not text.strip():
-            return Table(name, None, [], [], notes=[*source.notes, "only comments"])
+    if not sample and (text.strip() or not source.data.lstrip().startswith((b"#", b"%"))):
         raise InputError(f"{name} is empty. Give a file with at least a header such as {','.join(vocabulary.roles)}.")
+    only_comments = Table(name, None, [], [], notes=[*source.notes, "only comments"])
+
+    def every() -> Iterator[Row]:
+        rows = (Row(number, list(map(str.strip, cells))) for number, cells in split_rows(name, text, 1, delimiter))
+        return (row for row in rows if any(row.cells))
+
+    def table() -> Table:
+        return _table(name, text, delimiter, sample, [*notes], vocabulary, options) if sample else only_comments
+
+    above = source.data[: offset_of(source.data, sample[0].number)].rstrip().rpartition(b"\n")[2] if sample else b""
+    comment = above.decode().lstrip("#% ") if above.startswith((b"#", b"%")) else ""
+    return RawRows(name, "line", notes, sample, every, table, delimiter, comment)
+
+
+def _table(
+    name: str,
+    text: bytes,
+    delimiter: str,
+    sample: list[Row],
+    notes: list[str],
+    vocabulary: Vocabulary,
+    options: ReadOptions,
+) -> Table:
     start = first_row(sample, vocabulary, options, notes)
     top, body = sample[start], sample[start + 1 :]
     if delimiter == "\t" and body and all(NUMERIC.fullmatch(cell) for row in body for cell in row.cells[:2]):

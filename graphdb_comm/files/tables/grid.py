@@ -94,16 +94,16 @@ def _is_well_quoted(body: pa.Buffer, delimiter: str) -> bool:
 
 def irregular_grid(name: str, text: bytes, first_line: int, delimiter: str) -> Grid:
     try:
-        return grid_of(name, _rows(name, text, first_line, delimiter))
+        return grid_of(name, split_rows(name, text, first_line, delimiter))
     except InputError:
         # The csv module takes a space after a closing quote for a fault.
         unpadded = re.sub(b'" +(?=' + re.escape(delimiter.encode()) + rb"|\n|\Z)", b'"', text)
         if delimiter == " " or unpadded == text:
             raise
-    return grid_of(name, _rows(name, unpadded, first_line, delimiter))
+    return grid_of(name, split_rows(name, unpadded, first_line, delimiter))
 
 
-def _rows(name: str, text: bytes, first_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def split_rows(name: str, text: bytes, first_line: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     lines = io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = first_line

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.options import ReadOptions
+from graphdb_comm.files.tables.browser import without_tripled_quotes
 from graphdb_comm.files.tables.grid import Grid
 from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, Row, commonest
 from graphdb_comm.files.tables.table import Table, series_of
@@ -24,6 +25,11 @@ def names_columns(cells: Sequence[str], vocabulary: Vocabulary, options: ReadOpt
     if given and given <= set(map(word_of, cells)):
         return len(cells) > 1
     return vocabulary.find(cells) is not None
+
+
+def names_measures(cells: Sequence[str]) -> bool:
+    """Whether the cells hold a name that only a column of weights or times has."""
+    return not set(map(word_of, cells)).isdisjoint((*WEIGHTS[:2], *TIMES[:4]))
 
 
 def header_position(sample: list[Row], vocabulary: Vocabulary, options: ReadOptions) -> int | None:
@@ -77,6 +83,9 @@ def table_of(name: str, unit: str, grid: Grid, notes: list[str], vocabulary: Voc
     first = [column[0].as_py() for column in grid.columns]
     body = Grid([column[1:] for column in grid.columns], grid.numbers[1:])
     is_header = options.header
+    if is_header is not False and (unquoted := without_tripled_quotes(first, body)):
+        body, is_header = unquoted, True
+        notes.append("tripled quotes taken off")
     if is_header is None:
         is_header = _is_header(f"{name}, {unit} {grid.numbers[0]}", first, body, vocabulary, options)
     if margin and not is_header and unit == "line":
@@ -89,7 +98,8 @@ def table_of(name: str, unit: str, grid: Grid, notes: list[str], vocabulary: Voc
     columns = [series_of(column) for column in grid.columns]
     if is_header and first[0] and _is_numbering(first):
         is_header = False  # those numbers name nothing
-    return Table(name, first if is_header else None, columns, grid.numbers, unit, notes)  # type: ignore[arg-type]
+    header = first if is_header else None
+    return Table(name, header, columns, grid.numbers, unit, notes, is_typed=False)  # type: ignore[arg-type]
 
 
 def _is_header(place: str, first: list[str], body: Grid, vocabulary: Vocabulary, options: ReadOptions) -> bool:
@@ -118,7 +128,7 @@ def _is_header(place: str, first: list[str], body: Grid, vocabulary: Vocabulary,
             return False
     elif _recurs(first, body, pair or (0, 1)):
         return False
-    elif pair or is_odd or not words.isdisjoint((*WEIGHTS[:2], *TIMES[:4], *OPERATIONS)):
+    elif pair or is_odd or names_measures(first) or not words.isdisjoint(OPERATIONS):
         return True
     elif not len(body.numbers) or not all(first[:2]) or _alike(first, samples):
         return False

@@ -12,26 +12,32 @@ from graphdb_comm.files import limits
 from graphdb_comm.files.messages import cause
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile, open_source
-from graphdb_comm.files.tables.delimited import read_delimited
+from graphdb_comm.files.tables.delimited import delimited_rows
 from graphdb_comm.files.tables.json_values import json_table, parse_json
-from graphdb_comm.files.tables.spreadsheet import read_spreadsheet
-from graphdb_comm.files.tables.table import Table, frame_table, series_of
+from graphdb_comm.files.tables.sample import RawRows
+from graphdb_comm.files.tables.spreadsheet import spreadsheet_rows
+from graphdb_comm.files.tables.table import Table, series_of
+from graphdb_comm.files.tables.typed_rows import frame_rows, table_rows
 from graphdb_comm.files.tables.vocabulary import Vocabulary
 
 
 def read_table(data: Any, vocabulary: Vocabulary, options: ReadOptions) -> Table:
-    """`data` is a DataFrame, a InputFile, or a path or stream."""
+    """`data` is a DataFrame, an InputFile, or a path or stream."""
+    return read_rows(data, vocabulary, options).table()
+
+
+def read_rows(data: Any, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
     if isinstance(data, pd.DataFrame):
-        return frame_table(data)
+        return frame_rows(data)
     source = data if isinstance(data, InputFile) else open_source(data, options)
     if source.format == "csv":
-        return read_delimited(source, vocabulary, options)
+        return delimited_rows(source, vocabulary, options)
     if source.format == "xlsx":
-        return read_spreadsheet(source, vocabulary, options)
+        return spreadsheet_rows(source, vocabulary, options)
     if source.format == "parquet":
-        return _read_parquet(source)
+        return table_rows(_read_parquet(source))
     if source.format == "json":
-        return json_table(source, parse_json(source))
+        return table_rows(json_table(source, parse_json(source)))
     raise InputError(
         f"{source.name} is read as {source.format}, but a table with the columns {','.join(vocabulary.roles)} "
         "is needed here. Give a CSV, xlsx, Parquet or JSON file."

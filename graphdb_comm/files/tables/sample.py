@@ -6,9 +6,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from graphdb_comm.files.tables.table import Table
 
 SAMPLE_ROWS = 200
 TITLE_ROWS = 30
@@ -25,6 +28,25 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
+
+
+@dataclass
+class RawRows:
+    """The rows of a file that hold anything, titles too, before it is known what they mean."""
+
+    name: str
+    unit: str
+    notes: list[str]
+    sample: list[Row]
+    every: Callable[[], Iterator[Row]]
+    table: Callable[[], Table]  # the same, read as columns
+    delimiter: str | None = None
+    comment: str = ""  # the last one above the rows
+    has_columns: bool = False  # as a DataFrame does, so that a row is no list of any length
+    own_ids: Callable[[], dict[str, Any]] | None = None  # a DataFrame's labels, by their text
+
+    def where(self, row: Row) -> str:
+        return f"{self.name}, {self.unit} {row.number}"
 
 
 def head_lines(text: bytes) -> Lines:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -16,31 +16,45 @@ from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.grid import grid_of
 from graphdb_comm.files.tables.header import first_row, header_position, table_of
-from graphdb_comm.files.tables.sample import SAMPLE_ROWS, Row
+from graphdb_comm.files.tables.sample import SAMPLE_ROWS, RawRows, Row
 from graphdb_comm.files.tables.table import Table, cell_text
-from graphdb_comm.files.tables.vocabulary import Vocabulary
+from graphdb_comm.files.tables.vocabulary import LINKS, NODES, Vocabulary
 
 _LAST_ROW = 1 << 20  # Excel's own limit
 
 
-def read_spreadsheet(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+def spreadsheet_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
     import openpyxl
 
-    try:
+    name = source.name
+    with _damage_reported(name):
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            limits.check_size(source.name, sum(member.file_size for member in archive.infolist()), len(source.data))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            sheet, sample = _chosen_sheet(source.name, book.worksheets, vocabulary, options)
-            notes = [f"xlsx, sheet {shown(sheet.title)}", *source.notes]
-            top = sample[first_row(sample, vocabulary, options, notes)]
-            grid = grid_of(source.name, (row for row in _rows(sheet) if row.number >= top.number))
-    except InputError:
+            limits.check_size(name, sum(member.file_size for member in archive.infolist()), len(source.data))
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        sheet, sample = _chosen_sheet(name, book.worksheets, vocabulary, options)
+    notes = [f"xlsx, sheet {shown(sheet.title)}", *source.notes]
+
+    def every() -> Iterator[Row]:
+        with _damage_reported(name):
+            yield from _rows(sheet)
+
+    def table() -> Table:
+        own_notes = [*notes]
+        top = sample[first_row(sample, vocabulary, options, own_notes)]
+        grid = grid_of(name, (row for row in every() if row.number >= top.number))
+        return table_of(name, "row", grid, own_notes, vocabulary, options)
+
+    return RawRows(name, "row", notes, sample, every, table)
+
+
+@contextmanager
+def _damage_reported(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, Warning):  # openpyxl warns of styles that it skips, and the caller's filters may raise that
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
-        raise InputError(f"{source.name} is not a sound xlsx file ({cause(error)}). Save it again.") from error
-    return table_of(source.name, "row", grid, notes, vocabulary, options)
+        raise InputError(f"{name} is not a sound xlsx file ({cause(error)}). Save it again.") from error
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -64,6 +78,11 @@ def _chosen_sheet(name: str, sheets: list[Any], vocabulary: Vocabulary, options:
     if not filled:
         raise InputError(f"{name} is empty. Give a sheet with at least a header such as {','.join(vocabulary.roles)}.")
     headed = [pair for pair in filled if header_position(pair[1], vocabulary, options) is not None]
+    # A sheet of links may have Id and Label too, as one of nodes does.
+    wants_links = vocabulary is not NODES
+    headed = [
+        pair for pair in headed if (header_position(pair[1], LINKS, options) is not None) == wants_links
+    ] or headed
     if len(headed or filled) > 1:
         raise InputError(f"{name} has the sheets {listed(titles)}. Choose one with --sheet.")
     return (headed or filled)[0]

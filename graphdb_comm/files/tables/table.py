@@ -24,6 +24,7 @@ class Table:
     notes: list[str] = field(default_factory=list)  # how it was read
     from_file: bool = True  # otherwise the cells are the caller's own objects
     delimiter: str | None = None  # of a text file; it hints at what 1.234 means
+    is_typed: bool = True  # otherwise numbers stand in it as text
 
     def __len__(self) -> int:
         return len(self.places)

@@ -28,8 +28,13 @@ def has_dictionaries(text: bytes) -> bool:
     return bool(re.search(rb"(?m)^\S+ \S+ \{('.*)?\}$", text[:4096]))
 
 
+def dictionary_entry(name: str) -> str:
+    """A pattern whose group is the entry's value."""
+    return f"'{re.escape(name)}': " + r"(?:np\.\w+\()?([^,})]*)"
+
+
 def without_dictionaries(text: bytes, weight_name: str) -> bytes:
-    weight = re.compile(b"'" + re.escape(weight_name.encode()) + rb"': (?:np\.\w+\()?([^,})]*)")
+    weight = re.compile(dictionary_entry(weight_name).encode())
 
     def plain(line: bytes) -> bytes:
         ends, _, attributes = line.partition(b" {")

@@ -13,6 +13,21 @@ TIMES = ("time", "timestamp", "datetime", "date", "ts", "t", "when", "createdat"
 OPERATIONS = ("op", "operation", "action", "change")
 LONE_NAMES = ("source", "node", "id", "name")  # of the only column, in a list of nodes to add
 ROW_NUMBERS = ("", "unnamed0", "index", "indexlevel0", "id", "edgeid", "row", "no", "nr")
+NODE_IDS = ("id", "nodeid", "node", "vertex", "vertexid", "key")
+# Columns that describe a node, and so are no end of a link.
+_TRAITS = (
+    "label labels name title caption description type kind category group class community cluster modularityclass "
+    "team club age gender sex born color colour size x y lat lon lng latitude longitude timeset"
+)
+TRAITS = tuple(_TRAITS.split())
+# Words for the part that a node plays in a link, which say nothing of its kind.
+ROLES = re.compile(
+    r"follow|friend|parent|child|manage|boss|superv|mentor|refer|invit|neighbo|contact|partner|peer|other|linked|"
+    r"related|similar|send|receiv|recipient|call|pay|buy|sell|lend|borrow|winner|loser|rate[re]|trust|cit(ed|ing)|"
+    r"left|right|first|second|prev|next|home|away|orig|dest|who|reply|mention|retweet|target"
+)
+# A column of neo4j-admin's import: name:TYPE(id space){options}
+IMPORT_FIELD = re.compile(r"([^:,;|\t]*):(\w+)(\[\])? ?(?:\(([^()]*)\))? ?(\{[^{}]*\})?")
 
 _END_PAIRS = (
     "source target, from to, src dst, src dest, src tgt, src trg, src target, source destination, source dest, "
@@ -42,9 +57,15 @@ class Vocabulary(NamedTuple):
     roles: tuple[str, str]
     pairs: list[tuple[str, str]]  # their usual names, the likeliest first
     lone_cells: bool = False  # whether a row of one cell is data
+    parts: tuple[tuple[str, str], ...] = ()  # the same as neo4j-admin marks them
 
     def find(self, header: Sequence[str]) -> tuple[int, int] | None:
-        words = [word_of(name) for name in header[: limits.COLUMNS]]
+        header = header[: limits.COLUMNS]
+        parts = [part_of(name) for name in header]
+        for first, second in self.parts:
+            if first in parts and second in parts:
+                return parts.index(first), parts.index(second)
+        words = [word_of(name) for name in header]
         present = set(words)
         pair = next((pair for pair in self.pairs if present.issuperset(pair)), None)
         return None if pair is None else (words.index(pair[0]), words.index(pair[1]))
@@ -53,6 +74,13 @@ class Vocabulary(NamedTuple):
 def word_of(name: str) -> str:
     """A column's name without case, punctuation, a unit in brackets or a type such as `:float`."""
     return re.sub(r"(?<=\w)\s?\(.*\)$|(?<=\w):\w+$|[\W_]", "", name[:100].casefold())
+
+
+def part_of(name: str) -> str:
+    """What follows the colon in a column of neo4j-admin's, such as START_ID or LONG."""
+    field = IMPORT_FIELD.fullmatch(name) if ":" in name else None
+    # In lower case and after a name, as in wiki:id, it is more likely data.
+    return field[2].upper() if field and (field[2] != "id" or not field[1] or field[4]) else ""
 
 
 def operation_of(text: str) -> str | None:
@@ -66,6 +94,12 @@ def _end_pairs() -> list[tuple[str, str]]:
     return pairs + [(noun + first, noun + second) for noun in _END_NOUNS for first, second in ("12", "ab")]
 
 
-LINKS = Vocabulary(("source", "target"), _end_pairs())
+LINKS = Vocabulary(("source", "target"), _end_pairs(), parts=(("START_ID", "END_ID"),))
+NODES = Vocabulary(
+    ("id", "label"),
+    [*((id, trait) for id in NODE_IDS for trait in TRAITS), *(("name", trait) for trait in TRAITS if trait != "name")],
+    parts=(("ID", "ID"),),
+)
+LINKS_OR_NODES = LINKS._replace(pairs=LINKS.pairs + NODES.pairs, parts=LINKS.parts + NODES.parts)
 CHANGES = LINKS._replace(lone_cells=True)
 MEMBERS = Vocabulary(("node", "community"), [(node, group) for group in _COMMUNITIES for node in _NODES])

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.attributes import Columns
 from graphdb_comm.errors import InputError
+from graphdb_comm.files import limits
 from graphdb_comm.files.messages import listed, shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import cell_text
@@ -17,9 +20,12 @@ from graphdb_comm.files.values.ids import is_missing, own_id
 Records = Sequence[Mapping[Any, Any]]
 
 
-def attribute_columns(records: Records) -> dict[str, list[Any]]:
-    """A column for each attribute, of values that Neo4j can store."""
-    keys = dict.fromkeys(key for record in records for key in record)
+def attribute_columns(records: Records, name: str | None = None, without: Sequence[str] = ()) -> Columns:
+    """A column for each attribute, of values that Neo4j can store. A file's `name` brings in the limits."""
+    keys = [key for key in dict.fromkeys(chain.from_iterable(records)) if key not in without]
+    if name is not None:
+        limits.check_width(name, len(keys))
+        limits.check_padding(name, len(keys) * len(records), sum(map(len, records)))
     columns = {cell_text(key): [storable(record.get(key)) for record in records] for key in keys}
     return {name: values for name, values in columns.items() if name and any(value is not None for value in values)}
 
@@ -50,6 +56,12 @@ def _scalar(value: Any) -> Any:
     if isinstance(value, bool | float) or (isinstance(value, int) and -(2**63) <= value < 2**63):
         return value
     return cell_text(value)
+
+
+def link_columns(links: Records, options: ReadOptions, name: str | None = None) -> Columns:
+    """The attributes of links, less the one that only repeats their weights."""
+    used = (options.weight or "weight").lower() == "weight"
+    return attribute_columns(links, name, ("weight", "Weight") if used else ())
 
 
 def weight_values(name: str, links: Records, usual: Sequence[str], notes: list[str], options: ReadOptions) -> list[Any]:

@@ -67,7 +67,7 @@ def doubts_about(names: np.ndarray) -> list[str]:
     return doubts
 
 
-def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: bool = False) -> Ends:
+def refuse_missing(sources: pd.Series, targets: pd.Series, where: Where) -> None:
     for role, column in (("source", sources), ("target", targets)):
         missing = column.isna().to_numpy()
         if isinstance(column.dtype, pd.ArrowDtype | pd.StringDtype) and column.dtype.kind in "OU":
@@ -76,6 +76,10 @@ def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: b
             missing = missing | np.array([isinstance(node, str) and not node for node in column.tolist()], bool)
         if missing.any():
             raise InputError(f"{where(int(missing.argmax()))} has no {role}. Fill it in or remove the row.")
+
+
+def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: bool = False) -> Ends:
+    refuse_missing(sources, targets, where)
     first = _integers(sources, from_file)
     second = None if first is None else _integers(targets, from_file)
     if first is not None and second is not None:
