@@ -23,7 +23,7 @@ def read_array(array: np.ndarray, name: str, options: ReadOptions) -> EdgeList:
     from scipy.sparse import coo_array
 
     is_numeric = array.ndim == 2 and array.dtype.kind in "iufb"
-    is_square = is_numeric and array.shape[0] == array.shape[1]
+    is_square = is_numeric and array.shape[0] == array.shape[1] and options.layout != "edgelist"
     if is_square and (len(array) > 3 or options.layout == "matrix") and not options.bipartite:
         return from_matrix(coo_array(array.astype(np.float64, copy=False)), name, ["a matrix"], options)
     is_narrow = array.ndim == 2 and array.shape[1] in (2, 3)

@@ -3,6 +3,7 @@
 import json
 import re
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -122,6 +123,12 @@ def test_long_lines_far_down_are_no_weights():
     leaves = range(1, 300)
     text = "".join(f"{leaf} 0\n" for leaf in leaves) + f"0 {' '.join(map(str, leaves))}\n"
     assert weights(read(text, unweighted=True)) == {frozenset((0, leaf)): 1 for leaf in leaves}
+
+
+def test_many_lists_of_one_length_are_no_edge_list():
+    graph = nx.random_regular_graph(3, 300, seed=1)
+    text = "".join(f"{node} {' '.join(map(str, graph[node]))}\n" for node in graph)
+    assert weights(read(text)) == dict.fromkeys(map(frozenset, graph.edges), 1)
 
 
 def test_the_name_of_a_file_can_tell_its_layout(tmp_path):

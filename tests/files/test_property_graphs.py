@@ -36,7 +36,10 @@ def test_kinds_with_no_names_and_kinds_that_share_no_id():
     assert (links(edges), edges.keys.tolist()) == ([("1", "x", 1)], [1, "x"])
 
 
-@pytest.mark.parametrize("header", ["user_id,device_id", "userId,movieId", "customer,product", "from_user,to_device"])
+@pytest.mark.parametrize(
+    "header",
+    ["user_id,device_id", "userId,movieId", "customer,product", "from_user,to_device", "From (user),To (item)"],
+)
 def test_columns_that_may_be_two_kinds_are_read_as_one_with_a_warning(header):
     edges = read(f"{header}\n{USES}")
     assert edges.names.tolist() == [1, 2]
@@ -148,7 +151,7 @@ def test_a_plain_table_of_nodes_finds_its_kind():
     ("text", "nodes", "words"),
     [
         ("source,target\nAnn,Bob\n", "Id,Label\n1,Ann\n2,Bob\n", "name their nodes alike"),
-        ("source,target\n1,2\n", "Id,Label\n1,Ann\n1,Bob\n", "line 3 has the id '1', as does the stream, line 2"),
+        ("source,target\n1,2\n", "Id,Label\n1,Ann\n1,Bob\n", "line 3 has the id 1, as does the stream, line 2"),
         ("source,target\n1,2\n", "Id,Label\n1,Ann\n,Bob\n", "line 3 has no id"),
         ("source,target\n1,2\n", "source,target\n1,2\n", "is no table of nodes"),
         ("Id,Label\n1,Ann\n", "source,target\n1,2\n", "Give the links as the file"),

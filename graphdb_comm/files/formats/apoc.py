@@ -25,22 +25,19 @@ def split_labels(text: str) -> list[str]:
 
 
 def apoc_columns(header: list[str] | None) -> list[int] | None:
-    names = [title.partition(":")[0] for title in header or []]
+    names = [title.partition(":")[0].lower() for title in header or []]
     return [names.index(name) for name in _OWN_COLUMNS] if set(names).issuperset(_OWN_COLUMNS) else None
 
 
 def read_apoc_table(table: Table, columns: list[int], options: ReadOptions) -> EdgeList:
-    """A row is a node or a relationship. The properties of nodes stand before _start, and the others after it."""
+    """A row is a node or a relationship. A property that both have takes two columns."""
     document = Document(table, "APOC's export", table.unit)
     rest = [at for at in range(len(table.columns)) if at not in columns]
-    of_nodes = table_attributes(table, [at for at in rest if at < columns[2]], options.decimal)
-    of_links = table_attributes(table, [at for at in rest if at > columns[2]], options.decimal)
+    attributes = [item for at in rest for item in table_attributes(table, [at], options.decimal).items()]
     cells = zip(table.places, *(text_of(table.columns[at]).to_pylist() for at in columns), strict=True)
     for row, (place, id, labels, start, end, type) in enumerate(cells):
-        is_link = start or end or type
-        attributes = of_links if is_link else of_nodes
-        values = {name: column[row] for name, column in attributes.items() if column[row] is not None}
-        if is_link:
+        values = {name: column[row] for name, column in attributes if column[row] is not None}
+        if start or end or type:
             document.add_link(place, start, end, values, type)
         else:
             document.add_node(place, id, values)

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.guess import OR_LINKS, Guess
 from graphdb_comm.files.layouts.lines import are_numbered, body_of, filled, linked, names_neighbours
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.sample import NUMERIC, TITLE_ROWS, RawRows, Row
-from graphdb_comm.files.tables.table import describe
+from graphdb_comm.files.tables.columns import is_unique
+from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, RawRows, Row
+from graphdb_comm.files.tables.table import describe, text_of
 from graphdb_comm.files.tables.tidy import dictionary_entry
 from graphdb_comm.files.values.numbers import listed_weights
 
@@ -56,7 +59,14 @@ def _may_be_lists(lines: list[list[str]], raw: RawRows) -> bool:
     if len(widths) > 2 or (len(widths) > 1 and not any(map(str.isdigit, thirds))):
         return True
     is_weighted = widths == {3} and len(thirds) > 2 * len(set(thirds))
-    return widths != {2} and not is_weighted and _start_differently(raw.every())
+    if widths == {2} or is_weighted or not _start_differently(raw.sample):
+        return False
+    if len(widths) == 1 and thirds and len(raw.sample) >= SAMPLE_ROWS:
+        with suppress(InputError):  # columns are far quicker than lines, where the file has them
+            firsts, _, others, *_ = raw.table().columns
+            least = 1.0 if widths == {3} else 0.25
+            return is_unique(firsts) and pc.mean(pc.is_in(text_of(others), text_of(firsts))).as_py() >= least
+    return _start_differently(raw.every())
 
 
 def _start_differently(rows: Iterable[Row]) -> bool:

@@ -16,7 +16,7 @@ from graphdb_comm.files.tables.header import names_measures
 from graphdb_comm.files.tables.table import Table, text_of
 from graphdb_comm.files.tables.vocabulary import LINKS, NODE_IDS, ROLES, ROW_NUMBERS, TRAITS, part_of, word_of
 from graphdb_comm.files.values.cells import table_attributes
-from graphdb_comm.files.values.ids import id_cells
+from graphdb_comm.files.values.ids import id_cells, typed_names
 from graphdb_comm.files.values.kinds import id_space, kind_in
 
 _CAPTIONS = ("label", "name", "title")
@@ -86,6 +86,7 @@ def read_node_table(table: Table, options: ReadOptions) -> NodeTable:
     ids = id_cells(table, id)
     if None in ids:
         raise InputError(f"{table.where(ids.index(None))} has no id. Fill it in or remove the row.")
+    ids = typed_names(ids).tolist() if table.from_file else ids
     label_columns = [at for at, part in enumerate(parts) if is_import and part == "LABEL"]
     fixed = [option[1].strip()] if (option := _LABEL_OPTION.search(title)) else []
     cells = zip(*(text_of(table.columns[at]).to_pylist() for at in label_columns), strict=True)

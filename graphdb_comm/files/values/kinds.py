@@ -78,7 +78,9 @@ def doubt_about_kinds(table: Table, source: int, target: int) -> str | None:
     """Whether columns such as user_id and device_id share an id, which then names one node."""
     titles = [table.header[at] for at in (source, target)] if table.header else []
     kinds = sorted((kind_in(title).lower() for title in titles), key=len)
-    if not kinds or len(kinds[0]) < 2 or kinds[0] in kinds[1] or LINKS.find(titles) or any(map(ROLES.search, kinds)):
+    if not kinds or len(kinds[0]) < 2 or kinds[0] in kinds[1] or any(map(ROLES.search, kinds)):
+        return None
+    if LINKS.find(titles) and "(" not in titles[0]:  # head and tail, but not `From (user)` and `To (device)`
         return None
     id = shared_id(table, source, target)
     # A name that stands in both is the same one. Only numbers and codes meet by chance.
