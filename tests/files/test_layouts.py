@@ -142,6 +142,10 @@ def test_the_name_of_a_file_can_tell_its_layout(tmp_path):
     assert weights(read(tmp_path / "a.adjlist")) == pairs("12 13")
 
 
+def test_a_neighbours_name_may_hold_a_space():
+    assert links(read("ann,Hot Pie\nbob,Hot Pie\n", format="adjacency"))[0] == ("ann", "Hot Pie", 1)
+
+
 def test_a_matrix_has_weights_and_nodes_with_no_link():
     edges = read(";a;b;c;d\na;0;1,5;0;0\nb;1,5;0;0;0\nc;2;0;0;0\nd;0;0;0;0\n")
     assert (weights(edges), len(edges.names)) == (pairs("ab", 3) | pairs("ac", 2), 4)

@@ -17,7 +17,6 @@ CASES = {
     "matrix columns": (("0," * limits.COLUMNS + "1\n") * 3, "2,000 columns"),
     "list line": ("a pp b\nb pp " + "x " * limits.LINE_BYTES, "line 2 is longer"),
     "types": (":START_ID,:END_ID,:TYPE\n" + "".join(f"1,2,T{n}\n" for n in range(2001)), "2,000 labels or types"),
-    "link attributes": (json.dumps({"links": [{"from": 1, "to": 2, str(n): 1} for n in range(2001)]}), "2,000 col"),
     "npy shape": (
         b"\x93NUMPY\1\0\x43\0" + b"{'descr':'<f8','fortran_order':False,'shape':(999999,999999)}".ljust(67),
         "smaller",
@@ -70,3 +69,8 @@ def test_a_hub_may_have_more_neighbours_than_a_table_has_columns():
     others = range(1, limits.COLUMNS + 500)
     text = f"0 {' '.join(map(str, others))}\n" + "".join(f"{node} 0\n" for node in others)
     assert len(read(text).sources) == len(others)
+
+
+def test_too_many_attributes_of_links_are_left_out_with_a_warning():
+    edges = read(json.dumps({"links": [{"from": 1, "to": 2, str(key): 1} for key in range(limits.COLUMNS + 1)]}))
+    assert (edges.link_attributes, "past the limit" in edges.warnings[0]) == ({}, True)

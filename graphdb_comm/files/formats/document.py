@@ -72,7 +72,10 @@ class Document:
         values = weight_values(self.name, self._links, weight_names, self.notes, options)
         weights, missing = listed_weights(values, self._where, self.notes, options)
         edges = EdgeList(names, ends[::2], ends[1::2], weights, attributes, missing, describe(self.name, self.notes))
-        edges.link_attributes = link_columns(self._links, options, self.name)
+        try:
+            edges.link_attributes = link_columns(self._links, options, self.name)
+        except InputError:  # the graph itself is sound
+            edges.warnings.append(f"{self.name}: its links have attributes past the limit, so these are left out.")
         edges.labels, edges.keys, edges.types = labels, keys, self._types if any(self._types) else None
         return edges
 

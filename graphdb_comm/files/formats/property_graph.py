@@ -9,7 +9,7 @@ from graphdb_comm.core.attributes import Columns
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.tables.table import cell_text
 from graphdb_comm.files.values.ids import typed_names
-from graphdb_comm.files.values.kinds import Named, named_by_kind
+from graphdb_comm.files.values.kinds import NodeNames, named_by_kind
 
 _NAMING_PROPERTIES = ("id", "name", "title")
 
@@ -22,7 +22,7 @@ def ranked_labels(labels: list[list[str]]) -> list[tuple[str, ...]]:
 
 def named_by_properties(
     file: str, file_ids: list[str], labels: list[tuple[str, ...]], attributes: Columns, notes: list[str]
-) -> Named:
+) -> NodeNames:
     """Each kind goes by the first property that all of its nodes have, and no two share."""
     holders: dict[str, list[int]] = {own[0]: [] for own in labels}
     for at, own in enumerate(labels):
@@ -41,4 +41,4 @@ def named_by_properties(
         attributes.setdefault("file_id", typed_names(file_ids).tolist())
     notes.append(f"nodes named by {listed(list(dict.fromkeys(used))) if used else 'id'}")
     named = named_by_kind(file, [own[0] for own in labels], ids, True, notes)
-    return named if len(set(ids)) < len(ids) else Named(named.names, None)
+    return named if len(set(ids)) < len(ids) else NodeNames(named.names, None)

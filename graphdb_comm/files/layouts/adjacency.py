@@ -126,32 +126,28 @@ def _unpacked(rows: list[Row], delimiter: str | None) -> list[Row] | None:
         return None
     nodes, lists = "".join(node for node, text in parts if text), "".join(text for _, text in parts)
     mark = next((mark for mark in ";,|\t " if mark in lists and mark not in nodes), None)
-    if mark is None and not any(found) and "[" not in lists:
-        return None
+    if not any(found) and "[" not in lists:
+        firsts = {node for node, _ in parts}
+        is_one_name = mark == " " and not any(firsts.intersection(text.split()) for _, text in parts)
+        if mark is None or is_one_name:
+            return None
     split = ([node, *text.strip(" []{}()").split(mark or "\0")] for node, text in parts)
-    return filled(
-        Row(row.number, [cell.strip(" '\"") for cell in cells]) for row, cells in zip(rows, split, strict=True)
-    )
+    bare = ([cell.strip(" '\"") for cell in cells] for cells in split)
+    return filled(Row(row.number, cells) for row, cells in zip(rows, bare, strict=True) if any(cells))
 
 
 def read_adjacency(raw: RawRows, options: ReadOptions) -> EdgeList:
     notes, rows = [*raw.notes], filled(raw.every())
     if any(row.cells[1:2] and row.cells[1].startswith("{") and row.cells[-1].endswith("}") for row in rows[:100_000]):
         return _read_multiline(raw, rows, options)
-    lines = [
-        row.cells
-        for row in body_of([row for row in _unpacked(rows, raw.delimiter) or rows if row.cells], options, notes)
-    ]
+    lines = [row.cells for row in body_of(_unpacked(rows, raw.delimiter) or rows, options, notes)]
     notes.append("a node and its neighbours a line")
     edges = linked(raw, [(line[0], line[1:]) for line in lines], notes, options)
-    count = len(edges.names)
-    pairs, mirrored = (
-        edges.sources.astype(np.int64) * count + edges.targets,
-        edges.targets.astype(np.int64) * count + edges.sources,
-    )
+    count, sources, targets = len(edges.names), edges.sources.astype(np.int64), edges.targets.astype(np.int64)
+    pairs, mirrored = sources * count + targets, targets * count + sources
     if not len(pairs) or not np.array_equal(np.sort(pairs), np.sort(mirrored)):
         return edges
-    once = edges.sources <= edges.targets
+    once = sources <= targets
     return replace(
         edges,
         sources=edges.sources[once],

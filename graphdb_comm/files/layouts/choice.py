@@ -25,7 +25,7 @@ def as_declared(source: InputFile, options: ReadOptions) -> tuple[InputFile, Rea
     layout = _BY_ENDING.get(source.ending)
     if head := _NETWORKX_HEAD.match(source.data):
         source, layout = replace(source, data=b"\n\n" + source.data[head.end() :]), "adjacency"
-        if re.search(rb" \{.*\}\n", source.data[:65_536]):  # the commas of a link's attributes separate nothing
+        if b" {" in source.data and b"}\n" in source.data:  # the commas of a link's attributes separate nothing
             options = replace(options, delimiter=options.delimiter or " ")
     if re.match(rb"% ?bip\b", source.data) and options.bipartite is None:  # KONECT
         options = replace(options, bipartite=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -39,7 +40,7 @@ from graphdb_comm.runtime.wording import counted
 
 _UNLIKELY, _POSSIBLE, _SURE = range(3)
 _WIDEST_LINK = 4  # source, target, weight and time
-_FRACTION = re.compile(r"\d*[.,]\d*[1-9]\d*|.*[eE]-0*[1-9]\d*")
+_FRACTION = re.compile(r"\d*[.,]0*[1-9]\d*|[^eE]*[eE]-0*[1-9]\d*")
 
 
 def guess_matrix(raw: RawRows, options: ReadOptions) -> Guess | None:
@@ -197,8 +198,9 @@ def _rectangle(raw: RawRows, options: ReadOptions) -> Block:
     block = block_of(body, width, named, top if has_header else None, titles)
     for side, names, count in (("row", block.row_names, len(body)), ("column", block.column_names, width)):
         if names is not None and len(set(names) - {""}) < count:
-            fault = next((f"two have the name {shown(name)}" for name in names if name and names.count(name) > 1), None)
-            raise InputError(f"{raw.name}: each {side} needs a name of its own, but {fault or 'one has none'}.")
+            name = Counter(names).most_common(1)[0][0]
+            fault = f"two have the name {shown(name)}" if len(names) == count and all(names) else "one has none"
+            raise InputError(f"{raw.name}: each {side} needs a name of its own, but {fault}.")
     return block
 
 

@@ -88,7 +88,7 @@ def read_node_table(table: Table, options: ReadOptions) -> NodeTable:
         raise InputError(f"{table.where(ids.index(None))} has no id. Fill it in or remove the row.")
     ids = typed_names(ids).tolist() if table.from_file else ids
     label_columns = [at for at, part in enumerate(parts) if is_import and part == "LABEL"]
-    fixed = [option[1].strip()] if (option := _LABEL_OPTION.search(title)) else []
+    fixed = [option[1].strip()] if (option := _LABEL_OPTION.search(title[-200:])) else []
     cells = zip(*(text_of(table.columns[at]).to_pylist() for at in label_columns), strict=True)
     labels = [(*fixed, *filter(None, map(str.strip, ";".join(row).split(";")))) for row in cells]
     # Of its id's column, neo4j-admin keeps personId:ID as the property personId.

@@ -11,7 +11,7 @@ from graphdb_comm.files.tables.sample import TITLE_ROWS, Row, cells_of
 from graphdb_comm.files.tables.vocabulary import LINKS_OR_NODES
 
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?|(?i:true|false|-?inf)")
-NO_LINK = re.compile(r"[-+]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+)?|(?i:false|nan?|n/a|null|none|[-–.]?)")
+NO_LINK = re.compile(r"[-+]?(0+([.,]0*)?|[.,]0+)([eE][-+]?\d+)?|(?i:false|nan?|n/a|null|none|[-–.]?)")
 _ONE = re.compile(r"1([.,]0*)?([eE][-+]?0+)?|(?i:true)")
 
 

@@ -19,12 +19,12 @@ from graphdb_comm.files.values.ids import typed_names
 _FILLERS = "id ids key no nr num number code name idx index uuid node from to src dst source target start end"
 
 
-class Named(NamedTuple):
+class NodeNames(NamedTuple):
     names: np.ndarray
     keys: np.ndarray | None  # as in EdgeList
 
 
-def named_by_kind(file: str, kinds: Sequence[str], ids: Sequence[Any], from_file: bool, notes: list[str]) -> Named:
+def named_by_kind(file: str, kinds: Sequence[str], ids: Sequence[Any], from_file: bool, notes: list[str]) -> NodeNames:
     """Nodes go by their ids, or by kind and id where two kinds share one."""
 
     def typed(values: Sequence[Any]) -> np.ndarray:
@@ -34,17 +34,17 @@ def named_by_kind(file: str, kinds: Sequence[str], ids: Sequence[Any], from_file
     for at, kind in enumerate(kinds):
         members.setdefault(kind, []).append(at)
     if len(members) < 2:
-        return Named(typed(ids), None)
+        return NodeNames(typed(ids), None)
     keys = np.empty(len(ids), object)
     for own in members.values():
         keys[own] = typed([ids[at] for at in own])
     if len(set(map(cell_text, ids))) == len(ids):
-        return Named(typed(ids), keys)
+        return NodeNames(typed(ids), keys)
     names = list(map(full_name, kinds, map(cell_text, ids)))
     if len(set(names)) < len(names):
         raise InputError(f"{file}: two nodes of different kinds have one name, even with their kinds. Rename one.")
     notes.append(f"nodes named by kind and id, as in {shown(names[0])}")
-    return Named(name_array(names), keys)
+    return NodeNames(name_array(names), keys)
 
 
 def kind_in(title: str) -> str:
