@@ -21,6 +21,7 @@ from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.load_plan import FULL_ID, plan_load
 from graphdb_comm.store.selection import (
     DEFAULT_KEY,
+    DEFAULT_LABEL,
     DEFAULT_TYPE,
     Scope,
     Selection,
@@ -33,6 +34,13 @@ from graphdb_comm.store.statements import quoted
 
 class _Default(Enum):
     AS_STORED = "as stored"
+
+
+class _Fallback(str):
+    """A default that gives way to a file's own labels or types, as the same name from a caller does not."""
+
+
+_LABEL, _TYPE = _Fallback(DEFAULT_LABEL), _Fallback(DEFAULT_TYPE)
 
 
 def connect(
@@ -95,8 +103,8 @@ class Database:
         self,
         data: Any,
         *,
-        label: str | None = None,
-        relationship: str | None = None,
+        label: str = _LABEL,
+        relationship: str = _TYPE,
         key: str = DEFAULT_KEY,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
@@ -114,9 +122,10 @@ class Database:
         clock = Stopwatch()
         quoted(key, "key")
         for name, kind in ((label, "label"), (relationship, "relationship type")):
-            as_names(None if name is None else [name], kind)
+            as_names([name], kind)
+        asked = [None if isinstance(name, _Fallback) else name for name in (label, relationship)]
         with clock.stage("read"):
-            graph = plan_load(read_edges(data, reading), label, relationship, key)
+            graph = plan_load(read_edges(data, reading), asked[0], asked[1], key)
         labels, types = graph.labels, sorted(graph.relationships) or [DEFAULT_TYPE]
         database = self._open
         database.migrate()

@@ -96,8 +96,8 @@ def test_two_kinds_of_node_get_two_labels(db):
     assert groups(db.analysis(label="User", via="Device").detect(write=False)) == sets({1, 2}, {3, 4})
     both = db.analysis(label=loaded["labels"], key=loaded["unique_key"]).detect(write=False)
     assert groups(both) == groups(gdc.detect(stream(uses)))
-    db.load(stream(uses), label="Copy")
-    assert (len(ids(db, "Copy")), len(ids(db, "User"))) == (6, 4)
+    db.load(stream(uses), label="Node")
+    assert (len(ids(db)), len(ids(db, "User"))) == (6, 4)
 
 
 def test_an_export_of_neo4j_is_loaded_with_all_that_it_holds(db):
