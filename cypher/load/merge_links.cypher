@@ -1,4 +1,5 @@
 // A pair that is linked already, either way, takes the new weight. Parallel relationships share it.
+// An integer stays one where it can.
 WITH $page AS p
 CALL (p) {
   UNWIND range(0, size(p.ids) - 1) AS i
@@ -13,5 +14,8 @@ CALL (n, m) {
   RETURN collect(r) AS links, sum(coalesce(toFloatOrNull(r.{{weight}}), 1.0)) AS total
 }
 FOREACH (_ IN CASE WHEN links = [] THEN [1] ELSE [] END | CREATE (n)-[:{{new_type}} {{{weight}}: weight}]->(m))
-FOREACH (r IN CASE WHEN weight = total THEN [] ELSE links END | SET r.{{weight}} = weight / size(links))
+WITH links, weight, total, weight / size(links) AS share
+FOREACH (r IN CASE WHEN weight = total THEN [] ELSE links END | SET r.{{weight}} = CASE
+  WHEN r.{{weight}} IS :: INTEGER NOT NULL AND share = floor(share) AND share < 9e18 THEN toInteger(share) ELSE share
+END)
 RETURN count(*) AS done

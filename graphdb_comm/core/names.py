@@ -54,14 +54,14 @@ def key_kind(names: np.ndarray) -> str:
     return {"str": "text", "Date": "date", "int": ""}.get(kinds.pop(), "other") if len(kinds) == 1 else ""
 
 
+def is_long_key(name: Any) -> bool:
+    """Whether it is too long for an index."""
+    may_be = type(name) is tuple or (isinstance(name, str | bytes) and 4 * len(name) > LONGEST_KEY)
+    return may_be and len(str(name).encode(errors="replace")) > LONGEST_KEY
+
+
 def has_long_key(names: np.ndarray) -> bool:
-    """Whether any is too long for an index."""
-    sized = (name for name in names.tolist() if isinstance(name, str | bytes | tuple)) if names.dtype == object else ()
-    return any(
-        len(str(name).encode(errors="replace")) > LONGEST_KEY
-        for name in sized
-        if type(name) is tuple or 4 * len(name) > LONGEST_KEY
-    )
+    return names.dtype == object and any(map(is_long_key, names.tolist()))
 
 
 class NameIndex:

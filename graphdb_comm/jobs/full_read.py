@@ -17,6 +17,7 @@ from graphdb_comm.live.restoring import restore, unplaced_nodes
 from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
+from graphdb_comm.store.attributes import read_attributes
 from graphdb_comm.store.nodes import read_nodes, read_strays
 from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.selection import DEFAULT_WEIGHT, Scope
@@ -111,4 +112,5 @@ def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -
         lambda: read_captions(scope, element_ids),
         lambda: event_frame(read_events(scope, 0)) if stored else None,
         snapshot.odd_weights.missing,
+        attributes=lambda: read_attributes(scope, element_ids),
     )

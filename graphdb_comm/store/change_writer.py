@@ -153,11 +153,8 @@ class ChangeWriter:
     ) -> tuple[list[list[Any]], list[Any]]:
         """The relationships that the changes touch, and the weights of a few others."""
         node_of, ids = self._edited.node_of, attempt.ids
-        scope = self._scope
-        first, again = (scope.statement("lock/relationships", locked=name) for name in ("earlier", "locked"))
-        text = scope.statement(
-            "lock/links", lock_first=first, lock_nodes=scope.statement("lock/nodes"), lock_again=again
-        )
+        first, nodes_text, again = link_locks(self._scope, "collect(r) AS locked")
+        text = self._scope.statement("lock/links", lock_first=first, lock_nodes=nodes_text, lock_again=again)
         while True:
             self._find_or_create(transaction, attempt, {node_of[name] for name in needed_nodes(part)} - ids.keys())
             nodes = sorted({node_of[name] for name in named_nodes(part)} & ids.keys())
@@ -165,13 +162,11 @@ class ChangeWriter:
             page = {
                 "ids": [ids[node] for node in nodes],
                 "names": self._names[nodes].tolist(),
-                "starts": starts,
-                "ends": ends,
-                "removed": self._ids_of(ids, [change.source for change in part if change.op == "remove_node"]),
-                "limit": limit,
             }
+            removed = self._ids_of(ids, [change.source for change in part if change.op == "remove_node"])
+            pairs = {"starts": starts, "ends": ends, "removed": removed, "limit": limit}
             locked = {"ids": in_lock_order([*(ids[node] for node in nodes), *more])}
-            record = record_of(transaction, text, {"page": page, "locked": locked})
+            record = record_of(transaction, text, {"page": page, "pairs": pairs, "locked": locked})
             if not record["gone"]:
                 return record["links"], record["sample"]
             if self._strict:
@@ -239,6 +234,12 @@ class ChangeWriter:
     def _differs_from_plan(self, pairs: dict[Pair, PairLinks]) -> bool:
         planned = {pair_of(edit.source, edit.target): edit.before for edit in self._edited.edits}
         return any(abs(pairs[pair].before - planned[pair]) > DRIFT * planned[pair] for pair in pairs.keys() & planned)
+
+
+def link_locks(scope: Scope, result: str = "count(r) AS locked") -> list[str]:
+    """The statements that lock `$pairs` and their ends, `$locked`."""
+    first, again = (scope.statement("lock/relationships", result=each) for each in ("count(r) AS earlier", result))
+    return [first, scope.statement("lock/nodes"), again]
 
 
 def _typed(weight: float, kind: type) -> float:

@@ -13,7 +13,7 @@ from graphdb_comm.store.migrations import change_schema
 from graphdb_comm.store.state import AnalysisState, Index, read_states
 from graphdb_comm.store.statements import as_written, quoted, statement
 
-_PREFIX = "graphdb_comm_lookup_"
+_PREFIX, _KEY_PREFIX = "graphdb_comm_lookup_", "graphdb_comm_key_"
 
 
 def existing_indexes(connection: Connection) -> dict[Index, str]:
@@ -86,13 +86,14 @@ def index_statement(label: str, key: str) -> str:
     return statement("schema/users_index", {"label": as_written(label), "property": as_written(key)})
 
 
-def ensure_unique_key(connection: Connection, label: str, key: str) -> None:
-    """It belongs to the loaded graph, so it outlasts every analysis."""
-    if (label, key) in existing_indexes(connection):
-        return
+def ensure_unique_key(connection: Connection, label: str, key: str) -> bool:
+    """False if an index of the user's is in its place. It belongs to the loaded graph, and outlasts every analysis."""
+    if name := existing_indexes(connection).get((label, key)):
+        return name.startswith(_KEY_PREFIX)
     try:
-        _create(connection, "schema/create_key_constraint", "graphdb_comm_key_", (label, key))
+        _create(connection, "schema/create_key_constraint", _KEY_PREFIX, (label, key))
     except StatementError as error:
         if error.code != "ConstraintCreationFailed":
             raise
         raise InputError(f"Several {label} nodes have the same {key}. Load under another --label or --key.") from error
+    return True

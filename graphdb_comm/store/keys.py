@@ -9,8 +9,7 @@ from typing import Any
 import neo4j.time
 from neo4j.spatial import Point
 
-from graphdb_comm.core.edge_list import name_array
-from graphdb_comm.core.names import LONGEST_KEY, has_long_key
+from graphdb_comm.core.names import LONGEST_KEY, is_long_key
 from graphdb_comm.errors import InputError
 
 _STORED = (str, bool, bytes, tuple, Point, neo4j.time.Date, neo4j.time.DateTime, neo4j.time.Time)
@@ -33,7 +32,8 @@ def as_stored(name: Any, key_kind: str) -> Any:
 
 
 def check_new_key(key: Any) -> None:
-    if has_long_key(name_array([key])):
+    check_key(key)
+    if is_long_key(key):
         raise InputError(f"The node {key[:30]!r}... has an id of over {LONGEST_KEY} bytes. Shorten it.")
 
 

@@ -56,7 +56,7 @@ def test_a_load_waits_for_an_uncommitted_link(db):
     db.load(clique(range(3)) + clique([8, 9]))
     other = "MATCH (a:Node {id: 0}), (b:Node {id: 9}) MERGE (a)-[:LINK {weight: 7}]->(b)"
     after_waiting_for(db, other, lambda: db.load([(0, 9, 2.0)]))
-    assert cypher(db, "MATCH (:Node {id: 0})-[r]-(:Node {id: 9}) RETURN collect(r.weight)")[0][0] == [2]
+    assert cypher(db, "MATCH (:Node {id: 0})-[r]-(:Node {id: 9}) RETURN collect(toString(r.weight))")[0][0] == ["2"]
 
 
 @pytest.mark.parametrize("pair", [(0, 7), (0, 99), (98, 99)])
