@@ -4,4 +4,5 @@ UNWIND range(0, size(ids) - 1) AS i
 MATCH (n) WHERE elementId(n) = ids[i]
 MATCH (n)-[r{{types}}]->(m)
 WITH i, r, m SKIP $page.skip LIMIT $page.limit
-RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect([type(r), properties(r)]) AS details
+RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect([type(r), properties(r)]) AS details,
+       collect({{r_id}}) AS relationships

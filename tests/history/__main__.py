@@ -1,6 +1,7 @@
 """Run a long history on a server of its own: python -m tests.history"""
 
 import argparse
+import logging
 import sys
 import tempfile
 from pathlib import Path
@@ -15,6 +16,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--old-lock", action="store_true", help="lock as format 1 did, to see the checker fail")
     arguments = parser.parse_args()
+    logging.getLogger("neo4j").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as folder:
         server = LocalServer(Path(folder), settings=SETTINGS)
         try:

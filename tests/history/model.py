@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from tests.live.graphs import check_invariants, cypher, planted
 
 ANALYSES = {"one": {}, "two": {"link": True}}
-LINKS = [(u, v, round(10 * weight)) for u, v, weight in planted(8)]
+LINKS = [(min(u, v), max(u, v), round(10 * weight)) for u, v, weight in planted(8)]
 NODES = sorted({end for link in LINKS for end in link[:2]})
 HOT = [link[:2] for link in LINKS[::40]]  # all clients add to these
 LEDGERS = [link[:2] for link in LINKS[1::40]]  # and append to these
