@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.algorithms.dividing import cut_to_size
+from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
 from graphdb_comm.algorithms.registry import Algorithm, algorithm_named, listed
-from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.cover import Cover, cover_from_labels, membership_scores
 from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.metrics import quality
@@ -38,7 +41,32 @@ class Method:
 
         A later run of a stored analysis is not `strict`: it passes over seeds and known members that have gone.
         """
+        return self.run_with_levels(graph, names, extra, strict=strict, levels=False)[0]
+
+    def run_with_levels(
+        self,
+        graph: Graph,
+        names: np.ndarray,
+        extra: np.ndarray | None = None,
+        *,
+        strict: bool = True,
+        levels: bool = True,
+    ) -> tuple[Cover, Levels]:
+        """As `run`, with the levels above the cover. Where `max_size` cut any community, the uncut ones are level 1."""
+        cover = uncut = self._detect(graph, names, extra, strict)
+        if "max_size" in self.options:
+            cover = cut_to_size(graph, uncut, self.options["max_size"])
+        is_cut = cover is not uncut
+        cover = cover.by_size() if is_cut else cover
+        if not levels:
+            return cover, Levels()
+        with task("Building the levels"):
+            return cover, levels_over_pieces(graph, cover, uncut) if is_cut else build_levels(graph, cover)
+
+    def _detect(self, graph: Graph, names: np.ndarray, extra: np.ndarray | None, strict: bool) -> Cover:
         options = dict(self.options)
+        if not self.record.takes_max_size:
+            options.pop("max_size", None)
         if "known" in options:
             options["known"] = self.known_labels(names, extra, strict=strict)[0]
         if "seeds" in options:
@@ -56,6 +84,7 @@ class Method:
         """Compile the algorithm's kernels, or load them from the cache, on two linked triangles."""
         graph = build_graph(6, np.array([0, 0, 1, 2, 3, 3, 4]), np.array([1, 2, 2, 3, 4, 5, 5]))
         cover = resolve_name(self.record.detect)(graph)
+        build_levels(graph, cover_from_labels(np.arange(6))).cover_at(cover, 1)
         membership_scores(graph, cover)
         quality(graph, cover)
 

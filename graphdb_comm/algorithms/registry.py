@@ -18,9 +18,11 @@ class Algorithm(NamedTuple):
     update: str | None  # (changed graph, link changes, method) -> Cover, or None for a full run; None always reruns
     uses_weights: bool
     options: dict[str, Option]
+    takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size
 
 
 _SMALLER = "higher gives smaller communities [default: 1]"
+_OF_ALL = {"max_size": whole("the most nodes in a community; larger ones are cut", 2)}
 GROWTH_OPTIONS = {
     "patience": whole("additions with no gain before a growth stops [default: 3]"),
     "max_size": whole("the most nodes that one growth takes", 2),
@@ -32,7 +34,11 @@ ALGORITHMS = {
         detect="graphdb_comm.algorithms.msc:detect",
         update="graphdb_comm.live.amsc:update",
         uses_weights=True,
-        options={"resolution": positive(_SMALLER, 1000), "k": whole_or_auto("how many communities, or auto")},
+        options={
+            "resolution": positive(_SMALLER, 1000),
+            "k": whole_or_auto("how many communities, or auto"),
+            **_OF_ALL,
+        },
     ),
     "cbcd": Algorithm(
         detect="graphdb_comm.algorithms.cbcd:detect",
@@ -42,6 +48,7 @@ ALGORITHMS = {
             "min_degree": whole("the least degree of a core node"),
             "k": whole("how many communities"),
             "known": members("known members, as a node,community file or a property"),
+            **_OF_ALL,
         },
     ),
     "bncsa": Algorithm(
@@ -51,6 +58,7 @@ ALGORITHMS = {
         options={
             "threshold": positive("lower gives larger communities [default: 0.4]", 1),
             "calibrate": switch("whether to calibrate what has grown [default: calibrate]"),
+            **_OF_ALL,
         },
     ),
     "expansion": Algorithm(
@@ -62,7 +70,9 @@ ALGORITHMS = {
             "beta": positive("the share that places a leftover [default: 0.5]", 1),
             "theta": positive("the similarity at which two merge [default: 0.8]", 1),
             **GROWTH_OPTIONS,
+            **_OF_ALL,
         },
+        takes_max_size=True,
     ),
 }
 

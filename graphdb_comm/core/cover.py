@@ -49,12 +49,20 @@ class Cover(NamedTuple):
     def relabelled(self, new_number: np.ndarray) -> Cover:
         return Cover(self.offsets, new_number[self.communities].astype(np.int32))
 
+    def merged(self, host: np.ndarray) -> Cover:
+        """Each community c becomes `host[c]`. A node that would be in a host twice keeps the earlier place."""
+        return Cover(*_merged(self, host.astype(np.int32), np.zeros(host.max(initial=-1) + 1, np.int64)))
+
     def by_size(self) -> Cover:
         """The same communities, numbered without gaps: the largest first, then by their lowest member."""
+        return self.relabelled(self.size_ranks())
+
+    def size_ranks(self) -> np.ndarray:
+        """The number that `by_size` gives each community."""
         sizes = self.sizes()
         first_seen = np.full(len(sizes), len(self.communities))
         np.minimum.at(first_seen, self.communities, np.arange(len(self.communities)))
-        return self.relabelled(np.argsort(np.lexsort((first_seen, -sizes))))
+        return np.argsort(np.lexsort((first_seen, -sizes)))
 
 
 def cover_from_pairs(node_count: int, nodes: np.ndarray, communities: np.ndarray) -> Cover:
@@ -93,3 +101,20 @@ def _explained_shares(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
         for slot in range(starts[node], starts[node + 1]):
             slot_of[communities[slot]] = nowhere
     return shares[:nowhere]
+
+
+@kernel
+def _merged(cover: Cover, host: np.ndarray, listed_until: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    starts, communities = cover
+    offsets = np.zeros(len(starts), np.int64)
+    held = np.zeros(len(communities), np.int32)
+    used = 0
+    for node in range(len(starts) - 1):
+        for slot in range(starts[node], starts[node + 1]):
+            community = host[communities[slot]]
+            if listed_until[community] <= node:
+                listed_until[community] = node + 1
+                held[used] = community
+                used += 1
+        offsets[node + 1] = used
+    return offsets, held[:used]

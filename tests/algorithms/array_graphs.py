@@ -35,15 +35,19 @@ def cliques_on_a_hub(count):
     return build_graph(5 * count + 1, np.append(sources, firsts), np.append(targets, np.full(count, 5 * count)))
 
 
+def region_of(graph, loaded):
+    """The links of the loaded nodes."""
+    sources = np.repeat(np.arange(graph.node_count), graph.degree)
+    seen = (sources < graph.neighbours) & (loaded[sources] | loaded[graph.neighbours])
+    return build_graph(graph.node_count, sources[seen], graph.neighbours[seen], graph.weights[seen])
+
+
 def on_growing_regions(graph, start, run):
     """Call `run(region, loaded, wanted)`, loading what it wants until it is content. Give its result and `loaded`."""
-    sources = np.repeat(np.arange(graph.node_count), graph.degree)
     loaded = np.isin(np.arange(graph.node_count), start)
     while True:
-        seen = (sources < graph.neighbours) & (loaded[sources] | loaded[graph.neighbours])
-        region = build_graph(graph.node_count, sources[seen], graph.neighbours[seen], graph.weights[seen])
         wanted = np.zeros(graph.node_count, bool)
-        result = run(region._replace(strength=graph.strength), loaded, wanted)
+        result = run(region_of(graph, loaded)._replace(strength=graph.strength), loaded, wanted)
         if not wanted.any():
             return result, loaded
         assert not (wanted & loaded).any()

@@ -8,7 +8,7 @@ import pytest
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
-from graphdb_comm.algorithms.cbcd.louvain import louvain
+from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.errors import InputError
 from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, on_growing_regions, planted, star
@@ -92,7 +92,7 @@ def test_louvain_is_level_with_networkx(seed):
     network = nx.powerlaw_cluster_graph(500, 3, 0.6, seed=seed)
     graph = as_graph(network)
     expected = nx.community.modularity(network, nx.community.louvain_communities(network, seed=seed))
-    assert metrics.modularity(graph, cover_from_labels(louvain(graph))) >= expected - 0.015
+    assert metrics.modularity(graph, cover_from_labels(louvain(graph, 1 / graph.volume))) >= expected - 0.015
 
 
 @pytest.mark.parametrize("k", [1, 3, 8, 20])
@@ -110,11 +110,6 @@ def test_small_components_take_none_of_the_k_places(caplog):
     sizes = cbcd.detect(as_graph(network), min_degree=1, k=2).sizes()
     assert sizes.tolist() == [500, 500, 4]
     assert "found 3 communities, not k=2" in caplog.text
-
-
-def test_a_k_larger_than_the_core_warns(caplog):
-    assert len(groups_of(cbcd.detect(as_graph(nx.karate_club_graph()), min_degree=16, k=5))) == 2
-    assert "found 2 communities, not k=5" in caplog.text
 
 
 def test_unlinked_core_nodes_each_start_a_community():

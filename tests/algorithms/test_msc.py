@@ -6,15 +6,15 @@ import pytest
 
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
-from graphdb_comm.algorithms.calibration import Calibration, split_disconnected
+from graphdb_comm.algorithms.calibration import Calibration, calibrate, split_disconnected
 from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES
-from graphdb_comm.algorithms.calibration.ordering import rising, stable_order
 from graphdb_comm.algorithms.msc import basics
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.core import kernels
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
+from graphdb_comm.core.ordering import rising, stable_order
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, star
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled
@@ -42,9 +42,9 @@ REAL = {
 
 
 def assert_plain(graph, resolution=1):
-    links = links_of(graph)
-    assert communities_of(msc.build(graph, graph.degree > 0, graph.volume)) == plain_msc.build(links, set(links))
-    assert communities_of(msc.calibrated(graph, float(resolution))) == plain_msc.detect(links, resolution)
+    links, built = links_of(graph), msc.build(graph, graph.degree > 0, graph.volume)
+    assert communities_of(built) == plain_msc.build(links, set(links))
+    assert communities_of(calibrate(graph, built, resolution=float(resolution))) == plain_msc.detect(links, resolution)
 
 
 def weighted_clique(size):

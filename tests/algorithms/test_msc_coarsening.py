@@ -139,11 +139,11 @@ def test_more_components_than_k_end_as_one_community_each_with_a_warning(caplog)
     assert "3 separate components" in caplog.text
 
 
-def test_too_few_communities_stay_as_they_are_with_a_pointer_to_resolution(caplog):
-    graph, _ = ring(6)
-    assert same(msc.detect(graph, k=7), msc.detect(graph))
-    assert "than the 6" in caplog.text
-    assert "raise resolution" in caplog.text
+def test_too_few_communities_are_divided_and_small_components_left_alone():
+    graph = union(nx.ring_of_cliques(3, 120), nx.path_graph(2))
+    groups = groups_of(msc.detect(graph, k=5))
+    assert len(groups) == 5 + 1
+    assert {360, 361} in groups
 
 
 @pytest.mark.parametrize("k", [1, "auto"])

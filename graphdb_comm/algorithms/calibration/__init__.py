@@ -6,13 +6,13 @@ import numpy as np
 
 from graphdb_comm.algorithms.calibration.absorb import UNSTABLE_SHARE, absorb
 from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, mutable_cover_of
-from graphdb_comm.algorithms.calibration.ordering import rising
 from graphdb_comm.algorithms.calibration.pieces import components, pieces, split_disconnected
 from graphdb_comm.algorithms.calibration.settle import settle, workspace
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.ordering import rising
 
-__all__ = ["Calibration", "calibrate", "components", "pieces", "resolution_steps", "split_disconnected"]
+__all__ = ["Calibration", "calibrate", "components", "pieces", "recalibrate", "resolution_steps", "split_disconnected"]
 
 MOST_ROUNDS = 10
 
@@ -24,6 +24,14 @@ def calibrate(graph: Graph, cover: Cover, *, resolution: float = 1.0, overlap: b
         calibration.run(np.arange(graph.node_count))
         cover = split_disconnected(graph, calibration.mutable.cover())
     return cover
+
+
+def recalibrate(graph: Graph, cover: Cover, before: Cover, resolution: float) -> Cover:
+    """Calibrate again, around the communities that lost members when a calibrated cover was divided."""
+    changed = cover.sizes() != before.sizes(cover.limit)
+    calibration = Calibration(graph, cover, resolution=resolution)
+    calibration.run(calibration.with_neighbours(cover.nodes[changed[cover.communities]]), np.flatnonzero(changed))
+    return split_disconnected(graph, calibration.mutable.cover())
 
 
 def resolution_steps(resolution: float) -> list[float]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from graphdb_comm.algorithms.cbcd.core import split_core
 from graphdb_comm.algorithms.cbcd.joining import Joining
+from graphdb_comm.algorithms.dividing import divide_into
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.runtime.progress import log
@@ -14,7 +15,7 @@ from graphdb_comm.runtime.progress import log
 def detect(
     graph: Graph, *, min_degree: int | None = None, k: int | None = None, known: np.ndarray | None = None
 ) -> Cover:
-    """Disjoint communities that hold every linked node. Weights are ignored.
+    """Disjoint communities that hold every linked node. `graph` is unweighted.
 
     `known` gives each node's community, or -1, and takes the place of the core. Known nodes never move, and
     community i of the result is known label i.
@@ -32,9 +33,11 @@ def detect(
     joining.visit(order[labels[order] < 0])
     joining.settle(order)
 
+    cover = cover_from_labels(joining.labels)
     if k is not None and known is None:
-        _warn_unless_reached(k, int(np.count_nonzero(joining.sizes)))
-    return cover_from_labels(joining.labels)
+        cover = divide_into(graph, cover, k)
+        _warn_unless_reached(k, int(np.count_nonzero(cover.sizes())))
+    return cover
 
 
 def update(
@@ -68,8 +71,6 @@ def _by_falling_degree(graph: Graph, nodes: np.ndarray) -> np.ndarray:
 
 def _warn_unless_reached(k: int, found: int) -> None:
     if found < k:
-        log.warning(
-            "CBCD found %d communities, not k=%d. A lower min_degree gives it a larger core to split.", found, k
-        )
+        log.warning("CBCD found %d communities, not k=%d: the graph has no more linked nodes.", found, k)
     elif found > k:
         log.warning("CBCD found %d communities, not k=%d: each component apart from the core is one more.", found, k)

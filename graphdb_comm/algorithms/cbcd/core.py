@@ -6,7 +6,7 @@ import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
 from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
-from graphdb_comm.algorithms.cbcd.louvain import louvain, louvain_into
+from graphdb_comm.algorithms.louvain import louvain, louvain_into
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.indexing import natural, span
@@ -26,7 +26,7 @@ def split_core(graph: Graph, min_degree: int | None, k: int | None) -> np.ndarra
     nodes, core = _core_graph(graph, in_core)
 
     if k is None:
-        parts = louvain(core)
+        parts = louvain(core, 1 / (core.volume or 1))
         if min_degree is None:
             # A lone member never leaves its community, and half of a graph holds many that deserve none.
             parts[np.bincount(parts)[parts] == 1] = -1

@@ -33,7 +33,7 @@ def detect(
     """Overlapping, connected communities that hold every linked node.
 
     Each of `seeds` that has a link is grown. Without them, each node that no community holds yet is, the most
-    central first. `max_size` limits one growth; leftover nodes and merges can make a community larger.
+    central first. `max_size` limits one growth. What leftover nodes and merges make larger, `Method` cuts.
     """
     rules = Rules(graph.volume, float(resolution), int(patience), int(max_size or default_max_size(graph)))
     grown = (

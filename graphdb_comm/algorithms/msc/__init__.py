@@ -6,35 +6,38 @@ from typing import Literal
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration import calibrate, split_disconnected
+from graphdb_comm.algorithms.calibration import calibrate, recalibrate, split_disconnected
+from graphdb_comm.algorithms.dividing import divide
 from graphdb_comm.algorithms.msc.basics import basic_communities
 from graphdb_comm.algorithms.msc.camps import LEAST_CAMP_SHARE, join_camps
-from graphdb_comm.algorithms.msc.coarsening import coarsen, coarsen_connected
+from graphdb_comm.algorithms.msc.coarsening import coarsen, divide_to, with_count
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.algorithms.msc.merging import lean_along_marks, merge_basics
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 
-__all__ = ["LEAST_CAMP_SHARE", "build", "calibrated", "coarsen", "detect", "join_camps"]
+__all__ = ["LEAST_CAMP_SHARE", "build", "calibrated", "coarsen", "detect", "divide_to", "join_camps"]
 
 
 def detect(graph: Graph, *, resolution: float = 1.0, k: int | Literal["auto"] | None = None) -> Cover:
     """Overlapping, connected communities that hold every linked node.
 
-    A higher `resolution` gives smaller ones. `k` merges them until that many are left, not counting those in
-    components with under 1% of the linked nodes; `"auto"` merges up to the highest EQ.
+    A higher `resolution` gives smaller ones. `k` merges or divides them until there are that many, not counting those
+    in components with under 1% of the linked nodes; `"auto"` merges up to the highest EQ.
     """
     cover = calibrated(graph, resolution)
     if k is not None:
-        return coarsen_connected(graph, cover, k, resolution)
+        return with_count(k, graph, cover, resolution)
     joined = join_camps(graph, cover, resolution=resolution)
     return cover if joined is cover else split_disconnected(graph, joined)
 
 
 def calibrated(graph: Graph, resolution: float = 1.0) -> Cover:
-    """The finest level: no community has been merged into a camp yet."""
-    return calibrate(graph, build(graph, graph.degree > 0, graph.volume), resolution=resolution)
+    """The stable communities, before any are merged into camps or down to k."""
+    cover = calibrate(graph, build(graph, graph.degree > 0, graph.volume), resolution=resolution)
+    divided = divide(graph, cover, resolution=resolution)
+    return cover if divided is cover else recalibrate(graph, divided, cover, resolution)
 
 
 def build(graph: Graph, active: np.ndarray, total_volume: float) -> Cover:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.ordering import stable_order
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.algorithms.msc.marking import shared_neighbours
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, prefetch, span, subroutine
 from graphdb_comm.core.kernels import kernel, offsets_of, over_ranges
+from graphdb_comm.core.ordering import stable_order
 
 AHEAD = 8  # how many turns before its use a row is prefetched
 

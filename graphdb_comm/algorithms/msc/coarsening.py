@@ -1,4 +1,4 @@
-"""Coarsening: merge communities, the most densely linked pair first, to a given number or to the highest EQ."""
+"""The option k: merge the most densely linked pair first, down to k or to the highest EQ, or divide up to k."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from typing import Literal
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import Calibration, components, split_disconnected
+from graphdb_comm.algorithms.dividing import divide_into
 from graphdb_comm.algorithms.msc.pairing import Pairs, closest_pairs, next_hosts
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.kernels import TOLERANCE, kernel
+from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.metrics.structure import overlapping_modularity
 from graphdb_comm.runtime.progress import log
 
@@ -50,23 +51,21 @@ def coarsen(
     return best
 
 
-def coarsen_connected(graph: Graph, cover: Cover, k: int | Literal["auto"], resolution: float) -> Cover:
-    """Coarsen connected communities into connected ones, and warn if there cannot be `k` of them."""
+def divide_to(k: int, graph: Graph, cover: Cover) -> Cover:
+    """Divide the communities of a whole graph until `k` count. A community's largest part keeps its number."""
+    return divide_into(graph, cover, k, chosen=_counted(cover, _counting_nodes(graph), cover.limit))
+
+
+def with_count(k: int | Literal["auto"], graph: Graph, cover: Cover, resolution: float) -> Cover:
+    """Merge or divide connected communities into connected ones, and warn if there cannot be `k` of them."""
     cover = split_disconnected(graph, coarsen(graph, cover, k, resolution=resolution))
     if k == "auto":
         return cover
     # Settle may have cut pieces off. A linked pair of connected communities is connected if nothing settles after.
-    cover = split_disconnected(graph, merged_to(k, graph, cover, None, None))
+    cover = split_disconnected(graph, divide_to(k, graph, merged_to(k, graph, cover, None, None)))
     found = np.count_nonzero(_counted(cover, _counting_nodes(graph), cover.limit))
     if found < k:
-        log.warning(
-            "k=%d asks for more communities than the %d that MSC finds%s, and k only merges. "
-            "For smaller communities, raise resolution above %g.",
-            k,
-            found,
-            " outside components with under 1% of the nodes" if found < cover.limit else "",
-            resolution,
-        )
+        log.warning("k=%d cannot be reached: the graph has too few linked nodes for more than %d.", k, found)
     elif found > k:
         log.warning(
             "k=%d cannot be reached at any resolution: communities are connected, and the graph has %d separate "
@@ -107,7 +106,7 @@ def _rounds(
             return
         eligible[host[is_gone]] = True
         moved = cover.nodes[is_gone[cover.communities]]
-        cover = Cover(*_renumbered(cover, host))
+        cover = cover.merged(host)
         counted = _counted(cover, counts, limit)
         if resolution is not None:
             calibration = Calibration(graph, cover, resolution=resolution)
@@ -130,22 +129,3 @@ def _counted(cover: Cover, counts: np.ndarray, limit: int) -> np.ndarray:
     counted = np.zeros(limit, np.bool_)
     counted[cover.communities[np.repeat(counts, cover.counts)]] = True
     return counted
-
-
-@kernel
-def _renumbered(cover: Cover, host: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Put hosts in the place of communities. A node that was on both sides of a pair keeps the earlier place."""
-    starts, communities = cover
-    offsets = np.zeros(len(starts), np.int64)
-    held = np.empty(len(communities), np.int32)
-    listed_until = np.zeros(len(host), np.int64)
-    used = 0
-    for node in range(len(starts) - 1):
-        for slot in range(starts[node], starts[node + 1]):
-            community = host[communities[slot]]
-            if listed_until[community] <= node:
-                listed_until[community] = node + 1
-                held[used] = community
-                used += 1
-        offsets[node + 1] = used
-    return offsets, held[:used]

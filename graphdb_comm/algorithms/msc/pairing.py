@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.ordering import rising
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel, offsets_of, over_ranges
+from graphdb_comm.core.ordering import rising
 
 # Earlier merges of a round make a pair's sides larger. It still merges up to this many times the round's top cost.
 COST_SLACK = 4 / 3
