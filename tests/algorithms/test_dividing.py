@@ -103,8 +103,8 @@ def test_a_max_size_that_cuts_nothing_adds_no_level():
 
 def test_max_size_still_limits_one_growth_of_expansion():
     graph = as_graph(nx.path_graph(60))
-    cover, levels = Method("expansion", {"max_size": 10}).run_with_levels(graph, None)
-    assert same(levels.cover_at(cover, 1), expansion.detect(graph, max_size=10).by_size())
+    grown = expansion.detect(graph, max_size=10).by_size()
+    assert same(Method("expansion", {"max_size": 10}).run(graph, None), grown)
 
 
 def test_a_cut_follows_the_seams():
