@@ -123,11 +123,9 @@ def _build(
 @kernel
 def find_link(offsets: np.ndarray, neighbours: np.ndarray, node: int, other: int) -> int:
     """The position of `other` in the row of `node`, or -1."""
-    low, high = offsets[node], offsets[node + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if neighbours[middle] < other:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < offsets[node + 1] and neighbours[low] == other else -1
+    low, length = offsets[node], offsets[node + 1] - offsets[node]
+    while length > 1:  # with no branch on what is read, which could not be predicted
+        half = length >> 1
+        low += half * (neighbours[natural(low + half)] <= other)
+        length -= half
+    return low if length and neighbours[natural(low)] == other else -1

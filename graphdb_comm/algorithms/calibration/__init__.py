@@ -15,12 +15,14 @@ from graphdb_comm.core.ordering import rising
 __all__ = ["Calibration", "calibrate", "components", "pieces", "recalibrate", "resolution_steps", "split_disconnected"]
 
 MOST_ROUNDS = 10
+BRISK_EDGES = 100_000
+FEW_MOVED = 0.02  # of the nodes
 
 
 def calibrate(graph: Graph, cover: Cover, *, resolution: float = 1.0, overlap: bool = True) -> Cover:
     """Calibrate a whole graph. Every community of the result is connected."""
     for step in resolution_steps(resolution):
-        calibration = Calibration(graph, cover, resolution=step, overlap=overlap)
+        calibration = Calibration(graph, cover, resolution=step, overlap=overlap, brisk=graph.edge_count >= BRISK_EDGES)
         calibration.run(np.arange(graph.node_count))
         cover = split_disconnected(graph, calibration.mutable.cover())
     return cover
@@ -29,7 +31,7 @@ def calibrate(graph: Graph, cover: Cover, *, resolution: float = 1.0, overlap: b
 def recalibrate(graph: Graph, cover: Cover, before: Cover, resolution: float) -> Cover:
     """Calibrate again, around the communities that lost members when a calibrated cover was divided."""
     changed = cover.sizes() != before.sizes(cover.limit)
-    calibration = Calibration(graph, cover, resolution=resolution)
+    calibration = Calibration(graph, cover, resolution=resolution, brisk=graph.edge_count >= BRISK_EDGES)
     calibration.run(calibration.with_neighbours(cover.nodes[changed[cover.communities]]), np.flatnonzero(changed))
     return split_disconnected(graph, calibration.mutable.cover())
 
@@ -44,6 +46,9 @@ class Calibration:
 
     On a region of a larger graph, `volume` (by community) and `total_volume` are those of the whole graph. Only
     `loaded` nodes move there, and any other that had to be looked at is marked in `wanted`.
+
+    A `brisk` one saves on work that changes little in a large graph: a move wakes only the neighbours that it may
+    turn, and an Absorb that moves few nodes is the last.
     """
 
     def __init__(
@@ -57,6 +62,7 @@ class Calibration:
         total_volume: float | None = None,
         loaded: np.ndarray | None = None,
         wanted: np.ndarray | None = None,
+        brisk: bool = False,
     ) -> None:
         self.graph = graph
         self.mutable = mutable_cover_of(graph, cover, cover.volumes(graph.strength) if volume is None else volume)
@@ -65,15 +71,15 @@ class Calibration:
         self.chance = resolution / total if total > 0 else 0.0
         self.unstable_share = UNSTABLE_SHARE * float(resolution) ** 2
         self.most_picks = MOST_COMMUNITIES if overlap else 1
+        self.brisk = brisk
         self.loaded = np.ones(graph.node_count, np.bool_) if loaded is None else loaded
         self.wanted = np.zeros(graph.node_count, np.bool_) if wanted is None else wanted
 
     def settle(self, nodes: np.ndarray) -> np.ndarray:
         """Settle from these nodes, and return all that were looked at."""
         queue = nodes.astype(np.int32)
-        seen = settle(
-            self.graph, self.mutable, self.space, queue, self.chance, self.most_picks, self.loaded, self.wanted
-        )
+        rules = self.chance, self.most_picks, not self.brisk
+        seen = settle(self.graph, self.mutable, self.space, queue, *rules, self.loaded, self.wanted)
         return self.space.visited[:seen]
 
     def run(self, nodes: np.ndarray, may_go: np.ndarray | None = None) -> None:
@@ -92,6 +98,8 @@ class Calibration:
             if not moved.any():
                 return
             nodes = self.with_neighbours(np.flatnonzero(moved))
+            if self.brisk and moved.mean() < FEW_MOVED:
+                candidates = candidates[:0]
 
     def with_neighbours(self, nodes: np.ndarray) -> np.ndarray:
         """These nodes and their neighbours, each once and in order."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, MutableCover
+from graphdb_comm.algorithms.calibration.mutable_cover import AHEAD, MOST_COMMUNITIES, MutableCover, prefetch_visits, slots_of
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
+from graphdb_comm.core.indexing import natural, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 UNSTABLE_SHARE = 0.25  # of a community's inside weight, at resolution 1
@@ -22,27 +22,38 @@ def absorb(
     margin: np.ndarray,
     stirred: np.ndarray,
 ) -> np.ndarray:
-    """Visit the communities in `order`, and return which nodes moved.
+    """Visit the communities in `order`, and return which nodes moved. An addition, after the paper's definition 1.
+
+    C joins the D with the highest toward(D) - chance · vol(C) · vol(D), if that is above 0 and
+    toward(D) ≥ unstable_share · inside(C). toward(D) is the weight across to D, and that in the part which both share.
 
     `margin` keeps how far each was from unstable when it was last read. A move changes the weight inside a community,
     and that toward another, by at most twice the mover's strength, so one that has been stirred too little is skipped.
     """
     offsets, neighbours, weights, strength = graph
-    start, count, held, _, volume = mutable
+    held, _, volume = mutable
 
-    # Members as linked lists, so that a host reads those that it has just taken in.
-    entries = 0
+    # Members as linked lists, so that a host reads those that it has just taken in. Entry 0 ends a list.
+    # The entries lie in the order of the visits, which lets the next ones be prefetched.
+    place = np.zeros(len(volume), np.int64)
     for node in range(len(strength)):
-        entries += count[node]
-    first_entry = np.zeros(len(volume), np.int64)
-    next_entry = np.zeros(entries + 1, np.int64)
-    member = np.zeros(entries + 1, np.int32)
+        low, high = slots_of(held, node)
+        for slot in span(low, high):
+            place[natural(held[slot])] -= 1
+    entries = 0
+    for community in order:
+        entries -= place[community]
+        place[community] = entries
+    first_entry = np.zeros(len(volume), np.int32)
+    next_entry = np.zeros(entries + 1, np.int32)
+    member = np.zeros(entries + 1 + AHEAD, np.int32)
     for node in range(len(strength) - 1, -1, -1):
-        for slot in span(start[node], start[node] + count[node]):
-            member[entries] = node
-            next_entry[entries] = first_entry[natural(held[slot])]
-            first_entry[natural(held[slot])] = entries
-            entries -= 1
+        low, high = slots_of(held, node)
+        for slot in span(low, high):
+            own = natural(held[slot])
+            if place[own] > 0:
+                member[place[own]], next_entry[place[own]], first_entry[own] = node, first_entry[own], place[own]
+                place[own] -= 1
 
     moved = np.zeros(len(strength), np.bool_)
     is_member = np.zeros(len(strength), np.bool_)
@@ -52,36 +63,29 @@ def absorb(
     for community in order:
         if stirred[community] * 2 * (1 + unstable_share) < margin[community]:
             continue
-        entry = first_entry[community]
+        entry = natural(first_entry[community])
         while entry:
-            row = natural(offsets[member[entry]])
-            prefetch(neighbours, row)
-            prefetch(neighbours, row + 16)
-            prefetch(weights, row)
-            prefetch(weights, row + 8)
-            prefetch(weights, row + 16)
-            is_member[member[entry]] = True
-            entry = next_entry[entry]
+            is_member[natural(member[entry])] = True
+            entry = natural(next_entry[entry])
 
         inside = 0.0
         found = 0
-        entry = first_entry[community]
+        entry = natural(first_entry[community])
         while entry:
+            prefetch_visits(graph, held, member, entry)
             node = natural(member[entry])
-            prefetch_each(held, neighbours, offsets[node], offsets[node + 1])
-            for slot in span(start[node], start[node] + count[node]):
+            own_first, own_stop = slots_of(held, node)
+            for slot in span(own_first, own_stop):
                 also_in[natural(held[slot])] = True
             for at in span(offsets[node], offsets[node + 1]):
                 other = natural(neighbours[at])
                 if is_member[other]:
                     inside += weights[at]
-                    if count[node] == 1:
+                    if own_first == node:
                         continue
-                low, high = other, other + 1
-                if held[other] < 0:
-                    if count[other] >= MOST_COMMUNITIES and not is_member[other]:
-                        continue  # a hub with no room left might belong here too, so this is no link across
-                    low, high = start[other], start[other] + count[other]
+                low, high = slots_of(held, other)
+                if high - low >= MOST_COMMUNITIES and not is_member[other]:
+                    continue  # a hub with no room left might belong here too, so this is no link across
                 for slot in span(low, high):
                     host = natural(held[slot])
                     # A link across, or a link in the part that both share.
@@ -89,9 +93,9 @@ def absorb(
                         nearby[natural(found)] = host
                         found += toward[host] == 0
                         toward[host] += weights[at]
-            for slot in span(start[node], start[node] + count[node]):
+            for slot in span(own_first, own_stop):
                 also_in[natural(held[slot])] = False
-            entry = next_entry[entry]
+            entry = natural(next_entry[entry])
 
         slack = TOLERANCE * volume[community]
         best, best_gain, best_toward, most_toward = -1, -np.inf, 0.0, 0.0
@@ -105,29 +109,31 @@ def absorb(
         margin[community], stirred[community] = unstable_share * inside - most_toward - 2 * slack, 0.0
         unstable = best_gain > slack and best_toward >= unstable_share * inside - slack
 
-        entry = first_entry[community]
+        entry = natural(first_entry[community])
         while entry:
-            node, following = natural(member[entry]), next_entry[entry]
+            node, following = natural(member[entry]), natural(next_entry[entry])
             is_member[node] = False
             if unstable:
                 moved[node] = True
                 for at in span(offsets[node], offsets[node + 1]):
-                    other = natural(neighbours[at])
-                    for slot in span(start[other], start[other] + count[other]):
+                    low, high = slots_of(held, natural(neighbours[at]))
+                    for slot in span(low, high):
                         stirred[natural(held[slot])] += weights[at]
-                written, has_host = start[node], False
-                for slot in span(start[node], start[node] + count[node]):
+                low, high = slots_of(held, node)
+                written, has_host = low, False
+                for slot in span(low, high):
                     now = best if held[slot] == community else held[slot]
                     stirred[now] += strength[node]
                     if now != best or not has_host:
                         held[written] = now
                         written += 1
                     has_host |= now == best
-                if written - start[node] == count[node]:
+                if written == high:
                     volume[best] += strength[node]
                     next_entry[entry] = first_entry[best]
                     first_entry[best] = entry
-                count[node] = written - start[node]
+                else:
+                    held[low - 1] -= 1
             entry = following
         if unstable:
             first_entry[community] = 0

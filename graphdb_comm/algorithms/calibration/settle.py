@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES, MutableCover
+from graphdb_comm.algorithms.calibration.mutable_cover import AHEAD, MOST_COMMUNITIES, MutableCover, prefetch_visits, slots_of
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
+from graphdb_comm.core.indexing import natural, span, subroutine
 from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MOST_VISITS = 20
@@ -44,8 +44,8 @@ def workspace(graph: Graph, community_limit: int) -> Workspace:
         links=np.zeros(community_limit, np.int32),
         place=np.zeros(community_limit, np.int32),
         nearby=np.empty(community_limit + 1, np.int32),
-        rivals=np.empty(community_limit, np.int32),
-        overlapping=np.empty(graph.degree.max(initial=0), np.int64),
+        rivals=np.empty(community_limit + 1, np.int32),
+        overlapping=np.empty(graph.degree.max(initial=0) + 1, np.int64),
         picks=np.empty(MOST_COMMUNITIES, np.int32),
         stirred=np.zeros(community_limit),
     )
@@ -59,16 +59,21 @@ def settle(
     nodes: np.ndarray,
     chance: float,
     most_picks: int,
+    wakes_all: bool,
     loaded: np.ndarray,
     wanted: np.ndarray,
 ) -> int:
-    """Run Choose as a queue from `nodes`, and return how many stand in `space.visited`.
+    """Run Choose as a queue from `nodes`, and return how many stand in `space.visited`. An addition to the paper.
 
-    `chance` is the resolution over the graph's volume. A node that is not loaded stays put and is marked as wanted.
+    Node u picks the C with the highest gain(C) = pull(C) - chance · s(u) · vol(C without u), where pull(C) is the
+    weight from u into C that no earlier pick has explained, and `chance` is the resolution over the graph's volume.
+
+    A move queues the node's neighbours or, without `wakes_all`, those whose own communities it weakens or rivals.
+    A node that is not loaded stays put and is marked as wanted.
     Choose is written in line: a call a node, with this many arrays, costs more than Choose itself.
     """
     offsets, neighbours, weights, strength = graph
-    start, count, held, spare, volume = mutable
+    held, spare, volume = mutable
     queue, queued, visits, visited, pull, links, place, nearby, rivals, overlapping, picks, stirred = space
     head = waiting = seen = 0
     for seed in nodes:
@@ -78,14 +83,12 @@ def settle(
             waiting += 1
 
     while waiting:
+        if waiting > AHEAD and head + AHEAD < len(queue):
+            prefetch_visits(graph, held, queue, head)
         node = natural(queue[head])
         head = head + 1 if head + 1 < len(queue) else 0
         waiting -= 1
         queued[node] = False
-        if waiting:
-            following = queue[head]
-            prefetch_each(held, neighbours, offsets[following], offsets[following + 1])
-            prefetch(weights, offsets[following])
         if not loaded[node]:
             wanted[node] = True
             continue
@@ -98,11 +101,9 @@ def settle(
         found = unexplained = 0
         for at in span(first, stop):
             other = natural(neighbours[at])
-            low, high = other, other + 1
-            if held[other] < 0:
-                low, high = start[other], start[other] + count[other]
-                overlapping[unexplained] = at
-                unexplained += 1
+            low, high = slots_of(held, other)
+            overlapping[natural(unexplained)] = at
+            unexplained += low != other
             for slot in span(low, high):
                 community = natural(held[slot])
                 nearby[natural(found)] = community
@@ -114,21 +115,32 @@ def settle(
 
         own = strength[node]
         slack = TOLERANCE * own
-        for index in range(count[node]):
-            place[held[start[node] + index]] = index + 1
+        own_first, own_stop = slots_of(held, node)
+        count = own_stop - own_first
+        least_pull = 0.0  # a gain is at most the pull, so most rivals can be ruled out by that alone
+        for index in range(count):
+            community = natural(held[natural(own_first + index)])
+            place[community] = index + 1
+            gain = pull[community] - own * ((volume[community] - own) * chance)
+            least_pull = max(least_pull, FURTHER_GAIN * gain - 4 * slack)
+        running = 0
+        for index in span(0, found):
+            rivals[natural(running)] = nearby[index]
+            running += pull[natural(nearby[index])] >= least_pull
+
         picked = kept = 0
-        least_gain, running = -np.inf, found
+        least_gain = -np.inf
         while picked < most_picks:
             best, best_gain, best_order, runner_up, left = -1, -np.inf, 0, -np.inf, 0
             for index in span(0, running):
-                community = natural(rivals[index] if picked else nearby[index])
+                community = natural(rivals[index])
                 inside = place[community] > 0
                 gain = pull[community] - own * ((volume[community] - own * inside) * chance)
                 if gain < least_gain or links[community] == 0:
                     continue  # for good, as gains only fall
                 rivals[natural(left)] = community
                 left += 1
-                order = place[community] if inside else count[node] + 1 + community
+                order = place[community] if inside else count + 1 + community
                 if gain > best_gain + slack or (gain >= best_gain - slack and order < best_order):
                     runner_up = max(runner_up, best_gain)
                     best, best_gain, best_order = community, gain, order
@@ -149,11 +161,12 @@ def settle(
             left = 0
             for index in span(0, unexplained):
                 link = natural(overlapping[index])
-                other, is_explained = natural(neighbours[link]), False
-                for slot in span(start[other], start[other] + count[other]):
+                low, high = slots_of(held, natural(neighbours[link]))
+                is_explained = False
+                for slot in span(low, high):
                     is_explained |= held[slot] == best
                 if is_explained:
-                    for slot in span(start[other], start[other] + count[other]):
+                    for slot in span(low, high):
                         links[natural(held[slot])] -= 1
                         pull[natural(held[slot])] -= weights[link]
                 else:
@@ -162,31 +175,49 @@ def settle(
             unexplained = left
             links[best] = 0
 
-        changed = kept != picked or kept != count[node]
         for index in span(0, found):
             links[natural(nearby[index])] = 0
             pull[natural(nearby[index])] = 0.0
-            stirred[natural(nearby[index])] += own * changed
-        for slot in span(start[node], start[node] + count[node]):
-            place[natural(held[slot])] = 0
-            volume[natural(held[slot])] -= own * changed
-            stirred[natural(held[slot])] += own * changed
-        held[node] = -1
-        start[node] = spare[node] if picked > 1 else node
-        count[node] = picked
-        for index in range(picked):
-            held[start[node] + index] = picks[index]
-            volume[picks[index]] += own * changed
-
-        if changed:
+        if kept != picked or kept != count:
+            for index in span(0, found):
+                stirred[natural(nearby[index])] += own
+            for slot in span(own_first, own_stop):
+                volume[natural(held[slot])] -= own
+                stirred[natural(held[slot])] += own
+            for index in range(picked):
+                volume[picks[index]] += own
+                place[picks[index]] = 0 if place[picks[index]] else -1  # now above 0 if left, and below if joined
             for at in span(first, stop):
                 other = natural(neighbours[at])
-                if not queued[other] and visits[other] < MOST_VISITS:
+                if queued[other] or visits[other] >= MOST_VISITS:
+                    continue
+                if wakes_all or _is_shaken(held, other, place, picked - kept):
                     queued[other] = True
                     tail = head + waiting
                     queue[tail if tail < len(queue) else tail - len(queue)] = other
                     waiting += 1
 
+        for slot in span(own_first, own_stop):
+            place[natural(held[slot])] = 0
+        if picked > 1:
+            block = natural(spare[node] if own_first == node else own_first - 1)
+            held[node], held[block], own_first = -block, picked, block + 1
+        else:
+            own_first = node
+        for index in range(picked):
+            held[natural(own_first + index)] = picks[index]
+            place[picks[index]] = 0
+
     for index in range(seen):
         visits[visited[index]] = 0
     return seen
+
+
+@subroutine
+def _is_shaken(held: np.ndarray, node: int, place: np.ndarray, joined: int) -> bool:
+    """Whether a neighbour has left one of the node's communities, or joined any but the node's only one."""
+    low, high = slots_of(held, node)
+    for slot in span(low, high):
+        if place[natural(held[slot])] > 0:
+            return True
+    return joined > (low == node and place[natural(held[low])] < 0)

@@ -6,11 +6,10 @@ import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
 from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
+from graphdb_comm.algorithms.common_neighbours import common_counts
 from graphdb_comm.algorithms.louvain import louvain, louvain_into
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.indexing import natural, span
-from graphdb_comm.core.kernels import kernel, over_ranges
 from graphdb_comm.errors import InputError
 
 GIRVAN_NEWMAN_WORK = 500_000_000  # nodes times links squared
@@ -48,32 +47,11 @@ def split_core(graph: Graph, min_degree: int | None, k: int | None) -> np.ndarra
 
 def _core_graph(graph: Graph, in_core: np.ndarray) -> tuple[np.ndarray, Graph]:
     """The core's nodes and its graph, a link weighing the Jaccard similarity of its ends' closed neighbourhoods."""
-    similarity = np.zeros(len(graph.neighbours))
-    over_ranges(lambda first, stop: _similarities(graph, in_core, similarity, first, stop), graph.offsets)
-    links, nodes = np.flatnonzero(similarity), np.flatnonzero(in_core)
+    degree, nodes = graph.degree.astype(np.int32), np.flatnonzero(in_core)
+    sources = np.repeat(np.arange(graph.node_count, dtype=np.int32), degree)
+    links = (sources < graph.neighbours) & in_core[sources] & in_core[graph.neighbours]
+    sources, targets, shared = sources[links], graph.neighbours[links], common_counts(graph, in_core)[links] + 2
+    similarity = shared / (degree[sources] + degree[targets] + 2 - shared)
     number = np.cumsum(in_core, dtype=np.int32) - 1
-    sources, targets = np.repeat(number, graph.degree)[links], number[graph.neighbours[links]]
-    return nodes, build_graph(len(nodes), sources, targets, similarity[links])
-
-
-@kernel
-def _similarities(graph: Graph, in_core: np.ndarray, similarity: np.ndarray, first: int, stop: int) -> None:
-    """Fill in each core link at its end of higher degree, so that only the shorter row is scanned."""
-    offsets, neighbours, _, _ = graph
-    in_row = np.zeros(len(in_core), np.bool_)
-    for node in range(first, stop):
-        if not in_core[node]:
-            continue
-        degree = offsets[node + 1] - offsets[node]
-        for at in range(offsets[node], offsets[node + 1]):
-            in_row[neighbours[at]] = True
-        for at in range(offsets[node], offsets[node + 1]):
-            other = neighbours[at]
-            other_degree = offsets[other + 1] - offsets[other]
-            if in_core[other] and (other_degree < degree or (other_degree == degree and other < node)):
-                common = 2
-                for far in span(offsets[other], offsets[other + 1]):
-                    common += in_row[natural(neighbours[far])]
-                similarity[at] = common / (degree + other_degree + 2 - common)
-        for at in range(offsets[node], offsets[node + 1]):
-            in_row[neighbours[at]] = False
+    sources, targets = number[sources], number[targets]
+    return nodes, build_graph(len(nodes), sources, targets, similarity)

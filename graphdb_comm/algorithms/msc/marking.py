@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from graphdb_comm.algorithms.common_neighbours import common_counts
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.core.graph import Graph, find_link
 from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span, subroutine
@@ -28,7 +29,10 @@ def marked_links(graph: Graph, leaning: Leaning, active: np.ndarray) -> tuple[np
         graph.offsets,
     )
     lacking = active & ~has_core
-    over_ranges(lambda first, stop: _mark_quasi(graph, leaning, lacking, marked, widest, first, stop), graph.offsets)
+    counts = common_counts(graph, lacking, MOST_PROBED)
+    over_ranges(
+        lambda first, stop: _mark_quasi(graph, leaning, lacking, counts, marked, widest, first, stop), graph.offsets
+    )
     positions = np.flatnonzero(marked)
     return np.repeat(
         np.arange(graph.node_count, dtype=np.int32), np.diff(np.searchsorted(positions, graph.offsets))
@@ -68,6 +72,7 @@ def _mark_core(
     first: int,
     stop: int,
 ) -> None:
+    """Definition 2: (u, v) is a core link if w(u, v) > max(δ(u), δ(v)) and N(u) ∩ N(v) is not empty."""
     offsets, neighbours, weights, _ = graph
     lean_count, along, back = leaning
     in_row = np.zeros(len(active), np.bool_)
@@ -112,33 +117,47 @@ def _mark_core(
 
 @kernel
 def _mark_quasi(
-    graph: Graph, leaning: Leaning, lacking: np.ndarray, marked: np.ndarray, widest: int, first: int, stop: int
+    graph: Graph,
+    leaning: Leaning,
+    lacking: np.ndarray,
+    counts: np.ndarray,
+    marked: np.ndarray,
+    widest: int,
+    first: int,
+    stop: int,
 ) -> None:
+    """Definition 3: mark the link (u, v) with the highest φ(u, v) = Σ θ(u, i) + Σ A(i, j) (eq. 5).
+
+    i and j run over the common neighbours. `counts` has their number where both ends are `lacking` a core link.
+    """
     offsets, neighbours, weights, strength = graph
-    along = leaning.along
+    lean_count, along, _ = leaning
     in_row = np.zeros(len(strength), np.bool_)
     leans_to = np.zeros(len(strength), np.bool_)
     is_common = np.zeros(len(strength), np.bool_)
     found = np.zeros(widest + 1, np.int64)
-    paired = np.zeros(widest + 1, np.int64)
     best_at = np.zeros(MOST_SCORED + 1, np.int64)
     best_common = np.zeros(MOST_SCORED + 1, np.int64)
     for node in range(first, stop):
         degree = offsets[node + 1] - offsets[node]
         if not lacking[node] or degree == 0:
             continue
+        if node + 1 < stop:
+            prefetch_each(offsets, neighbours, offsets[node + 1], offsets[node + 2])
         for at in span(offsets[node], offsets[node + 1]):
             in_row[natural(neighbours[at])] = True
-            leans_to[natural(neighbours[at])] = along[at]
             prefetch(neighbours, offsets[natural(neighbours[at])])
+        for at in span(offsets[node], offsets[node + 1] if lean_count[node] else 0):
+            leans_to[natural(neighbours[at])] = along[at]
 
         # The shortlist stands in the order that breaks ties of phi.
-        probes = min(degree, MOST_PROBED)
         listed = 0
-        for probe in range(probes):
-            at = offsets[node] + probe * degree // probes
-            other = natural(neighbours[at])
-            common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
+        for probe in range(min(degree, MOST_PROBED)):
+            at = offsets[node] + (probe if degree <= MOST_PROBED else probe * degree // MOST_PROBED)
+            other, common = natural(neighbours[at]), natural(counts[at])
+            other_degree = offsets[other + 1] - offsets[other]
+            if not lacking[other] or min(degree, other_degree) > MOST_PROBED:
+                common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
             place = listed
             while place > 0:
                 rival = best_at[place - 1]
@@ -147,10 +166,7 @@ def _mark_quasi(
                 elif abs(weights[at] - weights[rival]) > TOLERANCE * weights[at]:
                     ahead = weights[at] > weights[rival]
                 else:
-                    ahead = (
-                        offsets[other + 1] - offsets[other]
-                        > offsets[neighbours[rival] + 1] - offsets[neighbours[rival]]
-                    )
+                    ahead = other_degree > offsets[neighbours[rival] + 1] - offsets[neighbours[rival]]
                 if not ahead:
                     break
                 best_at[place], best_common[place] = rival, best_common[place - 1]
@@ -158,25 +174,47 @@ def _mark_quasi(
             best_at[place], best_common[place] = at, common
             listed = min(listed + 1, MOST_SCORED)
 
-        choice, best_phi = best_at[0], -1
-        for place in range(listed):
-            if best_common[place] ** 2 <= best_phi:
-                break  # phi is at most the square of the common neighbours
-            other = natural(neighbours[best_at[place]])
-            common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
-            phi = pairs = 0
-            for index in range(common):
-                is_common[neighbours[found[index]]] = True
-                phi += leans_to[neighbours[found[index]]]
-            samples = min(common, MOST_PAIRED)
-            for sample in range(samples):
-                third = natural(neighbours[found[sample * common // samples]])
-                pairs += shared_neighbours(offsets, neighbours, node, third, is_common, paired)
-            for index in range(common):
-                is_common[neighbours[found[index]]] = False
-            phi += pairs * common // max(samples, 1)
+        # Phi is worked out only while a rival is left that could reach a higher one.
+        choice, best_phi = best_at[0], 0
+        for place in range(listed if listed > 1 else 0):
+            common = best_common[max(place, 1)]
+            most_phi = common * (common - 1) + min(common, lean_count[node])
+            if most_phi <= best_phi:
+                break
+            common = shared_neighbours(offsets, neighbours, node, natural(neighbours[best_at[place]]), in_row, found)
+            phi = 0
+            for index in span(0, common):
+                found[index] = neighbours[natural(found[index])]
+                phi += lean_count[node] > 0 and leans_to[natural(found[index])]
+            phi += _linked_pairs(offsets, neighbours, found, common, is_common)
             if phi > best_phi:
                 choice, best_phi = best_at[place], phi
         marked[choice] = True
         for at in span(offsets[node], offsets[node + 1]):
             in_row[natural(neighbours[at])] = False
+
+
+@subroutine
+def _linked_pairs(offsets: np.ndarray, neighbours: np.ndarray, nodes: np.ndarray, count: int, flags: np.ndarray) -> int:
+    """The ordered pairs of the first `count` nodes that are linked. `flags` is scratch, clear before and after."""
+    is_sampled, longest = count > MOST_PAIRED, 0
+    for index in range(count):
+        flags[natural(nodes[index])] = True
+        if offsets[nodes[index] + 1] - offsets[nodes[index]] > offsets[nodes[longest] + 1] - offsets[nodes[longest]]:
+            longest = index
+    if not is_sampled:
+        nodes[longest], nodes[count - 1] = nodes[count - 1], nodes[longest]
+    # Unless sampled, a pair is met once, at its earlier node, so the longest row need not be read at all.
+    pairs = 0
+    for sample in range(MOST_PAIRED if is_sampled else count - 1):
+        third = natural(nodes[sample * count // MOST_PAIRED if is_sampled else sample])
+        flags[third], rest = is_sampled, 0 if is_sampled else sample + 1
+        if offsets[third + 1] - offsets[third] > SEARCH_RATIO * (count - rest):
+            for index in span(rest, count):
+                pairs += find_link(offsets, neighbours, third, natural(nodes[index])) >= 0
+        else:
+            for at in span(offsets[third], offsets[third + 1]):
+                pairs += flags[natural(neighbours[at])]
+    for index in span(0, count):
+        flags[natural(nodes[index])] = False
+    return pairs * count // MOST_PAIRED if is_sampled else 2 * pairs
