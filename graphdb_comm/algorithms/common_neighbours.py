@@ -16,7 +16,8 @@ def common_counts(graph: Graph, among: np.ndarray, longest: int = 2**31) -> np.n
 
     It is filled in where both ends are `among` the flagged nodes, and one has at most `longest` links.
     """
-    counts, degree = np.zeros(len(graph.neighbours), np.int32), np.where(among, graph.degree, 0).astype(np.int32)
+    counts = np.zeros(len(graph.neighbours), np.uint8 if longest <= 256 else np.int32)
+    degree = np.where(among, graph.degree, 0).astype(np.int32)
     over_ranges(lambda first, stop: _count(graph, degree, longest, counts, first, stop), graph.offsets)
     return counts
 

@@ -26,25 +26,11 @@ def louvain(graph: Graph, chance: float | np.ndarray, sizes: np.ndarray | None =
     """Each node's part. Parts are connected, and numbered without gaps by their lowest node.
 
     `chance` is the resolution over the total volume; given by node, it may differ between components. The `sizes` of
-    a part's nodes add up to at most `max_size`. Once the parts have merged, the nodes may move again.
+    a part's nodes add up to at most `max_size`.
     """
     count = graph.node_count
-    chance, sizes = np.full(count, chance), np.zeros(count) if sizes is None else sizes
-
-    def moved(labels: np.ndarray) -> np.ndarray:
-        volume, load = sum_by(labels, graph.strength, count), sum_by(labels, sizes, count)
-        if not _move_nodes(graph, labels, volume, chance, sizes, load, float(max_size)):
-            return labels
-        return _connected(graph, labels)
-
-    parts = moved(np.arange(count, dtype=np.int32))
-    part_count = int(parts.max(initial=-1)) + 1
-    if part_count == count:
-        return parts
-    part_chance = np.empty(part_count)
-    part_chance[parts] = chance
-    above = louvain(contracted(graph, parts, part_count), part_chance, sum_by(parts, sizes, part_count), max_size)
-    return moved(above[parts]) if above.max() + 1 < part_count else above[parts]
+    sizes = np.zeros(count) if sizes is None else sizes
+    return _connected(graph, _optimised(graph, np.full(count, chance), sizes, float(max_size)))
 
 
 def louvain_into(graph: Graph, k: int) -> np.ndarray:
@@ -57,6 +43,23 @@ def louvain_into(graph: Graph, k: int) -> np.ndarray:
         merged = _merged_pairs(above, chance, math.ceil((above.node_count - k) * MERGED_SHARE))
         parts, above = merged[parts], contracted(above, merged, int(merged.max()) + 1)
     return parts
+
+
+def _optimised(graph: Graph, chance: np.ndarray, sizes: np.ndarray, max_size: float) -> np.ndarray:
+    """Move the nodes, then their parts in the same way, and then the nodes again."""
+    count = graph.node_count
+    labels, load = np.arange(count, dtype=np.int32), sizes.copy()
+    if not _move_nodes(graph, labels, graph.strength.copy(), chance, sizes, load, max_size):
+        return labels
+    used = np.flatnonzero(np.bincount(labels))
+    number = np.empty(count, np.int32)
+    number[used] = np.arange(len(used))
+    labels = number[labels]
+    above = _optimised(contracted(graph, labels, len(used)), chance[used], load[used], max_size)
+    if (above != np.arange(len(used))).any():
+        labels = above[labels]
+        _move_nodes(graph, labels, sum_by(labels, graph.strength, 0), chance, sizes, sum_by(labels, sizes, 0), max_size)
+    return labels
 
 
 def _merged_pairs(graph: Graph, chance: float, most: int) -> np.ndarray:

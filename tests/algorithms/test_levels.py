@@ -104,7 +104,7 @@ def test_at_most_ten_levels_are_kept_and_that_of_resolution_one_is_among_them():
     assert build_levels(graph, singles(graph), most=2).resolutions == (1,)
 
 
-def test_contraction_sums_the_links_between_parts_into_sorted_rows():
+def test_contraction_sums_the_links_between_parts():
     graph = random_graph(0, weighted=True)
     labels = np.random.default_rng(0).integers(-1, 12, graph.node_count)
     expected = np.zeros((14, 14))
@@ -112,9 +112,8 @@ def test_contraction_sums_the_links_between_parts_into_sorted_rows():
     found = contracted(graph, labels, 13)
     assert found.strength.tolist() == expected.sum(axis=1)[:13].tolist()
     np.fill_diagonal(expected, 0)
-    rows, columns = np.nonzero(expected[:13, :13])
-    assert found.degree.tolist() == np.bincount(rows, minlength=13).tolist()
-    assert (found.neighbours.tolist(), found.weights.tolist()) == (columns.tolist(), expected[rows, columns].tolist())
+    assert found.degree.tolist() == np.count_nonzero(expected[:13, :13], axis=1).tolist()
+    assert np.array_equal(found.weights, expected[np.repeat(np.arange(13), found.degree), found.neighbours])
 
 
 def test_f1_weighs_both_sides_by_size_over_the_nodes_that_both_place():

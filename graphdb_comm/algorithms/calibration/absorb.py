@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import AHEAD, MOST_COMMUNITIES, MutableCover, prefetch_visits, slots_of
+from graphdb_comm.algorithms.calibration.mutable_cover import (
+    AHEAD,
+    MOST_COMMUNITIES,
+    MutableCover,
+    prefetch_visits,
+    slots_of,
+)
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel
@@ -28,7 +34,7 @@ def absorb(
     toward(D) ≥ unstable_share · inside(C). toward(D) is the weight across to D, and that in the part which both share.
 
     `margin` keeps how far each was from unstable when it was last read. A move changes the weight inside a community,
-    and that toward another, by at most twice the mover's strength, so one that has been stirred too little is skipped.
+    and that toward another, by at most twice what it adds to `stirred`, so one that is stirred too little is skipped.
     """
     offsets, neighbours, weights, strength = graph
     held, _, volume = mutable
@@ -42,7 +48,7 @@ def absorb(
             place[natural(held[slot])] -= 1
     entries = 0
     for community in order:
-        entries -= place[community]
+        entries -= int(place[natural(community)])
         place[community] = entries
     first_entry = np.zeros(len(volume), np.int32)
     next_entry = np.zeros(entries + 1, np.int32)

@@ -29,6 +29,7 @@ def components(graph: Graph) -> np.ndarray:
 
 @kernel
 def _pieces(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
+    """Union-find over the memberships. The rows need not be sorted."""
     offsets, neighbours, _, strength = graph
     starts, communities = cover
     parent = np.zeros(len(communities), np.int64)
@@ -47,7 +48,7 @@ def _pieces(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
         for at in span(offsets[node], offsets[node + 1]):
             other = natural(neighbours[at])
             if other > node:
-                break
+                continue
             for slot in span(starts[other], starts[other + 1]):
                 mine = root_of[natural(communities[slot])] - 1
                 if mine >= 0:

@@ -6,9 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.mutable_cover import AHEAD, MOST_COMMUNITIES, MutableCover, prefetch_visits, slots_of
+from graphdb_comm.algorithms.calibration.mutable_cover import (
+    AHEAD,
+    MOST_COMMUNITIES,
+    MutableCover,
+    prefetch_visits,
+    slots_of,
+)
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, span, subroutine
+from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span, subroutine
 from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MOST_VISITS = 20
@@ -27,10 +33,11 @@ class Workspace(NamedTuple):
     links: np.ndarray
     place: np.ndarray  # where a community stands in the node's own list, from 1; 0 if the node is not in it
     nearby: np.ndarray
+    whole_pull: np.ndarray  # by place in `nearby`, before any link is explained
     rivals: np.ndarray  # those of `nearby` that can still be picked
     overlapping: np.ndarray  # the unexplained links to nodes in several communities
     picks: np.ndarray
-    stirred: np.ndarray  # not cleaned: by community, the strength of the nodes that have moved in it or next to it
+    stirred: np.ndarray  # not cleaned: by community, the strength that has moved in it, and its links to other movers
 
 
 def workspace(graph: Graph, community_limit: int) -> Workspace:
@@ -40,10 +47,11 @@ def workspace(graph: Graph, community_limit: int) -> Workspace:
         queued=np.zeros(nodes, np.bool_),
         visits=np.zeros(nodes, np.int8),
         visited=np.empty(nodes, np.int32),
-        pull=np.zeros(community_limit),
-        links=np.zeros(community_limit, np.int32),
+        pull=np.zeros(community_limit + 1),
+        links=np.zeros(community_limit + 1, np.int32),
         place=np.zeros(community_limit, np.int32),
         nearby=np.empty(community_limit + 1, np.int32),
+        whole_pull=np.empty(community_limit),
         rivals=np.empty(community_limit + 1, np.int32),
         overlapping=np.empty(graph.degree.max(initial=0) + 1, np.int64),
         picks=np.empty(MOST_COMMUNITIES, np.int32),
@@ -74,7 +82,7 @@ def settle(
     """
     offsets, neighbours, weights, strength = graph
     held, spare, volume = mutable
-    queue, queued, visits, visited, pull, links, place, nearby, rivals, overlapping, picks, stirred = space
+    queue, queued, visits, visited, pull, links, place, nearby, whole_pull, rivals, overlapping, picks, stirred = space
     head = waiting = seen = 0
     for seed in nodes:
         if not queued[seed]:
@@ -85,6 +93,10 @@ def settle(
     while waiting:
         if waiting > AHEAD and head + AHEAD < len(queue):
             prefetch_visits(graph, held, queue, head)
+            soon = natural(queue[head + 3])
+            prefetch(loaded, soon)
+            prefetch(visits, soon)
+            prefetch(queued, soon)
         node = natural(queue[head])
         head = head + 1 if head + 1 < len(queue) else 0
         waiting -= 1
@@ -99,17 +111,24 @@ def settle(
 
         first, stop = offsets[node], offsets[node + 1]
         found = unexplained = 0
-        for at in span(first, stop):
-            other = natural(neighbours[at])
-            low, high = slots_of(held, other)
+        for at in span(first, stop):  # with no branch, as lone and overlapping neighbours come in any order
+            lone = held[natural(neighbours[at])]
+            community, is_lone = natural(max(lone, 0)), lone >= 0
             overlapping[natural(unexplained)] = at
-            unexplained += low != other
+            unexplained += not is_lone
+            nearby[natural(found)] = community
+            found += is_lone & (links[community] == 0)
+            links[community] += is_lone
+            pull[community] += weights[at] * is_lone
+        for index in span(0, unexplained):
+            link = natural(overlapping[index])
+            low, high = slots_of(held, natural(neighbours[link]))
             for slot in span(low, high):
                 community = natural(held[slot])
                 nearby[natural(found)] = community
                 found += links[community] == 0
                 links[community] += 1
-                pull[community] += weights[at]
+                pull[community] += weights[link]
         if found == 0:
             continue
 
@@ -126,7 +145,8 @@ def settle(
         running = 0
         for index in span(0, found):
             rivals[natural(running)] = nearby[index]
-            running += pull[natural(nearby[index])] >= least_pull
+            whole_pull[index] = pull[natural(nearby[index])]
+            running += whole_pull[index] >= least_pull
 
         picked = kept = 0
         least_gain = -np.inf
@@ -179,13 +199,16 @@ def settle(
             links[natural(nearby[index])] = 0
             pull[natural(nearby[index])] = 0.0
         if kept != picked or kept != count:
+            prefetch_each(queued, neighbours, first, stop)
+            prefetch_each(visits, neighbours, first, stop)
             for index in span(0, found):
-                stirred[natural(nearby[index])] += own
+                stirred[natural(nearby[index])] += whole_pull[index]
             for slot in span(own_first, own_stop):
                 volume[natural(held[slot])] -= own
                 stirred[natural(held[slot])] += own
             for index in range(picked):
                 volume[picks[index]] += own
+                stirred[picks[index]] += own
                 place[picks[index]] = 0 if place[picks[index]] else -1  # now above 0 if left, and below if joined
             for at in span(first, stop):
                 other = natural(neighbours[at])

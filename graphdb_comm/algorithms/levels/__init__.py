@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from graphdb_comm.algorithms.levels.ladder import Rung, effective_count, ladder
-from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
@@ -27,13 +26,13 @@ def build_levels(graph: Graph, cover: Cover, *, most: int = MOST_LEVELS) -> Leve
     """
     primary = cover.primary()
     place = _places(primary, cover.limit)
-    foot = contracted(graph, place[primary], int(place.max()) + 1)
-    if foot.edge_count == 0:
+    foot, *rungs = ladder(graph, place[primary], int(place.max()) + 1)
+    if not rungs:
         return Levels()
-    rungs = _spaced(effective_count(foot.strength), list(ladder(foot)), most - 1)
+    rungs = _spaced(effective_count(foot.volume), rungs, most - 1)
     members = np.bincount(place[primary[primary >= 0]])
     parents: list[np.ndarray] = []
-    below = np.arange(foot.node_count)
+    below = foot.labels
     for rung in rungs:
         rank = np.argsort(np.argsort(-sum_by(rung.labels, members, 0), kind="stable"))
         parents.append(np.empty(below.max() + 1, np.int32))

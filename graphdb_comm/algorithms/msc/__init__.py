@@ -14,6 +14,7 @@ from graphdb_comm.algorithms.msc.coarsening import coarsen, divide_to, with_coun
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.algorithms.msc.merging import lean_along_marks, merge_basics
+from graphdb_comm.algorithms.msc.stars import join_stars
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 
@@ -37,7 +38,7 @@ def calibrated(graph: Graph, resolution: float = 1.0) -> Cover:
     """The stable communities, before any are merged into camps or down to k."""
     cover = calibrate(graph, build(graph, graph.degree > 0, graph.volume), resolution=resolution)
     divided = divide(graph, cover, resolution=resolution)
-    return cover if divided is cover else recalibrate(graph, divided, cover, resolution)
+    return join_stars(graph, cover if divided is cover else recalibrate(graph, divided, cover, resolution))
 
 
 def build(graph: Graph, active: np.ndarray, total_volume: float) -> Cover:

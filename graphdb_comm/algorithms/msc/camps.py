@@ -41,7 +41,9 @@ def _may_be_parts(graph: Graph, cover: Cover, limit: int, resolution: float) -> 
     if graph.degree[members].sum() > graph.edge_count:
         return volume > 0  # reading all costs about as much
     links = positions_in(graph.offsets[members], graph.degree[members])
-    toward = cover.volumes(sum_by(graph.neighbours[links], graph.weights[links], graph.node_count) * per_community, limit)
+    toward = cover.volumes(
+        sum_by(graph.neighbours[links], graph.weights[links], graph.node_count) * per_community, limit
+    )
     # A part's volume is its weight inside, that toward its partner, and the smaller one that goes elsewhere.
     return is_large | (toward * (2 + 1 / (UNSTABLE_SHARE * resolution**2)) > volume / 1.01)
 

@@ -34,9 +34,8 @@ def marked_links(graph: Graph, leaning: Leaning, active: np.ndarray) -> tuple[np
         lambda first, stop: _mark_quasi(graph, leaning, lacking, counts, marked, widest, first, stop), graph.offsets
     )
     positions = np.flatnonzero(marked)
-    return np.repeat(
-        np.arange(graph.node_count, dtype=np.int32), np.diff(np.searchsorted(positions, graph.offsets))
-    ), positions
+    marks = np.diff(np.searchsorted(positions, graph.offsets))
+    return np.repeat(np.arange(graph.node_count, dtype=np.int32), marks), positions
 
 
 @subroutine
@@ -151,13 +150,14 @@ def _mark_quasi(
             leans_to[natural(neighbours[at])] = along[at]
 
         # The shortlist stands in the order that breaks ties of phi.
-        listed = 0
+        listed = closed = 0
         for probe in range(min(degree, MOST_PROBED)):
             at = offsets[node] + (probe if degree <= MOST_PROBED else probe * degree // MOST_PROBED)
             other, common = natural(neighbours[at]), natural(counts[at])
             other_degree = offsets[other + 1] - offsets[other]
             if not lacking[other] or min(degree, other_degree) > MOST_PROBED:
                 common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
+            closed += common
             place = listed
             while place > 0:
                 rival = best_at[place - 1]
@@ -176,7 +176,8 @@ def _mark_quasi(
 
         # Phi is worked out only while a rival is left that could reach a higher one.
         choice, best_phi = best_at[0], 0
-        for place in range(listed if listed > 1 else 0):
+        all_tie = closed == degree * (degree - 1) and lean_count[node] == 0  # the neighbours are a clique
+        for place in range(0 if all_tie else listed):
             common = best_common[max(place, 1)]
             most_phi = common * (common - 1) + min(common, lean_count[node])
             if most_phi <= best_phi:

@@ -25,6 +25,8 @@ def lean_along_marks(graph: Graph, leaning: Leaning, nodes: np.ndarray, position
     offsets, neighbours, _, _ = graph
     lean_count, along, _ = leaning
     for link in range(len(nodes)):
+        prefetch(offsets, natural(neighbours[positions[min(link + 2 * AHEAD, len(nodes) - 1)]]))
+        prefetch(neighbours, offsets[natural(neighbours[positions[min(link + AHEAD, len(nodes) - 1)]])])
         node, other = natural(nodes[link]), natural(neighbours[positions[link]])
         if lean_count[node] == 0:
             along[positions[link]] = True
@@ -76,6 +78,7 @@ def _merge(
     starts, sizes, members = basics
     start, count, held, volume, shared, nearby = merged
     in_both = np.zeros(len(strength), np.bool_)
+    last_placed = 0
 
     for basic in range(len(sizes)):
         soon = starts[min(basic + AHEAD, len(sizes) - 1)]
@@ -83,7 +86,13 @@ def _merge(
         prefetch(members, soon + 15)
         following = min(basic + 2, len(sizes) - 1)
         for index in span(starts[following], starts[following] + sizes[following]):
-            prefetch(held, 2 * natural(members[index]))
+            node = natural(members[index])
+            prefetch(held, 2 * node)
+            if basic - last_placed < 2:  # while basics are being placed, and not just passed over
+                prefetch(start, node)
+                prefetch(count, node)
+                prefetch(offsets, node)
+                prefetch(strength, node)
         size, first = sizes[basic], starts[basic]
         stop = first + size
 
@@ -98,7 +107,7 @@ def _merge(
         if (in_one or in_two) and volume[one if in_one else two] / total_volume < 1 / size - 2 * TOLERANCE:
             continue
 
-        found = rays = 0
+        found, rays, last_placed = 0, 0, basic
         for index in range(first, stop):
             node = natural(members[index])
             rays += offsets[node + 1] - offsets[node] == 1
