@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +11,10 @@ from pathlib import Path
 import neo4j
 import pytest
 
+import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.local import HOME_VARIABLE
-from tests.neo4j_server import Neo4jServer, empty_database, running_neo4j
+from tests.neo4j_server import Neo4jServer, delete_graph, empty_database, running_neo4j
 
 
 @contextmanager
@@ -56,7 +58,41 @@ def neo4j_server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Neo4jServ
 
 @pytest.fixture
 def driver(neo4j_server: Neo4jServer) -> Iterator[neo4j.Driver]:
-    """A driver on an empty database."""
+    """A driver on an empty graph. The indexes and constraints that the package has made for earlier tests stay."""
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
-        empty_database(driver)
+        delete_graph(driver)
         yield driver
+
+
+@pytest.fixture
+def no_schema(driver: neo4j.Driver) -> None:
+    """A database as new. List it before any fixture that writes."""
+    empty_database(driver)
+
+
+@pytest.fixture
+def db(driver: neo4j.Driver, caplog: pytest.LogCaptureFixture) -> Iterator[gdc.Database]:
+    """An empty database."""
+    caplog.set_level(logging.INFO, "graphdb_comm")
+    with gdc.connect(driver) as db:
+        yield db
+
+
+@pytest.fixture
+def named_server(neo4j_server: Neo4jServer, monkeypatch: pytest.MonkeyPatch) -> Neo4jServer:
+    """The variables name the tests' server."""
+    monkeypatch.setenv("NEO4J_URI", neo4j_server.uri)
+    monkeypatch.setenv("NEO4J_USERNAME", neo4j_server.auth[0])
+    monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.auth[1])
+    return neo4j_server
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "server: needs a Neo4j server")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    for item in items:
+        if "neo4j_server" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.server)

@@ -1,0 +1,11 @@
+// Locks what some changes touch, and only then reads it: the relationships, and which ends have gone since the plan.
+CALL () { {{lock_first}} }
+CALL () { {{lock_nodes}} }
+CALL () { {{lock_again}} }
+CALL () {
+  UNWIND range(0, size($page.ids) - 1) AS i
+  OPTIONAL MATCH (n) WHERE elementId(n) = $page.ids[i]
+  RETURN collect(CASE WHEN {{n_name}} = $page.names[i] THEN null ELSE i END) AS gone
+}
+RETURN gone, [r IN locked | [elementId(r), elementId(startNode(r)), elementId(endNode(r)), {{r_weight}}]] AS links,
+       COLLECT { MATCH ()-[r{{types}}]->() WITH r LIMIT 20 RETURN {{r_weight}} } AS sample
