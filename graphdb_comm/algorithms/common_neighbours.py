@@ -24,7 +24,10 @@ def common_counts(graph: Graph, among: np.ndarray, longest: int = 2**31) -> np.n
 
 @kernel
 def _count(graph: Graph, degree: np.ndarray, longest: int, counts: np.ndarray, first: int, stop: int) -> None:
-    """A link is counted once, at its end of higher degree, so that only the shorter row is scanned."""
+    """|N(u) ∩ N(v)|, for MSC's eq. 5 and CBCD's core.
+
+    A link is counted once, at its end of higher degree, so that only the shorter row is scanned.
+    """
     offsets, neighbours, _, _ = graph
     in_row = np.zeros(len(degree), np.bool_)
     for node in range(first, stop):

@@ -89,7 +89,7 @@ def _move_nodes(
     load: np.ndarray,
     max_size: float,
 ) -> bool:
-    """Move each node u to the part P with the highest gain, w(u, P) - chance · s(u) · vol(P without u).
+    """Move each node u to the part P with the highest w(u, P) - chance · s(u) · vol(P without u). An addition.
 
     A node is looked at again only when a neighbour has moved, and not to its own part. Return whether any moved.
     """

@@ -13,9 +13,9 @@ from graphdb_comm.core.kernels import kernel
 def random_modularity(graph: Graph) -> float:
     """About the highest Q of a random graph with these degrees and weights: (1 - 2/√n) · r · (0.95 + 0.8 r).
 
-    r = Σ σ(u) / W, where σ(u) is how far u's link weights stray from those expected; on a large unweighted graph it is
-    √d(u). Q is proportional to r in dense random graphs (Reichardt and Bornholdt 2007), and the first factor allows
-    for n linked nodes (Guimerà and others 2004). The two constants are fitted to rewired graphs, sparse and dense.
+    r = Σ spread(u) / W, where spread(u) is how far u's link weights stray from those expected; on a large unweighted
+    graph it is √d(u). Q is about proportional to r in dense random graphs, and the first factor allows for a small
+    number n of linked nodes. The constants are fitted to rewired graphs, sparse and dense.
     """
     if graph.edge_count == 0:
         return 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.metrics.accuracy import _row_maxima, _tabulate, within_truth
 
 
 def two_sided_f1(found: Cover, truth: Cover) -> float:
@@ -14,20 +14,10 @@ def two_sided_f1(found: Cover, truth: Cover) -> float:
     F1(A, B) = 2 |A ∩ B| / (|A| + |B|), and each side's mean is weighted by size. Only the nodes that both covers place
     count. With none, it is 0.
     """
-    nodes, width = truth.nodes, truth.limit
-    counts = found.counts[nodes]
-    if not counts.any():
+    _, found_sizes, true_sizes, communities, groups, shared = _tabulate(within_truth(found, truth), truth)
+    if not len(shared):
         return 0.0
-    rows = found.communities[positions_in(found.offsets[nodes], counts)].astype(np.int64)
-    cells, shared = np.unique(rows * width + np.repeat(truth.communities, counts), return_counts=True)
-    communities, groups = np.divmod(cells, width)
-    found_sizes = np.bincount(found.communities[truth.counts[found.nodes] > 0])
-    true_sizes = np.bincount(truth.communities[counts > 0])
     scores = 2 * shared / (found_sizes[communities] + true_sizes[groups])
-    return (_mean_best(communities, scores, found_sizes) + _mean_best(groups, scores, true_sizes)) / 2
-
-
-def _mean_best(owners: np.ndarray, scores: np.ndarray, sizes: np.ndarray) -> float:
-    best = np.zeros(len(sizes))
-    np.maximum.at(best, owners, scores)
-    return float(np.average(best, weights=sizes))
+    of_found = np.average(_row_maxima(communities, scores, len(found_sizes)), weights=found_sizes)
+    of_truth = np.average(_row_maxima(groups, scores, len(true_sizes)), weights=true_sizes)
+    return float(of_found + of_truth) / 2

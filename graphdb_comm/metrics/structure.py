@@ -41,28 +41,34 @@ def quality(graph: Graph, cover: Cover) -> Quality:
 
 
 def modularity(graph: Graph, cover: Cover) -> float:
-    """Newman's Q of the primary communities."""
+    """Newman's Q = Σ (inside(C) / W - (vol(C) / W)²) over the primary communities: eq. 1 of the CBCD paper."""
     return quality(graph, cover).modularity
 
 
 def overlapping_modularity(graph: Graph, cover: Cover) -> float:
-    """Shen's EQ, in which a node in k communities counts 1/k in each. It equals Q when nothing overlaps."""
+    """Shen's EQ = Σ (w(u, v) - s(u) · s(v) / W) / (k(u) · k(v) · W) over each C and u, v in C. An addition.
+
+    k counts a node's communities. EQ equals Q when nothing overlaps.
+    """
     return quality(graph, cover).eq
 
 
 def coverage(graph: Graph, cover: Cover) -> float:
-    """The share of the link weight whose two ends have a community in common."""
+    """Σ w(u, v) / W over the u and v that have a community in common. An addition."""
     return quality(graph, cover).coverage
 
 
 def conductance(graph: Graph, cover: Cover) -> np.ndarray:
-    """By community number, the weight that leaves it over the volume of the smaller side; 0 if none leaves."""
+    """By community number, (vol(C) - inside(C)) / min(vol(C), W - vol(C)); 0 if no weight leaves. An addition."""
     return quality(graph, cover).conductance
 
 
 @kernel
 def _weight_inside(graph: Graph, cover: Cover, held_by: np.ndarray, inside: np.ndarray) -> tuple[float, float, float]:
-    """Fill `inside`, and give the sums for Q, EQ and coverage. A link counts once from each end."""
+    """Fill in inside(C) = Σ w(u, v) over u and v in C, so that a link counts once from each end.
+
+    Return the like sums for Q, EQ and coverage.
+    """
     offsets, neighbours, weights, strength = graph
     starts, communities = cover
     in_primary = in_shares = covered = 0.0

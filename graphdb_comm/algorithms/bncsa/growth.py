@@ -32,6 +32,10 @@ def grow_all(graph: Graph, threshold: float) -> np.ndarray:
 def _grow(
     graph: Graph, labels: np.ndarray, free_degree: np.ndarray, scores: np.ndarray, keys: np.ndarray, threshold: float
 ) -> None:
+    """Section 2.3.1: take the strongest group C, and let each free u with |N(u) ∩ C| ≥ λ · d(u) join it.
+
+    λ is `threshold`. The paper names it and gives no equation for it.
+    """
     offsets, neighbours, _, degree = graph
     adjacent = np.zeros(len(labels), np.uint8)
     stale = np.zeros(len(labels), np.bool_)
@@ -73,7 +77,10 @@ def _grow(
 
 @kernel
 def _place_leftovers(graph: Graph, labels: np.ndarray) -> None:
-    """Put each free node where most of its neighbours are. None of them is free, or they would have been a group."""
+    """Put each free node u in the C with the highest |N(u) ∩ C|. An addition.
+
+    None of its neighbours is free, or they would have been a group.
+    """
     offsets, neighbours, _, _ = graph
     links = np.zeros(len(labels), np.int32)
     for node in range(len(labels)):

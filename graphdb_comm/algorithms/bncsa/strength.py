@@ -24,10 +24,12 @@ def score_groups(
     first: int,
     stop: int,
 ) -> None:
-    """Score the groups of these nodes. A node with label -1 is free. `adjacent` is scratch, zero before and after.
+    """Score the groups of these nodes by their mean strength, Σ a(x, y) / n² over the ordered pairs (eq. 4).
 
-    The strength of a pair is (1 if linked + common neighbours) / the lower degree. Taking the members by falling
-    degree gives all of a member's pairs with earlier ones the same divisor, so no pair is looked at singly.
+    a(x, y) = (1 if linked + |N(x) ∩ N(y)|) / min(d(x), d(y)) (eq. 3). Taking the members by falling degree gives all
+    of a member's pairs with earlier ones the same divisor, so no pair is looked at singly.
+
+    A node with label -1 is free. `adjacent` is scratch, zero before and after.
     """
     offsets, neighbours, _, degree = graph
     members = np.empty(MOST_MEMBERS + 1, np.int32)

@@ -29,7 +29,7 @@ def components(graph: Graph) -> np.ndarray:
 
 @kernel
 def _pieces(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
-    """Union-find over the memberships. The rows need not be sorted."""
+    """Union-find over the memberships; an addition. The rows need not be sorted."""
     offsets, neighbours, _, strength = graph
     starts, communities = cover
     parent = np.zeros(len(communities), np.int64)

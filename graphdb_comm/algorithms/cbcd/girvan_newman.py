@@ -24,7 +24,10 @@ def girvan_newman(graph: Graph, k: int) -> np.ndarray:
 
 @kernel
 def _betweenness(graph: Graph) -> np.ndarray:
-    """Brandes' count of the shortest paths that run along each link, away from the node whose row it stands in."""
+    """Section 2.1, step 2: a link's betweenness, Σ (shortest s-t paths along it) / (all shortest s-t paths).
+
+    It is counted by Brandes' method, for the paths that lead away from the node whose row the link stands in.
+    """
     offsets, neighbours, _, strength = graph
     load = np.zeros(len(neighbours), np.float64)
     order = np.zeros(len(strength), np.int64)

@@ -93,7 +93,12 @@ def _visit(
     next_number: int,
     live: bool,
 ) -> int:
-    """Return the next free community number. It is one function, since a call a link costs more than the work."""
+    """Move each node u to the C with the highest sim(u, C) = Σ √(sup(C, v) / |C|) / d(u) over v in N(u) (eq. 5).
+
+    sup(C, v) = |N(v) ∩ C| (eq. 3) is kept in the summaries (eq. 4). d(u) is the same for every C, and left out.
+
+    Return the next free community number. It is one function, since a call a link costs more than the work.
+    """
     offsets, neighbours, _, _ = graph
     width, entries = summaries
     support = np.zeros(len(sizes), np.int32)

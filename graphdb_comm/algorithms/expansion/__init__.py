@@ -74,6 +74,7 @@ def _strongest_first(graph: Graph, cover: Cover) -> Cover:
 
 @kernel
 def _shares(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
+    """w(u, C) / s(u) for each membership of a node that has several. An addition."""
     offsets, neighbours, weights, strength = graph
     starts, communities = cover
     shares = np.zeros(len(communities), np.float64)

@@ -41,7 +41,10 @@ def closeness(graph: Graph) -> np.ndarray:
 
 @kernel
 def _distance_sums(graph: Graph, number: np.ndarray, first: int, stop: int) -> np.ndarray:
-    """Each node's summed distance from the sources of these batches. `number` is -1 for a node that is no source."""
+    """Σ d(u, v) over the sources v of these batches: the divisor of the centrality (section 1.1, item 1).
+
+    `number` is -1 for a node that is no source.
+    """
     offsets, neighbours, _, _ = graph
     count = len(number)
     sums = np.zeros(count, np.int64)

@@ -87,7 +87,10 @@ def _grow_all(
     taken: np.ndarray,
     every_seed: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The size of each seed's community, or 0, and their members one after another. `taken` starts as the hubs."""
+    """Section 1.3.1, step a: a growth from each seed.
+
+    The size of each seed's community, or 0, and their members one after another. `taken` starts as the hubs.
+    """
     sizes = np.zeros(len(seeds), np.int64)
     members = list(space.members[:0])
     for index in range(len(seeds)):
@@ -108,7 +111,11 @@ def _grow_all(
 def _grow(
     graph: Graph, rules: Rules, space: _Workspace, barred: np.ndarray, taken: np.ndarray, seed: int
 ) -> tuple[int, int]:
-    """Grow into `space.members`, and return how many of them stay and how many were tried.
+    """Section 1.3.1, steps b to d: add the neighbour that gives the highest fitness, and go back to the best.
+
+    fitness(C) = inside(C) / vol(C) ^ resolution. At resolution 1 it is the paper's f (section 1.1, item 2).
+
+    Grow into `space.members`, and return how many of them stay and how many were tried.
 
     None stay if the seed has no neighbour but `barred` ones, and -1 stands for a growth that retraced `taken` nodes.
     """

@@ -31,7 +31,10 @@ def place_leftovers(graph: Graph, cover: Cover, beta: float) -> Cover:
 def _join_in_waves(
     graph: Graph, start: np.ndarray, count: np.ndarray, communities: np.ndarray, limit: int, beta: float
 ) -> np.ndarray:
-    """Node u ends up in `held[start[u] : start[u] + count[u]]`, where `held` is the array that is returned."""
+    """Section 1.3.1, step e: u joins each C with w(u, C) ≥ β · s(u), or else that with the highest w(u, C).
+
+    Node u ends up in `held[start[u] : start[u] + count[u]]`, where `held` is the array that is returned.
+    """
     offsets, neighbours, weights, strength = graph
     held = list(communities)
     wave = np.zeros(len(strength), np.int32)  # from 1; 0 where not yet reached

@@ -58,6 +58,7 @@ def merge_similar(cover: Cover, theta: float) -> Cover:
 
 @kernel
 def _link(lists: _Lists) -> None:
+    """Chain each community's slots."""
     _, community, _, following, first, _ = lists
     for slot in range(len(community) - 1, -1, -1):
         following[slot] = first[community[slot]]
@@ -66,6 +67,7 @@ def _link(lists: _Lists) -> None:
 
 @kernel
 def _most_similar(lists: _Lists, own: int, shared: np.ndarray, nearby: np.ndarray) -> tuple[float, int]:
+    """The highest similarity e = |C ∩ D| / |C or D| (section 1.1, item 5), and the D that has it."""
     starts, community, node, following, first, size = lists
     found = 0
     slot = first[own]
@@ -89,6 +91,7 @@ def _most_similar(lists: _Lists, own: int, shared: np.ndarray, nearby: np.ndarra
 
 @kernel
 def _merge(lists: _Lists, host: int, guest: int) -> None:
+    """Section 1.3.2: the host takes the guest's members."""
     starts, community, node, following, first, size = lists
     while first[guest] >= 0:
         slot = first[guest]

@@ -91,7 +91,7 @@ def _fitted_resolution(graph: Graph, cover: Cover) -> float:
     """The power of two at which modularity best explains the primary communities.
 
     It is the logarithmic mean (a - b) / (ln a - ln b) of the weight inside them, a, and between them, b, each over
-    what chance would put there (Newman 2016).
+    what chance would put there.
     """
     primary = cover_from_labels(cover.primary())
     inside, by_chance = coverage(graph, primary), np.square(primary.volumes(graph.strength) / graph.volume).sum()

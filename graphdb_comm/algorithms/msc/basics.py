@@ -92,6 +92,10 @@ def _gather(
     first: int,
     stop: int,
 ) -> None:
+    """Eq. 6: the basic community of (u, v) is u, v and N(u) ∩ N(v).
+
+    Unlike there, a common neighbour must lean to u or v, or lean nowhere.
+    """
     offsets, neighbours, _, _ = graph
     starts, sizes, members = basics
     in_row = np.zeros(len(leans_nowhere), np.bool_)
@@ -129,7 +133,10 @@ def _gather(
 
 @kernel
 def _sort_ties(basics: Basics) -> int:
-    """Shell-sort each run of one size and first member, drop the duplicates, and return how many basics are left."""
+    """Algorithm 2, step 1: drop the duplicates, and return how many basics are left.
+
+    Each run of one size and first member is shell-sorted.
+    """
     starts, sizes, members = basics
     kept = first = 0
     while first < len(starts):

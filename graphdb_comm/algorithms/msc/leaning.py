@@ -27,6 +27,7 @@ def leaning_of(graph: Graph) -> Leaning:
 
 @kernel
 def _compare_with_bars(graph: Graph, bar: np.ndarray, leaning: Leaning, first: int, stop: int) -> None:
+    """θ(u, v) = 1 if w(u, v) > δ(u) (eq. 3), where the bar δ(u) = s(u) / d(u) is u's mean weight (eq. 2)."""
     offsets, neighbours, weights, _ = graph
     lean_count, along, back = leaning
     for node in range(first, stop):

@@ -21,7 +21,7 @@ LEAST_EXCESS = 0.5
 
 @kernel
 def lean_along_marks(graph: Graph, leaning: Leaning, nodes: np.ndarray, positions: np.ndarray) -> None:
-    """Let a node that leans nowhere lean to the other ends of its marked links."""
+    """Let a node that leans nowhere lean to the other ends of its marked links: s in place of θ, as after eq. 7."""
     offsets, neighbours, _, _ = graph
     lean_count, along, _ = leaning
     for link in range(len(nodes)):
@@ -73,7 +73,13 @@ def _extended(values: np.ndarray, length: int) -> np.ndarray:
 def _merge(
     graph: Graph, along: np.ndarray, basics: Basics, total_volume: float, merged: _Merged, communities: int, used: int
 ) -> tuple[int, int]:
-    """Take and return how many communities have started, and how much of `held` is in use."""
+    """Definition 4: basic B may join C if at most one node of B outside C leans to no node of B ∩ C (eq. 7).
+
+    An addition: it tries the Cs by falling excess = |B ∩ C| / |B| - vol(C) / W, which must reach a half unless
+    only rays are outside C.
+
+    Take and return how many communities have started, and how much of `held` is in use.
+    """
     offsets, neighbours, _, strength = graph
     starts, sizes, members = basics
     start, count, held, volume, shared, nearby = merged

@@ -71,6 +71,7 @@ def next_hosts(pairs: Pairs, total: float, counted: np.ndarray, merges: int) -> 
 
 @kernel
 def _members(cover: Cover, place: np.ndarray) -> np.ndarray:
+    """The nodes of each community, from its `place` on."""
     starts, communities = cover
     members = np.empty(len(communities), np.int32)
     for node in range(len(starts) - 1):
@@ -92,6 +93,10 @@ def _find_partners(
     first: int,
     stop: int,
 ) -> None:
+    """For each C, the D with the highest w(C, D) / divisor(D). An addition.
+
+    w(C, D) = Σ w(u, v) / (k(u) · k(v)) over u in C and v in D, where k counts a node's communities.
+    """
     offsets, neighbours, weights, _ = graph
     starts, communities = cover
     partner, between, inside, volume, touches = pairs
@@ -145,6 +150,7 @@ def _join(
     merges: int,
     host: np.ndarray,
 ) -> None:
+    """Merge each C in `order` with its partner D, while vol(C) · vol(D) / W ≤ most_expected(C). An addition."""
     for community in order:
         left, right = natural(community), partner[community]
         while host[left] != left:
