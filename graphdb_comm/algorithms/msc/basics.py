@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.ordering import stable_order
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.algorithms.msc.marking import shared_neighbours
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, prefetch, span, subroutine
 from graphdb_comm.core.kernels import kernel, offsets_of, over_ranges
+from graphdb_comm.core.ordering import stable_order
 
 AHEAD = 8  # how many turns before its use a row is prefetched
 
@@ -92,6 +92,10 @@ def _gather(
     first: int,
     stop: int,
 ) -> None:
+    """Eq. 6: the basic community of (u, v) is u, v and N(u) ∩ N(v).
+
+    Unlike there, a common neighbour must lean to u or v, or lean nowhere.
+    """
     offsets, neighbours, _, _ = graph
     starts, sizes, members = basics
     in_row = np.zeros(len(leans_nowhere), np.bool_)
@@ -129,7 +133,10 @@ def _gather(
 
 @kernel
 def _sort_ties(basics: Basics) -> int:
-    """Shell-sort each run of one size and first member, drop the duplicates, and return how many basics are left."""
+    """Algorithm 2, step 1: drop the duplicates, and return how many basics are left.
+
+    Each run of one size and first member is shell-sorted.
+    """
     starts, sizes, members = basics
     kept = first = 0
     while first < len(starts):

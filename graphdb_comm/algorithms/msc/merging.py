@@ -21,10 +21,12 @@ LEAST_EXCESS = 0.5
 
 @kernel
 def lean_along_marks(graph: Graph, leaning: Leaning, nodes: np.ndarray, positions: np.ndarray) -> None:
-    """Let a node that leans nowhere lean to the other ends of its marked links."""
+    """Let a node that leans nowhere lean to the other ends of its marked links: s in place of θ, as after eq. 7."""
     offsets, neighbours, _, _ = graph
     lean_count, along, _ = leaning
     for link in range(len(nodes)):
+        prefetch(offsets, natural(neighbours[positions[min(link + 2 * AHEAD, len(nodes) - 1)]]))
+        prefetch(neighbours, offsets[natural(neighbours[positions[min(link + AHEAD, len(nodes) - 1)]])])
         node, other = natural(nodes[link]), natural(neighbours[positions[link]])
         if lean_count[node] == 0:
             along[positions[link]] = True
@@ -71,11 +73,18 @@ def _extended(values: np.ndarray, length: int) -> np.ndarray:
 def _merge(
     graph: Graph, along: np.ndarray, basics: Basics, total_volume: float, merged: _Merged, communities: int, used: int
 ) -> tuple[int, int]:
-    """Take and return how many communities have started, and how much of `held` is in use."""
+    """Definition 4: basic B may join C if at most one node of B outside C leans to no node of B ∩ C (eq. 7).
+
+    An addition: it tries the Cs by falling excess = |B ∩ C| / |B| - vol(C) / W, which must reach a half unless
+    only rays are outside C.
+
+    Take and return how many communities have started, and how much of `held` is in use.
+    """
     offsets, neighbours, _, strength = graph
     starts, sizes, members = basics
     start, count, held, volume, shared, nearby = merged
     in_both = np.zeros(len(strength), np.bool_)
+    last_placed = 0
 
     for basic in range(len(sizes)):
         soon = starts[min(basic + AHEAD, len(sizes) - 1)]
@@ -83,7 +92,13 @@ def _merge(
         prefetch(members, soon + 15)
         following = min(basic + 2, len(sizes) - 1)
         for index in span(starts[following], starts[following] + sizes[following]):
-            prefetch(held, 2 * natural(members[index]))
+            node = natural(members[index])
+            prefetch(held, 2 * node)
+            if basic - last_placed < 2:  # while basics are being placed, and not just passed over
+                prefetch(start, node)
+                prefetch(count, node)
+                prefetch(offsets, node)
+                prefetch(strength, node)
         size, first = sizes[basic], starts[basic]
         stop = first + size
 
@@ -98,7 +113,7 @@ def _merge(
         if (in_one or in_two) and volume[one if in_one else two] / total_volume < 1 / size - 2 * TOLERANCE:
             continue
 
-        found = rays = 0
+        found, rays, last_placed = 0, 0, basic
         for index in range(first, stop):
             node = natural(members[index])
             rays += offsets[node + 1] - offsets[node] == 1

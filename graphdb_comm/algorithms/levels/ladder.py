@@ -1,0 +1,57 @@
+"""The ladder: nested partitions of the graph of communities, one for each halving of the resolution."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from graphdb_comm.algorithms.louvain import louvain
+from graphdb_comm.core.contraction import contracted
+from graphdb_comm.core.cover import cover_from_labels
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.interiors import interiors
+from graphdb_comm.core.kernels import TOLERANCE
+
+LOWEST_POWER = -6  # of two, for the resolution
+LARGEST_SHARE = 0.8  # of the volume; a partition with a larger part says nothing
+
+
+class Rung(NamedTuple):
+    resolution: float
+    labels: np.ndarray  # the part of each community at the ladder's foot
+    volume: np.ndarray  # by part
+
+
+def effective_count(volume: np.ndarray) -> float:
+    """exp(-Σ p ln p), where p is a part's share of the volume. It ignores crumbs."""
+    shares = volume[volume > 0] / volume.sum()
+    return math.exp(-(shares * np.log(shares)).sum())
+
+
+def ladder(graph: Graph, labels: np.ndarray, count: int) -> list[Rung]:
+    """The rungs from fine to coarse, for as long as no part holds nearly all. The first is `labels` itself.
+
+    Resolution 1 is clustered first, and the finer rungs stay inside its parts, so that they cost it no modularity.
+    """
+    graph, total = contracted(graph, labels, count), graph.volume
+    rungs = [Rung(math.inf, np.arange(count), graph.strength)]
+    if graph.edge_count == 0:
+        return rungs
+    best = louvain(graph, 1 / total)
+    above = contracted(graph, best, int(best.max()) + 1)
+    graph = interiors(graph, cover_from_labels(best))._replace(strength=graph.strength)
+    highest = math.ceil(math.log2(effective_count(graph.strength)) - TOLERANCE)
+    for power in range(highest, LOWEST_POWER - 1, -1):
+        if power == 0:
+            graph, labels = above, best
+        elif graph.edge_count:
+            parts = louvain(graph, 2.0**power / total)
+            graph, labels = contracted(graph, parts, int(parts.max()) + 1), parts[rungs[-1].labels]
+        else:
+            continue
+        if graph.strength.max() > LARGEST_SHARE * total * (1 + TOLERANCE):
+            break
+        rungs.append(Rung(2.0**power, labels, graph.strength))
+    return rungs
