@@ -39,9 +39,14 @@ def test_conversions_agree_with_networkx():
     result = gdc.detect(network, "cbcd")
     assert result.modularity == pytest.approx(nx.community.modularity(network, result.to_sets()))
     assert all(node in result.to_sets()[community] for node, community in result.to_dict().items())
-    assert list(map(set, result.to_cdlib().communities)) == result.to_sets()
     assert "<table" in result._repr_html_()
     assert json.loads(json.dumps(result.summary()))["nodes"] == 77
+
+
+def test_cdlib_gets_the_same_communities():
+    pytest.importorskip("cdlib")
+    result = gdc.detect(nx.les_miserables_graph(), "cbcd")
+    assert list(map(set, result.to_cdlib().communities)) == result.to_sets()
 
 
 def test_cbcd_gives_the_true_split_of_the_karate_club():

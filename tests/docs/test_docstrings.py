@@ -37,5 +37,7 @@ def database_names(shared_driver):
 def test_a_public_name_has_an_example_that_runs(name, folder, request):
     text = inspect.cleandoc(DOCUMENTED[name].__doc__ or "")
     assert ">>> " in text, f"{name} has no example"
+    if "to_cdlib(" in text:
+        pytest.importorskip("cdlib")
     needs_database = re.search(r"(>>>|\.\.\.) .*\b(db|friends)\b", text)
     run_doctest(text, {"gdc": gdc} | (request.getfixturevalue("database_names") if needs_database else {}), name)
