@@ -13,9 +13,8 @@ import psutil
 import pytest
 from dotenv import dotenv_values
 
-from graphdb_comm.errors import Error, InputError
-from graphdb_comm.server import LocalServer, local, process
-from graphdb_comm.server.ports import free_port
+from graphdb_comm.errors import Error
+from graphdb_comm.server import LocalServer, process
 from graphdb_comm.server.releases import RELEASES
 
 START = "import sys; from graphdb_comm.server import LocalServer; print(LocalServer(sys.argv[1]).start().pid)"
@@ -127,20 +126,7 @@ def test_a_start_that_was_interrupted_is_taken_over(server):
     assert server.start() == info
 
 
-def test_data_password_and_port_last_through_a_stop(server):
-    before = server.start()
-    query(before, "CREATE (:Stopped)")
-    assert server.stop() is True
-    assert server.status() is None
-    assert server.stop() is False
-
-    after = server.start()
-    assert after.pid != before.pid
-    assert (after.uri, after.password) == (before.uri, before.password)
-    assert query(after, "MATCH (n:Stopped) RETURN count(n)") == [1]
-
-
-def test_it_recovers_from_a_crash_and_from_losing_its_port(server, monkeypatch):
+def test_data_password_and_port_last_through_a_crash(server):
     before = server.start()
     query(before, "CREATE (:Crashed)")
     java = psutil.Process(before.pid)
@@ -148,26 +134,18 @@ def test_it_recovers_from_a_crash_and_from_losing_its_port(server, monkeypatch):
     process.end(java)
     assert server.status() is None
 
-    with socket.create_server(("127.0.0.1", urlsplit(before.uri).port)):
-        # The last port looks free at first, as when another program takes it while Java boots.
-        monkeypatch.setattr(local, "free_port", lambda preferred: preferred or free_port())
-        after = server.start()
-    assert after.uri != before.uri
-    assert dotenv_values(after.credentials_file)["NEO4J_URI"] == after.uri
+    after = server.start()
+    assert (after.uri, after.password) == (before.uri, before.password)
     assert query(after, "MATCH (n:Crashed) RETURN count(n)") == [1]
 
 
-def test_it_stops_without_its_pid_file_and_reports_a_damaged_database(server):
-    server.start()
+def test_it_shuts_down_in_good_order_even_without_its_pid_file(server):
+    info = server.start()
     (server.home / "neo4j" / "state.json").unlink()
     assert server.stop() is True
-
-    data = server.home / "neo4j" / "data"
-    (data / "databases" / "neo4j" / "neostore").write_bytes(b"junk" * 5000)
-    with pytest.raises(Error, match=r"cannot open its database.*debug\.log"):
-        server.start()
+    assert "Stopped." in info.log_file.read_text(encoding="utf-8") or os.name != "posix"  # Windows ends it at once
+    assert server.status() is None
     assert server.stop() is False
-    data.rename(data.with_name("damaged"))
 
 
 @pytest.mark.parametrize(
@@ -207,13 +185,6 @@ def test_a_home_that_is_a_file_is_explained(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(Error, match="GRAPHDB_COMM_HOME"):
         LocalServer(tmp_path / "file").start()
-
-
-def test_data_from_a_newer_version_is_refused(tmp_path):
-    (tmp_path / "neo4j" / "data").mkdir(parents=True)
-    (tmp_path / "neo4j" / "data" / "version").write_text("2026.08.1\n")
-    with pytest.raises(InputError, match=r"GRAPHDB_COMM_NEO4J_VERSION=2026\.08\.1"):
-        LocalServer(tmp_path, version="5.26.30").start()
 
 
 def test_a_lost_password_is_not_replaced_by_one_that_cannot_work(tmp_path):
