@@ -26,6 +26,10 @@ OLDEST_SERVER = (5, 23)
 RETRY_SECONDS = 30.0
 WRITE_TIMEOUT_SECONDS = 60.0  # the server ends a stalled job's transaction, which frees its locks
 
+# No notification for a property that no node has yet. Drivers 5 and 6 each warn about the other's name for this.
+_KINDS = "categories" if neo4j.__version__.startswith("5.") else "classifications"
+_QUIET: dict[str, Any] = {f"notifications_disabled_{_KINDS}": ["UNRECOGNIZED"]}
+
 
 class Connection:
     def __init__(self, target: Any, auth: Any, database: str | None) -> None:
@@ -162,7 +166,7 @@ class Connection:
             fetch_size=fetch_size,
             bookmark_manager=self.bookmarks.manager,
             notifications_min_severity="WARNING",
-            notifications_disabled_classifications=["UNRECOGNIZED"],  # a property that no node has yet
+            **_QUIET,
         )
 
     def _with_retries(self, attempt: Callable[[], T], patience: float | None = None) -> T:
