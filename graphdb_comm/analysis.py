@@ -6,14 +6,12 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import timedelta
-from numbers import Integral
 from typing import Any, Unpack
 
 import pandas as pd
 
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
-from graphdb_comm.errors import InputError
 from graphdb_comm.files import read_changes, read_events
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
@@ -21,13 +19,13 @@ from graphdb_comm.jobs import apply, around, detect, explain, listings, replay, 
 from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.results.communities import Level
 from graphdb_comm.results.evaluation import compare_on
 from graphdb_comm.results.explanation import Explanation
-from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.durations import seconds_in
-from graphdb_comm.store import dropping, stored
+from graphdb_comm.store import dropping
 from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE
 
 
@@ -55,13 +53,15 @@ class Analysis:
         write: bool = True,
         overwrite: bool = False,
         link: bool | None = None,
+        levels: bool = True,
         wait: Wait = None,
         **options: Unpack[AlgorithmOptions],
     ) -> Result:
         """Find the communities of the whole graph and write them back, under their old ids where they had some.
 
         `overwrite` allows replacing properties of the same name that are not this analysis's. `link=True` also keeps
-        `(node)-[:IN_COMMUNITY {score}]->(:CommunitySummary)`, until a run with `link=False`.
+        `(node)-[:IN_COMMUNITY {score}]->(:CommunitySummary)`, until a run with `link=False`. `levels=False` leaves out
+        the communities of communities.
 
         >>> friends.detect().nodes_written  # nothing has changed
         0
@@ -69,7 +69,7 @@ class Analysis:
         1
         """
         method = checked_method(algorithm, options)
-        return detect.detect(self._named, method, write=write, overwrite=overwrite, link=link, wait=wait)
+        return detect.detect(self._named, method, write=write, overwrite=overwrite, link=link, levels=levels, wait=wait)
 
     def apply(
         self,
@@ -159,23 +159,40 @@ class Analysis:
             figures = {"step": number, "until": step.until, "arrived": step.arrived, "expired": step.expired}
             yield figures | {"communities": self.status()["communities"]} | done.summary()
 
-    def memberships(self, community: int | None = None, *, node: Any = None) -> pd.DataFrame:
+    def memberships(
+        self, community: int | None = None, *, node: Any = None, level: Level | None = None
+    ) -> pd.DataFrame:
         """The stored memberships (node, community, score, primary): all, those of a community, or those of a node.
+
+        `level` is by default 0, or that of the community.
 
         >>> friends.memberships(1)["node"].tolist()
         ['eve', 'fay', 'dan']
         """
-        return listings.memberships(self._named, community, node)
+        return listings.memberships(self._named, community, node, level)
 
-    def communities(self) -> pd.DataFrame:
-        """The stored communities, the largest first: community, size, volume and churn. It reads no link.
+    def communities(
+        self, *, level: Level = 0, changed_since: int | None = None, min_size: int | None = None
+    ) -> pd.DataFrame:
+        """The stored communities, the largest first: community, size, volume, churn, parent and changed.
+
+        `changed` is the last version in which its members or the links among them changed, and `changed_since` lists
+        those where that is later. It reads no link, unless `level` is "best".
 
         >>> friends.communities()["size"].tolist()
         [3, 3]
         """
-        return listings.communities(self._named)
+        return listings.communities(self._named, level, changed_since, min_size)
 
-    def events(self, since: int = 0) -> pd.DataFrame:
+    def levels(self) -> pd.DataFrame:
+        """A row a stored level: level, communities, largest and modularity. It reads the whole graph.
+
+        >>> friends.levels()["communities"].tolist()
+        [2]
+        """
+        return self.result().levels
+
+    def events(self, since: int = 0, *, level: Level = 0) -> pd.DataFrame:
         """What has happened after version `since`: version, at, kind, community, other, size, gained and lost.
 
         The kinds are born, died, merged, split, grew and shrank. `other` is a split's parent or a merge's heir.
@@ -184,9 +201,7 @@ class Analysis:
         >>> friends.events()[["kind", "community", "size"]].values.tolist()
         [['born', 2, 2]]
         """
-        if not isinstance(since, Integral):
-            raise InputError(f"since is a version, such as 3, not {since!r}.")
-        return event_frame(stored.read_events(self._named.scope(self._named.finished()), int(since)))
+        return listings.events(self._named, since, level)
 
     def result(self) -> Result:
         """The stored communities with the whole graph as it is now, for scores, files and conversions.
@@ -203,13 +218,13 @@ class Analysis:
         """
         self.result().report(path)
 
-    def explain(self, node: Any) -> Explanation:
+    def explain(self, node: Any, *, level: Level = 0) -> Explanation:
         """Why a node is where it is.
 
         >>> friends.explain("cat").communities[["community", "links", "member"]].values.tolist()
         [[0, 2, True], [1, 1, False]]
         """
-        return explain.explain(self._named, node)
+        return explain.explain(self._named, node, level)
 
     def around(self, node: Any, **options: Unpack[GrowthOptions]) -> pd.DataFrame:
         """The community around a node, by one expansion that reads only its surroundings and writes nothing.
@@ -222,7 +237,7 @@ class Analysis:
         """
         return around.around(self._named, node, checked("around", GROWTH_OPTIONS, options))
 
-    def compare(self, truth: Any = None, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
+    def compare(self, truth: Any = None, *, level: Level = 0, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
         """Run all four algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
 
         >>> friends.compare()["communities"].tolist()
@@ -230,7 +245,9 @@ class Analysis:
         """
         named = self._named
         scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()), None)
-        return compare_on(source_of(scope, snapshot, snapshot.graph_of(snapshot.links), stored=False), truth, reading)
+        return compare_on(
+            source_of(scope, snapshot, snapshot.graph_of(snapshot.links), stored=False), truth, reading, level
+        )
 
     def status(self) -> dict[str, Any]:
         """The analysis's settings and counts, and when it was last brought up to date.

@@ -131,7 +131,7 @@ class Database:
         database = self._open
         database.migrate()
         for state in read_states(database.connection):
-            owned = properties_of(state.name).values()
+            owned = properties_of(state.name, levels=state.levels).values()
             if key in owned:
                 raise InputError(f"The analysis {state.name!r} owns the property {key!r}. Choose another --key.")
             for name in graph.attributes.keys() & owned:

@@ -12,11 +12,13 @@ import pandas as pd
 
 from graphdb_comm.algorithms.registry import AlgorithmOptions
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
+from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.files.keywords import read_edges, split_read_keywords
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs.checked_method import checked_method
+from graphdb_comm.results.communities import Communities, Level
 from graphdb_comm.results.evaluation import compare_on
-from graphdb_comm.results.result import Result, SourceGraph
+from graphdb_comm.results.result import Result, SourceGraph, warn_if_it_means_little
 from graphdb_comm.runtime.capacity import require_memory
 from graphdb_comm.runtime.progress import Stopwatch
 
@@ -25,11 +27,12 @@ class DetectKeywords(AlgorithmOptions, ReadKeywords, total=False):
     pass
 
 
-def detect(data: Any, algorithm: str = "msc", **options: Unpack[DetectKeywords]) -> Result:
+def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options: Unpack[DetectKeywords]) -> Result:
     """Find the communities of a graph in memory.
 
     `data` is a file's path, a DataFrame, a networkx or igraph graph, a SciPy sparse matrix, an array of edges, or
     (source, target[, weight]) tuples. `options` are the algorithm's, and those of `Database.load` on how to read.
+    `levels=False` leaves out the communities of communities.
 
     >>> import networkx as nx
     >>> gdc.detect(nx.karate_club_graph(), "cbcd", min_degree=5, k=2).communities["size"].tolist()
@@ -44,21 +47,23 @@ def detect(data: Any, algorithm: str = "msc", **options: Unpack[DetectKeywords])
         warn_if_few_triangles(source.graph)
         values = source.node_property(method.known_property) if method.known_property else None
         extra = None if values is None else np.fromiter(values, object, len(values))
-        cover = method.run(source.graph, source.names, extra)
+        cover, built = method.run_with_levels(source.graph, source.names, extra, levels=levels)
     names = method.community_names(cover, source.names, extra)
-    result = Result(source, cover, np.arange(cover.limit), algorithm, method.options, names)
+    communities = Communities(cover, np.arange(cover.limit), ancestry_of(built, cover.limit, cover.limit))
+    result = Result(source, communities, method, names)
+    warn_if_it_means_little(result)
     result.seconds = clock.seconds()
     return result
 
 
-def compare(data: Any, truth: Any = None, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
-    """Run all four algorithms with no options on a graph in memory, and score them side by side.
+def compare(data: Any, truth: Any = None, *, level: Level = 0, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
+    """Run all four algorithms with no options on a graph in memory, and score them side by side at `level`.
 
     >>> import networkx as nx
     >>> gdc.compare(nx.karate_club_graph(), truth="club")["algorithm"].tolist()
     ['msc', 'cbcd', 'bncsa', 'expansion']
     """
-    return compare_on(_source_of(data, reading), truth, {})
+    return compare_on(_source_of(data, reading), truth, {}, level)
 
 
 def _source_of(data: Any, reading: Mapping[str, Any]) -> SourceGraph:

@@ -20,13 +20,20 @@ CALL (nodes) {
 }
 WITH starts, ends, weights, outgoing,
      [n IN nodes | [elementId(n), {{n_key}}, CASE WHEN {{n_key}} IS NULL THEN COUNT { (n)--() } END, {{n_extra}},
-                    n.{{primary}}, n.{{all}}, n.{{scores}}, n.{{salt}}, n.{{seen}}]] AS nodes,
+                    n.{{primary}}, n.{{all}}, n.{{scores}}, n.{{salt}}, n.{{seen}}, {{n_levels_fit}}]] AS nodes,
      [n IN others | [elementId(n), {{n_key}}, n.{{salt}}, n.{{all}}]] AS others
 CALL (nodes, others) {
   UNWIND [node IN nodes | node[5]] + [other IN others | other[3]] AS ids
   UNWIND ids AS id
   WITH DISTINCT id
   MATCH (s:CommunitySummary {analysis: $name, id: id})
-  RETURN collect([id, s.size, s.volume, s.churn]) AS summaries
+  RETURN collect({{summary_row}}) AS summaries
 }
-RETURN nodes, starts, ends, weights, outgoing, others, summaries
+CALL (summaries) {
+  UNWIND summaries AS summary
+  UNWIND summary[5] AS id
+  WITH DISTINCT id
+  MATCH (s:CommunityUpperSummary {analysis: $name, id: id})
+  RETURN collect({{upper_row}}) AS upper
+}
+RETURN nodes, starts, ends, weights, outgoing, others, summaries, upper

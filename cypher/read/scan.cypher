@@ -22,7 +22,8 @@ CALL (nodes) {
          collect(CASE
            WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
            WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2]
-                AND n.{{primary}} IS :: INTEGER NOT NULL AND n.{{salt}} IS :: FLOAT NOT NULL THEN null
+                AND n.{{primary}} IS :: INTEGER NOT NULL AND n.{{salt}} IS :: FLOAT NOT NULL
+                AND (NOT $has_levels OR {{n_levels}} IS NOT NULL) THEN null
            ELSE elementId(n)
          END) AS changed
 }

@@ -1,3 +1,3 @@
-MATCH (s:CommunitySummary {analysis: $name}) WHERE s.id > $after
+MATCH (s:{{summary_label}} {analysis: $name}) WHERE s.id > $after
 WITH s ORDER BY s.id LIMIT $limit
-RETURN collect([s.id, s.size, s.volume, s.churn, s.name]) AS summaries
+RETURN collect({{row}}) AS summaries

@@ -1,3 +1,3 @@
-UNWIND $ended.ids AS id
-MATCH (s:CommunitySummary {analysis: $name, id: id})
+UNWIND $ended.{{part}} AS id
+MATCH (s:{{summary_label}} {analysis: $name, id: id})
 DETACH DELETE s

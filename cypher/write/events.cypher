@@ -1,3 +1,3 @@
-UNWIND $events.rows AS row
-CREATE (e:CommunityEvent {analysis: $name, version: $events.version, at: $events.at})
+UNWIND $events.{{part}} AS row
+CREATE (e:{{event_label}} {analysis: $name, version: $history.version, at: $history.at})
 SET e += row

@@ -1,3 +1,3 @@
-MATCH (e:CommunityEvent {analysis: $name}) WHERE e.version <= $forget
+MATCH (e:{{event_label}} {analysis: $name}) WHERE e.version <= $forget
 WITH e LIMIT 20000
 DETACH DELETE e

@@ -1,3 +1,3 @@
-UNWIND $summaries.rows AS row
-MERGE (s:CommunitySummary {analysis: $name, id: row.id})
+UNWIND $summaries.{{part}} AS row
+MERGE (s:{{summary_label}} {analysis: $name, id: row.id})
 SET s += row

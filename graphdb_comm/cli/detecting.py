@@ -10,22 +10,22 @@ from typer import Argument, Option
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Named, Out, Projected, Selected, Server, Truth, Wait, text
-from graphdb_comm.cli.printing import listing, table
+from graphdb_comm.cli.flags import Level, Named, Out, Projected, Selected, Server, Truth, Wait, level_of, text
+from graphdb_comm.cli.printing import listing
 from graphdb_comm.cli.reading_flags import GraphReading
+from graphdb_comm.cli.run_summary import run_summary
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
-    from graphdb_comm import Analysis, Database, Result
+    from graphdb_comm import Database, Result
 
 _EXAMPLE = Path(__file__).parents[1] / "data" / "les_miserables.csv"
 _EXAMPLE_NAMES: dict[str, Any] = {"label": "Character", "relationship": "APPEARS_WITH"}
 _EXAMPLE_CREDIT = "No file given: using the characters of Les Misérables (D. E. Knuth, The Stanford GraphBase, 1993)."
-_COMMUNITIES_SHOWN = 10
-_MEMBERS_SHOWN = 4
 
 Report = Annotated[str | None, text("Write a page to look at.", "FILE")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace node properties that have the analysis's name.")]
+Levels = Annotated[bool, Option("--levels/--no-levels", help="Whether to find communities of communities too.")]
 Link = Annotated[bool | None, Option("--link/--no-link", help="Also keep IN_COMMUNITY relationships.")]
 
 
@@ -38,6 +38,8 @@ def run(
     report: Report = None,
     overwrite: Overwrite = False,
     link: Link = None,
+    levels: Levels = True,
+    level: Level = None,
     wait: Wait = None,
     how: AlgorithmFlags,
     where: Selected,
@@ -53,8 +55,10 @@ def run(
         log.info(_EXAMPLE_CREDIT)
         file, names = str(_EXAMPLE), _EXAMPLE_NAMES | names
     if no_db:
-        result = gdc.detect(file, how.algorithm, **options, **reading.keywords(), **where.weight_column())
-        return _summary(result, None, out, report)
+        result = gdc.detect(
+            file, how.algorithm, levels=levels, **options, **reading.keywords(), **where.weight_column()
+        )
+        return run_summary(_at(result, level), None, out, report)
     with clock.stage("parse"):
         edges = read_edges(file, reading.keywords() | where.weight_column())
     with clock.stage("connect"):
@@ -66,9 +70,9 @@ def run(
         del edges
         chosen = {"label": loaded["labels"], "relationship": loaded["relationships"], "key": loaded["unique_key"]}
         analysis = db.analysis(where.name, weight=None if where.unweighted else "weight", **chosen)
-        result = analysis.detect(how.algorithm, overwrite=overwrite, link=link, wait=wait, **options)
+        result = analysis.detect(how.algorithm, overwrite=overwrite, link=link, levels=levels, wait=wait, **options)
         result.seconds = result.seconds | clock.seconds()
-        return _summary(result, (db, analysis), out, report)
+        return run_summary(_at(result, level), (db, analysis), out, report)
 
 
 @command()
@@ -103,6 +107,8 @@ def detect(
     report: Report = None,
     overwrite: Overwrite = False,
     link: Link = None,
+    levels: Levels = True,
+    level: Level = None,
     wait: Wait = None,
     how: AlgorithmFlags,
     where: Projected,
@@ -112,8 +118,10 @@ def detect(
     _check_outputs(out, report)
     with _connect_while_compiling(where, how.algorithm) as db:
         analysis = db.analysis(where.name, **selection)
-        result = analysis.detect(how.algorithm, write=write, overwrite=overwrite, link=link, wait=wait, **options)
-        return _summary(result, (db, analysis if write else None), out, report)
+        result = analysis.detect(
+            how.algorithm, write=write, overwrite=overwrite, link=link, levels=levels, wait=wait, **options
+        )
+        return run_summary(_at(result, level), (db, analysis if write else None), out, report)
 
 
 @command()
@@ -121,14 +129,17 @@ def compare(
     *,
     file: Annotated[str | None, Argument(help="A graph file, to compare in memory. [default: the database]")] = None,
     truth: Truth = None,
+    level: Level = None,
     where: Projected,
     reading: GraphReading,
 ) -> Output:
     """Run all the algorithms side by side, and write nothing."""
     if file is not None:
-        return listing("algorithms", gdc.compare(file, truth, **reading.keywords(), **where.weight_column()))
+        return listing(
+            "algorithms", gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weight_column())
+        )
     with where.open() as analysis:
-        return listing("algorithms", analysis.compare(truth, **reading.keywords()))
+        return listing("algorithms", analysis.compare(truth, **level_of(level), **reading.keywords()))
 
 
 @command()
@@ -151,6 +162,16 @@ def migrate(*, where: Server) -> Output:
     with where.connect() as db:
         applied = db.migrate()
     return Output({"applied": applied}, f"Applied {', '.join(applied)}." if applied else "The schema is up to date.")
+
+
+def _at(result: "Result", level: str | None) -> "Result":
+    """The run is over and may have been written, so a level that it does not have is no reason to fail."""
+    from graphdb_comm.runtime.progress import log
+
+    wanted, top = level_of(level).get("level", 0), len(result.levels) - 1
+    if wanted != "best" and wanted > top:
+        log.warning("There is no level %d. This is level %d, the highest.", wanted, top)
+    return result.at(wanted if wanted == "best" else min(wanted, top))
 
 
 def _check_outputs(out: str | None, report: str | None) -> None:
@@ -180,57 +201,3 @@ def _connect_while_compiling(where: Server, algorithm: str) -> "Database":
     if wait([connected], timeout=1).not_done:  # a quick refusal need not wait for the compiler
         Method(algorithm).warm_up()
     return connected.result()
-
-
-def _summary(
-    result: "Result", stored: "tuple[Database, Analysis | None] | None", out: str | None, report: str | None
-) -> Output:
-    if out is not None:
-        result.save(out)
-    if report is not None:
-        result.report(report)
-    data = result.summary()
-    lines = [
-        f"{data['algorithm']} found {counted(data['communities'], 'community', 'communities')} among "
-        f"{counted(data['nodes'], 'node')} and {counted(data['edges'], 'edge')} in {data['seconds']['detect']:.2f} s "
-        f"({data['seconds']['total']:.1f} s in all).",
-        f"Modularity {data['modularity']:.3f}; {counted(data['overlapping_nodes'], 'node')} in several communities"
-        + (
-            f"; {counted(data['isolated_nodes'], 'node')} with no links, and so in none."
-            if data["isolated_nodes"]
-            else "."
-        ),
-    ]
-    if not data["nodes"]:
-        lines[1] = "The graph is empty." + (" To import one: graphdb-comm load FILE" if stored else "")
-    if data["communities"]:
-        lines += ["", table(_largest(result), _COMMUNITIES_SHOWN), *([data["hint"]] if data["hint"] else []), ""]
-    lines += [f"Wrote {path}." for path in (out, report) if path]
-    db, analysis = stored or (None, None)
-    if db:
-        data |= {"server": db.uri, "database": db.name}
-    if db and analysis:
-        status = analysis.status()
-        data |= {"name": analysis.name, "query": status["example_query"]}
-        place = f"{status['graph']} at {db.uri}"
-        said = (
-            f"Wrote the property {analysis.name!r} to {counted(data['nodes_written'], 'node')} of {place}."
-            if data["nodes_written"]
-            else f"Nothing has changed, so 0 nodes were written: {analysis.name!r} is up to date on {place}."
-        )
-        if data["communities"] or data["nodes_written"]:
-            lines += [f"{said} In Cypher, try:", "", *(f"  {line}" for line in data["query"].splitlines())]
-    return Output(data, "\n".join(lines).rstrip())
-
-
-def _largest(result: "Result") -> list[dict[str, Any]]:
-    from graphdb_comm.results.frames import records
-    from graphdb_comm.results.result import best_connected
-
-    rows = records(result.communities.drop(columns="volume"))
-    shown = rows[:_COMMUNITIES_SHOWN]
-    for row, names in zip(
-        shown, best_connected(result, [row["community"] for row in shown], _MEMBERS_SHOWN), strict=True
-    ):
-        row["best connected"] = names
-    return rows

@@ -27,6 +27,12 @@ def _check_duration(length: str | None) -> str | None:
     return length
 
 
+def _check_level(level: str | None) -> str | None:
+    if level not in (None, "best") and not str(level).isdecimal():
+        raise BadParameter("Give a number from 0, or best")
+    return level
+
+
 def duration(help: str) -> Any:
     """Checked with the flags, so before a server is started or a graph is loaded."""
     return Option(help=help, metavar="TIME", show_default=False, callback=_check_duration)
@@ -36,7 +42,21 @@ Wait = Annotated[str | None, duration("How long to wait for another job before e
 Out = Annotated[str | None, text("Write the memberships: .csv, .tsv, .json, .parquet, .graphml or .gexf.", "FILE")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would move, and write nothing.")]
 Truth = Annotated[str | None, text("Known communities: a node,community file or a node property.", "FILE")]
+Level = Annotated[
+    str | None,
+    Option(
+        "--level",
+        help="0 is the finest, and best has the highest modularity. [default: 0]",
+        metavar="LEVEL",
+        callback=_check_level,
+    ),
+]
 Limit = Annotated[int | None, Option(min=0, help="Show at most this many rows.", metavar="N")]
+
+
+def level_of(flag: str | None) -> dict[str, Any]:
+    """As a keyword, if it is given."""
+    return {} if flag is None else {"level": int(flag) if flag.isdecimal() else flag}
 
 
 def given(flags: Any) -> dict[str, Any]:

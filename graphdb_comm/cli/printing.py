@@ -63,3 +63,8 @@ def update_line(summary: dict[str, Any]) -> str:
     moved = counted(summary["nodes_moved"], "node")
     done = f"{moved} would move" if summary["dry_run"] else f"{moved} moved, {summary['nodes_written']:,} written"
     return f"{done}; {events} ({summary['seconds']['total']:.2f} s)"
+
+
+def level_table(levels: list[dict[str, Any]]) -> str:
+    best = max(levels, key=lambda row: row["modularity"])
+    return table([row | {"": "<- highest modularity" if row is best else ""} for row in levels])

@@ -8,8 +8,8 @@ from typer import Argument, Option
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import GrowthFlags
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Limit, Named, Out, Projected, Truth, text
-from graphdb_comm.cli.printing import cell, figures, listing
+from graphdb_comm.cli.flags import Level, Limit, Named, Out, Projected, Truth, level_of, text
+from graphdb_comm.cli.printing import cell, figures, level_table, listing
 from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.wording import counted
 
@@ -21,6 +21,7 @@ def members(
     *,
     community: Annotated[int | None, Argument(help="A community's id. [default: all]")] = None,
     node: Annotated[str | None, text("Only this node's memberships.", "NODE")] = None,
+    level: Level = None,
     out: Out = None,
     limit: Limit = None,
     where: Named,
@@ -36,33 +37,52 @@ def members(
                 "A graph file holds all the communities. For a part of them, write a table such as .csv."
             )
     with where.open() as analysis:
-        frame = analysis.memberships(community, node=node)
+        frame = analysis.memberships(community, node=node, **level_of(level))
         if out is None:
             return listing("memberships", frame, limit)
         if is_graph_file(out):
-            analysis.result().save(out)
+            analysis.result().at(level_of(level).get("level", 0)).save(out)
         else:
             write_table(frame, out)
     return Output({"out": out, "count": len(frame)}, f"Wrote {counted(len(frame), 'membership')} to {out}.")
 
 
 @command()
-def communities(*, limit: Limit = None, where: Named) -> Output:
+def levels(*, where: Named) -> Output:
+    """List the levels, from the finest. It reads the whole graph."""
+    with where.open() as analysis:
+        rows = listing("levels", analysis.levels())
+    return Output(rows.data, level_table(rows.data["levels"]))
+
+
+@command()
+def communities(
+    *,
+    level: Level = None,
+    changed_since: Annotated[
+        int | None, Option(min=0, help="Only those whose members or inner links changed after it.", metavar="VERSION")
+    ] = None,
+    min_size: Annotated[int | None, Option(min=0, help="Only those with this many members.", metavar="N")] = None,
+    limit: Limit = None,
+    where: Named,
+) -> Output:
     """List the communities, the largest first."""
     with where.open() as analysis:
-        return listing("communities", analysis.communities(), limit)
+        frame = analysis.communities(changed_since=changed_since, min_size=min_size, **level_of(level))
+    return listing("communities", frame, limit)
 
 
 @command()
 def events(
     *,
     since: Annotated[int, Option(min=0, help="Only those after this version.", metavar="VERSION")] = 0,
+    level: Level = None,
     limit: Limit = None,
     where: Named,
 ) -> Output:
     """List what has happened to the communities, the oldest first."""
     with where.open() as analysis:
-        return listing("events", analysis.events(since), limit)
+        return listing("events", analysis.events(since, **level_of(level)), limit)
 
 
 @command()
@@ -76,10 +96,10 @@ def status(*, where: Named) -> Output:
 
 
 @command()
-def explain(node: Node, *, where: Named) -> Output:
+def explain(node: Node, *, level: Level = None, where: Named) -> Output:
     """Say why a node is where it is."""
     with where.open() as analysis:
-        data = analysis.explain(node).summary()
+        data = analysis.explain(node, **level_of(level)).summary()
     return Output(data, "\n".join(map(cell, data["text"].split("\n"))))
 
 
@@ -93,10 +113,10 @@ def around(node: Node, *, how: GrowthFlags, where: Projected) -> Output:
 
 
 @command()
-def evaluate(*, truth: Truth = None, where: Named, reading: Reading) -> Output:
+def evaluate(*, truth: Truth = None, level: Level = None, where: Named, reading: Reading) -> Output:
     """Score the stored communities, alone or against a truth."""
     with where.open() as analysis:
-        return figures(gdc.evaluate(analysis, truth, **reading.keywords()))
+        return figures(gdc.evaluate(analysis, truth, **level_of(level), **reading.keywords()))
 
 
 @command()

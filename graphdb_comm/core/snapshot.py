@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class Placements(NamedTuple):
 
     @property
     def restored(self) -> np.ndarray:
-        """Their communities come from the roster, and their fingerprints from the links that they have now."""
+        """They have their communities, from the roster or from what is left on them, and are to be written again."""
         return self.damaged & (self.counts > 0)
 
     def take(self, nodes: np.ndarray, offsets: np.ndarray | None = None) -> Placements:
@@ -96,6 +97,16 @@ class Summary(NamedTuple):
     volume: float
     churn: float
     name: Any = None
+    ancestors: Sequence[int] = ()  # its parent's id, its grandparent's and so on
+    parent_churn: float = 0.0  # since it last chose its parent
+
+
+class UpperSummary(NamedTuple):
+    size: int
+    volume: float
+    churn: float  # since it last chose its parent
+    level: int
+    parent: int | None
 
 
 class Stray(NamedTuple):
@@ -111,6 +122,7 @@ class Recount(NamedTuple):
     """What the selected nodes hold, where that differs from the summaries because nodes have gone."""
 
     communities: dict[int, tuple[int, float]]  # size and volume
+    upper: dict[int, tuple[int, float]]
     nodes: int
     link_ends: int
     volume: float
@@ -135,7 +147,10 @@ class Snapshot:
     weighted: bool
     whole: bool  # every node is there, and loaded
     summaries: dict[int, Summary] = field(default_factory=dict)
+    upper: dict[int, UpperSummary] = field(default_factory=dict)
     recount: Recount | None = None
+    scanned: bool = False  # it holds every node whose links have changed
+    read_budget: float = math.inf  # nodes; a community with more unread members puts off choosing its parent
     strays: list[Stray] = field(default_factory=list)
     odd_weights: OddWeights = field(default_factory=OddWeights)
 
@@ -154,3 +169,6 @@ class Totals(NamedTuple):
     changed_links: int = 0  # since the last full run
     key_kind: str = ""  # new nodes follow it
     long_keys: bool = False  # some key cannot be indexed
+    resolutions: Sequence[float] = ()  # of the upper levels
+    levels_volume: float = 0.0  # when they were built
+    loose_ends: Sequence[int] = ()  # communities with a change whose other end no job has seen yet

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
@@ -13,9 +14,11 @@ from graphdb_comm.jobs.next_state import event_rows, next_state
 from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import edit
 from graphdb_comm.live.planning import plan_run
-from graphdb_comm.results.result import Result
+from graphdb_comm.results.communities import Communities
+from graphdb_comm.results.result import Result, warn_if_it_means_little
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, start_indexes
+from graphdb_comm.store.nodes import has_property
 from graphdb_comm.store.selection import Scope, properties_of
 from graphdb_comm.store.state import AnalysisState, read_states
 from graphdb_comm.store.threads import meanwhile
@@ -23,7 +26,14 @@ from graphdb_comm.store.writing import Writer, rehearsals
 
 
 def detect(
-    analysis: NamedAnalysis, method: Method, *, write: bool, overwrite: bool, link: bool | None, wait: Wait
+    analysis: NamedAnalysis,
+    method: Method,
+    *,
+    write: bool,
+    overwrite: bool,
+    link: bool | None,
+    levels: bool,
+    wait: Wait,
 ) -> Result:
     clock = Stopwatch()
     if write:
@@ -33,10 +43,16 @@ def detect(
             scope = analysis.scope_for_run(previous, method.known_property)
             if write:
                 _refuse_clashing_names(scope, is_new=previous is None)
-            scope, snapshot = read_for_run(analysis, scope, previous)
+                levels = levels and (scope.levels or _may_take_levels(scope, overwrite))
+            scope, snapshot = read_for_run(
+                analysis, replace(scope, levels=scope.levels or (write and levels)), previous
+            )
         if write and previous:
             _warn_if_settings_lapse(previous, method)
         state = previous or AnalysisState(analysis.name)
+        if state.levels and not levels:
+            snapshot.nodes.stored.damaged[snapshot.nodes.stored.counts > 0] = True  # to be written without them
+        is_comparable = bool(previous and not state.unfinished and state.selection == scope.selection)
         state = replace(
             state,
             selection=scope.selection,
@@ -45,6 +61,7 @@ def detect(
             algorithm=method.algorithm,
             options=method.options,
             link=state.link if link is None else link,
+            levels=levels,
             overwrite=overwrite or (state.overwrite and state.selection == scope.selection),
         )
         if write and not state.overwrite:
@@ -53,19 +70,37 @@ def detect(
         with clock.stage("detect"), meanwhile(*(rehearsals(scope, lease) if lease and not previous else ())):
             current = changed_graph(edit(snapshot, [], ""), state.totals)
             warn_if_few_triangles(current.graph)
-            plan = plan_run(current, method, strict=True)
+            plan = plan_run(current, method, strict=True, levels=levels, is_comparable=is_comparable)
         state = next_state(state, plan, saw_everything=True, was_full_run=True)
-        names = method.community_names(plan.cover, snapshot.nodes.names, snapshot.nodes.extra)
-        source = source_of(scope, snapshot, current.graph, stored=write)
-        result = Result(source, plan.cover, plan.ids, method.algorithm, method.options, names, event_rows(plan, state))
-        if lease:
-            with clock.stage("write"):
-                result.nodes_written = Writer(scope, lease, plan, state).write(previous)
-                if previous:  # the user may have made or dropped an index on the key since
-                    await_indexes(scope.connection, start_indexes(scope.connection, state))
-                    drop_unneeded_indexes(scope.connection)
+        result = Result(
+            source_of(scope, snapshot, current.graph, stored=write),
+            Communities(plan.cover, plan.ids, plan.levels.ancestry),
+            method,
+            method.community_names(plan.cover, snapshot.nodes.names, snapshot.nodes.extra),
+            [event_rows(plan, state, level) for level in range(len(plan.levels.resolutions) + 1)],
+        )
+        with meanwhile(partial(warn_if_it_means_little, result)):
+            if lease:
+                with clock.stage("write"):
+                    result.nodes_written = Writer(scope, lease, plan, state).write(previous)
+        if lease and previous:  # the user may have made or dropped an index on the key since
+            await_indexes(scope.connection, start_indexes(scope.connection, state))
+            drop_unneeded_indexes(scope.connection)
     result.seconds = clock.seconds()
     return result
+
+
+def _may_take_levels(scope: Scope, overwrite: bool) -> bool:
+    """A run that worked before there were levels goes on working, without them, where their property is in use."""
+    name, others = properties_of(scope.name)["levels"], read_states(scope.connection)
+    is_read = name in (scope.selection.key, scope.extra) or any(name in (it.name, it.selection.key) for it in others)
+    if not is_read and (overwrite or not has_property(scope, name)):
+        return True
+    log.warning(
+        "The property %r is in use, so this analysis has no levels. For levels, choose another --name%s.",
+        *(name, "" if is_read else ", or replace it with --overwrite"),
+    )
+    return False
 
 
 def _warn_if_settings_lapse(previous: AnalysisState, method: Method) -> None:
@@ -80,9 +115,9 @@ def _warn_if_settings_lapse(previous: AnalysisState, method: Method) -> None:
 
 
 def _refuse_clashing_names(scope: Scope, *, is_new: bool) -> None:
-    own = set(properties_of(scope.name).values())
+    own = set(properties_of(scope.name, levels=False).values())
     if clash := own & {scope.selection.key, scope.extra}:
         raise InputError(f"The analysis would overwrite {clash.pop()!r}, which it reads. Choose another --name.")
     for other in read_states(scope.connection) if is_new else ():
-        if clash := own & {*properties_of(other.name).values(), other.selection.key}:
+        if clash := own & {*properties_of(other.name, levels=other.levels).values(), other.selection.key}:
             raise InputError(f"The analysis {other.name!r} uses the property {clash.pop()!r}. Choose another --name.")

@@ -9,10 +9,12 @@ import pandas as pd
 
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.snapshot import Summary
+from graphdb_comm.core.snapshot import Placements, Snapshot, Summary
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
+from graphdb_comm.jobs.listings import level_number
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.results.communities import Level, stored_communities
 from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.region import read_common_neighbours
@@ -21,23 +23,24 @@ _COMPARED_NEIGHBOURS = 1_000  # the heaviest
 _LISTED_NEIGHBOURS = 10
 
 
-def explain(analysis: NamedAnalysis, name: Any) -> Explanation:
+def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
     state = analysis.finished()
+    at, resolutions = level_number(analysis, state, level), state.totals.resolutions
     scope = analysis.scope(state)
     view = Surroundings(scope, as_stored(name, state.totals.key_kind))
     warn_of_bad_weights(view.snapshot.odd_weights)
     snapshot, graph, node = view.snapshot, view.graph, view.node
     row = slice(graph.offsets[node], graph.offsets[node + 1])
     neighbours, weights, strength = graph.neighbours[row], graph.weights[row], float(graph.strength[node])
-    own, theirs = snapshot.nodes.stored.take(np.array([node])), snapshot.nodes.stored.take(neighbours)
+    own, theirs = (_placements_at(snapshot, nodes, at, len(resolutions)) for nodes in (np.array([node]), neighbours))
 
     ids, place = np.unique(np.concatenate([theirs.ids, own.ids]), return_inverse=True)
     place = place[: len(theirs.ids)]
     pull = sum_by(place, np.repeat(weights, theirs.counts), len(ids))
-    summaries = [snapshot.summaries.get(id, Summary(0, 0.0, 0.0)) for id in ids.tolist()]
+    summaries = [snapshot.summaries.get(id) or snapshot.upper.get(id) or Summary(0, 0.0, 0.0) for id in ids.tolist()]
     member = np.isin(ids, own.ids)
     volume = np.array([summary.volume for summary in summaries]) - strength * member
-    resolution = state.options.get("resolution", 1.0) if state.algorithm == "msc" else 1.0
+    resolution = [state.options.get("resolution", 1.0) if state.algorithm == "msc" else 1.0, *resolutions][at]
     score_of = dict(zip(own.ids.tolist(), own.scores.tolist(), strict=True))
     communities = pd.DataFrame(
         {
@@ -65,8 +68,19 @@ def explain(analysis: NamedAnalysis, name: Any) -> Explanation:
             "node": snapshot.nodes.names[neighbours[compared]],
             "common": np.array(common, np.int64),
             "weight": weights[compared],
-            "community": pd.array([theirs.ids[first[at]] if theirs.counts[at] else None for at in compared], "Int64"),
+            "community": pd.array(
+                [theirs.ids[first[row]] if theirs.counts[row] else None for row in compared], "Int64"
+            ),
         }
     ).sort_values("common", ascending=False, kind="stable", ignore_index=True)
     shown = snapshot.nodes.names[[node]].tolist()[0]
     return Explanation(shown, len(neighbours), strength, communities, closest.head(_LISTED_NEIGHBOURS))
+
+
+def _placements_at(snapshot: Snapshot, nodes: np.ndarray, level: int, top: int) -> Placements:
+    stored = snapshot.nodes.stored.take(nodes)
+    bottom = stored_communities(stored, snapshot.summaries, top)
+    cover, ids, _ = bottom.at(level)
+    return stored._replace(
+        counts=cover.counts, ids=ids[cover.communities], scores=bottom.scores_at(level, stored.scores)
+    )

@@ -91,7 +91,8 @@ def refuse_foreign_properties(name: str, snapshot: Snapshot) -> None:
     if len(foreign):
         raise InputError(
             f"The node {snapshot.nodes.names[foreign].tolist()[0]!r} has a property {name!r} (or {name}_all, _scores, "
-            "_salt or _seen) that is not this analysis's. Choose another --name, or run detect with --overwrite."
+            "_levels, _salt or _seen) that is not this analysis's. "
+            "Choose another --name, or run detect with --overwrite."
         )
 
 
@@ -110,7 +111,7 @@ def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -
         graph,
         node_property,
         lambda: read_captions(scope, element_ids),
-        lambda: event_frame(read_events(scope, 0)) if stored else None,
+        lambda level: event_frame(read_events(scope, 0, level)) if stored else None,
         snapshot.odd_weights.missing,
         attributes=lambda: read_attributes(scope, element_ids),
     )

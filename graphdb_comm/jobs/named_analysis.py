@@ -135,11 +135,11 @@ class NamedAnalysis:
 
     def scope(self, state: AnalysisState) -> Scope:
         extra = Method(state.algorithm, state.options).known_property
-        return Scope(self.database.connection, self.name, state.selection, state.indexed_labels, extra)
+        return Scope(self.database.connection, self.name, state.selection, state.indexed_labels, extra, state.levels)
 
     def scope_for_run(self, state: AnalysisState | None, extra: str | None = None) -> Scope:
         selection = self.selection_for_run(state)
         labels = selection.labels or tuple(
             label for label in tokens(self.database.connection)[0] if label != selection.via
         )
-        return Scope(self.database.connection, self.name, selection, labels, extra)
+        return Scope(self.database.connection, self.name, selection, labels, extra, bool(state and state.levels))

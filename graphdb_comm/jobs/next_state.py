@@ -13,11 +13,11 @@ from graphdb_comm.store.state import AnalysisState
 def next_state(state: AnalysisState, plan: Plan, *, saw_everything: bool, was_full_run: bool = False) -> AnalysisState:
     now = datetime.now(UTC)
     if state.detected_at is None:
-        plan.events = []  # a first result is no news
+        plan.events, plan.levels = [], plan.levels._replace(events=[])  # a first result is no news
     return replace(
         state,
         totals=plan.totals,
-        version=state.version + (plan.rows > 0 or not state.version),
+        version=state.version + (plan.rows > 0 or bool(plan.changed_ids) or not state.version),
         unfinished=False,
         updated_at=now,
         synced_at=now if saw_everything else state.synced_at,
@@ -25,6 +25,7 @@ def next_state(state: AnalysisState, plan: Plan, *, saw_everything: bool, was_fu
     )
 
 
-def event_rows(plan: Plan, state: AnalysisState) -> list[tuple[Any, ...]]:
+def event_rows(plan: Plan, state: AnalysisState, level: int = 0) -> list[tuple[Any, ...]]:
+    events = [event for its, event in plan.levels.events if its == level] if level else plan.events
     at = int(state.updated_at.timestamp() * 1000) if state.updated_at else 0
-    return [(state.version, at, *event) for event in plan.events]
+    return [(state.version, at, *event) for event in events]

@@ -24,10 +24,13 @@ from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.scan import recount, scan
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.store.stored import read_descendants
 
 # A node costs about four times as much in a region as in the full read.
 REGION_SHARE = 0.25
 SMALL_REGION = 2_000  # nodes; always read as a region
+# The nodes that one community may have read to choose its parent. A larger one waits for a sync.
+LEAST_READ_BUDGET, READS_A_CHANGE = 2_000, 20
 PATIENT_WAVES = 10  # after these, a wanted node brings its whole community, so that a long chain takes few more
 MOST_WAVES = 100
 
@@ -87,8 +90,8 @@ class UpdatePlanner:
             self.edited = edit(snapshot, self._changes, state.totals.key_kind)
             current = changed_graph(self.edited, state.totals)
             if state.unfinished:
-                return plan_run(current, self._method, strict=False)
-            return plan_update(current, self._method)
+                return plan_run(current, self._method, strict=False, levels=state.levels, is_comparable=False)
+            return plan_update(current, self._method, levels=state.levels)
 
     def _plan_in_region(self) -> Plan:
         if self.saw_everything:
@@ -98,6 +101,9 @@ class UpdatePlanner:
         for wave in range(MOST_WAVES):
             snapshot = self._region.snapshot()
             snapshot.recount, snapshot.strays = self._recount, self._strays
+            snapshot.scanned = self.saw_everything
+            if not self.saw_everything:
+                snapshot.read_budget = max(LEAST_READ_BUDGET, READS_A_CHANGE * len(self._names or self._changes))
             self._stop_at_wiped_nodes(snapshot)
             try:
                 return self._plan_on(snapshot)
@@ -136,10 +142,14 @@ class UpdatePlanner:
             raise NeedsEverything
         self._allow(len(found.changed))
         with self._clock.stage("read"):
-            self._region.load(found.changed + found.at_bad_weight)
+            loose = list(self._state.totals.loose_ends) if found.changed else []
+            self._region.load(found.changed + found.at_bad_weight + self._region.primary_members(loose))
 
     def _widen(self, need: NeedsNodes, *, hurry: bool) -> None:
         communities = set(need.community_ids.tolist())
+        if upper := sorted(set(need.upper_ids) - self._searched):
+            self._searched.update(upper)
+            communities.update(read_descendants(self._scope, upper))
         if hurry:
             communities.update(need.nodes.stored.ids.tolist())
         communities -= self._searched
@@ -158,6 +168,7 @@ class UpdatePlanner:
     def _count_again(self) -> None:
         if self._recount:
             raise NeedsEverything
-        self._recount, summaries = recount(self._scope)
+        self._recount, summaries, upper = recount(self._scope)
+        self._region.upper.update(upper)
         self._region.summaries.update(summaries)
         self._strays = read_strays(self._scope)

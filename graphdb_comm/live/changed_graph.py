@@ -50,6 +50,7 @@ class ChangedGraph:
 
     wanted: np.ndarray  # the nodes whose links the work has asked for
     wanted_communities: np.ndarray
+    wanted_upper: list[int]  # ids
 
     @property
     def stored(self) -> Placements:
@@ -86,8 +87,8 @@ class ChangedGraph:
 
     def stop_if_wanting(self) -> None:
         nodes = np.flatnonzero(self.wanted & ~self.loaded)
-        if len(nodes) or self.wanted_communities.any():
-            raise NeedsNodes(self.snapshot.nodes.take(nodes), self.ids[self.wanted_communities])
+        if len(nodes) or self.wanted_communities.any() or self.wanted_upper:
+            raise NeedsNodes(self.snapshot.nodes.take(nodes), self.ids[self.wanted_communities], self.wanted_upper)
 
     def require_everything(self) -> None:
         if not self.snapshot.whole:
@@ -145,6 +146,7 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
         unloaded_totals=_unloaded_totals(snapshot, totals),
         wanted=np.zeros(len(loaded), np.bool_),
         wanted_communities=np.zeros(count, np.bool_),
+        wanted_upper=[],
     )
 
 

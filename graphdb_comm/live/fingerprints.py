@@ -49,6 +49,7 @@ def _drifted(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
 
 class OutsideChanges(NamedTuple):
     churn: np.ndarray  # for each of the nodes, about how much link weight changed
+    known_links: np.ndarray  # the ends of the changes that could be told, as two rows
     lost_links: list[tuple[int, int]]
     unexplained: np.ndarray  # the nodes that may have lost any link
     far_ends: np.ndarray  # the other ends of the relationships that changed, or may have
@@ -61,7 +62,7 @@ def explain(graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray
     salt of its other end. Knowing the link spares reading whole communities to see that they are still connected.
     """
     if not len(nodes):
-        return OutsideChanges(np.zeros(0), [], nodes, nodes)
+        return OutsideChanges(np.zeros(0), np.zeros((2, 0), np.int64), [], nodes, nodes)
     change = now - stored
     count, strength, mix = change[nodes].T
     is_start = _drifted(stored[nodes, MIX], now[nodes, MIX])
@@ -86,7 +87,7 @@ def explain(graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray
     hidden = np.minimum(np.abs(mix), np.abs(mix - _SALT_MEAN * strength)) / _SALT_SPREAD
     churn = np.maximum(np.abs(strength), np.minimum(hidden, 2 * scale) * ~explained)
     far_ends = np.union1d(other[single], graph.neighbours_of(nodes[~explained]))
-    return OutsideChanges(churn, lost, nodes[~explained], far_ends)
+    return OutsideChanges(churn, np.array([nodes[single], other[single]]), lost, nodes[~explained], far_ends)
 
 
 @kernel

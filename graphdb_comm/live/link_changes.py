@@ -14,6 +14,9 @@ from graphdb_comm.live.fingerprints import differ, explain, fingerprints
 
 class LinkChanges(NamedTuple):
     touched: np.ndarray  # the ends of the links that changed
+    known_links: np.ndarray  # the two ends of each, where they are known, as two rows
+    unexplained: np.ndarray  # flags the nodes at which some other link may have changed
+    stale: np.ndarray  # flags the nodes at which other programs have changed any
     lost_links: list[tuple[int, int]]
     changed_links: int
     added_churn: np.ndarray  # by old community number, as is `suspect`
@@ -30,7 +33,8 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     stored, graph, loaded = current.stored, current.graph, current.loaded
     found = current.snapshot.graph_of(current.snapshot.links) if current.edits else graph
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
-    stale = np.flatnonzero(loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored)))
+    is_stale = loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored))
+    stale = np.flatnonzero(is_stale)
     outside = explain(found, stale, stored.seen, now, stored.salt)
 
     touched = np.zeros(len(loaded), np.bool_)
@@ -51,7 +55,9 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     is_doubtful = (current.vanished != 0) | current.communities_of(stored.restored)
     gone_volume = np.abs(current.summary_volume - current.old_volume) * is_doubtful
     gone_volume[gone_volume <= TOLERANCE * current.summary_volume] = 0
-    touched[old.nodes[stored.restored[old.nodes] & (gone_volume[old.communities] > 0)]] = True
+    doubtful_nodes = np.zeros(len(loaded), np.bool_)
+    doubtful_nodes[old.nodes[stored.restored[old.nodes] & (gone_volume[old.communities] > 0)]] = True
+    touched |= doubtful_nodes
     added_churn = sum_by(old.communities, node_churn[old.nodes], count) + gone_volume
     unexplained = np.zeros(len(loaded), np.bool_)
     unexplained[outside.unexplained] = True
@@ -63,4 +69,9 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     stays = (~loaded | (graph.degree > 0))[old.nodes]
     cover = cover_from_pairs(len(loaded), old.nodes[stays], old.communities[stays])
     changed_links = len(current.edits) + (len(stale) + 1) // 2
-    return LinkChanges(np.flatnonzero(touched), lost_links, changed_links, added_churn, suspect, cover)
+    edited = np.array([edit[:2] for edit in current.edits], np.int64).reshape(-1, 2).T
+    known, unexplained = np.hstack([edited, outside.known_links]), unexplained | doubtful_nodes
+    is_stale |= doubtful_nodes
+    return LinkChanges(
+        np.flatnonzero(touched), known, unexplained, is_stale, lost_links, changed_links, added_churn, suspect, cover
+    )

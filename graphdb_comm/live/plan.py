@@ -3,18 +3,35 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphdb_comm.core.ancestry import padded
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import has_long_key, key_kind
 from graphdb_comm.core.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.fingerprints import differ
-from graphdb_comm.live.stable_ids import Event, match_ids
+from graphdb_comm.live.inner_changes import with_changed_links
+from graphdb_comm.live.levels import LevelsPlan, plan_levels
+from graphdb_comm.live.link_changes import LinkChanges
+from graphdb_comm.live.stable_ids import Event, StableIds, match_ids
+
+_MOST_LOOSE_ENDS = 200
+
+
+class Outcome(NamedTuple):
+    """What a run or an update has made of the graph."""
+
+    cover: Cover
+    churn: np.ndarray  # by old community number, and it goes on with that number
+    changed_links: int  # since the last full run
+    labels: dict[int, Any] | None = None  # by number, of all that have a name
+    levels: Levels | None = None  # over `cover`, where they have been built anew
 
 
 @dataclass
@@ -30,6 +47,8 @@ class Plan:
     summaries: list[dict[str, Any]]  # the new and the changed
     ended_ids: list[int]
     events: list[Event]
+    levels: LevelsPlan
+    changed_ids: list[int]  # the communities, of any level, whose members or inner links have changed
     totals: Totals
     is_whole: bool  # `nodes` are all that there are
 
@@ -41,35 +60,45 @@ class Plan:
     def rows(self) -> int:
         """How many things it writes."""
         nodes = len(self.written) + len(self.strays) + len(self.new_nodes)
-        return nodes + len(self.edits) + len(self.summaries) + len(self.ended_ids) + len(self.events)
+        own = sum(len(part.summaries) + len(part.ended_ids) + len(part.events) for part in (self, self.levels))
+        return nodes + len(self.edits) + own
 
 
-def make_plan(
-    current: ChangedGraph, cover: Cover, churn: np.ndarray, changed_links: int, labels: dict[int, Any] | None = None
-) -> Plan:
-    """`churn` is by old community number, and goes on with that number. `labels` name all that have a name."""
+def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcome) -> Plan:
+    """With no `change`, every community counts as changed."""
+    cover, stored, loaded = outcome.cover, current.stored, current.loaded
     stable = match_ids(current, cover)
-    stored, loaded, totals = current.stored, current.loaded, current.totals
-    placed = loaded & (cover.counts > 0)
-    salt, seen = current.salt, current.seen
     scores = membership_scores(current.graph, cover)
-    placements = Placements(cover.counts, stable.ids[cover.communities], scores, salt, seen, np.zeros_like(loaded))
-
+    placements = Placements(
+        cover.counts, stable.ids[cover.communities], scores, current.salt, current.seen, np.zeros_like(loaded)
+    )
     moved, relisted = _compare(stored, placements, cover)
+    renumbered = np.zeros_like(moved)
+    renumbered[cover.nodes[cover.communities >= len(current.ids)]] = True
+    levels = plan_levels(current, change, cover, stable, moved | renumbered, outcome.levels)
+
+    # New ids are above all old ones, so they land on the added row.
+    before = np.searchsorted(current.ids, stable.ids)
+    old_ancestry = padded([*(summary.ancestors for summary in current.summaries), ()], levels.ancestry.shape[1])
+    had_levels = np.array([bool(summary.ancestors) for summary in current.summaries] + [False])[before]
+    rechained = (old_ancestry[before] != levels.ancestry).any(axis=1) | (had_levels & (not levels.resolutions))
+    placed = loaded & (cover.counts > 0)
     # A damaged node that is not the analysis's own gets here only when it may be overwritten.
-    written = loaded & (moved | relisted | stored.damaged | (placed & differ(stored.seen, seen)))
-    kept = np.where(written[:, None], seen, stored.seen)[placed]
-    names, whole = current.snapshot.nodes.names, current.snapshot.whole
-    nodes, link_ends, volume = current.unloaded_totals
-    totals = Totals(
-        next_id=stable.next_id,
-        next_salt=totals.next_salt + int((salt != stored.salt).sum()),
-        nodes=nodes + len(kept),
-        link_ends=link_ends + int(kept[:, LINKS].sum()),
-        volume=volume + float(kept[:, STRENGTH].sum()),
-        changed_links=changed_links,
-        key_kind=key_kind(names) if whole else totals.key_kind,
-        long_keys=has_long_key(names[placed]) or (totals.long_keys and not whole),
+    written = moved | relisted | stored.damaged | np.append(rechained, False)[cover.primary()]
+    written = loaded & (written | (placed & differ(stored.seen, current.seen)))
+
+    lines = np.column_stack([stable.ids, levels.ancestry])
+    changed = (
+        lines if change is None else with_changed_links(change, cover, lines, saw_both_ends=current.snapshot.scanned)
+    )
+    events = [*stable.events, *(event for _, event in levels.events)]
+    changed_ids = np.intersect1d(np.append(changed, [event.community for event in events]), lines[stable.ids >= 0])
+    totals = _totals(current, placed, written)._replace(
+        next_id=levels.next_id,
+        changed_links=outcome.changed_links,
+        resolutions=levels.resolutions,
+        levels_volume=levels.volume,
+        loose_ends=_loose_ends(current, change, placements) if levels.resolutions else (),
     )
     return Plan(
         nodes=current.snapshot.nodes,
@@ -80,12 +109,36 @@ def make_plan(
         written=np.flatnonzero(written),
         moved=np.flatnonzero(moved),
         strays=current.snapshot.strays,
-        summaries=_changed_summaries(current, cover, stable.ids, stable.sizes, churn, labels),
+        summaries=_changed_summaries(current, outcome, stable, levels, rechained),
         ended_ids=np.setdiff1d(current.ids[current.summary_size > 0], stable.ids).tolist(),
         events=stable.events,
+        levels=levels,
+        changed_ids=changed_ids.astype(np.int64).tolist(),
         totals=totals,
-        is_whole=whole,
+        is_whole=current.snapshot.whole,
     )
+
+
+def _totals(current: ChangedGraph, placed: np.ndarray, written: np.ndarray) -> Totals:
+    totals, stored, names, whole = current.totals, current.stored, current.snapshot.nodes.names, current.snapshot.whole
+    kept = np.where(written[:, None], current.seen, stored.seen)[placed]
+    nodes, link_ends, volume = current.unloaded_totals
+    return totals._replace(
+        next_salt=totals.next_salt + int((current.salt != stored.salt).sum()),
+        nodes=nodes + len(kept),
+        link_ends=link_ends + int(kept[:, LINKS].sum()),
+        volume=volume + float(kept[:, STRENGTH].sum()),
+        key_kind=key_kind(names) if whole else totals.key_kind,
+        long_keys=has_long_key(names[placed]) or (totals.long_keys and not whole),
+    )
+
+
+def _loose_ends(current: ChangedGraph, change: LinkChanges | None, placements: Placements) -> list[int]:
+    """The next scan finds only the other end of what was seen here, and has to know where to look for a cut."""
+    if current.snapshot.scanned or change is None:
+        return []
+    seen_here = placements.take(np.flatnonzero(change.unexplained & (current.stored.counts > 0))).ids
+    return list(dict.fromkeys([*current.totals.loose_ends, *seen_here.tolist()]))[-_MOST_LOOSE_ENDS:]
 
 
 def _compare(stored: Placements, new: Placements, cover: Cover) -> tuple[np.ndarray, np.ndarray]:
@@ -104,32 +157,25 @@ def _compare(stored: Placements, new: Placements, cover: Cover) -> tuple[np.ndar
 
 
 def _changed_summaries(
-    current: ChangedGraph,
-    cover: Cover,
-    ids: np.ndarray,
-    sizes: np.ndarray,
-    old_churn: np.ndarray,
-    labels: dict[int, Any] | None,
+    current: ChangedGraph, outcome: Outcome, stable: StableIds, levels: LevelsPlan, rechained: np.ndarray
 ) -> list[dict[str, Any]]:
-    volume = current.volumes(cover)
-    churn = np.zeros(len(ids))
-    churn[: len(old_churn)] = old_churn
-    numbers = np.flatnonzero(ids >= 0)
-    # New ids are above all old ones, so they land on the added row of zeros.
-    before = np.searchsorted(current.ids, ids[numbers])
-    changed = sizes[numbers] != np.append(current.summary_size, 0)[before]
-    changed |= np.abs(volume[numbers] - np.append(current.summary_volume, 0)[before]) > DRIFT * volume[numbers]
-    changed |= churn[numbers] != np.append(current.old_churn, 0)[before]
+    ids, labels, volume = stable.ids, outcome.labels, current.volumes(outcome.cover)
+    churn = np.pad(outcome.churn, (0, len(ids) - len(outcome.churn)))
+    before = np.searchsorted(current.ids, ids)
+    changed = rechained | (stable.sizes != np.append(current.summary_size, 0)[before])
+    changed |= np.abs(volume - np.append(current.summary_volume, 0)[before]) > DRIFT * volume
+    changed |= churn != np.append(current.old_churn, 0)[before]
+    changed |= levels.parent_churn != np.array([*(summary.parent_churn for summary in current.summaries), 0])[before]
     if labels is not None:
         names = [*(summary.name for summary in current.summaries), None]
-        changed |= np.array([labels.get(n) != names[at] for n, at in zip(numbers.tolist(), before, strict=True)], bool)
+        changed |= np.array([labels.get(number) != names[at] for number, at in enumerate(before.tolist())], np.bool_)
+    numbers = np.flatnonzero(changed & (ids >= 0))
+    columns = (ids, stable.sizes, volume, churn, levels.parent_churn, levels.ancestry)
     return [
-        {
-            "id": int(ids[number]),
-            "size": int(sizes[number]),
-            "volume": float(volume[number]),
-            "churn": float(churn[number]),
-        }
+        {"id": id, "size": size, "volume": its_volume, "churn": its_churn}
+        | {"ancestors": up or None, "parent": up[0] if up else None, "parent_churn": parent_churn if up else None}
         | ({} if labels is None else {"name": labels.get(number)})
-        for number in numbers[changed].tolist()
+        for number, id, size, its_volume, its_churn, parent_churn, up in zip(
+            numbers.tolist(), *(column[numbers].tolist() for column in columns), strict=True
+        )
     ]

@@ -8,9 +8,10 @@ from graphdb_comm.core.snapshot import Nodes
 
 
 class NeedsNodes(Exception):
-    def __init__(self, nodes: Nodes, community_ids: np.ndarray) -> None:
+    def __init__(self, nodes: Nodes, community_ids: np.ndarray, upper_ids: list[int]) -> None:
         self.nodes = nodes  # whose links are wanted
         self.community_ids = community_ids  # all of whose members are wanted
+        self.upper_ids = upper_ids  # the same, above level 0
 
 
 class NeedsRecount(Exception):

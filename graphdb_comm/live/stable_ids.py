@@ -20,83 +20,119 @@ class Event(NamedTuple):
     lost: int
 
 
+class OldCommunities(NamedTuple):
+    ids: np.ndarray
+    summary_size: np.ndarray
+    vanished: np.ndarray  # members that the summary counts and that have gone
+
+    @property
+    def size(self) -> np.ndarray:
+        return self.summary_size - np.minimum(self.vanished, 0)
+
+
+class Overlaps(NamedTuple):
+    """Old and new communities with members in common, and how many."""
+
+    old: np.ndarray
+    new: np.ndarray
+    shared: np.ndarray
+
+    def take(self, rows: np.ndarray | list[int]) -> Overlaps:
+        return Overlaps(*(column[rows] for column in self))
+
+    def heirs(self, old_count: int) -> np.ndarray:
+        """Of matches: each old community's new number, or -1."""
+        heir = np.full(old_count, -1)
+        heir[self.old] = self.new
+        return heir
+
+
 class StableIds(NamedTuple):
     ids: np.ndarray  # by new community number; -1 for an unused number
     sizes: np.ndarray
+    origin: np.ndarray  # the old number whose id it has, or else the one that most of it comes from, or -1
     events: list[Event]
     next_id: int
 
 
 def match_ids(current: ChangedGraph, cover: Cover) -> StableIds:
     """An old number in `cover` stands for the same members outside the snapshot as before."""
-    old_count, outside = len(current.ids), current.outside
-    old_size = current.old.sizes(old_count) + outside + np.maximum(current.vanished, 0)
-    size = cover.sizes(old_count)
-    size[:old_count] += outside
-    old, new, shared = _overlaps(current.old, cover, outside, len(size))
-
-    heir_of, heir_shared = np.full(old_count, -1), np.zeros(old_count, np.int64)
-    parent_of = np.full(len(size), -1)
+    old, count = OldCommunities(current.ids, current.summary_size, current.vanished), len(current.ids)
+    size = cover.sizes(count)
+    size[:count] += current.outside
+    going_on = np.flatnonzero(current.outside)
+    overlaps = summed([overlaps_of(current.old, cover), Overlaps(going_on, going_on, current.outside[going_on])])
     first_member = np.full(len(size), len(cover.communities))
     np.minimum.at(first_member, cover.communities, np.arange(len(cover.communities)))
-    order = np.lexsort((first_member[new], old, old != new, old_size[old] + size[new], -shared))
-    order = order[2 * shared[order] > np.minimum(old_size[old], size[new])[order]]
+    was, now, shared = overlaps
+    order = np.lexsort((first_member[now], was, was != now, old.size[was] + size[now], -shared))
+    matches = greedy_matches(overlaps.take(order), old.size, size)
+
+    # Members that were not read cannot be given another id.
+    current.want_whole(matches.heirs(count) != np.arange(count))
+    current.stop_if_wanting()
+    next_id = max(current.totals.next_id, int(current.ids.max(initial=-1)) + 1)
+    return with_ids(old, size, overlaps, matches, np.lexsort((first_member, -size)), next_id)
+
+
+def overlaps_of(old: Cover, new: Cover, weights: np.ndarray | None = None) -> Overlaps:
+    """A row for each node and pair, still to be `summed`. A node counts for its weight, or 1."""
+    nodes = old.nodes
+    counts = new.counts[nodes]
+    beside = new.communities[positions_in(new.offsets[nodes], counts)]
+    shared = np.ones(len(beside), np.int64) if weights is None else np.repeat(weights[nodes], counts)
+    return Overlaps(np.repeat(old.communities, counts), beside, shared)
+
+
+def summed(parts: list[Overlaps]) -> Overlaps:
+    old, new, shared = map(np.concatenate, zip(*parts, strict=True))
+    width = int(new.max(initial=0)) + 1
+    pairs, place = np.unique(old.astype(np.int64) * width + new, return_inverse=True)
+    return Overlaps(*np.divmod(pairs, width), np.bincount(place, shared, len(pairs)).astype(np.int64))
+
+
+def greedy_matches(ranked: Overlaps, old_size: np.ndarray, size: np.ndarray) -> Overlaps:
+    """One to one, in the order given, of the pairs that share more than half of the smaller."""
+    ranked = ranked.take(2 * ranked.shared > np.minimum(old_size[ranked.old], size[ranked.new]))
     taken_old, taken_new, matches = set(), set(), []
-    for pair, one, other in zip(order.tolist(), old[order].tolist(), new[order].tolist(), strict=True):
+    for pair, (one, other) in enumerate(zip(ranked.old.tolist(), ranked.new.tolist(), strict=True)):
         if one not in taken_old and other not in taken_new:
             taken_old.add(one)
             taken_new.add(other)
             matches.append(pair)
-    heir_of[old[matches]], heir_shared[old[matches]], parent_of[new[matches]] = (
-        new[matches],
-        shared[matches],
-        old[matches],
-    )
+    return ranked.take(matches)
 
-    # Members that were not read cannot be given another id.
-    current.want_whole(heir_of != np.arange(old_count))
-    current.stop_if_wanting()
 
-    next_id = max(current.totals.next_id, int(current.ids.max(initial=-1)) + 1)
-    unmatched = np.flatnonzero((parent_of < 0) & (size > 0))
-    unmatched = unmatched[np.lexsort((first_member[unmatched], -size[unmatched]))]
-    ids = np.full(len(size), -1, np.int64)
-    ids[new[matches]] = current.ids[old[matches]]
+def with_ids(
+    old: OldCommunities, size: np.ndarray, kin: Overlaps, matches: Overlaps, order: np.ndarray, next_id: int
+) -> StableIds:
+    """Those with no match get new ids in this `order`. A split's parent and a merge's heir come from `kin`."""
+    ids, origin, old_size = np.full(len(size), -1, np.int64), np.full(len(size), -1), old.size
+    ids[matches.new], origin[matches.new] = old.ids[matches.old], matches.old
+    unmatched = order[((ids < 0) & (size > 0))[order]]
     ids[unmatched] = next_id + np.arange(len(unmatched))
 
     events = []
-    source = _holder_of_most(new, old, shared, size)
-    for number in unmatched.tolist():
-        parent = int(current.ids[source[number]]) if number in source else None
-        members = int(size[number])
-        events.append(Event("born" if parent is None else "split", int(ids[number]), parent, members, members, 0))
-    destination = _holder_of_most(old, new, shared, old_size)
-    for number in np.flatnonzero((heir_of < 0) & (current.summary_size > 0)).tolist():
+    source = _holder_of_most(kin.new, kin.old, kin.shared, size)
+    for number, id, members in zip(unmatched.tolist(), ids[unmatched].tolist(), size[unmatched].tolist(), strict=True):
+        parent = None
+        if number in source:
+            origin[number], parent = source[number], int(old.ids[source[number]])
+        events.append(Event("born" if parent is None else "split", id, parent, members, members, 0))
+    destination = _holder_of_most(kin.old, kin.new, kin.shared, old_size)
+    for number in np.flatnonzero((matches.heirs(len(old.ids)) < 0) & (old.summary_size > 0)).tolist():
         heir = int(ids[destination[number]]) if number in destination else None
         events.append(
-            Event("died" if heir is None else "merged", int(current.ids[number]), heir, 0, 0, int(old_size[number]))
+            Event("died" if heir is None else "merged", int(old.ids[number]), heir, 0, 0, int(old_size[number]))
         )
-    matched = np.flatnonzero(heir_of >= 0)
     # A summary that counts too few members was left by a job that died while it wrote them.
-    gained = size[heir_of[matched]] - heir_shared[matched] - np.minimum(current.vanished[matched], 0)
-    lost = old_size[matched] - heir_shared[matched]
+    gained = size[matches.new] - matches.shared - np.minimum(old.vanished[matches.old], 0)
+    lost = old_size[matches.old] - matches.shared
     for at in np.flatnonzero(gained + lost).tolist():
-        number, change = matched[at], (int(gained[at]), int(lost[at]))
-        kind = "born" if not current.summary_size[number] else "grew" if change[0] >= change[1] else "shrank"
-        events.append(Event(kind, int(current.ids[number]), None, int(size[heir_of[number]]), *change))
-    return StableIds(ids, size, sorted(events, key=lambda event: event.community), next_id + len(unmatched))
-
-
-def _overlaps(old: Cover, new: Cover, outside: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each old and new community with members in common, and how many."""
-    nodes = old.nodes
-    counts = new.counts[nodes]
-    beside = new.communities[positions_in(new.offsets[nodes], counts)]
-    keys = np.repeat(old.communities.astype(np.int64), counts) * width + beside
-    going_on = np.flatnonzero(outside)
-    pairs, place = np.unique(np.concatenate([keys, going_on * (width + 1)]), return_inverse=True)
-    shared = np.bincount(place, np.concatenate([np.ones(len(keys)), outside[going_on]]), len(pairs))
-    return pairs // max(width, 1), pairs % max(width, 1), shared.astype(np.int64)
+        number, change = matches.old[at], (int(gained[at]), int(lost[at]))
+        kind = "born" if not old.summary_size[number] else "grew" if change[0] >= change[1] else "shrank"
+        events.append(Event(kind, int(old.ids[number]), None, int(size[matches.new[at]]), *change))
+    return StableIds(ids, size, origin, sorted(events, key=lambda event: event.community), next_id + len(unmatched))
 
 
 def _holder_of_most(own: np.ndarray, other: np.ndarray, shared: np.ndarray, size: np.ndarray) -> dict[int, int]:

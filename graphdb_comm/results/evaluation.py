@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
+from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS, listed
 from graphdb_comm.algorithms.triangles import warn_if_few_triangles
@@ -20,6 +21,8 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_options
 from graphdb_comm.files.known import memberships_or_property
 from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.metrics.hierarchy import level_modularities
+from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.result import Result, SourceGraph
 from graphdb_comm.runtime.progress import log
 
@@ -27,12 +30,14 @@ if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis
 
 
-def evaluate(result: Result | Analysis, truth: Any = None, **reading: Unpack[ReadKeywords]) -> dict[str, float]:
+def evaluate(
+    result: Result | Analysis, truth: Any = None, *, level: Level | None = None, **reading: Unpack[ReadKeywords]
+) -> dict[str, float]:
     """Score a result, or what an analysis has stored: modularity, eq, conductance (the mean) and coverage.
 
     With a `truth`, also onmi, nmi and f1 over the linked nodes that it places, and their number as truth_nodes. It is
     a `node,community` file or DataFrame, a mapping, a list of sets, the name of a node property, or another Result or
-    Analysis. `reading` says how to read a file, as for `Database.load`.
+    Analysis. `reading` says how to read a file, as for `Database.load`. `level` is by default the result's own.
 
     >>> gdc.evaluate(gdc.detect([(1, 2), (3, 4)]), {1: "x", 2: "x", 3: "y", 4: "y"})["onmi"]
     1.0
@@ -42,11 +47,15 @@ def evaluate(result: Result | Analysis, truth: Any = None, **reading: Unpack[Rea
         if not callable(getattr(result, "result", None)):
             raise InputError(f"evaluate takes a Result or an Analysis, not a {type(result).__name__}.")
         result = result.result()
+    result = result if level is None else result.at(level)
     source = result._source
     return _scores(source.graph, result._cover, None if truth is None else _truth_cover(source, truth, reading))
 
 
-def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> pd.DataFrame:
+def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], level: Level) -> pd.DataFrame:
+    """An algorithm with fewer levels is scored at its highest."""
+    if level != "best":
+        checked_level(level, MOST_LEVELS - 1)
     known = None if truth is None else _truth_cover(source, truth, reading)
     warn_if_few_triangles(source.graph)
     if source.graph.is_weighted:
@@ -56,7 +65,11 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> p
         method = Method(algorithm)
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()
-        cover = method.run(source.graph, source.names, strict=False)
+        cover, levels = method.run_with_levels(source.graph, source.names, strict=False, levels=level != 0)
+        at = (
+            int(level_modularities(source.graph, cover, levels).argmax()) if level == "best" else min(level, levels.top)
+        )
+        cover = levels.cover_at(cover, at)
         row = {
             "algorithm": algorithm,
             "communities": cover.limit,
@@ -64,7 +77,7 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) -> p
             "overlapping_nodes": int((cover.counts > 1).sum()),
             "seconds": round(time.perf_counter() - started, 3),
         }
-        rows.append(row | _scores(source.graph, cover, known))
+        rows.append(row | _scores(source.graph, cover, known) | ({"level": at} if level else {}))
     return pd.DataFrame(rows)
 
 

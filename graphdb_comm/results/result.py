@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import html
 import os
 from collections.abc import Callable, Sequence
@@ -13,12 +14,18 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import metrics
+from graphdb_comm.algorithms.diagnosis import diagnose
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.ancestry import levels_of
 from graphdb_comm.core.attributes import Attributes
-from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import Error
 from graphdb_comm.files import GRAPH_ENDINGS, check_output, write_graph, write_table
+from graphdb_comm.metrics.hierarchy import level_modularities
+from graphdb_comm.results.communities import Communities, Level, checked_level
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names
+from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
 
 _MANY_COMMUNITIES = 8
@@ -34,7 +41,7 @@ class SourceGraph:
     graph: Graph
     node_property: Callable[[str], Sequence[Any] | None]  # a value a node, or None if no node has it
     captions: Callable[[], Sequence[str | None] | None] = lambda: None
-    history: Callable[[], pd.DataFrame | None] = lambda: None
+    history: Callable[[int], pd.DataFrame | None] = lambda _: None  # a level's events
     missing_weights: int = 0
     attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
 
@@ -49,6 +56,7 @@ class Result:
     3     3          1    0.5    False
     """
 
+    level: int
     algorithm: str
     options: dict[str, Any]
     nodes_written: int
@@ -57,22 +65,48 @@ class Result:
     def __init__(
         self,
         source: SourceGraph,
-        cover: Cover,
-        ids: np.ndarray,
-        algorithm: str,
-        options: dict[str, Any],
+        communities: Communities,
+        method: Method,
         community_names: dict[int, Any] | None = None,
-        events: Sequence[Sequence[Any]] = (),
+        events: Sequence[Sequence[Sequence[Any]]] = (),
     ) -> None:
-        # Numbered without gaps, in the order of the ids.
-        used = np.flatnonzero(cover.sizes(len(ids)))
-        used = used[np.argsort(ids[used])]
-        number = np.zeros(len(ids), np.int32)
-        number[used] = np.arange(len(used))
-        self._source, self._cover, self._ids = source, cover.relabelled(number), ids[used].astype(np.int64)
-        self._names = {int(ids[at]): name for at, name in (community_names or {}).items()}
-        self._events = events
-        self.algorithm, self.options, self.nodes_written, self.seconds = algorithm, options, 0, {}
+        """`community_names` are by number, and `events` by level."""
+        self._source, self._bottom, self._events = source, communities.compact(), events
+        self._names = {int(communities.ids[at]): name for at, name in (community_names or {}).items()}
+        self._cover, self._ids, self._ancestry = self._bottom
+        self.algorithm, self.options, self.nodes_written, self.seconds = method.algorithm, method.options, 0, {}
+        self.level = 0
+
+    def at(self, level: Level) -> Result:
+        """The same result seen at another level. "best" is the one of highest modularity.
+
+        >>> import networkx as nx
+        >>> result = gdc.detect(nx.ring_of_cliques(30, 5))
+        >>> len(result.communities), len(result.at("best").communities) < 30
+        (30, True)
+        """
+        number = int(self._modularities.argmax()) if level == "best" else checked_level(level, self._bottom.top)
+        other = copy.copy(self)
+        for name in ("memberships", "communities", "events", "_quality"):
+            vars(other).pop(name, None)
+        other.level, (other._cover, other._ids, other._ancestry) = number, self._bottom.at(number)
+        return other
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """A row a level, from the finest: level, communities, largest (its size), modularity.
+
+        >>> gdc.detect([("a", "b"), ("c", "d")]).levels
+           level  communities  largest  modularity
+        0      0            2        2         0.5
+        """
+        sizes = [self._bottom.at(level).cover.sizes() for level in range(self._bottom.top + 1)]
+        rows = [(level, len(own), own.max(initial=0)) for level, own in enumerate(sizes)]
+        return pd.DataFrame(rows, columns=["level", "communities", "largest"]).assign(modularity=self._modularities)
+
+    @cached_property
+    def _modularities(self) -> np.ndarray:
+        return level_modularities(self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry))
 
     @cached_property
     def memberships(self) -> pd.DataFrame:
@@ -82,18 +116,18 @@ class Result:
         ['node', 'community', 'score', 'primary']
         """
         source, cover = self._source, self._cover
-        scores = membership_scores(source.graph, cover)
+        scores = self._bottom.scores_at(self.level, membership_scores(source.graph, self._bottom.cover))
         return with_names(
             membership_frame(source.names, cover.counts, self._ids[cover.communities], scores), self._names
         )
 
     @cached_property
     def communities(self) -> pd.DataFrame:
-        """A row a community, the largest first: community, size, volume, conductance, overlapping (members).
+        """A row a community, the largest first: community, size, volume, conductance, overlapping, parent.
 
         >>> gdc.detect([("a", "b", 2.0)]).communities
-           community  size  volume  conductance  overlapping
-        0          0     2     4.0          0.0            0
+           community  size  volume  conductance  overlapping  parent
+        0          0     2     4.0          0.0            0    <NA>
         """
         cover = self._cover
         columns = {
@@ -103,7 +137,8 @@ class Result:
             "conductance": self._quality.conductance,
             "overlapping": cover.volumes((cover.counts > 1).astype(np.float64)).astype(np.int64),
         }
-        return with_names(largest_first(pd.DataFrame(columns)), self._names)
+        parents = pd.array(self._ancestry[:, 0] if self._ancestry.size else [None] * len(self._ids), "Int64")
+        return largest_first(with_names(pd.DataFrame(columns), self._names).assign(parent=parents))
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -112,7 +147,7 @@ class Result:
         >>> len(gdc.detect([("a", "b")]).events)
         0
         """
-        return event_frame(self._events)
+        return event_frame(self._events[self.level] if self._events else ())
 
     @cached_property
     def _quality(self) -> Any:
@@ -135,7 +170,8 @@ class Result:
         """
         graph, sizes = self._source.graph, self._cover.sizes()
         is_fine = len(sizes) >= _MANY_COMMUNITIES and np.median(sizes) <= _SMALL_COMMUNITY
-        hint = "For fewer, larger communities, use --k auto, --k N or --resolution 0.5 (k= and resolution= in Python)."
+        ways = f"--level {self.level + 1} and up (at() in Python)" if self._ancestry.size else "--k N (k= in Python)"
+        hint = f"For fewer, larger communities, use {ways}."
         return {
             "algorithm": self.algorithm,
             "nodes": graph.node_count,
@@ -148,6 +184,9 @@ class Result:
             "isolated_nodes": int((self._cover.counts == 0).sum()),
             "modularity": self.modularity,
             "eq": float(self._quality.eq),
+            "level": self.level,
+            "levels": records(self.levels),
+            "best_level": int(self._modularities.argmax()),
             "nodes_written": self.nodes_written,
             "events": records(self.events),
             "hint": hint if is_fine and self.algorithm == "msc" and not self.options else None,
@@ -227,7 +266,7 @@ class Result:
             ids=self._ids,
             algorithm=self.algorithm,
             captions=source.captions(),
-            events=source.history(),
+            events=source.history(self.level),
         )
 
     def __repr__(self) -> str:
@@ -241,6 +280,12 @@ class Result:
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in (repr(self), self.summary()["hint"]) if note)
         return notes + self.communities.head(10).to_html(index=False, float_format="{:.3f}".format)
+
+
+def warn_if_it_means_little(result: Result) -> None:
+    graph, (cover, _, ancestry) = result._source.graph, result._bottom
+    for message in diagnose(graph, cover, levels_of(ancestry), result.algorithm, result.options, result._modularities):
+        log.warning("%s", message)
 
 
 def best_connected(result: Result, communities: Sequence[int], count: int) -> list[list[Any]]:

@@ -34,7 +34,11 @@ def read_attributes(scope: Scope, element_ids: ElementIds) -> Attributes:
 
 
 def _read_nodes(scope: Scope, element_ids: ElementIds) -> tuple[list[list[str]], list[Record]]:
-    own = [name for state in read_states(scope.connection) for name in properties_of(state.name).values()]
+    own = [
+        name
+        for state in read_states(scope.connection)
+        for name in properties_of(state.name, levels=state.levels).values()
+    ]
     text = scope.statement("read/node_attributes")
     labels: list[list[str]] = [[]] * len(element_ids)
     records: list[Record] = [{}] * len(element_ids)

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights, Placements, Summary
+from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights, Placements, Summary, UpperSummary
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is negative.
 MISSING = -1.2345678901234567e-300
@@ -19,35 +19,35 @@ _NOTHING: tuple[Any, ...] = ()
 _UNSEEN = (0.0, 0.0, 0.0)
 
 
-def decode_nodes(rows: Sequence[Sequence[Any]]) -> Nodes:
-    """Rows of element id, key, keyless degree, extra, and the five properties of the analysis."""
-    element_ids, keys, degrees, extra, *stored = zip(*rows, strict=True) if rows else [()] * 9
+def decode_nodes(rows: Sequence[Sequence[Any]], *, levels: bool = False) -> Nodes:
+    """Rows of element id, key, keyless degree, extra, five properties of the analysis, and whether its `levels` fit."""
+    element_ids, keys, degrees, extra, *stored = zip(*rows, strict=True) if rows else [()] * 10
     names = keys if set(map(type, keys)) <= {int, str} else list(map(name_of, element_ids, keys))
     return Nodes(
         ElementIds.plain(element_ids),
         name_array(names),
         np.array([-1 if degree is None else degree for degree in degrees], np.int64),
         np.fromiter(extra, object, len(rows)),
-        _placements(*stored),
+        _placements(levels, *stored),
     )
 
 
 def border_row(element_id: str, key: Any, salt: Any, ids: Any) -> list[Any]:
     """A row for `decode_nodes` of a node whose scores and fingerprint were not read."""
     if type(ids) is not list or not ids:
-        return [element_id, key, None, None, None, None, None, salt, None]
-    return [element_id, key, None, None, ids[0], ids, [0.0] * len(ids), salt, [*_UNSEEN]]
+        return [element_id, key, None, None, None, None, None, salt, None, None]
+    return [element_id, key, None, None, ids[0], ids, [0.0] * len(ids), salt, [*_UNSEEN], True]
 
 
 def name_of(element_id: str, key: Any) -> Any:
     return element_id if key is None else tuple(key) if isinstance(key, list) else key
 
 
-def _placements(*columns: Sequence[Any]) -> Placements:
+def _placements(needs_levels: bool, *columns: Sequence[Any]) -> Placements:
     if all(column.count(None) == len(column) for column in columns):
         return Placements.empty(len(columns[0]))
     ids, scores, seen, damaged = [], [], [], []
-    for primary, its_ids, its_scores, salt, its_seen in zip(*columns, strict=True):
+    for primary, its_ids, its_scores, salt, its_seen, levels_fit in zip(*columns, strict=True):
         # A list in Neo4j holds one type, so its first item speaks for all.
         if (
             type(salt) is float
@@ -58,9 +58,9 @@ def _placements(*columns: Sequence[Any]) -> Placements:
             and type(its_scores[0]) is type(its_seen[0]) is float
             and primary == its_ids[0]
         ):
-            damaged.append(False)
+            damaged.append(needs_levels and not levels_fit)
         else:
-            damaged.append(not (primary is its_ids is its_scores is salt is its_seen is None))
+            damaged.append(not (primary is its_ids is its_scores is salt is its_seen is levels_fit is None))
             its_ids, its_scores, its_seen = _NOTHING, _NOTHING, _UNSEEN
         ids.append(its_ids)
         scores.append(its_scores)
@@ -82,7 +82,14 @@ def _salt(value: Any) -> float:
 
 
 def decode_summaries(rows: Sequence[Sequence[Any]]) -> dict[int, Summary]:
-    return {row[0]: Summary(*row[1:]) for row in rows}
+    return {
+        id: Summary(size, volume, churn, name, up or (), since or 0.0)
+        for id, size, volume, churn, name, up, since in rows
+    }
+
+
+def decode_upper(rows: Sequence[Sequence[Any]]) -> dict[int, UpperSummary]:
+    return {row[0]: UpperSummary(*row[1:]) for row in rows}
 
 
 def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int], str]) -> tuple[np.ndarray, OddWeights]:

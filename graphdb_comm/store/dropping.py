@@ -19,8 +19,8 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState) -> int:
             for ids, salts in zip(*map(writing.in_batches, found), strict=True):
                 cleared += writing.write_nodes(scope, lease, {"cleared": {"ids": ids, "salts": salts, "witnesses": []}})
                 progress.advance(len(ids))
-        for name in ("drop/member_links", "drop/summaries", "drop/events", "drop/receipts", "drop/roster"):
-            writing.delete_in_batches(scope, lease, name)
+        writing.delete_in_batches(lease, scope.for_both_parts("drop/member_links", "drop/summaries", "drop/events"))
+        writing.delete_in_batches(lease, [scope.statement("drop/receipts"), scope.statement("drop/roster")])
         drop_unneeded_indexes(scope.connection, without=scope.name)
     lease.write([], {}, changes={"version": None})
     return cleared

@@ -20,7 +20,7 @@ from graphdb_comm.store.selection import (
     DEFAULT_TYPE,
     DEFAULT_WEIGHT,
     OWN_LABELS,
-    OWN_TYPE,
+    OWN_TYPES,
     as_names,
 )
 
@@ -79,7 +79,7 @@ def plan_load(edges: EdgeList, label: str | None, type: str | None, key: str) ->
     relationships = {
         its_type: _relationships(edges, rank, rows, link_attributes)
         for its_type, rows in _grouped(types, len(edges.sources), type or DEFAULT_TYPE).items()
-        if its_type != OWN_TYPE
+        if its_type not in OWN_TYPES
     }
     for its_labels in nodes:
         as_names(its_labels, "label")

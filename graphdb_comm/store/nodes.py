@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from graphdb_comm.core.edge_list import rank_order
-from graphdb_comm.core.snapshot import Nodes, Stray, Summary
+from graphdb_comm.core.snapshot import Nodes, Stray, Summary, UpperSummary
 from graphdb_comm.store.connection import all_rows
-from graphdb_comm.store.decoding import decode_nodes, decode_summaries, name_of
+from graphdb_comm.store.decoding import decode_nodes, decode_summaries, decode_upper, name_of
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.threads import in_parallel
@@ -24,7 +25,7 @@ def read_nodes(scope: Scope, count: int | None = None) -> Nodes:
     text = scope.statement("read/nodes")
 
     def read(rows: PageRange) -> Page[Nodes]:
-        nodes = decode_nodes(scope.connection.read(text, **rows._asdict())[0])
+        nodes = decode_nodes(scope.connection.read(text, **rows._asdict())[0], levels=scope.levels)
         ids = nodes.element_ids
         return Page(nodes._replace(element_ids=ids.packed()), ids[: rows.overlap].tolist(), ids[rows.size :].tolist())
 
@@ -50,13 +51,22 @@ def gone_since(scope: Scope, nodes: Nodes) -> np.ndarray:
 
 
 def read_summaries(scope: Scope) -> dict[int, Summary]:
-    text = scope.statement("stored/summaries")
+    return decode_summaries(summary_rows(scope, "CommunitySummary", scope.holes["summary_row"]))
+
+
+def read_upper_summaries(scope: Scope) -> dict[int, UpperSummary]:
+    return decode_upper(summary_rows(scope, "CommunityUpperSummary", scope.holes["upper_row"]))
+
+
+def summary_rows(scope: Scope, label: str, row: str) -> list[list[Any]]:
+    """`row` is a list about the summary `s` that starts with its id."""
+    text = scope.statement("stored/summaries", summary_label=label, row=row)
     rows: list[list[Any]] = []
     while True:
         page = scope.connection.read(text, name=scope.name, after=rows[-1][0] if rows else -1, limit=_SUMMARY_PAGE)[0]
         rows += page
         if len(page) < _SUMMARY_PAGE:
-            return decode_summaries(rows)
+            return rows
 
 
 def read_strays(scope: Scope) -> list[Stray]:
@@ -65,3 +75,8 @@ def read_strays(scope: Scope) -> list[Stray]:
         Stray(element_id, name_of(element_id, key), salt, ids if isinstance(ids, list) else [])
         for element_id, key, salt, ids in rows
     ]
+
+
+def has_property(scope: Scope, name: str) -> bool:
+    """Whether any selected node has it."""
+    return scope.connection.read(replace(scope, extra=name).statement("read/has_property"))["found"]

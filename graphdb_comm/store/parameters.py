@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,8 +36,17 @@ class Parameters:
             "communities": placed.ids.tolist(),
             "scores": placed.scores.tolist(),
             "seen": placed.seen.ravel().tolist(),
-        }
+        } | self._lines(nodes)
         return {"placed": self._identities(nodes) | values}
+
+    def _lines(self, nodes: np.ndarray) -> dict[str, list[Any]]:
+        """The values of NAME_levels, each sent once."""
+        plan = self.plan
+        if not self.state.levels:
+            return {"lines": [], "line_of": []}
+        primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
+        lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]])
+        return {"lines": lines.tolist(), "line_of": line_of.tolist()}
 
     def clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
         cleared = self._identities(nodes)
@@ -56,13 +64,28 @@ class Parameters:
         ids = self.element_ids[nodes].tolist()
         return {"ids": ids, "salts": salts.tolist(), "witnesses": witnesses.tolist(), "overwrite": self.state.overwrite}
 
-    def history(self, ended: Sequence[Any], events: Sequence[Any]) -> dict[str, Any]:
-        state = self.state
-        return {
-            "ended": {"ids": ended},
-            "events": {"rows": [event._asdict() for event in events], "version": state.version, "at": state.updated_at},
-            "forget": state.version - EVENT_VERSIONS,
+    def own_nodes(self) -> dict[str, dict[str, list[Any]]]:
+        """The rows for the summaries and the events, in a `lower` and an `upper` part."""
+        plan, levels, changed = self.plan, self.plan.levels, set(self.plan.changed_ids)
+        rows = {
+            "lower": {row["id"]: row for row in plan.summaries},
+            "upper": {row["id"]: row for row in levels.summaries},
         }
+        for part, ids in (("lower", plan.ids), ("upper", levels.ancestry)):
+            for id in changed.intersection(np.unique(ids).tolist()):
+                rows[part].setdefault(id, {"id": id})["changed"] = self.state.version
+        return {
+            "summaries": {part: list(its.values()) for part, its in rows.items()},
+            "ended": {"lower": plan.ended_ids, "upper": levels.ended_ids},
+            "events": {
+                "lower": [event._asdict() for event in plan.events],
+                "upper": [event._asdict() | {"level": level} for level, event in levels.events],
+            },
+        }
+
+    def history(self) -> dict[str, Any]:
+        state = self.state
+        return {"history": {"version": state.version, "at": state.updated_at}, "forget": state.version - EVENT_VERSIONS}
 
     def ids_with_strays(self, nodes: np.ndarray) -> list[str]:
         return [*filter(None, self.element_ids[nodes].tolist()), *(stray.element_id for stray in self.plan.strays)]

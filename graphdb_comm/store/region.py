@@ -9,12 +9,13 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import inverse, rank_order
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot, Summary
+from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot, Summary, UpperSummary
 from graphdb_comm.store.decoding import (
     MISSING,
     border_row,
     decode_nodes,
     decode_summaries,
+    decode_upper,
     decode_weights,
     describe_link,
 )
@@ -34,6 +35,7 @@ class Region:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.summaries: dict[int, Summary] = {}
+        self.upper: dict[int, UpperSummary] = {}
         self.odd_weights = OddWeights()
         self.looked_among_unplaced = False
         self._keys: dict[str, Any] = {}  # by element id
@@ -97,14 +99,15 @@ class Region:
         return self._read((found[::2], [])) + self._read((found[1::2], []))
 
     def _take(self, record: Any) -> None:
-        rows, starts, ends, values, outgoing, others, summaries = record
+        rows, starts, ends, values, outgoing, others, summaries, upper = record
         if any(self._keys.setdefault(row[0], row[1]) != row[1] for row in (*rows, *others)):
             raise RegionUnfit
         self.summaries.update(decode_summaries(summaries))
+        self.upper.update(decode_upper(upper))
         number, own = self._number, {row[0] for row in rows}
         new_rows = [row for row in rows if number.get(row[0]) not in self._loaded]
         border = [border_row(*other) for other in others if other[0] not in number and other[0] not in own]
-        part = decode_nodes(new_rows + border)
+        part = decode_nodes(new_rows + border, levels=self.scope.levels)
         for at, element_id in enumerate(part.element_ids.tolist(), self._row_count):
             if number.setdefault(element_id, len(number)) == len(self._row):
                 self._row.append(at)
@@ -143,7 +146,9 @@ class Region:
         loaded[rank[list(self._loaded)]] = True
         links = Links(rank[links.sources], rank[links.targets], links.weights)
         weighted = self.scope.selection.weight is not None
-        return Snapshot(nodes.take(order), links, loaded, weighted, False, self.summaries, odd_weights=self.odd_weights)
+        return Snapshot(
+            nodes.take(order), links, loaded, weighted, False, self.summaries, self.upper, odd_weights=self.odd_weights
+        )
 
 
 def read_strengths(scope: Scope, element_ids: list[str]) -> dict[str, float]:

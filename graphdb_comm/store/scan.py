@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from graphdb_comm.core.kernels import TOLERANCE
-from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Summary, Totals
+from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Summary, Totals, UpperSummary
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.decoding import decode_summaries
+from graphdb_comm.store.decoding import decode_summaries, decode_upper
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.selection import Scope
 
@@ -25,7 +25,9 @@ def scan(scope: Scope, totals: Totals) -> Scan:
     text, count = scope.statement("read/scan"), scope.count_nodes()
 
     def read(rows: PageRange) -> Page[Any]:
-        record = scope.connection.read(text, tolerance=DRIFT, heaviest=HEAVIEST, **rows._asdict())
+        record = scope.connection.read(
+            text, tolerance=DRIFT, heaviest=HEAVIEST, has_levels=scope.levels, **rows._asdict()
+        )
         progress.advance(min(rows.size, count - rows.skip))
         return Page(record, record["head"], record["tail"])
 
@@ -42,10 +44,15 @@ def scan(scope: Scope, totals: Totals) -> Scan:
     )
 
 
-def recount(scope: Scope) -> tuple[Recount, dict[int, Summary]]:
+def recount(scope: Scope) -> tuple[Recount, dict[int, Summary], dict[int, UpperSummary]]:
     """What the nodes hold, and the summaries that differ from it. It reads every node, but no relationship."""
     with task("Counting members"):
         record = scope.connection.read(scope.statement("read/recount"), name=scope.name, tolerance=TOLERANCE)
     nodes, link_ends, volume = record["totals"]
-    counted = {id: (size, float(its_volume)) for id, size, its_volume in record["counted"]}
-    return Recount(counted, nodes, int(link_ends), float(volume)), decode_summaries(record["summaries"])
+    lower, upper = ([row[1:] for row in record["counted"] if row[0] == is_upper] for is_upper in (False, True))
+    counted = [{id: (size, float(its_volume)) for id, size, its_volume, _ in rows} for rows in (lower, upper)]
+    return (
+        Recount(counted[0], counted[1], nodes, int(link_ends), float(volume)),
+        decode_summaries([row[3] for row in lower if row[3]]),
+        decode_upper([row[3] for row in upper if row[3]]),
+    )

@@ -19,10 +19,12 @@ OWN_LABELS = (
     "CommunityReceipt",
     "CommunityRoster",
     "CommunitySummary",
+    "CommunityUpperEvent",
+    "CommunityUpperSummary",
 )
 _BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
-OWN_TYPE = "IN_COMMUNITY"
-SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "salt": "_salt", "seen": "_seen"}
+OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY")
+SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "salt": "_salt", "seen": "_seen", "levels": "_levels"}
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"
 
 
@@ -33,14 +35,14 @@ def as_names(given: Any, kind: str) -> tuple[str, ...]:
     names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     for name in names:
         quoted(name, kind)
-        if (kind == "label" and name in OWN_LABELS) or (kind == "relationship type" and name == OWN_TYPE):
+        if (kind == "label" and name in OWN_LABELS) or (kind == "relationship type" and name in OWN_TYPES):
             raise InputError(f"The {kind} {name} is graphdb-comm's own. Choose one of your graph's.")
     return tuple(dict.fromkeys(names))
 
 
-def properties_of(name: str) -> dict[str, str]:
+def properties_of(name: str, *, levels: bool = True) -> dict[str, str]:
     """The node properties of the analysis with this name, by their part."""
-    return {part: name + suffix for part, suffix in SUFFIXES.items()}
+    return {part: name + suffix for part, suffix in SUFFIXES.items() if levels or part != "levels"}
 
 
 @dataclass(frozen=True)
@@ -72,14 +74,29 @@ class Scope:
     selection: Selection
     indexed_labels: tuple[str, ...] = ()  # the labels that it had at the last full run
     extra: str | None = None  # one more node property to read
+    levels: bool = False  # whether NAME_levels is the analysis's own
 
     def statement(self, name: str, **more: str) -> str:
         return statement(name, self.holes | more)
+
+    def for_both_parts(self, *names: str) -> list[str]:
+        """Each statement for level 0, and again for the upper levels, which have labels of their own."""
+        return [
+            self.statement(
+                name, part=part, summary_label=f"Community{word}Summary", event_label=f"Community{word}Event"
+            )
+            for name in names
+            for part, word in (("lower", ""), ("upper", "Upper"))
+        ]
 
     @cached_property
     def holes(self) -> dict[str, str]:
         chosen = self.selection
         holes = {part: quoted(name) for part, name in properties_of(self.name).items()}
+        # Where it is not, the statements write nothing to a property that nobody has.
+        holes["levels"] = holes["levels"] if self.levels else "graphdb_comm_lock"
+        holes["n_levels"] = f"n.{holes['levels']}" if self.levels else "null"
+        holes["n_levels_fit"] = statement("parts/levels_fit", holes) if self.levels else "null"
         holes["labels"], holes["types"] = _any_of(chosen.labels), _any_of(chosen.types)
         holes["indexed_labels"] = _any_of(chosen.labels or self.indexed_labels)
         holes["weight"] = quoted(chosen.weight or DEFAULT_WEIGHT)
@@ -99,6 +116,7 @@ class Scope:
             holes[f"{node}_is_selected"] = node + holes["labels"] if chosen.labels else is_users
         holes["n_is_placed"] = statement("parts/is_placed", holes)
         holes["n_is_as_read"] = statement("parts/is_as_read", holes)
+        holes["summary_row"], holes["upper_row"] = statement("parts/summary_row"), statement("parts/upper_row")
         holes["all_start_inside"] = _all_start_inside(chosen, excluded)
         return holes
 
@@ -134,7 +152,7 @@ def tokens(connection: Connection) -> tuple[list[str], list[str]]:
     labels, types = connection.read(statement("schema/tokens"))
     usable = [[name for name in names if "\\" not in name and name.isprintable()] for names in (labels, types)]
     users_labels = [label for label in usable[0] if label not in _BOOKKEEPING_LABELS]
-    return users_labels, [type for type in usable[1] if type != OWN_TYPE]
+    return users_labels, [type for type in usable[1] if type not in OWN_TYPES]
 
 
 def require_existing(names: Iterable[str], existing: list[str], kind: str) -> None:

@@ -20,6 +20,7 @@ _PLAIN = (
     "version",
     "unfinished",
     "link",
+    "levels",
     "overwrite",
     "format",
     "batches",
@@ -40,6 +41,7 @@ class AnalysisState:
     version: int = 0  # rises with each job that changes something
     unfinished: bool = False  # a write in batches has begun and not ended
     link: bool = False
+    levels: bool = False
     overwrite: bool = False
     format: int = field(default_factory=current_format)
     batches: int = 0  # of changes, each with a receipt

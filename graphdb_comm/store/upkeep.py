@@ -38,6 +38,10 @@ def kept_up(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
             nodes = read_nodes(scope)
             state = replace(state, totals=state.totals._replace(long_keys=has_long_key(nodes.names)))
             await_indexes(scope.connection, start_indexes(scope.connection, state))
+            while lease.write([scope.statement("write/mark_changed")], {"limit": 20_000, "version": state.version})[
+                "marked"
+            ]:
+                pass
             entries = entries_of(nodes.names, nodes.stored)
     elif state.roster_writes > roster.MOST_WRITES:
         entries = roster.read_roster(scope)

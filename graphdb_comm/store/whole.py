@@ -7,7 +7,7 @@ import numpy as np
 from graphdb_comm.core.snapshot import Links, Nodes, OddWeights, Snapshot
 from graphdb_comm.runtime.capacity import require_memory, return_freed_memory
 from graphdb_comm.store.links import read_links
-from graphdb_comm.store.nodes import gone_since, read_nodes, read_summaries
+from graphdb_comm.store.nodes import gone_since, read_nodes, read_summaries, read_upper_summaries
 from graphdb_comm.store.projection import links_from_query, links_via
 from graphdb_comm.store.selection import Scope
 from graphdb_comm.store.threads import meanwhile
@@ -15,7 +15,7 @@ from graphdb_comm.store.threads import meanwhile
 
 def read_whole(scope: Scope) -> Snapshot:
     before = scope.connection.last_commit()
-    with meanwhile(lambda: read_summaries(scope)) as (summaries,):
+    with meanwhile(lambda: (read_summaries(scope), read_upper_summaries(scope))) as (summaries,):
         nodes, links, odd = _read_graph(scope)
     if before is None or scope.connection.last_commit() != before:
         nodes, links = _without(gone_since(scope, nodes), nodes, links)
@@ -23,7 +23,14 @@ def read_whole(scope: Scope) -> Snapshot:
     weighted = scope.selection.weight is not None
     loaded = np.ones(len(nodes.names), np.bool_)
     return Snapshot(
-        nodes, links, loaded, weighted, True, summaries.result(), odd_weights=odd if weighted else OddWeights()
+        nodes,
+        links,
+        loaded,
+        weighted,
+        True,
+        *summaries.result(),
+        scanned=True,
+        odd_weights=odd if weighted else OddWeights(),
     )
 
 

@@ -24,11 +24,12 @@ from graphdb_comm.store.threads import in_parallel, meanwhile
 S = TypeVar("S", np.ndarray, list[Any])
 
 BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of milliseconds
+OWN_BATCH_ROWS = 5_000  # of the package's own nodes
 ONE_TRANSACTION_ROWS = 20_000
 
 _LOCK, _PLACE, _CLEAR = ["lock/nodes"], ["write/place_nodes"], ["write/clear_nodes"]
 _SUMMARIES, _HISTORY = ["write/summaries"], ["write/delete_summaries", "write/events", "write/prune_events"]
-_MEMBER_LINKS = ["write/link_members"]
+_MEMBER_LINKS, _PARENT_LINKS = ["write/link_members"], ["write/link_parents"]
 
 
 class Writer:
@@ -49,7 +50,7 @@ class Writer:
         fits = plan.rows <= ONE_TRANSACTION_ROWS and (not self._changes or self._changes.fit(ONE_TRANSACTION_ROWS))
         if not (same_layout and fits):
             written = self._in_batches(previous, bool(same_layout))
-        elif plan.rows or self._changes:
+        elif plan.rows or plan.changed_ids or self._changes:
             written = self._at_once()
         else:
             self.lease.write([], {}, changes=state.properties(), release=True)
@@ -71,21 +72,26 @@ class Writer:
             return (
                 values.placing(self._staying)
                 | values.clearing(self._leaving, plan.strays)
-                | {"summaries": {"rows": plan.summaries}, "roster": {"pages": pages}}
-                | values.history(plan.ended_ids, plan.events)
+                | values.own_nodes()
+                | values.history()
+                | {"roster": {"pages": pages}}
                 | {"linked": {"ids": values.ids_with_strays(plan.written)}}
             )
 
-        names = _PLACE + _CLEAR + _SUMMARIES + _HISTORY + ["roster/add"] + (_MEMBER_LINKS if state.link else [])
+        statements = self._statements([*_PLACE, *_CLEAR, "roster/add"]) + self.scope.for_both_parts(
+            *_SUMMARIES, *_HISTORY
+        )
+        if state.link:
+            statements += self._statements(_MEMBER_LINKS) + self.scope.for_both_parts(*_PARENT_LINKS)
         ids = in_lock_order(values.ids_with_strays(plan.written))
         ending: dict[str, Any] = {"changes": state.properties(), "release": True}
         if self._changes:
-            beside = Beside(self._statements(names), parameters, ids)
+            beside = Beside(statements, parameters, ids)
             record = self._changes.write_next(ONE_TRANSACTION_ROWS, beside, **ending)
         else:
             locked = {"locked": {"ids": ids}}
             record = self.lease.write(
-                self._statements(_LOCK + names), parameters({}) | locked, locks=Locks(ids), **ending
+                self._statements(_LOCK) + statements, parameters({}) | locked, locks=Locks(ids), **ending
             )
         return int(record["placed"] + record["cleared"])
 
@@ -93,7 +99,7 @@ class Writer:
         plan, state, lease, connection = self.plan, self.state, self.lease, self.scope.connection
         # The mark goes in with the new counters, so ids and salts stay used whatever happens next.
         times = {name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "updated_at")}
-        mark = replace(state, unfinished=True, **times).properties()  # type: ignore[arg-type]
+        mark = replace(state, unfinished=True, levels=self.scope.levels, **times).properties()  # type: ignore[arg-type]
         self._write_changes(mark) if self._changes else lease.write([], {}, changes=mark)
         if previous and not same_layout:
             drop_unneeded_indexes(connection)
@@ -136,14 +142,17 @@ class Writer:
         return written
 
     def _write_communities(self) -> None:
-        parts = self.plan.summaries, self.plan.ended_ids, self.plan.events
+        rows = self._values.own_nodes()
         # A first version has no history, and planning a statement costs more than writing a small graph.
-        has_history = self.state.version > 1 or self.plan.ended_ids or self.plan.events
-        statements = self._statements(_SUMMARIES + _HISTORY if has_history else _SUMMARIES)
-        for at in range(0, max(len(part) for part in parts), BATCH_ROWS):
-            summaries, ended, events = (part[at : at + BATCH_ROWS] for part in parts)
-            history = self._values.history(ended, events) if has_history else {}
-            self.lease.write(statements, {"summaries": {"rows": summaries}} | history)
+        has_history = self.state.version > 1 or any(any(rows[name].values()) for name in ("ended", "events"))
+        self._write_in_parts(self.scope.for_both_parts(*_SUMMARIES, *(_HISTORY if has_history else ())), rows)
+
+    def _write_in_parts(self, statements: list[str], rows: dict[str, dict[str, list[Any]]]) -> None:
+        for at in range(0, max(len(part) for parts in rows.values() for part in parts.values()), OWN_BATCH_ROWS):
+            batch = {
+                name: {part: its[at:][:OWN_BATCH_ROWS] for part, its in parts.items()} for name, parts in rows.items()
+            }
+            self.lease.write(statements, batch | self._values.history())
 
     def _write_member_links(self, previous: AnalysisState | None) -> None:
         plan = self.plan
@@ -153,12 +162,17 @@ class Writer:
             for ids in in_batches(in_lock_order(self._values.ids_with_strays(nodes))):
                 values = {"locked": {"ids": ids}, "linked": {"ids": ids}}
                 self.lease.write(self._statements(_LOCK + _MEMBER_LINKS), values, locks=Locks(ids))
+            used = np.unique(plan.ids[plan.ids >= 0]), np.unique(plan.levels.ancestry[plan.ids >= 0])
+            rows = {
+                part: [{"id": id} for id in own.tolist()] for part, own in zip(("lower", "upper"), used, strict=True)
+            }
+            self._write_in_parts(self.scope.for_both_parts(*_PARENT_LINKS), {"summaries": rows})
         elif previous and (previous.link or previous.unfinished):
-            delete_in_batches(self.scope, self.lease, "drop/member_links")
+            delete_in_batches(self.lease, self.scope.for_both_parts("drop/member_links"))
 
 
 def _layout(state: AnalysisState) -> tuple[Any, ...]:
-    return state.link, state.indexes, state.selection.key
+    return state.link, state.levels, state.indexes, state.selection.key
 
 
 def write_nodes(scope: Scope, lease: Lease, parameters: dict[str, Any]) -> int:
@@ -174,18 +188,19 @@ def write_nodes(scope: Scope, lease: Lease, parameters: dict[str, Any]) -> int:
 
 def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:
     """A first write's statements with nothing to write, so that the server plans them while this process computes."""
-    summaries = [scope.statement(name) for name in _SUMMARIES]
+    summaries = scope.for_both_parts(*_SUMMARIES)
     return [
         partial(write_nodes, scope, lease, {"placed": {"ids": []}}),
-        partial(lease.write, summaries, {"summaries": {"rows": []}}),
+        partial(lease.write, summaries, {"summaries": {}}),
         partial(lease.write, [], {}),
         partial(existing_indexes, scope.connection),
     ]
 
 
-def delete_in_batches(scope: Scope, lease: Lease, name: str) -> None:
-    while lease.write([scope.statement(name)], {"limit": BATCH_ROWS})["deleted"]:
-        pass
+def delete_in_batches(lease: Lease, statements: list[str]) -> None:
+    for text in statements:
+        while lease.write([text], {"limit": OWN_BATCH_ROWS})["deleted"]:
+            pass
 
 
 def in_batches(items: S) -> Iterator[S]:

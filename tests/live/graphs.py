@@ -74,7 +74,7 @@ def check_invariants(db, *, connected=True, weighted=True, name="community"):
             graph.add_edge(u, v, weight=weight if weighted else 1)
     members, placed = defaultdict(set), set()
     for labels, node in cypher(db, "MATCH (n) RETURN labels(n), properties(n)"):
-        if labels == ["CommunityEvent"]:
+        if labels in (["CommunityEvent"], ["CommunityUpperEvent"]):
             continue
         if "Node" not in labels or node["id"] not in graph:
             assert not properties & node.keys(), f"{node} should hold no community"
@@ -97,7 +97,33 @@ def check_invariants(db, *, connected=True, weighted=True, name="community"):
     assert analysis["nodes"] == len(graph)
     assert analysis["next_id"] > max(members, default=-1)
     assert not analysis["unfinished"]
+    check_levels(db, analysis, graph, members, connected)
     return members
+
+
+def check_levels(db, analysis, graph, members, connected):
+    """The levels nest, and their summaries and the nodes' lists equal a recount."""
+    text = "MATCH (s:CommunitySummary|CommunityUpperSummary {analysis: $name}) RETURN properties(s)"
+    rows = [row[0] for row in cypher(db, text, name=analysis["name"])]
+    summaries, top = {row["id"]: row for row in rows}, len(analysis["resolutions"])
+    assert len(summaries) == len(rows) and analysis["next_id"] > max(summaries, default=-1)
+    above, lines = defaultdict(set), {}
+    for id, nodes in members.items():
+        line = lines[id] = [id]
+        while "parent" in summaries[line[-1]]:
+            line.append(summaries[line[-1]]["parent"])
+            above[line[-1]] |= nodes
+        assert [summaries[id].get("level", 0) for id in line] == list(range(top + 1))
+        assert summaries[id].get("ancestors", []) == line[1:]
+    assert above.keys() == summaries.keys() - members.keys()
+    for id, nodes in above.items():
+        assert summaries[id]["size"] == len(nodes)
+        assert summaries[id]["volume"] == pytest.approx(nx.volume(graph, nodes, "weight"), rel=1e-8)
+        assert not connected or nx.is_connected(graph.subgraph(nodes)), f"upper community {id} is in pieces"
+    assert all(1 <= summary["changed"] <= analysis["version"] for summary in rows)
+    if analysis["levels"]:
+        text = "MATCH (n:!CommunityEvent&!CommunityUpperEvent) RETURN n[$name], n[$name + '_levels']"
+        assert all(line == lines.get(primary) for primary, line in cypher(db, text, name=analysis["name"]))
 
 
 def own_graph(db, links):

@@ -22,7 +22,7 @@ OUTSIDE_WORK = {
     "a rewiring that keeps degrees and strengths": (
         """MATCH (a:Node {id: 2})-[r]-(b:Node {id: 3}), (c:Node {id: 12})-[s]-(d:Node {id: 13})
            DELETE r, s CREATE (a)-[:LINK {weight: 3.0}]->(c), (b)-[:LINK {weight: 3.0}]->(d)""",
-        4,
+        7,  # the four ends, and the rest of a community that takes another parent
     ),
     "a new node": ("MATCH (a:Node {id: 2}) CREATE (a)-[:LINK]->(:Node {id: 99})", 2),
     "a new component": ("CREATE (:Node {id: 98})-[:LINK]->(:Node {id: 99})", 2),

@@ -1,0 +1,1 @@
+[s.id, s.size, s.volume, s.churn, s.level, s.parent]

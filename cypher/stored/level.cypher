@@ -1,0 +1,2 @@
+OPTIONAL MATCH (s:CommunityUpperSummary {analysis: $name, id: $id})
+RETURN coalesce(s.level, 0) AS level

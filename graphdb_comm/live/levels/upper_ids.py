@@ -1,0 +1,96 @@
+"""The ids, events and summaries of the upper communities. They are matched by their members, as at level 0."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.ancestry import upper_sums
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import offsets_of, positions_in
+from graphdb_comm.core.snapshot import DRIFT
+from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.levels.stored import Hierarchy, StoredLevels
+from graphdb_comm.live.stable_ids import (
+    OldCommunities,
+    Overlaps,
+    StableIds,
+    greedy_matches,
+    overlaps_of,
+    summed,
+    with_ids,
+)
+
+
+def match_upper_ids(
+    current: ChangedGraph, cover: Cover, stored: StoredLevels, hierarchy: Hierarchy, next_id: int, *, across: bool
+) -> tuple[StableIds, np.ndarray, np.ndarray]:
+    """With each upper number's level and volume. After a rebuild, a community may go on `across` levels."""
+    ancestry, count, old_count = hierarchy.ancestry, len(hierarchy.churn), len(stored.ids)
+    size, volume = stored.sums(current, cover, ancestry, count)
+    level = np.pad(stored.level, (0, count - old_count))
+    level[ancestry[ancestry >= 0]] = np.nonzero(ancestry >= 0)[1] + 1
+    old = OldCommunities(stored.ids, stored.summary_size, stored.summary_size - stored.size)
+
+    affected = hierarchy.affected & current.loaded
+    staying = stored.size - upper_sums(current.old, stored.ancestry, affected, current.graph.strength, old_count)[0]
+    going_on = np.flatnonzero(staying)
+    parts = [Overlaps(going_on, going_on, staying[going_on])]
+    if old_count and affected.any():
+        before, after, weights = _alike_together(current.old, cover, np.flatnonzero(affected))
+        # Where the ancestors are not known, a number that no community has stands in for them.
+        olds = [before.merged(np.where(column >= 0, column, old_count)) for column in stored.ancestry.T]
+        news = [after.merged(column) for column in ancestry.T]
+        for one, other in product(olds, news) if across else zip(olds, news, strict=True):
+            part = summed([overlaps_of(one, other, weights)])
+            part = part.take(part.old < old_count)
+            parts.append(
+                part.take(2 * part.shared > np.minimum(old.size[part.old], size[part.new])) if across else part
+            )
+    overlaps = summed(parts)
+    was, now, shared = overlaps
+    # By Jaccard's index, since a parent shares as much with its child as the child's heir does.
+    distance = np.abs(stored.level[was] - level[now])
+    order = np.lexsort((now, was, was != now, distance, -shared / (old.size[was] + size[now] - shared)))
+    matches = greedy_matches(overlaps.take(order), old.size, size)
+
+    stored.want_whole(current, np.flatnonzero(matches.heirs(old_count) != np.arange(old_count)))
+    current.stop_if_wanting()
+    next_id = max(next_id, int(stored.ids.max(initial=-1)) + 1)
+    return with_ids(old, size, overlaps.take(distance == 0), matches, np.arange(count), next_id), level, volume
+
+
+def _alike_together(old: Cover, new: Cover, nodes: np.ndarray) -> tuple[Cover, Cover, np.ndarray]:
+    """These nodes' communities before and after, with one node and a weight for all that went from one to one."""
+    is_single = (old.counts[nodes] == 1) & (new.counts[nodes] == 1)
+    singles = nodes[is_single]
+    pairs = old.communities[old.offsets[singles]].astype(np.int64) * new.limit + new.communities[new.offsets[singles]]
+    _, first, weights = np.unique(pairs, return_index=True, return_counts=True)
+    kept = np.append(singles[first], nodes[~is_single])
+    before, after = (
+        Cover(offsets_of(cover.counts[kept]), cover.communities[positions_in(cover.offsets[kept], cover.counts[kept])])
+        for cover in (old, new)
+    )
+    return before, after, np.pad(weights, (0, len(kept) - len(weights)), constant_values=1)
+
+
+def changed_upper_summaries(
+    stored: StoredLevels, hierarchy: Hierarchy, upper: StableIds, level: np.ndarray, volume: np.ndarray
+) -> list[dict[str, Any]]:
+    # New ids are above all old ones, so they land on the added row.
+    before = np.searchsorted(stored.ids, upper.ids)
+    old_parent = np.array([-1 if summary.parent is None else summary.parent for summary in stored.summaries] + [-1])
+    parent, chains = old_parent[before], hierarchy.ancestry[(hierarchy.ancestry >= 0).all(axis=1)]
+    parent[chains[:, :-1]], parent[chains[:, -1:]] = upper.ids[chains[:, 1:]], -1
+    is_changed = (parent != old_parent[before]) | (upper.sizes != np.append(stored.summary_size, 0)[before])
+    is_changed |= level != np.array([summary.level for summary in stored.summaries] + [0])[before]
+    is_changed |= np.abs(volume - np.append(stored.summary_volume, 0)[before]) > DRIFT * volume
+    is_changed |= hierarchy.churn != np.append(stored.churn, 0)[before]
+    numbers = np.flatnonzero(is_changed & (upper.ids >= 0))
+    columns = (column[numbers].tolist() for column in (upper.ids, level, upper.sizes, volume, hierarchy.churn, parent))
+    return [
+        {"id": id, "level": at, "size": size, "volume": its_volume, "churn": churn, "parent": up if up >= 0 else None}
+        for id, at, size, its_volume, churn, up in zip(*columns, strict=True)
+    ]

@@ -1,0 +1,65 @@
+"""A cover with its ids and its ancestry, seen from any level."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from graphdb_comm.core.ancestry import padded
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import offsets_of, sum_by
+from graphdb_comm.core.snapshot import Placements, Summary
+from graphdb_comm.errors import InputError
+
+Level = int | Literal["best"]
+
+
+class Communities(NamedTuple):
+    cover: Cover
+    ids: np.ndarray  # by community number
+    ancestry: np.ndarray  # of ids
+
+    @property
+    def top(self) -> int:
+        return int(self.ancestry.shape[1])
+
+    def compact(self) -> Communities:
+        """Numbered without gaps, in the order of the ids."""
+        used = np.flatnonzero(self.cover.sizes(len(self.ids)))
+        used = used[np.argsort(self.ids[used])]
+        number = np.zeros(len(self.ids), np.int32)
+        number[used] = np.arange(len(used))
+        return Communities(self.cover.relabelled(number), self.ids[used].astype(np.int64), self.ancestry[used])
+
+    def at(self, level: int) -> Communities:
+        """With that level as level 0."""
+        if not level:
+            return self
+        ids, first, host = np.unique(self.ancestry[:, level - 1], return_index=True, return_inverse=True)
+        return Communities(self.cover.merged(host), ids, self.ancestry[first, level:])
+
+    def scores_at(self, level: int, scores: np.ndarray) -> np.ndarray:
+        """A node's score in an upper community is the sum of its scores in the communities under that one."""
+        if not level:
+            return scores
+        host = np.unique(self.ancestry[:, level - 1], return_inverse=True)[1]
+        _, first, place = np.unique(self.cover.nodes * len(host) + host[self.cover.communities], True, True)
+        return np.round(sum_by(place, scores, len(first))[np.argsort(first)], 6)
+
+
+def stored_communities(stored: Placements, summaries: Mapping[int, Summary], top: int) -> Communities:
+    """One whose ancestors are not stored, as while a job writes, stands for itself at every level."""
+    ids, numbers = np.unique(stored.ids, return_inverse=True)
+    ancestry = padded([summaries[id].ancestors if id in summaries else () for id in ids.tolist()], top)
+    cover = Cover(offsets_of(stored.counts), numbers.astype(np.int32))
+    return Communities(cover, ids, np.where(ancestry >= 0, ancestry, ids[:, None]))
+
+
+def checked_level(level: Any, top: int) -> int:
+    if isinstance(level, Integral) and not isinstance(level, bool) and 0 <= int(level) <= top:
+        return int(level)
+    have = f"The levels are 0 to {top}, and best" if top else "There is only level 0; detect makes more where it can"
+    raise InputError(f"There is no level {level!r}. {have}.")
