@@ -116,8 +116,8 @@ def test_a_users_property_stays_on_a_summary_for_as_long_as_it_lives(db):
 
 def test_levels_can_be_left_out_and_come_back(db):
     analysis = detected(db, towns(), link=True)
-    parents = "MATCH (s)-[:IN_UPPER_COMMUNITY]->(p) RETURN s.id, p.id ORDER BY s.id"
-    stated = "MATCH (s) WHERE s.parent IS NOT NULL RETURN s.id, s.parent ORDER BY s.id"
+    parents = "MATCH (s)-[:IN_UPPER_COMMUNITY]->(p) RETURN s.id, p.id AS parent ORDER BY s.id"
+    stated = "MATCH (s) WHERE s.parent IS NOT NULL RETURN s.id, s.parent AS parent ORDER BY s.id"
     analysis.apply([(10, 16, 0), (12, 18, 0), (15, 41, 4.0), (16, 42, 4.0), *clique([200, 201, 202])])
     assert cypher(db, parents) == cypher(db, stated) != []
     before = held(db)
@@ -154,12 +154,12 @@ def test_a_large_community_waits_for_a_sync_to_choose(db, monkeypatch):
     analysis = detected(db, towns(8, size=8))
     monkeypatch.setattr(update_planner, "LEAST_READ_BUDGET", 3)
     monkeypatch.setattr(update_planner, "READS_A_CHANGE", 0)
-    assert analysis.apply([(0, 1, 28.0)]).nodes_read <= 8
-    churn = "MATCH (s:CommunitySummary {id: $id}) RETURN s.parent_churn"
-    assert cypher(db, churn, id=held(db)[0][0])[0][0] == 50
-    write_outside(db, [(0, 1, 28.5)])
+    assert analysis.apply([(1, 3, 203.0)]).nodes_read < 16
+    churn = "MATCH (s:CommunityUpperSummary {id: $id}) RETURN s.churn"
+    assert cypher(db, churn, id=lines(db)[1][1])[0][0] == 400
+    write_outside(db, [(1, 3, 203.5)])
     analysis.sync()
-    assert cypher(db, churn, id=held(db)[0][0])[0][0] == 0
+    assert cypher(db, churn, id=lines(db)[1][1])[0][0] == 0
 
 
 @pytest.mark.parametrize("seed", [1, 2])
