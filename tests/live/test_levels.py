@@ -151,7 +151,7 @@ def test_a_list_that_another_program_removes_comes_back(db):
 
 
 def test_a_large_community_waits_for_a_sync_to_choose(db, monkeypatch):
-    analysis = detected(db, towns(8, size=8))
+    analysis = detected(db, towns(32, size=8))
     monkeypatch.setattr(update_planner, "LEAST_READ_BUDGET", 3)
     monkeypatch.setattr(update_planner, "READS_A_CHANGE", 0)
     assert analysis.apply([(1, 3, 203.0)]).nodes_read < 16
