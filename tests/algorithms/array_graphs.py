@@ -1,11 +1,16 @@
 """Graphs and covers for the tests of CBCD, BNCSA and expansion."""
 
+from functools import cache
+
 import networkx as nx
 import numpy as np
 
 from graphdb_comm.core.graph import build_graph
 
 REAL = ["ca_grqc", "ca_hepph", "cora", "ego_facebook", "email_enron", "email_eu_core"]
+
+
+_atlas = cache(nx.graph_atlas_g)
 
 
 def as_graph(network):
@@ -22,6 +27,12 @@ def groups_of(cover):
 
 def planted(seed, groups=6, size=15, inside=0.45, outside=0.04):
     return nx.planted_partition_graph(groups, size, inside, outside, seed=seed)
+
+
+def small_graphs(step):
+    """Every graph of up to five nodes, and one in `step` of those with six or seven."""
+    atlas = _atlas()
+    return atlas[:53] + atlas[53::step]
 
 
 def star(rays):

@@ -39,6 +39,11 @@ def assert_sound(graph, cover):
     assert np.array_equal(cover.counts > 0, graph.degree > 0)
     groups = groups_of(cover)
     assert sum(map(len, groups)) == len(cover.communities)
-    sources = np.repeat(np.arange(graph.node_count), graph.degree)
-    network = nx.Graph(zip(sources.tolist(), graph.neighbours.tolist(), strict=True))
-    assert all(nx.is_connected(network.subgraph(group)) for group in groups)
+    rows = np.split(graph.neighbours, graph.offsets[1:-1])
+    for unreached in groups:
+        reached = [unreached.pop()]
+        for node in reached:
+            near = unreached.intersection(rows[node].tolist())
+            unreached -= near
+            reached += near
+        assert not unreached

@@ -7,6 +7,8 @@ import pytest
 from graphdb_comm.algorithms import msc
 from tests.shared_data import DATA, data_graph, data_truth
 
+LEEWAY = 0.005  # how far a score may fall below the figure that a test records
+
 
 def path_of(name):
     for folder in ("classic", "labelled", "lfr", "real", "temporal"):

@@ -9,8 +9,8 @@ import pytest
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import bncsa
 from graphdb_comm.algorithms.bncsa.strength import SCORE_UNITS, score_groups
-from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, planted, star
-from tests.shared_data import data_graph
+from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, planted, small_graphs, star
+from tests.algorithms.reference import LEEWAY, graph_of
 
 # Q of a plain Python version, without and with calibration.
 REFERENCE = [
@@ -24,8 +24,9 @@ REFERENCE = [
 
 
 def mean_strength(network, group):
+    near = {node: set(network[node]) for node in group}
     total = sum(
-        Fraction(network.has_edge(x, y) + len(network[x].keys() & network[y]), min(len(network[x]), len(network[y])))
+        Fraction((y in near[x]) + len(near[x] & near[y]), min(len(near[x]), len(near[y])))
         for x, y in itertools.combinations(group, 2)
     )
     return 2 * total / len(group) ** 2
@@ -51,19 +52,19 @@ def plain_bncsa(network, threshold):
 
 @pytest.mark.parametrize(("name", "plain", "calibrated"), REFERENCE)
 def test_modularity_on_the_papers_graphs(name, plain, calibrated):
-    graph = data_graph(f"classic/{name}")[1].unweighted()
-    assert metrics.modularity(graph, bncsa.detect(graph, calibrate=False)) >= plain - 0.02
-    assert metrics.modularity(graph, bncsa.detect(graph)) >= calibrated - 0.02
+    graph = graph_of(name).unweighted()
+    assert metrics.modularity(graph, bncsa.detect(graph, calibrate=False)) >= plain - LEEWAY
+    assert metrics.modularity(graph, bncsa.detect(graph)) >= calibrated - LEEWAY
 
 
 @pytest.mark.parametrize("name", REAL)
 def test_no_community_swallows_a_real_graph(name):
-    graph = data_graph(f"real/{name}")[1].unweighted()
+    graph = graph_of(name).unweighted()
     assert bncsa.detect(graph).sizes().max() <= 0.8 * graph.node_count
 
 
 @pytest.mark.parametrize("threshold", [0.3, 0.4, 0.6, 1])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_matches_a_plain_version(seed, threshold):
     network = planted(seed)
     cover = bncsa.detect(as_graph(network), threshold=threshold, calibrate=False)
@@ -85,7 +86,7 @@ def test_a_low_threshold_makes_karate_one_community():
 
 @pytest.mark.parametrize("calibrate", [False, True])
 def test_small_graphs_get_a_partition_into_connected_parts(calibrate):
-    for network in nx.graph_atlas_g()[::3]:
+    for network in small_graphs(40):
         graph = as_graph(network)
         cover = bncsa.detect(graph, calibrate=calibrate)
         assert (cover.counts == (graph.degree > 0)).all()

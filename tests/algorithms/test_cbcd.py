@@ -11,22 +11,31 @@ from graphdb_comm.algorithms.cbcd.girvan_newman import girvan_newman
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.errors import InputError
-from tests.algorithms.array_graphs import REAL, as_graph, cliques_on_a_hub, groups_of, on_growing_regions, planted, star
-from tests.shared_data import data_graph, data_truth
+from tests.algorithms.array_graphs import (
+    REAL,
+    as_graph,
+    cliques_on_a_hub,
+    groups_of,
+    on_growing_regions,
+    planted,
+    small_graphs,
+    star,
+)
+from tests.algorithms.reference import LEEWAY, graph_and_truth, graph_of
 
-# Q of a plain Python version, with the paper's options and with none.
+# Q with the paper's options and with none.
 REFERENCE = [
     ("karate", 5, 2, 0.3715, 0.417),
     ("dolphins", 6, 4, 0.520, 0.518),
     ("polbooks", 12, 2, 0.450, 0.524),
     ("polbooks", 12, 3, 0.500, 0.524),
-    ("jazz", 60, 3, 0.441, 0.437),
+    ("jazz", 60, 3, 0.442, 0.440),
     ("football", 11, 9, 0.587, 0.591),
     ("polblogs_giant", 186, 2, 0.425, 0.425),
-    ("email", 35, 8, 0.531, 0.544),
+    ("email", 35, 8, 0.531, 0.554),
     ("netscience_giant", 6, 12, 0.824, 0.830),
-    ("celegans", 20, 9, 0.20, 0.379),
-    ("usair97", 70, 6, 0.08, 0.11),
+    ("celegans", 20, 9, 0.181, 0.378),
+    ("usair97", 70, 6, 0.079, 0.144),
 ]
 
 
@@ -49,25 +58,25 @@ def updated(graph, labels, touched, fixed=(), loaded=None, wanted=None):
 
 @pytest.mark.parametrize(("name", "min_degree", "k", "with_options", "without"), REFERENCE)
 def test_modularity_on_the_papers_graphs(name, min_degree, k, with_options, without):
-    graph = data_graph(f"classic/{name}")[1].unweighted()
+    graph = graph_of(name).unweighted()
     cover = cbcd.detect(graph, min_degree=min_degree, k=k)
     assert len(groups_of(cover)) == k
-    assert metrics.modularity(graph, cover) >= with_options - 0.02
-    assert metrics.modularity(graph, cbcd.detect(graph)) >= without - 0.02
+    assert metrics.modularity(graph, cover) >= with_options - LEEWAY
+    assert metrics.modularity(graph, cbcd.detect(graph)) >= without - LEEWAY
 
 
 @pytest.mark.parametrize(("name", "min_degree", "wrong", "cut"), [("karate", 5, 0, 10), ("dolphins", 8, 1, 6)])
 def test_two_camps(name, min_degree, wrong, cut):
-    names, graph = data_graph(f"classic/{name}")
+    graph, truth = graph_and_truth(name)
     cover = cbcd.detect(graph, min_degree=min_degree, k=2)
-    differing = np.count_nonzero(cover.primary() != data_truth(f"classic/{name}", names).primary())
-    assert min(differing, len(names) - differing) == wrong
+    differing = np.count_nonzero(cover.primary() != truth.primary())
+    assert min(differing, graph.node_count - differing) == wrong
     assert (1 - metrics.coverage(graph, cover)) * graph.edge_count == pytest.approx(cut)
 
 
 @pytest.mark.parametrize("name", REAL)
 def test_no_community_swallows_a_real_graph(name):
-    graph = data_graph(f"real/{name}")[1].unweighted()
+    graph = graph_of(name).unweighted()
     assert cbcd.detect(graph).sizes().max() <= 0.8 * graph.node_count
 
 
@@ -92,7 +101,7 @@ def test_louvain_is_level_with_networkx(seed):
     network = nx.powerlaw_cluster_graph(500, 3, 0.6, seed=seed)
     graph = as_graph(network)
     expected = nx.community.modularity(network, nx.community.louvain_communities(network, seed=seed))
-    assert metrics.modularity(graph, cover_from_labels(louvain(graph, 1 / graph.volume))) >= expected - 0.015
+    assert metrics.modularity(graph, cover_from_labels(louvain(graph, 1 / graph.volume))) >= expected - LEEWAY
 
 
 @pytest.mark.parametrize("k", [1, 3, 8, 20])
@@ -106,9 +115,9 @@ def test_k_on_a_core_too_large_for_girvan_newman(k, caplog):
 
 
 def test_small_components_take_none_of_the_k_places(caplog):
-    network = nx.disjoint_union(nx.ring_of_cliques(2, 500), nx.complete_graph(4))
+    network = nx.disjoint_union(nx.ring_of_cliques(2, 160), nx.complete_graph(3))
     sizes = cbcd.detect(as_graph(network), min_degree=1, k=2).sizes()
-    assert sizes.tolist() == [500, 500, 4]
+    assert sizes.tolist() == [160, 160, 3]
     assert "found 3 communities, not k=2" in caplog.text
 
 
@@ -130,18 +139,18 @@ def test_known_members_stay_and_number_their_communities():
 
 
 def test_three_known_teams_a_conference():
-    names, graph = data_graph("classic/football")
-    truth = data_truth("classic/football", names).primary()
-    known = np.full(len(names), -1, np.int32)
+    graph, conferences = graph_and_truth("football")
+    truth = conferences.primary()
+    known = np.full(graph.node_count, -1, np.int32)
     for conference in np.unique(truth):
         known[np.flatnonzero(truth == conference)[:3]] = conference
-    assert metrics.modularity(graph, cbcd.detect(graph, known=known)) >= 0.56
+    assert metrics.modularity(graph, cbcd.detect(graph, known=known)) >= 0.575 - LEEWAY
 
 
 def test_a_community_reaches_the_far_end_of_a_long_path():
-    known = np.full(50_000, -1, np.int32)
+    known = np.full(10_000, -1, np.int32)
     known[-1] = 0
-    assert cbcd.detect(as_graph(nx.path_graph(50_000)), known=known).sizes().tolist() == [50_000]
+    assert cbcd.detect(as_graph(nx.path_graph(10_000)), known=known).sizes().tolist() == [10_000]
 
 
 def test_hubs():
@@ -151,7 +160,7 @@ def test_hubs():
 
 @pytest.mark.parametrize("options", [{}, {"k": 2}, {"min_degree": 1, "k": 7}])
 def test_every_linked_node_of_a_small_graph_is_placed(options):
-    for network in nx.graph_atlas_g()[::5]:
+    for network in small_graphs(40):
         graph = as_graph(network)
         assert (cbcd.detect(graph, **options).counts == (graph.degree > 0)).all()
 

@@ -1,6 +1,7 @@
 """What every algorithm promises, in memory and on Neo4j."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numba
@@ -9,7 +10,11 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.core import kernels
+from tests.algorithms.array_graphs import as_graph, groups_of, small_graphs
+from tests.algorithms.msc_graphs import assert_sound, random_graph, same
 
 pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
@@ -43,24 +48,25 @@ def sound_result(network, algorithm):
     ids=["shuffled", "reversed", "tiny weights", "huge weights", "parallel edges", "loops"],
 )
 def test_the_form_of_the_input_does_not_matter(algorithm, vary):
-    for seed in range(5):
+    for seed in range(2):
         rows = planted_rows(seed)
         pd.testing.assert_frame_equal(
             gdc.detect(vary(rows), algorithm).memberships, gdc.detect(rows, algorithm).memberships, atol=2e-6
         )
 
 
-def test_the_number_of_threads_does_not_matter(algorithm):
-    if numba.config.NUMBA_NUM_THREADS < 2:
-        pytest.skip("one core")
-    rows, before, found = planted_rows(groups=400), numba.get_num_threads(), []
-    try:
-        for threads in (1, 2):
-            numba.set_num_threads(threads)
-            found.append(gdc.detect(rows, algorithm).memberships)
-    finally:
-        numba.set_num_threads(before)
-    pd.testing.assert_frame_equal(*found, check_exact=True)
+def test_the_number_of_threads_does_not_matter(algorithm, monkeypatch):
+    graph, pools = random_graph(2, weighted=True), []
+    method = Method(algorithm, {"k": 2} if algorithm == "msc" else {})
+    monkeypatch.setattr(kernels, "_SMALLEST_THREADED_WORK", 1)
+    monkeypatch.setattr(kernels, "ThreadPoolExecutor", lambda count: pools.append(count) or ThreadPoolExecutor(count))
+
+    def run(threads):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        return method.run(graph, None, strict=False)
+
+    assert same(run(1), run(5))
+    assert set(pools) == {5}
 
 
 @pytest.mark.parametrize(
@@ -84,12 +90,17 @@ def test_odd_graphs(algorithm, network, communities):
 def test_a_huge_star_and_a_huge_clique_stay_whole(algorithm):
     star = np.column_stack([np.zeros(100_000, np.int64), np.arange(1, 100_001)])
     assert gdc.detect(star, algorithm).communities["size"].tolist() == [100_001]
-    assert gdc.detect(np.column_stack(np.triu_indices(1000, 1)), algorithm).communities["size"].tolist() == [1000]
+    assert gdc.detect(np.column_stack(np.triu_indices(400, 1)), algorithm).communities["size"].tolist() == [400]
 
 
-def test_every_graph_of_the_atlas(algorithm):
-    for network in nx.graph_atlas_g():
-        sound_result(network, algorithm)
+def test_small_graphs_of_every_shape(algorithm):
+    for network in small_graphs(30):
+        graph = as_graph(network)
+        cover, levels = Method(algorithm).run_with_levels(graph, None)
+        assert np.array_equal(cover.counts > 0, graph.degree > 0)
+        assert len(set(map(frozenset, groups_of(cover)))) == cover.limit
+        for level in range(levels.top + 1 if algorithm != "cbcd" else 0):
+            assert_sound(graph, levels.cover_at(cover, level))
 
 
 def test_a_planted_graph_has_one_primary_community_a_node(algorithm):

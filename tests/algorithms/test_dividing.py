@@ -32,9 +32,14 @@ def five_groups(count):
     return cover_from_labels(np.arange(count) % 5)
 
 
-@pytest.mark.parametrize("rays", [(3, 3), (50, 50), (100, 10), (5, 5, 5), (300, 300, 300)], ids=str)
-def test_linked_stars_are_a_community_each(rays):
-    assert sorted(msc.detect(hubs_in_a_row(*rays)).sizes() - 1) == sorted(rays)
+@pytest.mark.parametrize("rays", [(3, 3), (50, 50), (100, 10), (5, 5, 5), (20, 100, 20), (300, 300, 300)], ids=str)
+def test_linked_stars_are_a_community_each_in_any_order_of_the_nodes(rays):
+    graph = hubs_in_a_row(*rays)
+    assert sorted(msc.detect(graph).sizes() - 1) == sorted(rays)
+    for seed in range(3):
+        rank = np.random.default_rng(seed).permutation(graph.node_count)
+        shuffled = build_graph(graph.node_count, np.repeat(rank, graph.degree), rank[graph.neighbours])
+        assert sorted(msc.detect(shuffled).sizes() - 1) == sorted(rays)
 
 
 def test_a_dense_projection_falls_into_its_planted_groups():

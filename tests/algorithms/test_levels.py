@@ -16,7 +16,7 @@ from graphdb_comm.metrics.matching import two_sided_f1
 from tests.algorithms.array_graphs import as_graph, groups_of
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled
 from tests.algorithms.plain_msc import communities_of
-from tests.algorithms.reference import graph_and_truth, msc_cover
+from tests.algorithms.reference import LEEWAY, graph_and_truth, msc_cover
 from tests.shared_data import data_file
 
 
@@ -134,5 +134,5 @@ def test_the_best_level_on_real_graphs():
         finest.append(scores[0])
         best.append(max(scores))
         assert name == "karate" or level_modularities(graph, cover, levels).max() >= leiden - 0.02, name
-    assert np.mean(finest) >= 0.595
-    assert np.mean(best) >= 0.705
+    assert np.mean(finest) >= 0.602 - LEEWAY
+    assert np.mean(best) >= 0.712 - LEEWAY

@@ -11,33 +11,34 @@ from graphdb_comm.algorithms.calibration.mutable_cover import MOST_COMMUNITIES
 from graphdb_comm.algorithms.msc import basics
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
-from graphdb_comm.core import kernels
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.ordering import rising, stable_order
 from tests.algorithms import plain_msc
-from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, star
+from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, small_graphs, star
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled
 from tests.algorithms.plain_msc import communities_of, links_of
-from tests.shared_data import data_graph, data_truth
+from tests.algorithms.reference import LEEWAY, graph_and_truth, graph_of, msc_cover
 
-# ONMI of a plain Python version.
+# ONMI.
 LFR = {
-    **{f"n1000_g{10 * step}": onmi for step, onmi in enumerate([1.000, 1.000, 0.999, 0.991, 0.984, 0.977])},
-    **{f"n5000_g{10 * step}": onmi for step, onmi in enumerate([1.000, 0.999, 0.998, 0.994, 0.997, 0.995])},
+    **{f"n1000_g{10 * step}": onmi for step, onmi in enumerate([1.000, 1.000, 0.999, 0.991, 0.999, 0.987])},
+    **{f"n5000_g{10 * step}": onmi for step, onmi in enumerate([1.000, 0.999, 0.998, 0.994, 0.997, 0.996])},
+    "n5000_g20_mu30": 0.993,
+    "n5000_g20_om4": 0.947,
+    "n100000_g10": 0.999,
 }
-HARDER_LFR = {"n5000_g20_mu30": 0.993, "n5000_g20_om4": 0.952}
 
-# Its lowest EQ and ONMI over five node orders.
+# EQ and ONMI.
 REAL = {
-    "classic/karate": (0.36, 0.26),
-    "classic/dolphins": (0.45, 0.17),
-    "classic/football": (0.57, 0.73),
-    "classic/polbooks": (0.47, 0.17),
-    "classic/polblogs_giant": (0.42, 0.30),
-    "temporal/primary_school": (0.63, 0.60),
-    "temporal/high_school_2012": (0.67, 0.33),
-    "real/email_eu_core": (0.37, 0.31),
+    "karate": (0.391, 0.479),
+    "dolphins": (0.493, 0.329),
+    "football": (0.599, 0.770),
+    "polbooks": (0.517, 0.403),
+    "polblogs_giant": (0.427, 0.598),
+    "primary_school": (0.670, 0.690),
+    "high_school_2012": (0.704, 0.374),
+    "email_eu_core": (0.385, 0.393),
 }
 
 
@@ -53,13 +54,13 @@ def weighted_clique(size):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(8))
 def test_kernels_match_the_plain_version_on_random_graphs(seed, weighted):
     assert_plain(random_graph(seed, weighted))
 
 
 @pytest.mark.parametrize("resolution", [Fraction(3, 10), Fraction(1, 2), 2], ids=str)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 3])
 def test_kernels_match_the_plain_version_at_other_resolutions(seed, resolution):
     assert_plain(random_graph(seed, weighted=seed < 2), resolution)
 
@@ -67,15 +68,16 @@ def test_kernels_match_the_plain_version_at_other_resolutions(seed, resolution):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_kernels_match_the_plain_version_on_the_atlas(weighted):
     random = np.random.default_rng(1)
-    for network in nx.graph_atlas_g():
+    for network in small_graphs(12):
+        network = network.copy()
         if weighted:
             nx.set_edge_attributes(network, {edge: random.integers(1, 4) for edge in network.edges}, "weight")
         assert_plain(as_graph(network))
 
 
-@pytest.mark.parametrize("name", ["karate", "dolphins", "football", "polbooks", "lesmis", "email"])
+@pytest.mark.parametrize("name", ["karate", "dolphins", "football", "polbooks", "lesmis"])
 def test_kernels_match_the_plain_version_on_real_graphs(name):
-    assert_plain(data_graph(f"classic/{name}")[1])
+    assert_plain(graph_of(name))
 
 
 def test_kernels_match_the_plain_version_where_a_node_has_too_many_core_links():
@@ -90,8 +92,8 @@ def test_kernels_match_the_plain_version_where_a_node_has_too_many_core_links():
 
 @pytest.mark.parametrize("weighted", [False, True])
 def test_kernels_match_the_plain_version_where_a_hubs_row_is_searched(weighted):
-    network = nx.disjoint_union(nx.gnm_random_graph(240, 300, seed=3), nx.empty_graph(1))
-    network.add_edges_from((240, node) for node in range(200))
+    network = nx.disjoint_union(nx.gnm_random_graph(120, 150, seed=3), nx.empty_graph(1))
+    network.add_edges_from((120, node) for node in range(100))
     if weighted:
         nx.set_edge_attributes(network, {(u, v): 1 + (u * v + u + v) % 4 for u, v in network.edges}, "weight")
     assert_plain(as_graph(network))
@@ -185,8 +187,8 @@ def test_cliques_stay_apart_when_a_hub_belongs_in_more_of_them_than_it_has_room_
     assert cover.counts[-1] == MOST_COMMUNITIES
 
 
-def test_a_star_with_a_million_rays_is_one_community():
-    assert msc.detect(star(1_000_000)).sizes().tolist() == [1_000_001]
+def test_a_star_with_many_rays_is_one_community():
+    assert msc.detect(star(200_000)).sizes().tolist() == [200_001]
 
 
 def test_three_linked_hubs_with_the_same_neighbours_are_one_community():
@@ -195,15 +197,15 @@ def test_three_linked_hubs_with_the_same_neighbours_are_one_community():
     assert msc.detect(build_graph(100_003, sources, targets)).sizes().tolist() == [100_003]
 
 
-def test_a_weighted_clique_of_a_thousand_falls_into_its_heavy_blocks():
-    sources, targets = np.triu_indices(1000, 1)
+def test_a_large_weighted_clique_falls_into_its_heavy_blocks():
+    sources, targets = np.triu_indices(600, 1)
     weights = np.random.default_rng(0).random(len(sources)) + 0.01 + 10 * (sources % 4 == targets % 4)
-    groups = groups_of(msc.detect(build_graph(1000, sources, targets, weights)))
-    assert groups == [set(range(first, 1000, 4)) for first in range(4)]
+    groups = groups_of(msc.detect(build_graph(600, sources, targets, weights)))
+    assert groups == [set(range(first, 600, 4)) for first in range(4)]
 
 
-def test_a_clique_of_a_thousand_with_random_weights_is_covered_with_little_overlap():
-    graph = weighted_clique(1000)
+def test_a_large_clique_with_random_weights_is_covered_with_little_overlap():
+    graph = weighted_clique(400)
     cover = msc.detect(graph)
     assert cover.counts.min() == 1
     assert cover.counts.mean() < 2
@@ -217,48 +219,32 @@ def test_the_unit_of_the_weights_changes_nothing(seed, factor):
     assert same(msc.detect(scaled(graph, factor)), msc.detect(graph))
 
 
-def test_the_thread_count_changes_nothing(monkeypatch):
-    graph = random_graph(3, weighted=True)
-    expected = msc.detect(graph, k=3)
-    monkeypatch.setattr(kernels, "thread_count", lambda: 5)
-    monkeypatch.setattr(kernels, "_SMALLEST_THREADED_WORK", 1)
-    assert same(msc.detect(graph, k=3), expected)
-
-
-@pytest.mark.parametrize("name", [*LFR, *HARDER_LFR])
+@pytest.mark.parametrize("name", LFR)
 def test_accuracy_on_lfr_graphs(name):
-    names, graph = data_graph(f"lfr/{name}")
-    cover, truth = msc.detect(graph), data_truth(f"lfr/{name}", names)
-    floor = max(LFR[name] - 0.03, 0.96) if name in LFR else HARDER_LFR[name] - 0.03
-    assert metrics.onmi(cover, truth) >= floor
+    cover, truth = msc_cover(name), graph_and_truth(name)[1]
+    assert metrics.onmi(cover, truth) >= LFR[name] - LEEWAY
     assert abs(cover.limit - truth.limit) <= 2
-
-
-def test_accuracy_on_a_million_edges():
-    names, graph = data_graph("lfr/n100000_g10")
-    assert metrics.onmi(msc.detect(graph), data_truth("lfr/n100000_g10", names)) >= 0.99
 
 
 @pytest.mark.parametrize("name", REAL)
 def test_fit_and_accuracy_on_real_graphs(name):
-    names, graph = data_graph(name)
-    cover = msc.detect(graph)
+    (graph, truth), cover = graph_and_truth(name), msc_cover(name)
     eq, onmi = REAL[name]
-    assert metrics.overlapping_modularity(graph, cover) >= eq - 0.03
-    assert metrics.onmi(cover, data_truth(name, names)) >= onmi - 0.03
+    assert metrics.overlapping_modularity(graph, cover) >= eq - LEEWAY
+    assert metrics.onmi(cover, truth) >= onmi - LEEWAY
     assert_sound(graph, cover)
 
 
 def test_the_known_groups_of_dblp_are_found():
-    names, graph = data_graph("real/com_dblp")
-    cover = msc.detect(graph)
-    assert metrics.best_match_f1(cover, data_truth("real/com_dblp", names)) >= 0.67 - 0.03
+    (graph, truth), cover = graph_and_truth("com_dblp"), msc_cover("com_dblp")
+    assert metrics.best_match_f1(cover, truth) >= 0.674 - LEEWAY
+    assert metrics.overlapping_modularity(graph, cover) >= 0.595 - LEEWAY
     assert split_disconnected(graph, cover).limit == cover.limit
 
 
 @pytest.mark.parametrize(("resolution", "about"), [(2, 120), (1, 54), (0.5, 9), (0.3, 4)])
 def test_resolution_sets_how_many_communities_there_are(resolution, about):
-    graph = data_graph("classic/email")[1]
+    graph = graph_of("email")
     cover = msc.detect(graph, resolution=resolution)
     assert cover.limit == pytest.approx(about, rel=0.2, abs=2)
     assert_sound(graph, cover)

@@ -2,14 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.msc.camps import join_camps
 from graphdb_comm.core.cover import cover_from_labels
 from tests.algorithms.array_graphs import as_graph, groups_of
 from tests.algorithms.msc_graphs import same, scaled, union
-from tests.algorithms.test_msc import REAL
-from tests.shared_data import data_graph, data_truth
+from tests.algorithms.reference import graph_of
 
 
 def halved_camps(camps=3):
@@ -66,19 +64,8 @@ def test_triangles_that_only_share_a_node_stay_apart():
     assert groups_of(msc.detect(graph)) == [{0, 1, 2}, {2, 3, 4}, {4, 5, 6}]
 
 
-def test_real_graphs_gain_accuracy_and_keep_their_fit():
-    accuracy = []
-    for name, (eq, onmi) in REAL.items():
-        names, graph = data_graph(name)
-        cover = msc.detect(graph)
-        accuracy.append(metrics.onmi(cover, data_truth(name, names)))
-        assert metrics.overlapping_modularity(graph, cover) >= eq - 0.03
-        assert accuracy[-1] >= onmi - 0.03
-    assert np.mean(accuracy) > 0.5
-
-
 @pytest.mark.parametrize("name", ["n1000_g0", "n1000_g50", "n5000_g20_om4"])
 def test_lfr_graphs_have_no_camps(name):
-    graph = data_graph(f"lfr/{name}")[1]
+    graph = graph_of(name)
     cover = msc.calibrated(graph)
     assert same(join_camps(graph, cover), cover)

@@ -22,6 +22,7 @@ SMALL_COMPONENT = 100  # a component with under one in this many of the linked n
 ROUND_SHARE_PER_EDGE = 1e-6
 MOST_ROUND_SHARE = 0.25
 HOPELESS_EQ_LOSS = 0.05  # this far below its best, EQ is past its peak
+FINER = 2  # times the resolution, for the Settle after dividing, which would otherwise undo it
 
 Pairing = Callable[[Graph, Cover, np.ndarray], Pairs]
 
@@ -61,7 +62,11 @@ def with_count(k: int | Literal["auto"], graph: Graph, cover: Cover, resolution:
     cover = split_disconnected(graph, coarsen(graph, cover, k, resolution=resolution))
     if k == "auto":
         return cover
-    # Settle may have cut pieces off. A linked pair of connected communities is connected if nothing settles after.
+    if (divided := divide_to(k, graph, cover)) is not cover:
+        calibration = Calibration(graph, divided, resolution=FINER * resolution)
+        calibration.settle(np.arange(graph.node_count))
+        cover = split_disconnected(graph, calibration.mutable.cover())
+    # Settle may have emptied some, or cut pieces off. Merging and dividing keep communities connected.
     cover = split_disconnected(graph, divide_to(k, graph, merged_to(k, graph, cover, None, None)))
     found = np.count_nonzero(_counted(cover, _counting_nodes(graph), cover.limit))
     if found < k:
