@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import logging
 import random
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import igraph
@@ -22,6 +23,7 @@ from graphdb_comm.runtime.progress import log
 from tests.shared_data import DATA, data_graph, data_truth
 
 REPRODUCED_WITHIN = 0.02  # of Q
+RESOLUTIONS = [2.0**power for power in range(-6, 15)]
 
 REAL_WITH_TRUTH = [
     "classic/karate",
@@ -73,6 +75,11 @@ class Dataset(NamedTuple):
     def truth(self) -> Cover:
         return data_truth(self.path, self.names)
 
+    def scorer(self, score: Callable[[Cover, Cover], float] = metrics.onmi) -> Callable[[Cover], float]:
+        """Score over the nodes that the truth places, as `evaluate` does."""
+        truth = self.truth
+        return lambda cover: score(metrics.within_truth(cover, truth), truth)
+
 
 @functools.cache
 def dataset(path: str) -> Dataset:
@@ -91,8 +98,25 @@ def as_cover(clustering: igraph.VertexClustering) -> Cover:
 
 
 def leiden(graph: Graph) -> Cover:
-    random.seed(0)  # igraph draws from this generator
-    return as_cover(as_igraph(graph).community_leiden("modularity", weights="weight", n_iterations=2))
+    """As it comes: resolution 1 and two iterations."""
+    return next(_leiden_runs(graph, [1]))
+
+
+def best_leiden(graph: Graph, score: Callable[[Cover], float]) -> Cover:
+    """At the resolution that scores best."""
+    return max(_leiden_runs(graph, RESOLUTIONS), key=score)
+
+
+def best_leiden_q(graph: Graph) -> float:
+    """The highest of ten runs of twenty iterations."""
+    return max(metrics.modularity(graph, cover) for cover in _leiden_runs(graph, [1] * 10, iterations=20))
+
+
+def _leiden_runs(graph: Graph, resolutions: list[float], iterations: int = 2) -> Iterator[Cover]:
+    peer = as_igraph(graph)
+    for run, resolution in enumerate(resolutions):
+        random.seed(resolutions[:run].count(resolution))  # igraph draws from this generator
+        yield as_cover(peer.community_leiden("modularity", "weight", resolution, n_iterations=iterations))
 
 
 def count(cover: Cover) -> int:
@@ -112,48 +136,44 @@ def verdict(reproduced: bool) -> str:
 
 
 def side_by_side() -> Rows:
-    yield ["graph", "score", "MSC", "CBCD", "BNCSA", "expansion", "Leiden"]
+    yield ["graph", "score", "MSC", "CBCD", "BNCSA", "expansion", "Leiden", "Leiden, tuned"]
     cases = [(path, "ONMI", metrics.onmi) for path in [*REAL_WITH_TRUTH, "lfr/n5000_g50", "lfr/n100000_g10"]]
-    for path, name, score in [*cases, ("real/com_dblp", "F1", metrics.best_match_f1)]:
+    for path, name, measure in [*cases, ("real/com_dblp", "F1", metrics.best_match_f1)]:
         data = dataset(path)
-        graph, plain, truth = data.graph, data.graph.unweighted(), data.truth
-        covers = msc.detect(graph), cbcd.detect(plain), bncsa.detect(plain), expansion.detect(graph), leiden(graph)
-        yield [data.title, name, *(f"{score(cover, truth):.2f} ({count(cover):,})" for cover in covers)]
+        graph, plain, score = data.graph, data.graph.unweighted(), data.scorer(measure)
+        own = msc.detect(graph), cbcd.detect(plain), bncsa.detect(plain), expansion.detect(graph)
+        covers = *own, leiden(graph), best_leiden(graph, score)
+        yield [data.title, name, *(f"{score(cover):.2f} ({count(cover):,})" for cover in covers)]
 
 
 def msc_lfr() -> Rows:
-    yield ["graph", "true communities", "found", "ONMI", "Leiden's ONMI"]
+    yield ["graph", "true communities", "found", "ONMI", "Leiden", "Leiden, tuned"]
     names = [f"n{nodes}_g{overlap}" for nodes in (1000, 5000) for overlap in range(0, 60, 10)]
     for name in [*names, "n5000_g20_mu30", "n5000_g20_om4", "n100000_g10"]:
         data = dataset(f"lfr/{name}")
-        cover, truth = msc.detect(data.graph), data.truth
-        yield [name, count(truth), count(cover), metrics.onmi(cover, truth), metrics.onmi(leiden(data.graph), truth)]
+        cover, score = msc.detect(data.graph), data.scorer()
+        covers = cover, leiden(data.graph), best_leiden(data.graph, score)
+        yield [name, count(data.truth), count(cover), *map(score, covers)]
 
 
 def msc_real() -> Rows:
-    yield ["graph", "EQ", "ONMI", "true `k`", "ONMI with it", 'EQ, `k="auto"`', "Leiden's Q", "Leiden's ONMI"]
+    yield ["graph", "EQ", 'EQ, `k="auto"`', "ONMI", "true `k`", "ONMI with it", "Leiden's ONMI", "Leiden's, tuned"]
     for data in map(dataset, REAL_WITH_TRUTH):
-        graph, truth = data.graph, data.truth
-        cover, peer = msc.detect(graph), leiden(graph)
-        yield [
-            data.title,
-            metrics.overlapping_modularity(graph, cover),
-            metrics.onmi(cover, truth),
-            count(truth),
-            metrics.onmi(msc.detect(graph, k=count(truth)), truth),
-            metrics.overlapping_modularity(graph, msc.detect(graph, k="auto")),
-            metrics.modularity(graph, peer),
-            metrics.onmi(peer, truth),
-        ]
+        graph, k, score = data.graph, count(data.truth), data.scorer()
+        cover = msc.detect(graph)
+        fits = (metrics.overlapping_modularity(graph, found) for found in (cover, msc.detect(graph, k="auto")))
+        others = msc.detect(graph, k=k), leiden(graph), best_leiden(graph, score)
+        yield [data.title, *fits, score(cover), k, *map(score, others)]
 
 
 def cbcd_modularity() -> Rows:
-    yield ["graph", "`min_degree`, `k`", "paper's Q", "measured Q", "reproduced", "Q with no options", "Leiden's Q"]
+    yield ["graph", "`min_degree`, `k`", "paper's Q", "measured Q", "reproduced", "no options", "Leiden", "tuned"]
 
     def row(data: Dataset, options: str, paper: float, cover: Cover) -> list[object]:
         graph = data.graph.unweighted()
         measured, *others = (metrics.modularity(graph, found) for found in (cover, cbcd.detect(graph), leiden(graph)))
-        return [data.title, options, f"{paper:g}", measured, verdict(measured >= paper - REPRODUCED_WITHIN), *others]
+        outcome = verdict(measured >= paper - REPRODUCED_WITHIN)
+        return [data.title, options, f"{paper:g}", measured, outcome, *others, best_leiden_q(graph)]
 
     for name, min_degree, k, paper in CBCD_PAPER:
         data = dataset(f"classic/{name}")
@@ -201,12 +221,12 @@ def expansion_overlap() -> Rows:
 TABLES = [side_by_side, msc_lfr, msc_real, cbcd_modularity, cbcd_camps, bncsa_modularity, expansion_overlap]
 
 
-def main() -> None:
+def regenerate(tables: list[Callable[[], Rows]]) -> None:
     if not DATA.is_dir():
         raise SystemExit(f"There is no folder {DATA}. Set GRAPHDB_COMM_DATA to the one with the reference graphs.")
-    log.setLevel(logging.ERROR)  # some graphs have more true groups than MSC's k can reach
-    fill(DOCS / "algorithms.md", {table.__name__: table() for table in TABLES})
+    log.setLevel(logging.ERROR)  # some graphs have more components than true groups
+    fill(DOCS / "algorithms.md", {table.__name__: table() for table in tables})
 
 
 if __name__ == "__main__":
-    main()
+    regenerate(TABLES)
