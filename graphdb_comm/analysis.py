@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
 from graphdb_comm.files import read_changes, read_events
@@ -151,7 +152,10 @@ class Analysis:
             given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
             named.database.loaded_labels.update(given["labels"])
             named.database.loaded_types.update(given["types"])
-            Analysis(replace(named, given=given)).detect(wait=wait)
+            first = replace(named, given=given)
+            detect.detect(
+                first, Method(), write=True, overwrite=False, link=None, levels=True, wait=wait, may_be_empty=True
+            )
         weighted = named.finished().selection.weight is not None
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
             id = None if batch_id is None else f"{batch_id}/{number}"
@@ -192,16 +196,17 @@ class Analysis:
         """
         return self.result().levels
 
-    def events(self, since: int = 0, *, level: Level = 0) -> pd.DataFrame:
+    def events(self, since: int = 0, *, level: Level = 0, last: int | None = None) -> pd.DataFrame:
         """What has happened after version `since`: version, at, kind, community, other, size, gained and lost.
 
         The kinds are born, died, merged, split, grew and shrank. `other` is a split's parent or a merge's heir.
+        `last` keeps only that many of the latest.
 
         >>> _ = friends.apply([("yan", "zoe")])
         >>> friends.events()[["kind", "community", "size"]].values.tolist()
         [['born', 2, 2]]
         """
-        return listings.events(self._named, since, level)
+        return listings.events(self._named, since, level, last)
 
     def result(self) -> Result:
         """The stored communities with the whole graph as it is now, for scores, files and conversions.

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import neo4j
 
@@ -20,15 +20,9 @@ from graphdb_comm.store import loading
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.load_plan import FULL_ID, plan_load
 from graphdb_comm.store.migrations import current_format
-from graphdb_comm.store.selection import (
-    DEFAULT_KEY,
-    DEFAULT_LABEL,
-    DEFAULT_TYPE,
-    Scope,
-    Selection,
-    as_names,
-    properties_of,
-)
+from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names, properties_of
+from graphdb_comm.store.selection_keywords import selection_fields
 from graphdb_comm.store.state import read_states
 from graphdb_comm.store.statements import quoted
 
@@ -164,36 +158,47 @@ class Database:
         *,
         label: str | Iterable[str] | None = None,
         relationship: str | Iterable[str] | None = None,
-        weight: str | _Default | None = _Default.AS_STORED,
-        key: str | _Default | None = _Default.AS_STORED,
+        weight: str | Mapping[str, str | float] | _Default | None = _Default.AS_STORED,
+        key: str | Mapping[str, str] | _Default | None = _Default.AS_STORED,
         query: str | None = None,
-        via: str | None = None,
+        via: str | Iterable[str] | None = None,
+        through: str | Iterable[str] | None = None,
+        max_shared: int | None = None,
+        similarity: Literal["count", "jaccard", "cosine", "resource_allocation"] | None = None,
+        top_k: int | None = None,
+        where: str | None = None,
+        link_where: str | None = None,
+        caption: str | Iterable[str] | None = None,
     ) -> Analysis:
         """The analysis whose communities stand in the node property `name`. Nothing is read or written yet.
 
-        `label` and `relationship` select the graph, by default all of it. `weight` is a relationship property, by
-        default `weight`; None ignores weights. `key` is the property that names a node, by default `id`; with None,
-        nodes go by their element id. `via` links nodes that share a neighbour with that label. `query` is Cypher that
-        returns the links as source, target and weight. `detect` stores the choice, so later jobs need only the name.
+        `label` and `relationship` select the graph, by default all of it. `where` and `link_where` narrow it, by a
+        condition in Cypher on the node `n` or the relationship `r`.
+
+        `weight` is a relationship property, by default `weight`, or a property or number for each type; None ignores
+        weights. `key` is the property that names a node, by default `id`, or one for each label; with None, nodes go
+        by their element id. `caption` names the properties to show them by.
+
+        `via` links nodes that share a node with that label, which they may reach `through` one more. `max_shared`
+        leaves out shared nodes with more members, `similarity` weighs the links, and `top_k` keeps each node's
+        strongest. `query` is Cypher that returns the links as source, target and weight.
+
+        `detect` stores the choice, so later jobs need only the name.
 
         >>> db.analysis("unweighted", label="Person", weight=None).detect().summary()["total_weight"]
         7.0
         """
         quoted(name, "name")
-        given: dict[str, Any] = {}
-        for part, names, kind in (("labels", label, "label"), ("types", relationship, "relationship type")):
-            if names is not None:
-                given[part] = as_names(names, kind)
-        for part, property in (("weight", weight), ("key", key)):
-            if property is not _Default.AS_STORED:
-                given[part] = None if property is None else as_names([property], part)[0]
-        if via is not None:
-            (given["via"],) = as_names([via], "label")
-        if query is not None:
-            if not isinstance(query, str) or not query.strip():
-                raise InputError("The query must be Cypher that returns source, target and weight.")
-            given["query"] = query
-        return Analysis(NamedAnalysis(self._open, name, given))
+        optional = {
+            **{"label": label, "relationship": relationship, "where": where, "link_where": link_where},
+            **{"query": query, "via": via, "through": through, "caption": caption},
+            **{"max_shared": max_shared, "similarity": similarity, "top_k": top_k},
+        }
+        keywords: dict[str, Any] = {part: value for part, value in optional.items() if value is not None}
+        keywords |= {
+            part: value for part, value in (("weight", weight), ("key", key)) if value is not _Default.AS_STORED
+        }
+        return Analysis(NamedAnalysis(self._open, name, selection_fields(keywords)))
 
     def analyses(self) -> list[str]:
         """The names of the analyses in the database.

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.algorithms.registry import AlgorithmOptions
-from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.files.keywords import read_edges, split_read_keywords
 from graphdb_comm.files.options import ReadKeywords
@@ -44,7 +43,6 @@ def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options:
     with clock.stage("read"):
         source = _source_of(data, reading)
     with clock.stage("detect"):
-        warn_if_few_triangles(source.graph)
         values = source.node_property(method.known_property) if method.known_property else None
         extra = None if values is None else np.fromiter(values, object, len(values))
         cover, built = method.run_with_levels(source.graph, source.names, extra, levels=levels)

@@ -7,5 +7,5 @@ CALL () {
   OPTIONAL MATCH (n) WHERE elementId(n) = $page.ids[i]
   RETURN collect(CASE WHEN {{n_name}} = $page.names[i] THEN null ELSE i END) AS gone
 }
-RETURN gone, [r IN locked | [elementId(r), elementId(startNode(r)), elementId(endNode(r)), {{r_weight}}]] AS links,
+RETURN gone, [r IN locked | [elementId(r), elementId(startNode(r)), elementId(endNode(r)), type(r), {{r_weight}}]] AS links,
        COLLECT { MATCH ()-[r{{types}}]->() WITH r LIMIT 20 RETURN {{r_weight}} } AS sample

@@ -1,2 +1,2 @@
 OPTIONAL MATCH (n) WHERE elementId(n) = $id
-RETURN COUNT { (n)-[{{types}}]-() } AS degree
+RETURN COUNT { {{pattern}} } AS degree

@@ -1,19 +1,18 @@
 // Some nodes with their links, what their neighbours hold, and the summaries of all their communities.
 CALL () {
   UNWIND $page.ids AS id
-  MATCH (n) WHERE elementId(n) = id AND CASE WHEN {{n_is_selected}} THEN true END
+  MATCH (n) WHERE elementId(n) = id
   RETURN n
   UNION
-  UNWIND $page.keys AS key
-  // Placed nodes, which the index on the key and the community holds.
-  MATCH (n{{indexed_labels}}) WHERE {{n_any_key}} = key AND n.{{primary}} IS NOT NULL AND {{n_is_users}}
-  RETURN n
+  // By key, among the placed nodes: the index on the key and the community holds those.
+  {{find_placed}}
 }
+WITH n WHERE CASE WHEN {{n_is_selected}} THEN true END
 WITH collect(n) AS nodes
 CALL (nodes) {
   UNWIND range(0, size(nodes) - 1) AS i
   WITH i, nodes[i] AS n
-  MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_is_selected}} THEN true END
+  MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
   WITH i, r, m LIMIT $page.limit
   RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
          collect(endNode(r) = m) AS outgoing, collect(DISTINCT m) AS others

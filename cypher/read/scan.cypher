@@ -8,22 +8,23 @@ CALL (nodes) {
   UNWIND range(0, size(nodes) - 1) AS i
   WITH all_start_inside, nodes[i] AS n, i < $size AS counts
   CALL (n) {
-    MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_is_selected}} THEN true END
+    MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
     WITH m = n AS is_loop, coalesce({{r_weight}}, 1.0) AS weight, coalesce(m.{{salt}}, 1.0) AS salt
     WITH is_loop, CASE WHEN is_loop THEN 0.0 WHEN 0 <= weight <= $heaviest THEN weight * salt END AS term
     RETURN count(*) AS outgoing, count(CASE WHEN is_loop THEN true END) AS loops, count(term) AS good, sum(term) AS mix
   }
-  WITH n, counts, mix, n.{{seen}} AS seen, outgoing - good AS bad, outgoing - 2 * loops + CASE
-    WHEN all_start_inside THEN COUNT { (n)<-[{{types}}]-() }
-    ELSE COUNT { (n)<-[{{types}}]-(m) WHERE CASE WHEN {{m_is_selected}} THEN true END }
-  END AS links
+  CALL (n, all_start_inside) {
+    WITH n WHERE NOT all_start_inside
+    MATCH (n)<-[r{{types}}]-(m) WHERE CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
+    RETURN count(*) AS incoming
+  }
+  WITH n, counts, mix, n.{{seen}} AS seen, outgoing - good AS bad,
+       outgoing - 2 * loops + CASE WHEN all_start_inside THEN COUNT { (n)<-[{{types}}]-() } ELSE incoming END AS links
   RETURN count(CASE WHEN counts THEN seen END) AS placed, sum(CASE WHEN counts THEN seen[1] END) AS volume,
          sum(CASE WHEN counts THEN bad END) AS bad, min(CASE WHEN bad > 0 THEN elementId(n) END) AS at_bad,
          collect(CASE
            WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
-           WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2]
-                AND n.{{primary}} IS :: INTEGER NOT NULL AND n.{{salt}} IS :: FLOAT NOT NULL
-                AND (NOT $has_levels OR {{n_levels}} IS NOT NULL) THEN null
+           WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2] AND {{n_is_intact}} THEN null
            ELSE elementId(n)
          END) AS changed
 }

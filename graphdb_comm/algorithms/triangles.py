@@ -1,32 +1,27 @@
-"""The algorithms rely on triangles: a warning for graphs that have hardly any."""
+"""The algorithms rely on triangles: whether a graph has hardly any."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.runtime.progress import log
 
 _SAMPLED_LINKS = 300
 _FEWEST_LINKS = 10
 _LEAST_SHARE = 0.02
 
 
-def warn_if_few_triangles(graph: Graph) -> None:
+def has_few_triangles(graph: Graph) -> bool:
     if graph.edge_count < _FEWEST_LINKS:
-        return
+        return False
     positions = np.unique(np.linspace(0, len(graph.neighbours) - 1, _SAMPLED_LINKS).astype(np.int64))
     nodes = np.searchsorted(graph.offsets, positions, "right") - 1
     closed = 0
     for node, other in zip(nodes, graph.neighbours[positions], strict=True):
         closed += common_neighbours(graph, node, other) > 0
         if closed >= _LEAST_SHARE * len(positions):
-            return
-    log.warning(
-        "Hardly any links of this graph are in a triangle, and the algorithms rely on triangles. If it joins two kinds "
-        "of node, such as people and films, select one kind and link it through the other: --label Person --via Film "
-        "(via= in Python)."
-    )
+            return False
+    return True
 
 
 def common_neighbours(graph: Graph, node: int, other: int) -> int:

@@ -7,11 +7,12 @@ import logging
 import os
 import signal
 import sys
+from collections import Counter
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, NoReturn
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 import graphdb_comm as gdc
 
@@ -47,6 +48,17 @@ class _Commands(TyperGroup):
             message, path = usage.format_message(), (usage.ctx or ctx).command_path
             ending = "" if message.endswith((".", "?")) else "."
             _fail(f"{message}{ending} See: {path} --help", BAD_INPUT, ctx.meta["as_json"])
+
+
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Of a flag that takes one value, the parser would quietly keep the last."""
+        for flag, count in Counter(self.make_parser(ctx).parse_args(list(args))[2]).items():
+            if count > 1 and not flag.multiple and not getattr(flag, "is_flag", False):
+                raise typer.BadParameter(
+                    f"it is given {count} times, and takes one value", ctx, param_hint=flag.opts[0]
+                )
+        return super().parse_args(ctx, args)
 
 
 def new_app() -> typer.Typer:
@@ -104,7 +116,7 @@ def command(group: typer.Typer = app) -> Callable[[Callable[..., Output | None]]
 
         run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flags])  # type: ignore[attr-defined]
         run.__annotations__ = {p.name: p.annotation for p in flags}
-        group.command(function.__name__, help=function.__doc__)(run)
+        group.command(function.__name__, help=function.__doc__, cls=_Command)(run)
         return function
 
     return register

@@ -1,7 +1,7 @@
 """The groups of flags that commands share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -51,6 +51,12 @@ Level = Annotated[
         callback=_check_level,
     ),
 ]
+EachWeight = Annotated[
+    list[str] | None, text("The weight's property; or TYPE=PROPERTY or TYPE=NUMBER, repeated. [default: weight]")
+]
+EachKey = Annotated[
+    list[str] | None, text("The property that names a node, '' for none; or LABEL=PROPERTY, repeated. [default: id]")
+]
 Limit = Annotated[int | None, Option(min=0, help="Show at most this many rows.", metavar="N")]
 
 
@@ -98,11 +104,14 @@ class Selected(Named):
     key: Annotated[str | None, text("The property that names a node; '' for element ids. [default: id]")] = None
 
     def selection(self) -> dict[str, Any]:
-        if self.unweighted and self.weight:
+        return self._basics(self.weight, self.key)
+
+    def _basics(self, weight: Any, key: Any) -> dict[str, Any]:
+        if self.unweighted and weight:
             raise gdc.InputError("--weight and --unweighted contradict each other. Give one of them.")
         chosen = {"label": self.label or None, "relationship": self.relationship or None}
-        weight = {"weight": None} if self.unweighted else {"weight": self.weight} if self.weight else {}
-        return chosen | weight | ({} if self.key is None else {"key": self.key or None})
+        weighed = {"weight": None} if self.unweighted else {"weight": weight} if weight else {}
+        return chosen | weighed | ({} if key is None else {"key": key or None})
 
     def weight_column(self) -> dict[str, Any]:
         return {name: value for name, value in self.selection().items() if name == "weight"}
@@ -118,8 +127,37 @@ class Selected(Named):
 
 @dataclass
 class Projected(Selected):
-    via: Annotated[str | None, text("Link nodes that share a neighbour with this label.", "LABEL")] = None
+    weight: EachWeight = None  # type: ignore[assignment]
+    key: EachKey = None  # type: ignore[assignment]
+    caption: Annotated[list[str] | None, text("A property to show nodes by. [default: name, title or the like]")] = None
+    where: Annotated[str | None, text("A condition in Cypher on the node n; '' for none.", "CYPHER")] = None
+    link_where: Annotated[str | None, text("A condition in Cypher on the relationship r.", "CYPHER")] = None
+    via: Annotated[list[str] | None, text("Link nodes that share a node with this label. Repeat it.", "LABEL")] = None
+    through: Annotated[list[str] | None, text("Reach the shared nodes over one with this label.", "LABEL")] = None
+    max_shared: Annotated[int | None, text("Leave out shared nodes with more members; 0 for no limit.", "N")] = None
+    similarity: Annotated[str | None, text("count, jaccard, cosine or resource_allocation. [default: count]")] = None
+    top_k: Annotated[int | None, text("Keep each node's strongest links; 0 for all.", "N")] = None
     query: Annotated[str | None, text("Cypher that returns the links: source, target, weight.", "CYPHER")] = None
 
     def selection(self) -> dict[str, Any]:
-        return super().selection() | {"via": self.via, "query": self.query}
+        plain = {name: value for name, value in given(self).items() if name in Projected.__annotations__}
+        plain = {name: value for name, value in plain.items() if name not in ("weight", "key") and value != []}
+        weight, key = _one_or_each("--weight", self.weight, _number_or_name), _one_or_each("--key", self.key, str)
+        return plain | self._basics(weight, key)
+
+
+def _one_or_each(flag: str, values: list[str] | None, read: Callable[[str], Any]) -> Any:
+    """One name, or a mapping from repeated NAME=VALUE."""
+    if not values or (len(values) == 1 and "=" not in values[0]):
+        return values[0] if values else None
+    each = {name: read(value) for name, is_pair, value in (text.partition("=") for text in values) if is_pair}
+    if len(each) < len(values):
+        raise gdc.InputError(f"{flag} is given {len(values)} times. Give it once, or as NAME=VALUE once for each name.")
+    return each
+
+
+def _number_or_name(value: str) -> float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(value) if value[:1] in "+-.0123456789" else value
+    return value

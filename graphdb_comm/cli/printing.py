@@ -1,5 +1,6 @@
 """Results as text for people."""
 
+import re
 from collections import Counter
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
@@ -30,10 +31,20 @@ def _shown(name: str, value: Any) -> str:
     return f"{datetime.fromisoformat(value).astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if is_time else cell(value)
 
 
+def _by_caption(row: dict[str, Any]) -> dict[str, Any]:
+    """The caption comes first, and takes the place of an element id."""
+    if "caption" not in row or "node" not in row:
+        return row
+    rest = {name: value for name, value in row.items() if name not in ("node", "caption")}
+    is_element_id = isinstance(row["node"], str) and re.fullmatch(r"\d+:[0-9a-f-]{36}:\d+", row["node"])
+    key = "" if is_element_id else f" ({row['node']})"
+    return {"node": row["node"] if row["caption"] is None else f"{row['caption']}{key}", **rest}
+
+
 def table(rows: list[dict[str, Any]], limit: int | None = None) -> str:
     from rich.cells import cell_len
 
-    shown = rows[:limit]
+    shown = [_by_caption(row) for row in rows[:limit]]
     columns = []
     for name in shown[0] if shown else ():
         cells = [name, *(_shown(name, row[name]) for row in shown)]

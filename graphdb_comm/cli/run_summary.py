@@ -54,8 +54,9 @@ def run_summary(
         said = (
             f"Wrote the property {analysis.name!r} to {counted(data['nodes_written'], 'node')} of {place}."
             if data["nodes_written"]
-            else f"Nothing has changed, so 0 nodes were written: {analysis.name!r} is up to date on {place}."
+            else f"No community has changed, so 0 nodes were written: {analysis.name!r} is up to date on {place}."
         )
+        said += " Each membership is also an IN_COMMUNITY relationship." * status["link"]
         if data["communities"] or data["nodes_written"]:
             lines += [f"{said} In Cypher, try:", "", *(f"  {line}" for line in data["query"].splitlines())]
     return Output(data, "\n".join(lines).rstrip())

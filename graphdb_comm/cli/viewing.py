@@ -76,13 +76,14 @@ def communities(
 def events(
     *,
     since: Annotated[int, Option(min=0, help="Only those after this version.", metavar="VERSION")] = 0,
+    last: Annotated[int | None, Option(min=0, help="Only this many of the latest.", metavar="N")] = None,
     level: Level = None,
     limit: Limit = None,
     where: Named,
 ) -> Output:
     """List what has happened to the communities, the oldest first."""
     with where.open() as analysis:
-        return listing("events", analysis.events(since, **level_of(level)), limit)
+        return listing("events", analysis.events(since, last=last, **level_of(level)), limit)
 
 
 @command()

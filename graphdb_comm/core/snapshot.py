@@ -11,10 +11,10 @@ import numpy as np
 
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.kernels import offsets_of, positions_in
+from graphdb_comm.core.kernels import offsets_of, positions_in, sum_by
 
-# Columns of a fingerprint.
-LINKS, STRENGTH, MIX = 0, 1, 2
+# Columns of a fingerprint. Only an analysis with `via` stores the last.
+LINKS, STRENGTH, MIX, SHARED = range(4)
 # Relative. Sums of the same weights in another order differ by far less.
 DRIFT = 1e-11
 HEAVIEST = 1e150  # sums and products of such weights stay finite
@@ -53,7 +53,7 @@ class Placements(NamedTuple):
         """Of nodes that hold nothing."""
         nothing = np.zeros(0, np.int64), np.zeros(0)
         return Placements(
-            np.zeros(count, np.int64), *nothing, np.zeros(count), np.zeros((count, 3)), np.zeros(count, np.bool_)
+            np.zeros(count, np.int64), *nothing, np.zeros(count), np.zeros((count, 4)), np.zeros(count, np.bool_)
         )
 
     @staticmethod
@@ -90,6 +90,27 @@ class Links(NamedTuple):
     sources: np.ndarray  # int32
     targets: np.ndarray
     weights: np.ndarray  # all 1 in an unweighted analysis
+
+
+class Incidence(NamedTuple):
+    """A row for each member and shared node that it reaches, sorted by both."""
+
+    members: np.ndarray  # int32
+    shared: np.ndarray  # int32, a position in `shared_ids`
+    weights: np.ndarray  # positive
+    shared_ids: Sequence[str]
+
+    @property
+    def member_counts(self) -> np.ndarray:
+        return np.bincount(self.shared, minlength=len(self.shared_ids))
+
+    def take(self, rows: np.ndarray) -> Incidence:
+        return Incidence(self.members[rows], self.shared[rows], self.weights[rows], self.shared_ids)
+
+    def mix(self, salt: np.ndarray) -> np.ndarray:
+        """For each member, a number that changes with what it shares and with whom. The scan works out the same."""
+        digest = np.sqrt(sum_by(self.shared, self.weights * np.maximum(salt, 1)[self.members], len(self.shared_ids)))
+        return sum_by(self.members, self.weights * digest[self.shared], len(salt))
 
 
 class Summary(NamedTuple):
@@ -148,6 +169,7 @@ class Snapshot:
     whole: bool  # every node is there, and loaded
     summaries: dict[int, Summary] = field(default_factory=dict)
     upper: dict[int, UpperSummary] = field(default_factory=dict)
+    incidence: Incidence | None = None  # what the links are projected from, under `via`
     recount: Recount | None = None
     scanned: bool = False  # it holds every node whose links have changed
     read_budget: float = math.inf  # nodes; a community with more unread members puts off choosing its parent

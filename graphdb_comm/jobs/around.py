@@ -13,6 +13,7 @@ from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.jobs.full_read import refuse_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.region import read_strengths
@@ -46,7 +47,7 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
             **options,
         )
         if not wanted.any():
-            return _member_frame(snapshot, graph, members)
+            return with_captions(_member_frame(snapshot, graph, members), scope, snapshot.nodes, members)
         view.widen(snapshot.nodes.element_ids[wanted].tolist())
 
 

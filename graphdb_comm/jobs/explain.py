@@ -9,18 +9,23 @@ import pandas as pd
 
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.snapshot import Placements, Snapshot, Summary
+from graphdb_comm.core.snapshot import Incidence, Placements, Snapshot, Summary
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.listings import level_number
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.results.communities import Level, stored_communities
 from graphdb_comm.results.explanation import Explanation
+from graphdb_comm.results.frames import records
+from graphdb_comm.store.captions import describe_nodes, read_captions
 from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.region import read_common_neighbours
+from graphdb_comm.store.scope import Scope
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest
 _LISTED_NEIGHBOURS = 10
+_LISTED_SHARED = 50
 
 
 def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
@@ -72,9 +77,34 @@ def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
                 [theirs.ids[first[row]] if theirs.counts[row] else None for row in compared], "Int64"
             ),
         }
-    ).sort_values("common", ascending=False, kind="stable", ignore_index=True)
-    shown = snapshot.nodes.names[[node]].tolist()[0]
-    return Explanation(shown, len(neighbours), strength, communities, closest.head(_LISTED_NEIGHBOURS))
+    ).sort_values("common", ascending=False, kind="stable")
+    closest = closest.head(_LISTED_NEIGHBOURS)
+    closest = with_captions(closest, scope, snapshot.nodes, neighbours[compared][closest.index]).reset_index(drop=True)
+    (shown,) = snapshot.nodes.names[[node]].tolist()
+    (caption,) = read_captions(scope, snapshot.nodes.element_ids[[node]]) if scope.captions else [None]
+    shared = None if snapshot.incidence is None else _shared(scope, snapshot, snapshot.incidence, node)
+    return Explanation(shown, len(neighbours), strength, communities, closest, caption, shared)
+
+
+def _shared(scope: Scope, snapshot: Snapshot, incidence: Incidence, node: int) -> pd.DataFrame:
+    """What the node shares with others, the rarest first."""
+    counts, own = incidence.member_counts, incidence.shared[incidence.members == node]
+    own = own[counts[own] > 1]
+    own = own[np.argsort(counts[own], kind="stable")]
+    rows = incidence.take(np.isin(incidence.shared, own[:_LISTED_SHARED]) & (incidence.members != node))
+    others = [rows.members[rows.shared == each][:_LISTED_NEIGHBOURS] for each in own[:_LISTED_SHARED]]
+    nodes = np.concatenate([np.zeros(0, np.int64), *others])
+    named = with_captions(pd.DataFrame({"node": snapshot.nodes.names[nodes]}), scope, snapshot.nodes, nodes)
+    shown = dict(zip(nodes.tolist(), (row.get("caption") or row["node"] for row in records(named)), strict=True))
+    frame = pd.DataFrame(
+        {
+            "shared": describe_nodes(scope, [incidence.shared_ids[each] for each in own[:_LISTED_SHARED]]),
+            "others": counts[own[:_LISTED_SHARED]] - 1,
+            "with": [[shown[other] for other in its.tolist()] for its in others],
+        }
+    )
+    frame.attrs["count"] = len(own)
+    return frame
 
 
 def _placements_at(snapshot: Snapshot, nodes: np.ndarray, level: int, top: int) -> Placements:

@@ -17,12 +17,15 @@ from graphdb_comm.live.restoring import restore, unplaced_nodes
 from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
+from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.attributes import read_attributes
+from graphdb_comm.store.captions import caption_properties, read_captions
 from graphdb_comm.store.nodes import read_nodes, read_strays
 from graphdb_comm.store.roster import read_roster
-from graphdb_comm.store.selection import DEFAULT_WEIGHT, Scope
+from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import DEFAULT_WEIGHT
 from graphdb_comm.store.state import AnalysisState
-from graphdb_comm.store.stored import read_captions, read_events
+from graphdb_comm.store.stored import read_events
 from graphdb_comm.store.whole import read_whole
 
 
@@ -33,7 +36,7 @@ def read_to_write(scope: Scope, state: AnalysisState | None) -> Snapshot:
         return snapshot
     is_short = int((snapshot.nodes.stored.counts > 0).sum()) != state.totals.nodes
     # Looking for strays reads every node of the database, so it waits for a sign that there are some.
-    if state.unfinished or state.selection != scope.selection or is_short:
+    if state.unfinished or state.selection.graph != scope.selection.graph or is_short:
         snapshot.strays = read_strays(scope)
     if len(unplaced := unplaced_nodes(snapshot)):
         restore(snapshot, unplaced, read_roster(scope, snapshot.nodes.names[unplaced]))
@@ -58,29 +61,43 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | N
     """The scope comes back without a key if none was asked for and `id` does not name the nodes."""
     snapshot = read_to_write(scope, state)
     refuse_bad_weights(snapshot.odd_weights)
-    key, nodes = scope.selection.key, snapshot.nodes
-    keyless = int((nodes.keyless_degree >= 0).sum())
-    without_key = replace(scope, selection=replace(scope.selection, key=None))
-    if key and (nodes.names[1:] == nodes.names[:-1]).any():
-        ((repeated, _),) = Counter(nodes.names.tolist()).most_common(1)
-        if "key" in analysis.given:
+    chosen, nodes = scope.selection, snapshot.nodes
+    # A query with no label is about the nodes that it returns.
+    counts = np.arange(len(nodes.names))
+    if chosen.query and not chosen.labels:
+        counts = np.union1d(snapshot.links.sources, snapshot.links.targets)
+    names, keyless = nodes.names[counts], int((nodes.keyless_degree[counts] >= 0).sum())
+    key = series(dict.fromkeys(key for _, key in chosen.keys), "or") or chosen.key
+
+    def rekeyed(**parts: Any) -> Scope:
+        other = replace(scope, selection=replace(chosen, **parts))
+        return replace(other, captions=caption_properties(other))
+
+    if key and (names[1:] == names[:-1]).any():
+        ((repeated, _),) = Counter(names.tolist()).most_common(1)
+        if len(chosen.labels) > 1 and chosen.keys and not chosen.qualified_keys:
+            log.info("Several labels have the key %r, so nodes go by their label and key, as LABEL:KEY.", repeated)
+            keys = tuple((label, chosen.key_of(label)) for label in chosen.labels)
+            return read_for_run(analysis, rekeyed(keys=keys, qualified_keys=True), state)
+        if "key" in analysis.given or chosen.keys:
             raise InputError(f"Several nodes have the {key} {repeated!r}. Choose a --key that is unique, or none.")
         log.warning("Several nodes have the %s %r, so nodes go by their element id. Choose a --key.", key, repeated)
-        return read_for_run(analysis, without_key, state)
-    if key and keyless == len(nodes.names) > 0 and "key" not in analysis.given:
-        log.info("No node has the property %r, so nodes go by their element id. To name them, give a --key.", key)
-        scope = without_key
+        return read_for_run(analysis, rekeyed(key=None), state)
+    if key and keyless == len(names) > 0 and "key" not in analysis.given and not chosen.keys:
+        scope = rekeyed(key=None)
+        shown = f" and are shown by {series(scope.captions, 'or')}" if scope.captions else ""
+        log.info(
+            "No node has the property %r, so nodes go by their element id%s. To name them, give a --key.", key, shown
+        )
     elif key and keyless:
         log.warning("%s nodes have no usable property %r, and go by their element id.", f"{keyless:,}", key)
 
-    weight, missing = scope.selection.weight, snapshot.odd_weights.missing
-    if missing:
-        tell = log.info if missing == len(snapshot.links.weights) and weight == DEFAULT_WEIGHT else log.warning
+    if missing := snapshot.odd_weights.missing:
+        is_usual = missing == len(snapshot.links.weights) and chosen.weight == DEFAULT_WEIGHT and not chosen.weights
+        counted = f"{missing:,} of {len(snapshot.links.weights):,}"
+        tell = log.info if is_usual else log.warning
         tell(
-            "%s of %s relationships have no %r, and count as 1.",
-            f"{missing:,}",
-            f"{len(snapshot.links.weights):,}",
-            weight,
+            "%s relationships have no %s, and count as 1.", counted, "weight" if chosen.weights else repr(chosen.weight)
         )
     return scope, snapshot
 

@@ -16,6 +16,7 @@ from graphdb_comm.core.snapshot import Nodes, Summary
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
 from graphdb_comm.results.communities import Level, checked_level, stored_communities
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, with_names
 from graphdb_comm.results.result import Result
@@ -24,7 +25,7 @@ from graphdb_comm.store.keys import as_stored
 from graphdb_comm.store.lease import holder_of
 from graphdb_comm.store.nodes import read_nodes, read_summaries
 from graphdb_comm.store.region import Region, RegionUnfit
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState, read_stored, state_from
 from graphdb_comm.store.stored import read_descent, read_events, read_listing, read_members, read_status
 from graphdb_comm.store.whole import read_whole
@@ -64,7 +65,8 @@ def memberships(analysis: NamedAnalysis, community: int | None, node: Any, level
                 f"The analysis {analysis.name!r} has no community {community}{where}. "
                 "The command `communities` lists them."
             )
-    return with_names(frame.reset_index(drop=True), _names(summaries))
+    frame = with_captions(with_names(frame, _names(summaries)), scope, nodes, cover.nodes[frame.index])
+    return frame.reset_index(drop=True)
 
 
 def _one_node(scope: Scope, name: Any) -> Nodes:
@@ -72,7 +74,9 @@ def _one_node(scope: Scope, name: Any) -> Nodes:
     nodes = None
     if is_plain(name):
         with suppress(RegionUnfit):
-            region.load_named([name])
+            if region.load_named([name]):
+                name = keys_by_caption(scope, [name]).get(name, name)
+                region.load_named([name])
             nodes = region.snapshot().nodes
     if nodes is None:
         nodes = read_nodes(scope)
@@ -97,11 +101,12 @@ def communities(analysis: NamedAnalysis, level: Level, changed_since: int | None
     return largest_first(frame[(changed_in > since) & (frame["size"] >= least)])
 
 
-def events(analysis: NamedAnalysis, since: int, level: Level) -> pd.DataFrame:
+def events(analysis: NamedAnalysis, since: int, level: Level, last: int | None) -> pd.DataFrame:
     since, state = _whole_number(since, "since is a version"), analysis.finished()
     # A level that a rebuild has removed still has its history.
     at = level_number(analysis, state, level) if level == "best" else checked_level(level, MOST_LEVELS - 1)
-    return event_frame(read_events(analysis.scope(state), since, at))
+    frame = event_frame(read_events(analysis.scope(state), since, at))
+    return frame if last is None else frame.tail(max(_whole_number(last, "last is a count"), 0)).reset_index(drop=True)
 
 
 def _whole_number(value: Any, what: str) -> int:
@@ -137,7 +142,13 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "graph": selection.describe(),
         "label": list(selection.labels),
         "relationship": list(selection.types),
-        **{name: getattr(selection, name) for name in ("weight", "key", "query", "via")},
+        "weight": dict(selection.weights) or selection.weight,
+        "key": dict(selection.keys) or selection.key,
+        "via": selection.via[0] if len(selection.via) == 1 else list(selection.via) or None,
+        "through": list(selection.through),
+        **{name: getattr(selection, name) for name in ("query", "where", "link_where", "max_shared", "top_k")},
+        "similarity": selection.similarity if selection.via else None,
+        "caption": list(state.captions),
         "algorithm": state.algorithm,
         "options": state.options,
         "link": state.link,
@@ -152,5 +163,5 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "unfinished": state.unfinished,
         "held_by": holder_of(stored) if stored.get("lease_until", 0) > now else None,
         "format": stored["format"],
-        "example_query": example_query(state.name, selection),
+        "example_query": example_query(state.name, selection, state.captions),
     }

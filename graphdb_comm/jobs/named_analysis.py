@@ -13,20 +13,27 @@ from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store import migrations, upkeep
+from graphdb_comm.store.captions import caption_properties
 from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.filters import filter_on
 from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.selection import Scope, Selection, require_existing, tokens
+from graphdb_comm.store.scope import Scope, require_existing, tokens
+from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.selection_keywords import check_together
 from graphdb_comm.store.state import AnalysisState, read_states, read_stored, state_from
+from graphdb_comm.store.statements import statement
 
 Wait = str | float | timedelta | None
-_SHAPE = ("labels", "types", "query", "via")
-_OPTION_OF = {"labels": "label", "types": "relationship"}
+_SHAPE = ("labels", "types", "query", "via", "through")
+_OPTION_OF = {"labels": "label", "types": "relationship", "weights": "weight", "keys": "key"}
 
 
 def _as_typed(part: str, value: Any) -> str:
     values = value if isinstance(value, tuple) else () if value is None else (value,)
+    shown = (f"{each[0]}={each[1]}" if isinstance(each, tuple) else repr(each) for each in values)
     option = _OPTION_OF.get(part, part)
-    return f"the {option} {', '.join(map(repr, values))}" if values else f"no {option}"
+    return f"the {option} {', '.join(shown)}" if values else f"no {option}{' by type' * (part == 'weights')}"
 
 
 @dataclass
@@ -102,16 +109,30 @@ class NamedAnalysis:
         if self._differences(base).keys() & _SHAPE:
             base = Selection()
         chosen = replace(base, **self.given)
-        if chosen.query and (chosen.via or chosen.types):
-            raise InputError("A query takes the place of relationship and via. Give either the query or those.")
+        if "weight" in self.given:
+            chosen = replace(chosen, weighs_shared=bool(chosen.via and chosen.weight))
+        if "key" in self.given:
+            chosen = replace(chosen, qualified_keys=chosen.qualified_keys and chosen.keys == base.keys)
+        check_together(chosen)
         if not state or chosen != state.selection:
-            labels, types = tokens(self.database.connection)
-            labels += sorted(self.database.loaded_labels.difference(labels))
-            require_existing([*chosen.labels, *([chosen.via] if chosen.via else [])], labels, "label")
-            require_existing(
-                chosen.types, types + sorted(self.database.loaded_types.difference(types)), "relationship type"
-            )
+            self._check_against_database(chosen)
         return chosen
+
+    def _check_against_database(self, chosen: Selection) -> None:
+        database = self.database
+        labels, types = tokens(database.connection)
+        labels += sorted(database.loaded_labels.difference(labels))
+        require_existing([*chosen.labels, *chosen.via, *chosen.through, *dict(chosen.keys)], labels, "label")
+        types += sorted(database.loaded_types.difference(types))
+        require_existing([*chosen.types, *dict(chosen.weights)], types, "relationship type")
+        for option, alias, condition in (("where", "n", chosen.where), ("link_where", "r", chosen.link_where)):
+            if condition:
+                try:
+                    database.connection.read(
+                        statement("schema/check_filter", {"filter": filter_on(alias, alias, condition)})
+                    )
+                except StatementError as error:
+                    raise InputError(f"{option} is no valid condition on `{alias}`. {error}") from error
 
     def as_selected(self, stored: AnalysisState | None) -> AnalysisState:
         """The stored state, which must exist and agree with what the caller has given."""
@@ -135,11 +156,20 @@ class NamedAnalysis:
 
     def scope(self, state: AnalysisState) -> Scope:
         extra = Method(state.algorithm, state.options).known_property
-        return Scope(self.database.connection, self.name, state.selection, state.indexed_labels, extra, state.levels)
+        return Scope(
+            self.database.connection,
+            self.name,
+            state.selection,
+            state.indexed_labels,
+            extra,
+            state.levels,
+            state.captions,
+        )
 
     def scope_for_run(self, state: AnalysisState | None, extra: str | None = None) -> Scope:
-        selection = self.selection_for_run(state)
-        labels = selection.labels or tuple(
-            label for label in tokens(self.database.connection)[0] if label != selection.via
+        chosen, connection = self.selection_for_run(state), self.database.connection
+        labels = chosen.labels or tuple(
+            label for label in tokens(connection)[0] if label not in chosen.via + chosen.through
         )
-        return Scope(self.database.connection, self.name, selection, labels, extra, bool(state and state.levels))
+        scope = Scope(connection, self.name, chosen, labels, extra, bool(state and state.levels))
+        return replace(scope, captions=caption_properties(scope))

@@ -8,7 +8,8 @@ from functools import cache
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.store.change_writer import NewNames
-from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Scope, Selection, as_names, tokens
+from graphdb_comm.store.scope import Scope, tokens
+from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
 
 
 def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewNames:

@@ -8,15 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import Placements
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.next_state import event_rows, next_state
+from graphdb_comm.jobs.node_names import keys_by_caption, looks_like_a_key
 from graphdb_comm.jobs.update_planner import UpdatePlanner
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch
+from graphdb_comm.store.captions import read_captions
 from graphdb_comm.store.keys import as_stored
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.writing import Writer
 
@@ -27,12 +31,15 @@ def sync(analysis: NamedAnalysis, names: Sequence[Any] | None, *, dry_run: bool,
         previous = analysis.as_selected(stored)
         scope = analysis.scope(previous)
         names = names and [as_stored(name, previous.totals.key_kind) for name in names]
+        if names and scope.captions:
+            key_of = keys_by_caption(scope, [name for name in names if not looks_like_a_key(scope, name)])
+            names = [key_of.get(name, name) for name in names]
         planner = UpdatePlanner(scope, previous, None, names, clock)
         plan = planner.plan()
         state = state_after(previous, planner, plan)
         with clock.stage("write"):
             written = Writer(scope, lease, plan, state).write(previous) if lease else 0
-    return update_of(planner, plan, previous, state, written, dry_run, clock)
+    return update_of(scope, planner, plan, previous, state, written, dry_run, clock)
 
 
 def state_after(previous: AnalysisState, planner: UpdatePlanner, plan: Plan) -> AnalysisState:
@@ -41,6 +48,7 @@ def state_after(previous: AnalysisState, planner: UpdatePlanner, plan: Plan) -> 
 
 
 def update_of(
+    scope: Scope,
     planner: UpdatePlanner,
     plan: Plan,
     previous: AnalysisState,
@@ -61,6 +69,7 @@ def update_of(
         version=previous.version if dry_run else state.version,
         dry_run=dry_run,
         seconds=clock.seconds(),
+        _captions=_captions(scope, plan) if scope.captions else None,
     )
 
 
@@ -73,3 +82,9 @@ def _moved(plan: Plan) -> list[tuple[Any, list[int], list[int]]]:
     names = plan.nodes.names[plan.moved].tolist()
     moved = list(zip(names, lists(plan.nodes.stored), lists(plan.placements), strict=True))
     return moved + [(stray.name, stray.ids, []) for stray in plan.strays]
+
+
+def _captions(scope: Scope, plan: Plan) -> list[str | None]:
+    """Of the moved nodes. One that the job has created has none."""
+    ids = [*plan.nodes.element_ids[plan.moved].tolist(), *(stray.element_id for stray in plan.strays)]
+    return read_captions(scope, ElementIds.plain([id or "" for id in ids]))

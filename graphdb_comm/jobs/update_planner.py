@@ -19,10 +19,11 @@ from graphdb_comm.live.restoring import unplaced_nodes
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.nodes import read_strays
+from graphdb_comm.store.projected_region import ProjectedRegion
 from graphdb_comm.store.region import Region, RegionUnfit
 from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.scan import recount, scan
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.stored import read_descendants
 
@@ -36,7 +37,10 @@ MOST_WAVES = 100
 
 
 class UpdatePlanner:
-    """Plans one update. With no `changes` and no `names`, it scans for what other programs have done."""
+    """Plans one update. With no `changes` and no `names`, it scans for what other programs have done.
+
+    `element_ids` are further nodes whose links have changed.
+    """
 
     def __init__(
         self,
@@ -45,11 +49,13 @@ class UpdatePlanner:
         changes: Sequence[Change] | None,
         names: Sequence[Any] | None,
         clock: Stopwatch,
+        element_ids: Sequence[str] = (),
     ) -> None:
         self._scope, self._state, self._clock = scope, state, clock
-        self._changes, self._names = changes or [], names
+        self._changes, self._names, self._element_ids = changes or [], names, element_ids
         self._method = Method(state.algorithm, state.options)
-        self._region = Region(scope)
+        self._most_nodes = int(max(SMALL_REGION, REGION_SHARE * state.totals.nodes))
+        self._region = ProjectedRegion(scope, self._most_nodes) if state.selection.via else Region(scope)
         self._recount: Recount | None = None
         self._strays: list[Stray] = []
         self._bad_weights = 0  # by the scan
@@ -64,14 +70,15 @@ class UpdatePlanner:
     def plan(self) -> Plan:
         state = self._state
         needs_full_run = self._changes and not self._method.record.update
-        if not (state.unfinished or state.selection.is_projection or needs_full_run or not state.totals.nodes):
+        if not (state.unfinished or state.selection.query or needs_full_run or not state.totals.nodes):
             try:
                 return self._plan_in_region()
             except (NeedsEverything, RegionUnfit):
                 pass
             except StatementError as error:
                 # The server has met a damaged property, which the full read takes in its stride.
-                if error.code not in ("TypeError", "ArithmeticError", "ArgumentError"):
+                # Or the scan of a projection, which sums over all members at once, has run out of memory.
+                if error.code not in ("TypeError", "ArithmeticError", "ArgumentError") and "Memory" not in error.code:
                     raise
         if state.unfinished:
             log.warning("An earlier job died while it wrote %r. Repairing it with a full run.", state.name)
@@ -82,7 +89,7 @@ class UpdatePlanner:
 
     def _plan_on(self, snapshot: Snapshot) -> Plan:
         state = self._state
-        self.nodes_read, odd = int(snapshot.loaded.sum()), snapshot.odd_weights
+        self.nodes_read, odd = len(snapshot.loaded) if snapshot.whole else len(self._region), snapshot.odd_weights
         self.odd_weights = odd if snapshot.whole else odd._replace(bad=max(odd.bad, self._bad_weights))
         if not state.overwrite:
             refuse_foreign_properties(state.name, snapshot)
@@ -103,7 +110,9 @@ class UpdatePlanner:
             snapshot.recount, snapshot.strays = self._recount, self._strays
             snapshot.scanned = self.saw_everything
             if not self.saw_everything:
-                snapshot.read_budget = max(LEAST_READ_BUDGET, READS_A_CHANGE * len(self._names or self._changes))
+                snapshot.read_budget = max(
+                    LEAST_READ_BUDGET, READS_A_CHANGE * len(self._names or self._changes or self._element_ids)
+                )
             self._stop_at_wiped_nodes(snapshot)
             try:
                 return self._plan_on(snapshot)
@@ -127,8 +136,9 @@ class UpdatePlanner:
             self._not_in_roster |= names
 
     def _load_named(self, names: Sequence[Any]) -> None:
-        self._allow(len(names))
+        self._allow(len(names) + len(self._element_ids))
         with self._clock.stage("read"):
+            self._region.load(self._element_ids)
             if self._region.load_named(names) and self._names is not None:
                 self._count_again()  # they may have been deleted
 
@@ -162,7 +172,7 @@ class UpdatePlanner:
         self._region.load(sorted(wanted))
 
     def _allow(self, more_nodes: int) -> None:
-        if len(self._region) + more_nodes > max(SMALL_REGION, REGION_SHARE * self._state.totals.nodes):
+        if len(self._region) + more_nodes > self._most_nodes:
             raise NeedsEverything
 
     def _count_again(self) -> None:

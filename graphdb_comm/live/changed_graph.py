@@ -10,7 +10,7 @@ import numpy as np
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.core.snapshot import LINKS, STRENGTH, Links, Placements, Snapshot, Summary, Totals
+from graphdb_comm.core.snapshot import LINKS, SHARED, STRENGTH, Links, Placements, Snapshot, Summary, Totals
 from graphdb_comm.live.edits import Edit, Edited
 from graphdb_comm.live.fingerprints import fingerprints, new_salts
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
@@ -105,6 +105,10 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
     unsalted = np.flatnonzero(loaded & (graph.degree > 0) & (salt == 0))
     salt[unsalted] = new_salts(totals.next_salt, len(unsalted))
 
+    seen = fingerprints(links, graph.strength, salt)
+    if snapshot.incidence is not None:
+        seen[:, SHARED] = snapshot.incidence.mix(salt)
+
     recounted = snapshot.recount.communities if snapshot.recount else {}
     listed = np.fromiter([*snapshot.summaries, *recounted], np.int64)
     ids, numbers = np.unique(np.concatenate([stored.ids, listed]), return_inverse=True)
@@ -131,7 +135,7 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
         graph=graph,
         totals=totals,
         salt=salt,
-        seen=fingerprints(links, graph.strength, salt),
+        seen=seen,
         ids=ids,
         old=old,
         summaries=summaries,

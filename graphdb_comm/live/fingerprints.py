@@ -32,18 +32,18 @@ def new_salts(first_serial: int, count: int) -> np.ndarray:
 
 def fingerprints(links: Links, strength: np.ndarray, salt: np.ndarray) -> np.ndarray:
     """A row a node. A node with no salt yet counts as 1, as it does in the scan on the server."""
-    seen = np.zeros((len(salt), 3))
+    seen = np.zeros((len(salt), 4))
     seen[:, STRENGTH] = strength
     _add_links(links.sources, links.targets, links.weights, np.maximum(salt, 1.0), seen)
     return seen
 
 
 def differ(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
-    sums_differ = _drifted(stored[:, MIX], now[:, MIX]) | _drifted(stored[:, STRENGTH], now[:, STRENGTH])
+    sums_differ = drifted(stored[:, MIX], now[:, MIX]) | drifted(stored[:, STRENGTH], now[:, STRENGTH])
     return sums_differ | ((now[:, LINKS] != stored[:, LINKS]) & (now[:, STRENGTH] > 0))
 
 
-def _drifted(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
+def drifted(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
     return ~(np.abs(now - stored) <= DRIFT * stored)
 
 
@@ -64,8 +64,8 @@ def explain(graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray
     if not len(nodes):
         return OutsideChanges(np.zeros(0), np.zeros((2, 0), np.int64), [], nodes, nodes)
     change = now - stored
-    count, strength, mix = change[nodes].T
-    is_start = _drifted(stored[nodes, MIX], now[nodes, MIX])
+    count, strength, mix, _ = change[nodes].T
+    is_start = drifted(stored[nodes, MIX], now[nodes, MIX])
     with np.errstate(all="ignore"):
         implied = mix / strength
     order = np.argsort(salt)

@@ -13,6 +13,7 @@ from graphdb_comm.core.snapshot import HEAVIEST
 from graphdb_comm.errors import InputError
 
 Pair = tuple[int, int]  # the lower node first
+OTHER_TYPE = object()  # in the place of the weight of a relationship that only a delete touches
 
 
 def pair_of(one: int, other: int) -> Pair:
@@ -38,6 +39,10 @@ class PairLinks:
     def _counted(self) -> list[int]:
         first = len(self.stored) if self.deleted else 0
         return [at for at in range(first, len(self.weights)) if is_weight(self.weights[at])]
+
+    @property
+    def _bad(self) -> list[int]:
+        return [at for at, weight in enumerate(self.weights) if weight is not OTHER_TYPE and not is_weight(weight)]
 
     @property
     def total(self) -> float:
@@ -68,8 +73,8 @@ class PairLinks:
                     f"The change at {change.where} lowers a weight, but the analysis is unweighted. Set it to 0."
                 )
             if weight and not self.total:
-                self.deleted = False  # they are kept after all, with their other properties
-                self.weights = self.weights or [1]
+                self.deleted &= OTHER_TYPE in self.stored  # they are kept after all, with their other properties
+                self.weights += [] if self.total else [1]
         elif change.op == "set":
             self._reweigh(weight)
         elif weight:
@@ -78,9 +83,10 @@ class PairLinks:
 
     def _sum_with(self, weight: float, change: Change) -> float:
         present, link = self.total, f"the link {change.source!r} - {change.target!r}"
-        if self.stored and not self.deleted and not self._counted:
+        if self._bad and not self.deleted and not self._counted:
             raise InputError(
-                f"The change at {change.where} adds to {link}, whose weight is {self.stored[0]!r}. Use the op set."
+                f"The change at {change.where} adds to {link}, whose weight is {self.stored[self._bad[0]]!r}. "
+                "Use the op set."
             )
         total = present + weight
         if abs(total) <= TOLERANCE * present and (present % 1 or weight % 1):
@@ -93,10 +99,10 @@ class PairLinks:
         return total
 
     def _reweigh(self, total: float) -> None:
-        self.deleted &= bool(self.added)
+        self.deleted &= bool(self.added) or OTHER_TYPE in self.stored
         counted, present = self._counted, self.total
         if len(counted) < 2:
-            at = counted[0] if counted else 0
+            at = [*counted, *(() if self.deleted else self._bad), len(self.weights)][0]
             self.weights[at : at + 1] = [total]
         elif not _is_same(present, total):
             self.was_spread = True

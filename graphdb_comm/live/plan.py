@@ -12,10 +12,10 @@ from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import has_long_key, key_kind
-from graphdb_comm.core.snapshot import DRIFT, LINKS, STRENGTH, Nodes, Placements, Stray, Totals
+from graphdb_comm.core.snapshot import DRIFT, LINKS, SHARED, STRENGTH, Nodes, Placements, Stray, Totals
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
-from graphdb_comm.live.fingerprints import differ
+from graphdb_comm.live.fingerprints import differ, drifted
 from graphdb_comm.live.inner_changes import with_changed_links
 from graphdb_comm.live.levels import LevelsPlan, plan_levels
 from graphdb_comm.live.link_changes import LinkChanges
@@ -85,7 +85,8 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
     placed = loaded & (cover.counts > 0)
     # A damaged node that is not the analysis's own gets here only when it may be overwritten.
     written = moved | relisted | stored.damaged | np.append(rechained, False)[cover.primary()]
-    written = loaded & (written | (placed & differ(stored.seen, current.seen)))
+    is_stale = differ(stored.seen, current.seen) | drifted(stored.seen[:, SHARED], current.seen[:, SHARED])
+    written = loaded & (written | (placed & is_stale))
 
     lines = np.column_stack([stable.ids, levels.ancestry])
     changed = (

@@ -13,7 +13,6 @@ from graphdb_comm import metrics
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS, listed
-from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import NameIndex
@@ -57,7 +56,6 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], leve
     if level != "best":
         checked_level(level, MOST_LEVELS - 1)
     known = None if truth is None else _truth_cover(source, truth, reading)
-    warn_if_few_triangles(source.graph)
     if source.graph.is_weighted:
         log.info("%s ignore the weights. All are scored with them.", listed(uses_weights=False))
     rows = []

@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from graphdb_comm.results.frames import records
-from graphdb_comm.runtime.wording import counted
+from graphdb_comm.runtime.wording import counted, series
 
 _COMMUNITIES_TOLD = 6
 _NEIGHBOURS_TOLD = 5
+_SHARED_TOLD = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,7 +21,8 @@ class Explanation:
 
     `communities` has a row for each community of the node or of a neighbour: community, size, links and weight (from
     the node into it), gain (that weight less what chance would give), member, primary and score. `neighbours` lists
-    those with which it shares most neighbours: node, common, weight and community.
+    those with which it shares most neighbours: node, common, weight and community. Under `via`, `shared` lists what it
+    shares: shared (the node, in words), others (how many) and with (some of them).
 
     >>> print(friends.explain("cat"))
     cat has 3 links, with a total weight of 7. It is in community 0.
@@ -34,6 +36,8 @@ class Explanation:
     strength: float
     communities: pd.DataFrame
     neighbours: pd.DataFrame
+    caption: str | None = None
+    shared: pd.DataFrame | None = None
 
     def summary(self) -> dict[str, Any]:
         """What `graphdb-comm explain --json` prints.
@@ -41,17 +45,20 @@ class Explanation:
         >>> friends.explain("cat").summary()["degree"]
         3
         """
-        tables = {"communities": records(self.communities), "neighbours": records(self.neighbours)}
+        tables: dict[str, Any] = {"communities": records(self.communities), "neighbours": records(self.neighbours)}
+        tables |= {} if self.shared is None else {"shared": records(self.shared)}
+        tables |= {} if self.caption is None else {"caption": self.caption}
         return {"node": self.node, "degree": self.degree, "strength": self.strength, **tables, "text": str(self)}
 
     def __repr__(self) -> str:
+        name = self.caption or self.node
         if not self.degree:
-            return f"{self.node} has no links, so it belongs in no community."
+            return f"{name} has no links, so it belongs in no community."
         rows = records(self.communities)
         own = [str(row["community"]) for row in rows if row["member"]]
         place = f"communit{'y' if len(own) == 1 else 'ies'} {', '.join(own)}" if own else "no community until a sync"
         links = counted(self.degree, "link")
-        lines = [f"{self.node} has {links}, with a total weight of {self.strength:g}. It is in {place}."]
+        lines = [f"{name} has {links}, with a total weight of {self.strength:g}. It is in {place}."]
         for row in rows[: max(_COMMUNITIES_TOLD, len(own))]:
             role = "its primary one" if row["primary"] else "also a member" if row["member"] else "not a member"
             lines.append(
@@ -61,7 +68,23 @@ class Explanation:
             )
         if untold := len(rows) - len(lines) + 1:
             lines.append(f"It has weaker ties to {untold:,} more.")
-        closest = [f"{row['node']} ({row['common']})" for row in records(self.neighbours) if row["common"]]
+        if self.shared is not None:
+            return "\n".join(lines + _in_words(self.shared))
+        closest = [
+            f"{row.get('caption') or row['node']} ({row['common']})"
+            for row in records(self.neighbours)
+            if row["common"]
+        ]
         shared = f"the most neighbours with {', '.join(closest[:_NEIGHBOURS_TOLD])}"
         lines.append(f"It shares {shared if closest else 'no neighbour with any of its own'}.")
         return "\n".join(lines)
+
+
+def _in_words(shared: pd.DataFrame) -> list[str]:
+    lines = []
+    for row in records(shared.head(_SHARED_TOLD)):
+        names = [str(name) for name in row["with"][:_NEIGHBOURS_TOLD]]
+        more = [f"{row['others'] - len(names):,} more"] if row["others"] > len(names) else []
+        lines.append(f"It shares {row['shared']} with {series(names + more)}.")
+    untold = shared.attrs.get("count", len(shared)) - len(lines)
+    return lines + [f"It shares {untold:,} more, each with as many or more."] * (untold > 0)

@@ -31,6 +31,7 @@ class Update:
     dry_run: bool
     seconds: dict[str, float]
     already_applied: int = 0  # changes that an earlier run with the same batch id had put in
+    _captions: list[str | None] | None = field(default=None, repr=False)
 
     @cached_property
     def moved(self) -> pd.DataFrame:
@@ -40,7 +41,8 @@ class Update:
           node before after
         0  gus     []   [0]
         """
-        return pd.DataFrame(self._moved, columns=["node", "before", "after"])
+        frame = pd.DataFrame(self._moved, columns=["node", "before", "after"])
+        return frame if self._captions is None else frame.assign(caption=pd.Series(self._captions, dtype=object))
 
     @cached_property
     def events(self) -> pd.DataFrame:

@@ -19,6 +19,10 @@ def estimate(nodes: int, edges: int) -> int:
     return BASE_BYTES + BYTES_PER_NODE * nodes + BYTES_PER_EDGE * edges
 
 
+def fits(nodes: int, edges: int) -> bool:
+    return estimate(nodes, edges) <= memory_limit()
+
+
 def require_memory(nodes: int, edges: int, way_out: str) -> None:
     needed, limit = estimate(nodes, edges), memory_limit()
     size = f"A full run on {nodes:,} nodes and {edges:,} relationships"

@@ -11,7 +11,8 @@ from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.files.values.attributes import attribute_columns
 from graphdb_comm.store.links import in_link_pages
 from graphdb_comm.store.positions import Positions
-from graphdb_comm.store.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_WEIGHT, Scope, properties_of
+from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_WEIGHT, properties_of
 from graphdb_comm.store.state import read_states
 from graphdb_comm.store.threads import in_parallel
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,13 +19,14 @@ from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
 from graphdb_comm.core.snapshot import DRIFT
 from graphdb_comm.errors import InputError
 from graphdb_comm.live.edits import Edited
-from graphdb_comm.live.pair_links import Pair, PairLinks, pair_of, play
+from graphdb_comm.live.pair_links import OTHER_TYPE, Pair, PairLinks, pair_of, play
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.connection import record_of
 from graphdb_comm.store.driver_errors import CommitInDoubt, StatementError
 from graphdb_comm.store.lease import Lease, Statements
 from graphdb_comm.store.locks import Locks, in_lock_order
 from graphdb_comm.store.receipts import Batch, changes_done
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.statements import quoted, together
 
 _UNLIMITED = 2**40
@@ -58,6 +59,8 @@ class _Attempt:
     ids: dict[int, str]  # by node
     found: dict[int, str] = field(default_factory=dict)  # those of them that were looked up or created
     spread: list[Pair] = field(default_factory=list)
+    touched: set[str] = field(default_factory=set)
+    changed: int = 0
     done: int = 0
 
 
@@ -68,7 +71,10 @@ class ChangeWriter:
     def __init__(
         self, scope: Scope, lease: Lease, batch: Batch, edited: Edited, new: NewNames, serial: int, *, strict: bool
     ) -> None:
-        self._scope, self._lease, self.batch, self._new = scope, lease, batch, new
+        self._lease, self.batch, self._new = lease, batch, new
+        # Where each type has a weight of its own, the changes are about one type.
+        self._one_type = new.type() if scope.selection.weights else None
+        self._scope = replace(scope, selection=scope.selection.weighed_as(self._one_type)) if self._one_type else scope
         self._edited, self._serial, self._strict = edited, serial, strict
         self._names = edited.snapshot.nodes.names
         named = sorted({node for node in edited.node_of.values() if node >= 0})
@@ -76,6 +82,8 @@ class ChangeWriter:
         self._ids = {node: id for node, id in zip(named, ids, strict=True) if id is not None}
         self.found: dict[int, str] = {}  # the element ids of the nodes that the plan had none for
         self.spread: list[Pair] = []  # pairs whose new weight went to several relationships
+        self.touched: set[str] = set()  # the element ids of the ends of all that was written
+        self.changed = 0  # pairs
 
     def _next_part(self, most_rows: int) -> Sequence[Change]:
         """The next changes that fit one transaction, or else just one. A node's removal counts for all its links."""
@@ -95,6 +103,16 @@ class ChangeWriter:
     def fit(self, most_rows: int) -> bool:
         """Whether one transaction holds them all."""
         return self.batch.done + len(self._next_part(most_rows)) == len(self.batch.changes)
+
+    def write_all(self, most_rows: int, changes: dict[str, Any]) -> None:
+        """As few transactions as will hold them, so that all but a very large batch goes in whole or not at all.
+
+        Each also sets `changes` on the analysis.
+        """
+        with task("Writing relationships", len(self.batch.changes)) as progress:
+            while self.batch.done < len(self.batch.changes):
+                self.write_next(most_rows, Beside(), changes=changes)
+                progress.done = self.batch.done
 
     def write_next(self, most_rows: int, beside: Beside, **settings: Any) -> Any:
         """One transaction. `settings` are those of `Lease.write`."""
@@ -138,6 +156,8 @@ class ChangeWriter:
         batch.is_begun = True
         self.found |= last.found
         self.spread += last.spread
+        self.touched |= last.touched
+        self.changed += last.changed
         return record
 
     def _ids_of(self, ids: dict[int, str], names: Sequence[Any]) -> list[str]:
@@ -182,15 +202,21 @@ class ChangeWriter:
         if not scope.selection.key:
             raise InputError(f"Another client has deleted the node {keys[0]!r}. Leave it out of the batch.")
         text = together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key")])
-        record = record_of(transaction, text, {"page": {"keys": keys}})
+        record = record_of(transaction, text, {"page": {"keys": scope.selection.key_values(keys)}})
         id_of = {
-            tuple(key) if type(key) is list else key: id for id, key in zip(record["ids"], record["keys"], strict=True)
+            tuple(key) if type(key) is list else key: id for id, key in zip(record["ids"], record["names"], strict=True)
         }
-        if id_of and self._strict:
+        if self._strict and id_of.keys() & keys:
             raise StalePlan
-        if missing := [key for key in keys if key not in id_of]:
-            text = scope.statement("write/create_nodes", new_label=quoted(self._new.label()))
-            id_of |= zip(missing, record_of(transaction, text, {"page": {"keys": missing}})["ids"], strict=True)
+        missing = defaultdict(list)
+        for key in keys:
+            if key not in id_of:
+                missing[scope.selection.split_name(key)[0] or self._new.label()].append(key)
+        for label, names in missing.items():
+            property = quoted(scope.selection.key_of(label) or "")
+            text = scope.statement("write/create_nodes", new_label=quoted(label), key=property)
+            page = {"keys": [scope.selection.split_name(name)[1] for name in names]}
+            id_of |= zip(names, record_of(transaction, text, {"page": page})["ids"], strict=True)
         attempt.found |= {node: id_of[key] for node, key in zip(nodes, keys, strict=True)}
         attempt.ids |= attempt.found
 
@@ -204,12 +230,15 @@ class ChangeWriter:
             # The far end of a removed node's link needs only some number that no named node has.
             start, end = (node_of.setdefault(id, len(self._names) + len(node_of)) for id in row[1:3])
             rows_of[pair_of(start, end)].append(row)
-        pairs = {pair: PairLinks([row[3] for row in its_rows]) for pair, its_rows in rows_of.items()}
+        for row in rows if self._one_type else ():
+            row[4] = row[4] if row[3] == self._one_type else OTHER_TYPE
+        pairs = {pair: PairLinks([row[4] for row in its_rows]) for pair, its_rows in rows_of.items()}
         is_weighted = self._scope.selection.weight is not None
         play(part, self._edited.node_of, pairs, is_weighted)
         if self._strict and self._differs_from_plan(pairs):
             raise StalePlan
 
+        id_of = {node: id for id, node in node_of.items()}
         usual = int if {type(weight) for weight in sample if weight is not None} == {int} else float
         values: dict[str, list[Any]] = {
             name: [] for name in ("reweighed", "weights", "deleted", "starts", "ends", "new_weights")
@@ -217,7 +246,9 @@ class ChangeWriter:
         for pair, links in pairs.items():
             if not links.is_changed:
                 continue
+            attempt.changed += 1
             attempt.spread += [pair] * links.was_spread
+            attempt.touched.update(id_of[node] for node in pair)
             for (id, *_, stored), weight in zip(rows_of[pair], links.weights, strict=False):
                 if links.deleted:
                     values["deleted"].append(id)

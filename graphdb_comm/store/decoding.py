@@ -53,7 +53,7 @@ def _placements(needs_levels: bool, *columns: Sequence[Any]) -> Placements:
             type(salt) is float
             and type(its_ids) is type(its_scores) is type(its_seen) is list
             and len(its_ids) == len(its_scores) > 0
-            and len(its_seen) == 3
+            and len(its_seen) in (3, 4)
             and type(its_ids[0]) is int
             and type(its_scores[0]) is type(its_seen[0]) is float
             and primary == its_ids[0]
@@ -64,13 +64,13 @@ def _placements(needs_levels: bool, *columns: Sequence[Any]) -> Placements:
             its_ids, its_scores, its_seen = _NOTHING, _NOTHING, _UNSEEN
         ids.append(its_ids)
         scores.append(its_scores)
-        seen.append(its_seen)
+        seen.append(its_seen if len(its_seen) == 4 else (*its_seen, 0.0))
     return Placements(
         np.fromiter(map(len, ids), np.int64, len(ids)),
         np.fromiter(chain.from_iterable(ids), np.int64),
         np.fromiter(chain.from_iterable(scores), np.float64),
         np.fromiter(map(_salt, columns[3]), np.float64, len(ids)),
-        np.fromiter(chain.from_iterable(seen), np.float64).reshape(-1, 3),
+        np.fromiter(chain.from_iterable(seen), np.float64).reshape(-1, 4),
         np.array(damaged, np.bool_),
     )
 

@@ -6,7 +6,7 @@ from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import writing
 from graphdb_comm.store.indexes import drop_unneeded_indexes
 from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 
 

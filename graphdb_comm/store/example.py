@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.selection import Selection, properties_of
 from graphdb_comm.store.statements import as_written, statement
 
 
-def example_query(name: str, selection: Selection) -> str:
+def example_query(name: str, selection: Selection, captions: tuple[str, ...]) -> str:
+    keys = [selection.key_of(label) for label in selection.labels] or [selection.key]
+    shown = [f"n.{as_written(property)}" for property in dict.fromkeys(captions or keys) if property] or [
+        "elementId(n)"
+    ]
     holes = {
         "labels": ":" + "|".join(map(as_written, selection.labels)) if selection.labels else "",
         "primary": as_written(name),
-        "n_name": f"n.{as_written(selection.key)}" if selection.key else "elementId(n)",
+        # An event has a property called community too.
+        "placed": as_written(name if selection.labels else properties_of(name)["all"]),
+        "n_name": shown[0] if len(shown) == 1 else f"coalesce({', '.join(shown)})",
     }
     return statement("stored/example", holes)

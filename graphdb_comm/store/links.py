@@ -15,7 +15,7 @@ from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.positions import Positions
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.threads import in_parallel
 
 T = TypeVar("T")
@@ -28,7 +28,9 @@ def in_link_pages(
     scope: Scope, name: str, element_ids: ElementIds, decode: Callable[[np.ndarray, list[str], list[Any]], T]
 ) -> Iterator[T]:
     """Run a statement that gives starts, ends and weights over all the nodes, and decode each page of it."""
-    text, of_hub = scope.statement(name, r_id="null"), scope.statement(name, r_id="elementId(r)")
+    path_id = "elementId(q) + elementId(r)" if scope.selection.through else "elementId(r)"
+    text = scope.statement(name, r_id="null", path_id="null")
+    of_hub = scope.statement(name, r_id="elementId(r)", path_id=path_id)
 
     def read(first: int) -> list[T]:
         stop = min(first + PAGE_NODES, len(element_ids))
@@ -49,6 +51,7 @@ def in_link_pages(
 
     def read_hub(hub: int) -> list[T]:
         ids = element_ids[[hub]].tolist()
+        pattern = scope.holes["path"] if scope.selection.via else f"(n)-[{scope.holes['types']}]-()"
 
         def read_rows(rows: PageRange) -> Page[tuple[ElementIds, ElementIds, list[Any]]]:
             page = {"ids": ids, "skip": rows.skip, "limit": rows.size + rows.overlap}
@@ -56,7 +59,9 @@ def in_link_pages(
             content = ElementIds.plain(own).packed(), ElementIds.plain(ends).packed(), weights
             return Page(content, own[: rows.overlap], own[rows.size :])
 
-        pages = gapless_pages(scope.connection.read(scope.statement("read/degree"), id=ids[0])["degree"], read_rows)
+        pages = gapless_pages(
+            scope.connection.read(scope.statement("read/degree", pattern=pattern), id=ids[0])["degree"], read_rows
+        )
         own = ElementIds.joined([page[0] for page in pages]).values
         is_new = np.split(~pd.Index(own, own.dtype).duplicated(), np.cumsum([len(page[0]) for page in pages])[:-1])
         return [

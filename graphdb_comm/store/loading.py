@@ -20,7 +20,7 @@ from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.load_plan import LoadPlan, Relationships
 from graphdb_comm.store.locks import Locks, in_lock_order
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.statements import quoted
 from graphdb_comm.store.threads import in_parallel
 

@@ -13,7 +13,7 @@ from graphdb_comm.core.snapshot import Nodes, Stray, Summary, UpperSummary
 from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.decoding import decode_nodes, decode_summaries, decode_upper, name_of
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.threads import in_parallel
 
 _CHECKED_AT_ONCE = 20_000

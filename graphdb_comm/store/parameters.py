@@ -9,7 +9,7 @@ import numpy as np
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.roster import entries_of
-from graphdb_comm.core.snapshot import Placements, Stray
+from graphdb_comm.core.snapshot import SHARED, Placements, Stray
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.store.state import AnalysisState
 
@@ -31,11 +31,13 @@ class Parameters:
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
         placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
+        width = SHARED + bool(self.state.selection.via)
         values = {
             "offsets": offsets_of(placed.counts).tolist(),
             "communities": placed.ids.tolist(),
             "scores": placed.scores.tolist(),
-            "seen": placed.seen.ravel().tolist(),
+            "seen": placed.seen[:, :width].ravel().tolist(),
+            "width": width,
         } | self._lines(nodes)
         return {"placed": self._identities(nodes) | values}
 

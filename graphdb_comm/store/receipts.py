@@ -10,7 +10,7 @@ from typing import Any
 
 from graphdb_comm.core.changes import Change
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 
 # For how many later batches a receipt is kept.
 KEPT_WITH_ID, KEPT_WITHOUT = 20_000, 1_000

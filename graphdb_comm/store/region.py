@@ -20,7 +20,7 @@ from graphdb_comm.store.decoding import (
     describe_link,
 )
 from graphdb_comm.store.links import joined_links
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.threads import in_parallel
 
 PAGE_NODES = 1_000
@@ -28,7 +28,7 @@ PAGE_ROWS = 100_000
 
 
 class RegionUnfit(Exception):
-    """A node has more links than a page holds, or an element id has passed to another node between two waves."""
+    """It grows past what a page holds, or an element id has passed to another node between two waves."""
 
 
 class Region:
@@ -52,12 +52,12 @@ class Region:
 
     def load_named(self, names: Sequence[Any]) -> list[Any]:
         """Load nodes by key or element id, and return the names that no node has."""
-        keys = [key for name in names for key in spellings(name)] if self.scope.selection.key else []
+        keys = self.scope.selection.key_values(names)
         self._load([str(name) for name in names if isinstance(name, str) and name.count(":") == 2], keys)
         missing = self._unknown(names)
         if missing and keys:
             self.looked_among_unplaced = True
-            page = {"keys": [key for name in missing for key in spellings(name)]}
+            page = {"keys": self.scope.selection.key_values(missing)}
             self.load(self.scope.connection.read(self.scope.statement("read/nodes_by_key"), page=page)["ids"])
         return self._unknown(missing)
 
@@ -87,7 +87,7 @@ class Region:
         ids, keys = page
         record = self.scope.connection.read(
             self.scope.statement("read/neighbourhoods"),
-            page={"ids": ids, "keys": keys, "limit": PAGE_ROWS},
+            page={"ids": ids, "keys": keys, "limit": 0 if self.scope.selection.via else PAGE_ROWS},
             name=self.scope.name,
             missing=MISSING,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from graphdb_comm.core.roster import ENTRY, key_hashes, latest
 from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 
 PAGE_ENTRIES = 4_096
 MOST_WRITES = 500  # before the pages are merged

@@ -11,7 +11,7 @@ from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Summary, Totals
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.decoding import decode_summaries, decode_upper
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 
 
 class Scan(NamedTuple):
@@ -22,17 +22,21 @@ class Scan(NamedTuple):
 
 
 def scan(scope: Scope, totals: Totals) -> Scan:
-    text, count = scope.statement("read/scan"), scope.count_nodes()
+    text, count = scope.statement("read/scan_shared" if scope.selection.via else "read/scan"), scope.count_nodes()
+    terms = {
+        "tolerance": DRIFT,
+        "heaviest": HEAVIEST,
+        "has_levels": scope.levels,
+        "most": scope.selection.max_shared or 2**31,
+    }
 
     def read(rows: PageRange) -> Page[Any]:
-        record = scope.connection.read(
-            text, tolerance=DRIFT, heaviest=HEAVIEST, has_levels=scope.levels, **rows._asdict()
-        )
+        record = scope.connection.read(text, **terms, **rows._asdict())
         progress.advance(min(rows.size, count - rows.skip))
         return Page(record, record["head"], record["tail"])
 
     with task("Scanning for changes", count) as progress:
-        pages = gapless_pages(count, read)
+        pages = gapless_pages(0 if scope.selection.via else count, read)  # members are summed in one pass
     placed, volume, bad = (sum(page[name] for page in pages) for name in ("placed", "volume", "bad"))
     # Pages that have shifted count some nodes twice or not at all.
     is_exact = all(one["tail"][:1] == other["head"][:1] for one, other in pairwise(pages))

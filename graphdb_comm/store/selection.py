@@ -1,15 +1,15 @@
-"""Which nodes and relationships an analysis looks at, and the Cypher for that."""
+"""Which nodes and relationships an analysis looks at."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.connection import Connection
-from graphdb_comm.store.statements import quoted, statement
+from graphdb_comm.store.statements import quoted
 
 OWN_LABELS = (
     "CommunityAnalysis",
@@ -22,7 +22,7 @@ OWN_LABELS = (
     "CommunityUpperEvent",
     "CommunityUpperSummary",
 )
-_BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
+BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
 OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY")
 SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "salt": "_salt", "seen": "_seen", "levels": "_levels"}
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"
@@ -50,114 +50,90 @@ class Selection:
     labels: tuple[str, ...] = ()  # none stands for all of the user's
     types: tuple[str, ...] = ()
     weight: str | None = DEFAULT_WEIGHT
+    weights: tuple[tuple[str, str | float], ...] = ()  # by type, a property or a number in the place of `weight`
     key: str | None = DEFAULT_KEY
+    keys: tuple[tuple[str, str], ...] = ()  # by label, in the place of `key`
+    qualified_keys: bool = False  # two labels share a key, so names are LABEL:KEY
+    caption: tuple[str, ...] = ()
+    where: str | None = None
+    link_where: str | None = None
     query: str | None = None
-    via: str | None = None
+    via: tuple[str, ...] = ()
+    through: tuple[str, ...] = ()
+    max_shared: int | None = None
+    similarity: str = "count"
+    top_k: int | None = None
+    weighs_shared: bool = False  # a weight was given with `via`; the default one does not count there
 
     @property
     def is_projection(self) -> bool:
         return bool(self.query or self.via)
 
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.where or self.link_where)
+
+    @property
+    def graph(self) -> Selection:
+        """Without what only names the nodes."""
+        return replace(self, key=None, keys=(), qualified_keys=False, caption=())
+
+    @property
+    def key_properties(self) -> set[str]:
+        return {self.key, *dict(self.keys).values()} if self.key else set()
+
+    def key_of(self, label: str) -> str | None:
+        return dict(self.keys).get(label, self.key)
+
+    def weighed_as(self, type: str) -> Selection:
+        """With that type's weight for all. A number is no property that could be written."""
+        weight = dict(self.weights).get(type, self.weight)
+        return replace(self, weight=weight if isinstance(weight, str) else None, weights=())
+
+    def split_name(self, name: Any) -> tuple[str | None, Any]:
+        """The label that a node's name gives, if any, and the key."""
+        if self.qualified_keys and isinstance(name, str):
+            for label, _ in self.keys:
+                if name.startswith(f"{label}:"):
+                    return label, spellings(name[len(label) + 1 :])[-1]
+        return None, name
+
+    def key_values(self, names: Iterable[Any]) -> list[Any]:
+        """What the nodes of these names may have as their key."""
+        return [key for name in names for key in spellings(self.split_name(name)[1])] if self.key else []
+
     def describe(self) -> str:
-        nodes, links = "|".join(self.labels) or "any label", "|".join(self.types) or "any type"
-        if self.query:
-            return f"({nodes}) linked by a query"
-        return f"({nodes})-[{links}]-({self.via})-[{links}]-({nodes})" if self.via else f"({nodes})-[{links}]-({nodes})"
+        nodes, links = f"({'|'.join(self.labels) or 'any label'})", f"-[{'|'.join(self.types) or 'any type'}]-"
+        between = [f"({'|'.join(labels)})" for labels in (self.through, self.via, self.through) if labels]
+        weights = ", ".join(f"{type}={weight}" for type, weight in self.weights)
+        details = {
+            "where": self.where,
+            "link_where": self.link_where,
+            "weight": weights
+            or (self.weight or "none" if self.weight != DEFAULT_WEIGHT or self.weighs_shared else None),
+            "max_shared": self.max_shared,
+            "similarity": None if self.similarity == "count" else self.similarity,
+            "top_k": self.top_k,
+        }
+        shape = f"{nodes} linked by a query" if self.query else links.join([nodes, *between, nodes])
+        return ", ".join([shape, *(f"{name} {value}" for name, value in details.items() if value)])
+
+    def properties(self) -> dict[str, Any]:
+        """As the analysis's node holds it. The result queries read `key`, `weight` and the two lists of keys."""
+        plain = {name: value for name, value in vars(self).items() if name != "keys"}
+        return plain | {
+            "via": self.via[0] if len(self.via) == 1 else self.via or None,
+            "weights": json.dumps(dict(self.weights)) if self.weights else None,
+            "key_labels": [label for label, _ in self.keys],
+            "key_properties": [property for _, property in self.keys],
+        }
 
 
-@dataclass(frozen=True)
-class Scope:
-    """An analysis's graph in a database."""
-
-    connection: Connection
-    name: str
-    selection: Selection
-    indexed_labels: tuple[str, ...] = ()  # the labels that it had at the last full run
-    extra: str | None = None  # one more node property to read
-    levels: bool = False  # whether NAME_levels is the analysis's own
-
-    def statement(self, name: str, **more: str) -> str:
-        return statement(name, self.holes | more)
-
-    def for_both_parts(self, *names: str) -> list[str]:
-        """Each statement for level 0, and again for the upper levels, which have labels of their own."""
-        return [
-            self.statement(
-                name, part=part, summary_label=f"Community{word}Summary", event_label=f"Community{word}Event"
-            )
-            for name in names
-            for part, word in (("lower", ""), ("upper", "Upper"))
-        ]
-
-    @cached_property
-    def holes(self) -> dict[str, str]:
-        chosen = self.selection
-        holes = {part: quoted(name) for part, name in properties_of(self.name).items()}
-        # Where it is not, the statements write nothing to a property that nobody has.
-        holes["levels"] = holes["levels"] if self.levels else "graphdb_comm_lock"
-        holes["n_levels"] = f"n.{holes['levels']}" if self.levels else "null"
-        holes["n_levels_fit"] = statement("parts/levels_fit", holes) if self.levels else "null"
-        holes["labels"], holes["types"] = _any_of(chosen.labels), _any_of(chosen.types)
-        holes["indexed_labels"] = _any_of(chosen.labels or self.indexed_labels)
-        holes["weight"] = quoted(chosen.weight or DEFAULT_WEIGHT)
-        holes["r_weight"] = f"r.{holes['weight']}" if chosen.weight else "null"
-        holes["key"] = quoted(chosen.key or DEFAULT_KEY)
-        holes["n_extra"] = f"n.{quoted(self.extra, 'property')}" if self.extra else "null"
-        holes["via"] = quoted(chosen.via) if chosen.via else ""
-        excluded = (*_BOOKKEEPING_LABELS, *([chosen.via] if chosen.via else []))
-        for node in "nm":
-            holes[f"{node}_any_key"] = f"{node}.{holes['key']}" if chosen.key else "null"
-            holes[f"{node}_key"] = (
-                statement("parts/usable_key", {"key": holes[f"{node}_any_key"]}) if chosen.key else "null"
-            )
-            holes[f"{node}_name"] = f"coalesce({holes[f'{node}_key']}, elementId({node}))"
-            is_users = "true" if chosen.labels else f"NOT {node}{_any_of(excluded)}"
-            holes[f"{node}_is_users"] = is_users
-            holes[f"{node}_is_selected"] = node + holes["labels"] if chosen.labels else is_users
-        holes["n_is_placed"] = statement("parts/is_placed", holes)
-        holes["n_is_as_read"] = statement("parts/is_as_read", holes)
-        holes["summary_row"], holes["upper_row"] = statement("parts/summary_row"), statement("parts/upper_row")
-        holes["all_start_inside"] = _all_start_inside(chosen, excluded)
-        return holes
-
-    def count_nodes(self) -> int:
-        """From the count store, so at once. It may count too many."""
-        return self._count("read/node_count")
-
-    def count_relationships(self) -> int:
-        return self._count("read/relationship_count")
-
-    def _count(self, name: str) -> int:
-        labels = [_any_of((label,)) for label in self.selection.labels] or [""]
-        return sum(self.connection.read(self.statement(name, one_label=label))["count"] for label in labels)
-
-
-def _any_of(names: tuple[str, ...]) -> str:
-    return ":" + "|".join(map(quoted, names)) if names else ""
-
-
-def _all_start_inside(chosen: Selection, excluded: tuple[str, ...]) -> str:
-    """An expression that the count store answers. It is false, to be safe, if the starts span several labels."""
-
-    def starting_at(*label: str) -> str:
-        return f"COUNT {{ ({_any_of(label)})-[{_any_of(chosen.types)}]->() }}"
-
-    if chosen.labels:
-        return f"{starting_at()} IN [{', '.join(map(starting_at, chosen.labels))}]"
-    return " + ".join(map(starting_at, excluded)) + " = 0"
-
-
-def tokens(connection: Connection) -> tuple[list[str], list[str]]:
-    """The user's labels and relationship types."""
-    labels, types = connection.read(statement("schema/tokens"))
-    usable = [[name for name in names if "\\" not in name and name.isprintable()] for names in (labels, types)]
-    users_labels = [label for label in usable[0] if label not in _BOOKKEEPING_LABELS]
-    return users_labels, [type for type in usable[1] if type not in OWN_TYPES]
-
-
-def require_existing(names: Iterable[str], existing: list[str], kind: str) -> None:
-    for name in names:
-        if name not in existing:
-            listing = ", ".join(existing[:40]) + (", ..." if len(existing) > 40 else "")
-            others = f"It has: {listing}." if existing else "It has none: load a graph first."
-            raise InputError(f"The database has no {kind} {name!r}. {others}")
+def selection_from(stored: dict[str, Any]) -> Selection:
+    names = [field.name for field in fields(Selection)]
+    given: dict[str, Any] = {name: stored.get(name) for name in ("weight", "key")}
+    given |= {name: tuple(value) if type(value) is list else value for name, value in stored.items() if name in names}
+    given["via"] = as_names(stored.get("via"), "label")
+    given["weights"] = tuple(json.loads(stored.get("weights", "{}")).items())
+    given["keys"] = tuple(zip(stored.get("key_labels", ()), stored.get("key_properties", ()), strict=True))
+    return Selection(**given)

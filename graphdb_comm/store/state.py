@@ -10,7 +10,7 @@ from typing import Any
 from graphdb_comm.core.snapshot import Totals
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.migrations import current_format, refuse_newer
-from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.selection import Selection, selection_from
 from graphdb_comm.store.statements import statement
 
 Index = tuple[str, ...]  # a label, and then properties
@@ -35,6 +35,7 @@ class AnalysisState:
     name: str
     selection: Selection = field(default_factory=Selection)
     indexed_labels: tuple[str, ...] = ()
+    captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
     algorithm: str = "msc"
     options: dict[str, Any] = field(default_factory=dict)
     totals: Totals = field(default_factory=Totals)
@@ -53,19 +54,20 @@ class AnalysisState:
 
     def properties(self) -> dict[str, Any]:
         return {
-            **vars(self.selection),
+            **self.selection.properties(),
             **self.totals._asdict(),
             **{name: getattr(self, name) for name in (*_PLAIN, *_TIMES)},
             "indexed_labels": self.indexed_labels,
+            "captions": self.captions,
             "options": json.dumps(self.options, default=str),
         }
 
     @property
     def indexes(self) -> set[Index]:
         """What it looks nodes up by."""
-        key = None if self.totals.long_keys else self.selection.key
-        properties = [(self.name,), (key, self.name)] if key else [(self.name,)]
-        return {(label, *part) for label in self.indexed_labels for part in properties}
+        keys = {} if self.totals.long_keys else {label: self.selection.key_of(label) for label in self.indexed_labels}
+        by_community: set[Index] = {(label, self.name) for label in self.indexed_labels}
+        return by_community | {(label, key, self.name) for label, key in keys.items() if key}
 
 
 def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
@@ -73,11 +75,11 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
     refuse_newer((stored or {}).get("format", 0))
     if not stored or "version" not in stored:
         return None
-    optional = {name: stored.get(name) for name in ("weight", "key", "query", "via")}
     return AnalysisState(
         name=stored["name"],
-        selection=Selection(tuple(stored["labels"]), tuple(stored["types"]), **optional),
+        selection=selection_from(stored),
         indexed_labels=tuple(stored["indexed_labels"]),
+        captions=tuple(stored.get("captions", ())),
         options=json.loads(stored["options"]),
         totals=Totals(**{name: stored[name] for name in Totals._fields if name in stored}),
         **{name: stored[name] for name in _PLAIN if name in stored},

@@ -12,7 +12,7 @@ from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, index_statement, start_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.nodes import read_nodes
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState, read_states
 
 

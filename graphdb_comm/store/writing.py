@@ -17,7 +17,7 @@ from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.locks import Locks, in_lock_order
 from graphdb_comm.store.parameters import Parameters
 from graphdb_comm.store.roster import pages_of, write_roster
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.threads import in_parallel, meanwhile
 
@@ -100,7 +100,11 @@ class Writer:
         # The mark goes in with the new counters, so ids and salts stay used whatever happens next.
         times = {name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "updated_at")}
         mark = replace(state, unfinished=True, levels=self.scope.levels, **times).properties()  # type: ignore[arg-type]
-        self._write_changes(mark) if self._changes else lease.write([], {}, changes=mark)
+        if self._changes:
+            self._changes.write_all(ONE_TRANSACTION_ROWS, mark)
+            self._values.take_new_nodes(self._changes.found)
+        else:
+            lease.write([], {}, changes=mark)
         if previous and not same_layout:
             drop_unneeded_indexes(connection)
         written = self._write_nodes()
@@ -117,16 +121,6 @@ class Writer:
         lease.write([], {}, changes=state.properties(), release=True)
         await_indexes(connection, building)
         return written
-
-    def _write_changes(self, mark: dict[str, Any]) -> None:
-        """As few transactions as will hold them, so that all but a very large batch goes in whole or not at all."""
-        assert self._changes
-        batch = self._changes.batch
-        with task("Writing relationships", len(batch.changes)) as progress:
-            while batch.done < len(batch.changes):
-                self._changes.write_next(ONE_TRANSACTION_ROWS, Beside(), changes=mark)
-                progress.done = batch.done
-        self._values.take_new_nodes(self._changes.found)
 
     def _write_nodes(self) -> int:
         values = self._values
@@ -172,7 +166,14 @@ class Writer:
 
 
 def _layout(state: AnalysisState) -> tuple[Any, ...]:
-    return state.link, state.levels, state.indexes, state.selection.key
+    return (
+        state.link,
+        state.levels,
+        state.indexes,
+        state.selection.key,
+        state.selection.keys,
+        state.selection.qualified_keys,
+    )
 
 
 def write_nodes(scope: Scope, lease: Lease, parameters: dict[str, Any]) -> int:

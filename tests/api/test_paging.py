@@ -7,7 +7,7 @@ import graphdb_comm as gdc
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store import links, loading, paging
 from graphdb_comm.store.positions import Positions
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.scope import Scope
 from tests.live.graphs import planted
 
 

@@ -21,7 +21,7 @@ def test_a_graph_without_triangles_points_to_via(db, caplog):
     db.analysis(label="Person", via="Film").detect(write=False)
     assert "triangle" not in caplog.text
     db.analysis().detect(write=False)
-    assert "--via" in caplog.text
+    assert "graphdb-comm detect --label Person --via Film" in caplog.text
 
 
 @pytest.mark.parametrize(

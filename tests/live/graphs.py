@@ -66,17 +66,18 @@ def events_of(update):
     return [(event["kind"], event["community"], event["other"]) for event in update.summary()["events"]]
 
 
-def check_invariants(db, *, connected=True, weighted=True, name="community"):
+def check_invariants(db, *, connected=True, weighted=True, name="community", links=None, label="Node"):
+    """`links` are the selected ones, where they are not simply all."""
     properties = {name + suffix for suffix in ("", "_all", "_scores", "_salt", "_seen")}
     graph = nx.Graph()
-    for (u, v), weight in stored_links(db).items():
+    for (u, v), weight in (stored_links(db) if links is None else links).items():
         if u != v and weight > 0:
             graph.add_edge(u, v, weight=weight if weighted else 1)
     members, placed = defaultdict(set), set()
     for labels, node in cypher(db, "MATCH (n) RETURN labels(n), properties(n)"):
         if labels in (["CommunityEvent"], ["CommunityUpperEvent"]):
             continue
-        if "Node" not in labels or node["id"] not in graph:
+        if label not in labels or node["id"] not in graph:
             assert not properties & node.keys(), f"{node} should hold no community"
             continue
         assert node.keys() >= properties, f"{node} should hold a community"

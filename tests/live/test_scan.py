@@ -2,7 +2,8 @@
 
 import pytest
 
-from graphdb_comm.store.selection import Scope, Selection
+from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import Selection
 from tests.live.graphs import cypher, ring_of_cliques
 
 SELECTIONS = {

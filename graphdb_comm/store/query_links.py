@@ -1,4 +1,4 @@
-"""Graphs whose links are not relationships: those of a user's query, and those of shared neighbours."""
+"""The links that a user's query gives."""
 
 from __future__ import annotations
 
@@ -11,40 +11,22 @@ import numpy as np
 from neo4j.graph import Node
 
 from graphdb_comm.core.snapshot import Links, Nodes, OddWeights
-from graphdb_comm.errors import ConnectError, InputError
+from graphdb_comm.errors import InputError
 from graphdb_comm.runtime.capacity import require_memory
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.decoding import MISSING, decode_weights, describe_link
 from graphdb_comm.store.driver_errors import StatementError
-from graphdb_comm.store.links import in_link_pages, joined_links
-from graphdb_comm.store.selection import Scope
+from graphdb_comm.store.filters import returns_internal_ids
+from graphdb_comm.store.links import joined_links
+from graphdb_comm.store.scope import Scope
 
 _CHUNK_ROWS = 50_000
 
 
-def links_via(scope: Scope, nodes: Nodes) -> Links:
-    """Two nodes are linked by the number of neighbours with the `via` label that they share."""
-    from scipy import sparse
-
-    number: dict[str, int] = {}
-    rows, columns = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
-    for starts, ends in in_link_pages(scope, "read/shared_neighbours", nodes.element_ids, lambda *page: page[:2]):
-        rows.append(starts)
-        columns.append(np.array([number.setdefault(end, len(number)) for end in ends], np.int32))
-    entries = np.concatenate(rows), np.concatenate(columns)
-    incidence = sparse.csr_array((np.ones(len(entries[0])), entries), (len(nodes.names), len(number)))
-    incidence.data[:] = 1  # several relationships to one neighbour share it once
-    sharers = np.bincount(incidence.indices)
-    pairs = min(int((sharers * (sharers - 1) // 2).sum()), len(nodes.names) ** 2 // 2)
-    require_memory(len(nodes.names), pairs, "Choose a `via` label whose nodes have fewer neighbours")
-    shared = sparse.triu(incidence @ incidence.T, 1).tocoo()
-    weights = shared.data if scope.selection.weight else np.ones(shared.nnz)
-    return Links(shared.row.astype(np.int32), shared.col.astype(np.int32), weights)
-
-
 def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
     """The rows of the analysis's query, whose ends are nodes, keys or element ids."""
-    position: dict[Any, int] = {}
+    query, position = scope.selection.query or "", dict[Any, int]()
+    may_be_internal = returns_internal_ids(query)
     for at, (name, element_id) in enumerate(zip(nodes.names.tolist(), nodes.element_ids.tolist(), strict=True)):
         position[name] = -2 if name in position else at
         position[element_id] = at
@@ -52,6 +34,11 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
     def locate(end: Any) -> int:
         if isinstance(end, list | dict):
             raise InputError("The query's source and target must be nodes, or their keys.")
+        if may_be_internal and type(end) is int:
+            raise InputError(
+                "The query uses id() and returns numbers, which would be taken for keys and put communities on the "
+                "wrong nodes. Return the nodes themselves: RETURN a AS source, b AS target."
+            )
         at = position.get(end.element_id if isinstance(end, Node) else end, -1)
         if at == -2:
             raise InputError(f"Several nodes have the key {end!r}. Return the nodes themselves, or give a --label.")
@@ -70,8 +57,6 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
         return Links(sources[kept], targets[kept], weights), odd, int((~found).sum())
 
     def consume(result: neo4j.Result) -> list[tuple[Links, OddWeights, int]]:
-        if not {"source", "target"} <= set(result.keys()):
-            raise InputError(f"The query must return source, target and weight, not {', '.join(result.keys())}.")
         records, chunks = iter(result), []
         while rows := list(islice(records, _CHUNK_ROWS)):
             chunks.append(decode(rows))
@@ -80,13 +65,10 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
 
     try:
         with task("Running the query"):
-            chunks = scope.connection.stream(scope.selection.query or "", consume)
+            scope.connection.stream(f"EXPLAIN {query}", _check_plan)
+            chunks = scope.connection.stream(query, consume)
     except StatementError as error:
         raise InputError(f"The query failed. {error}") from error
-    except ConnectError as error:
-        if getattr(error.__cause__, "code", "").endswith("AccessMode"):
-            raise InputError("The query writes to the database. It may only read.") from error
-        raise
     links = joined_links([chunk[0] for chunk in chunks])
     if unmatched := sum(chunk[2] for chunk in chunks):
         message = f"{unmatched:,} of the query's rows name no selected node"
@@ -94,3 +76,12 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
             raise InputError(f"{message}. Return nodes or their keys, and check --label and --key.")
         log.warning("%s, and are left out.", message)
     return links, reduce(OddWeights.plus, (chunk[1] for chunk in chunks), OddWeights())
+
+
+def _check_plan(result: neo4j.Result) -> None:
+    """Before it runs. The session that runs it may only read, too."""
+    columns = result.keys()
+    if result.consume().query_type != "r":
+        raise InputError("The query writes to the database. It may only read.")
+    if not {"source", "target"} <= set(columns):
+        raise InputError(f"The query must return source, target and weight, not {', '.join(columns)}.")

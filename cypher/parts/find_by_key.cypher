@@ -1,0 +1,2 @@
+MATCH (n{{labels}}) WHERE n.{{key}} IN $page.keys AND {{condition}}
+RETURN n

@@ -1,0 +1,5 @@
+WITH $page.ids AS ids
+UNWIND range(0, size(ids) - 1) AS i
+MATCH (n) WHERE elementId(n) = ids[i]
+WITH i, head([label IN $page.labels WHERE label IN labels(n)] + labels(n)) AS label WHERE label IS NOT NULL
+RETURN collect(i) AS places, collect(label) AS labels

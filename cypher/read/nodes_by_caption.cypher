@@ -1,0 +1,3 @@
+MATCH (n{{labels}}) WHERE {{n_caption}} IN $page.captions AND {{n_is_users}}
+WITH {{n_caption}} AS caption, collect({{n_name}}) AS names
+RETURN collect([caption, names]) AS found

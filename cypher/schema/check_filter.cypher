@@ -1,0 +1,2 @@
+EXPLAIN MATCH (n)-[r]->() WHERE {{filter}}
+RETURN n

@@ -1,0 +1,124 @@
+"""What a full run tells the user about the graph that it was given, and what to try in its place."""
+
+from __future__ import annotations
+
+import shlex
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphdb_comm.algorithms.triangles import has_few_triangles
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.snapshot import Snapshot
+from graphdb_comm.runtime.progress import log
+from graphdb_comm.runtime.wording import counted, series
+from graphdb_comm.store.schema_paths import Path, read_paths_between_labels
+from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.shared_nodes import crowded_nodes
+
+_PATHS_SHOWN = 12
+_COMMANDS_SHOWN = 5
+
+
+def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
+    chosen, incidence = scope.selection, snapshot.incidence
+    if not len(snapshot.loaded):
+        reason = "no node meets --where" if chosen.where else "it has no nodes"
+    elif len(snapshot.links.weights):
+        reason = f"all its {counted(len(snapshot.links.weights), 'relationship')} weigh 0; --unweighted ignores that"
+    elif chosen.query:
+        reason = "the query returns none"
+    elif incidence is not None and len(incidence.shared_ids):
+        limit = f" that has at most {chosen.max_shared} members" if chosen.max_shared else ""
+        reason = f"no two of its nodes share a {series(chosen.via, 'or')}{limit}"
+    elif chosen.via:
+        reason = f"none of its nodes reaches a {series(chosen.via, 'or')} that way"
+    else:
+        reason = "no relationship that it selects joins two of its nodes"
+    paths = read_paths_between_labels(scope)
+    return f"{chosen.describe()} has no links: {reason}.\n{_paths_and_commands(paths, chosen.labels, scope.name)}"
+
+
+def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool) -> None:
+    chosen = scope.selection
+    if (
+        snapshot.incidence is not None
+        and not chosen.max_shared
+        and (crowded := crowded_nodes(scope, snapshot.incidence))
+    ):
+        log.warning(
+            "%s. If that is a placeholder, it ties together nodes that have nothing in common. "
+            "--max-shared %d (max_shared= in Python) leaves out all that are shared by more.",
+            "; ".join(f"{node} is shared by {count:,} nodes" for node, count in crowded),
+            _cap_below(crowded[-1][1]),
+        )
+    if chosen.is_projection or len(scope.indexed_labels) < 2:
+        return
+    is_unselected, lacks_triangles = is_new and not chosen.labels and not chosen.types, has_few_triangles(graph)
+    if is_unselected or lacks_triangles:
+        paths = [path for path in read_paths_between_labels(scope) if _is_selected(path, chosen)]
+        text = _paths_and_commands(paths, (), scope.name)
+        if lacks_triangles and any(path.start != path.end for path in paths):
+            log.warning(
+                "This graph links different kinds of node, and has hardly any of the triangles "
+                "that the algorithms rely on.\n%s",
+                text,
+            )
+        elif is_unselected and len({label for path in paths for label in (path.start, path.end)}) > 1:
+            log.info("No --label was given, so all labels count as one graph.\n%s", text)
+
+
+def _cap_below(count: int) -> int:
+    return int(min(max(10 ** np.floor(np.log10(count / 2)), 10), 100))
+
+
+def _is_selected(path: Path, chosen: Selection) -> bool:
+    return {path.start, path.end} <= set(chosen.labels or path[:3]) and path.type in (chosen.types or (path.type,))
+
+
+def _paths_and_commands(paths: Sequence[Path], labels: Sequence[str], name: str) -> str:
+    """Those at these labels, if any are given."""
+    own = [path for path in paths if not labels or {path.start, path.end} & set(labels)]
+    if not own:
+        return (
+            f"No relationship starts or ends at {series(labels, 'or')}."
+            if labels
+            else "The database has no relationships."
+        )
+    lines = [f"The paths at {series(labels)} are:" if labels else "Its paths are:"]
+    lines += [f"  ({it.start})-[{it.type}]->({it.end})  {it.relationships:,}" for it in own[:_PATHS_SHOWN]]
+    lines += [f"  and {len(own) - _PATHS_SHOWN:,} more"] * (len(own) > _PATHS_SHOWN)
+    named = [] if name == "community" else ["--name", name]
+    flags = [flags for flags in _suggestions(paths) if not labels or flags[1] in labels][:_COMMANDS_SHOWN]
+    lines += ["Try:"] * bool(flags) + [f"  {shlex.join(['graphdb-comm', 'detect', *named, *each])}" for each in flags]
+    return "\n".join(lines)
+
+
+def _suggestions(paths: Sequence[Path]) -> list[list[str]]:
+    """The flags of each, starting with its label. Those that take in most relationships come first."""
+    found: dict[tuple[str, ...], int] = defaultdict(int)
+    shared: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    for path in paths:
+        if path.start == path.end:
+            found["--label", path.start, "--relationship", path.type] += path.relationships
+        elif path.relationships > path.ends:
+            shared[path.start][path.end] += path.relationships
+        for owner, between in _owners(path):
+            for onward in paths:
+                if onward.start == between != onward.end != owner and onward.relationships > max(
+                    onward.starts, onward.ends
+                ):
+                    flags = "--label", owner, "--through", between, "--via", onward.end, "--similarity", "jaccard"
+                    found[*flags, "--top-k", "10"] = path.relationships + onward.relationships
+    for label, ends in shared.items():
+        found["--label", label, *(word for end in ends for word in ("--via", end))] = sum(ends.values())
+    return [list(flags) for flags in sorted(found, key=lambda flags: -found[flags])]
+
+
+def _owners(path: Path) -> list[tuple[str, str]]:
+    """The label of which each node has several of the other's to itself, and that other."""
+    if path.start != path.end and path.starts < path.ends == path.relationships:
+        return [(path.start, path.end)]
+    return [(path.end, path.start)] if path.start != path.end and path.ends < path.starts == path.relationships else []
