@@ -1,6 +1,8 @@
 MATCH (n{{labels}}) WHERE {{n_is_users}}
+{{if_n}}
 CALL (n) {
-  MATCH (n)-[r{{types}}]->() WHERE {{r_is_selected}}
+  MATCH (n)-[r{{types}}]->()
+  {{if_r}}
   RETURN count(r) AS links
 }
 RETURN count(n) AS nodes, sum(links) AS relationships

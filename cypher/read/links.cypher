@@ -2,7 +2,8 @@
 WITH $page.ids AS ids
 UNWIND range(0, size(ids) - 1) AS i
 MATCH (n) WHERE elementId(n) = ids[i]
-MATCH (n)-[r{{types}}]->(m) WHERE {{r_is_selected}}
+MATCH (n)-[r{{types}}]->(m)
+{{if_r}}
 WITH i, r, m SKIP $page.skip LIMIT $page.limit
 RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
        collect({{r_id}}) AS relationships

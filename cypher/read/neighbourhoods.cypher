@@ -7,12 +7,14 @@ CALL () {
   // By key, among the placed nodes: the index on the key and the community holds those.
   {{find_placed}}
 }
-WITH n WHERE CASE WHEN {{n_is_selected}} THEN true END
+WITH n WHERE CASE WHEN {{n_has_labels}} THEN true END
+{{if_n}}
 WITH collect(n) AS nodes
 CALL (nodes) {
   UNWIND range(0, size(nodes) - 1) AS i
   WITH i, nodes[i] AS n
-  MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
+  MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_has_labels}} THEN true END
+  {{if_m}} {{if_r}}
   WITH i, r, m LIMIT $page.limit
   RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
          collect(endNode(r) = m) AS outgoing, collect(DISTINCT m) AS others

@@ -1,6 +1,7 @@
 // The communities, of all levels, whose summary differs from what their members hold, and the totals of the graph.
 CALL () {
   MATCH (n{{labels}}) WHERE {{n_is_users}} AND n.{{salt}} IS NOT NULL
+  {{if_n}}
   WITH n.{{all}} AS ids, count(*) AS size, sum(n.{{seen}}[1]) AS volume
   CALL (ids) {
     UNWIND ids AS id
@@ -21,6 +22,7 @@ WHERE summary IS NULL OR size <> summary[1] OR abs(volume - summary[2]) > $toler
 WITH collect([is_upper, id, size, volume, summary]) AS counted
 CALL () {
   MATCH (n{{labels}}) WHERE {{n_is_users}} AND n.{{salt}} IS NOT NULL
+  {{if_n}}
   WITH n.{{seen}} AS seen
   RETURN [count(seen), sum(seen[0]), sum(seen[1])] AS totals
 }

@@ -1,6 +1,7 @@
 // Compares each node's links with its fingerprint, and returns only the nodes that differ.
 // Where no relationship starts outside the selection, a node's degree counts its incoming ones, which is faster.
 MATCH (n{{labels}}) WHERE {{n_is_users}}
+{{if_n}}
 WITH n SKIP $skip LIMIT $size + $overlap
 WITH collect(n) AS nodes
 CALL (nodes) {
@@ -8,14 +9,16 @@ CALL (nodes) {
   UNWIND range(0, size(nodes) - 1) AS i
   WITH all_start_inside, nodes[i] AS n, i < $size AS counts
   CALL (n) {
-    MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
+    MATCH (n)-[r{{types}}]->(m) WHERE CASE WHEN {{m_has_labels}} THEN true END
+    {{if_m}} {{if_r}}
     WITH m = n AS is_loop, coalesce({{r_weight}}, 1.0) AS weight, coalesce(m.{{salt}}, 1.0) AS salt
     WITH is_loop, CASE WHEN is_loop THEN 0.0 WHEN 0 <= weight <= $heaviest THEN weight * salt END AS term
     RETURN count(*) AS outgoing, count(CASE WHEN is_loop THEN true END) AS loops, count(term) AS good, sum(term) AS mix
   }
   CALL (n, all_start_inside) {
     WITH n WHERE NOT all_start_inside
-    MATCH (n)<-[r{{types}}]-(m) WHERE CASE WHEN {{m_is_selected}} AND {{r_is_selected}} THEN true END
+    MATCH (n)<-[r{{types}}]-(m) WHERE CASE WHEN {{m_has_labels}} THEN true END
+    {{if_m}} {{if_r}}
     RETURN count(*) AS incoming
   }
   WITH n, counts, mix, n.{{seen}} AS seen, outgoing - good AS bad,

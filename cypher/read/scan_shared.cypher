@@ -2,7 +2,8 @@
 CALL () {
   MATCH (s{{via}})
   CALL (s) {
-    MATCH {{path}} WHERE CASE WHEN {{path_is_selected}} AND {{n_is_selected}} THEN true END
+    MATCH {{path}} WHERE CASE WHEN {{path_has_labels}} AND {{n_has_labels}} THEN true END
+    {{if_n}} {{if_path}}
     WITH n, CASE WHEN 0 <= {{path_weight}} <= $heaviest THEN 1.0 * {{path_weight}} END AS weight
     WITH n, coalesce({{summed}}(weight), 0.0) AS weight, count(*) - count(weight) AS bad
     RETURN collect([n, weight, bad]) AS rows, count(CASE WHEN weight > 0 THEN true END) AS members,
@@ -14,6 +15,7 @@ CALL () {
          1 < members <= $most AND row[1] > 0 AS is_linked, row[2] AS bad
   UNION ALL
   MATCH (n{{labels}}) WHERE n.{{salt}} IS NOT NULL AND {{n_is_users}}
+  {{if_n}}
   RETURN n, 0.0 AS term, false AS is_linked, 0 AS bad
 }
 WITH n, sum(term) AS mix, max(is_linked) AS is_linked, sum(bad) AS bad

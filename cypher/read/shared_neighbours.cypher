@@ -2,6 +2,7 @@
 WITH $page.ids AS ids
 UNWIND range(0, size(ids) - 1) AS i
 MATCH (n) WHERE elementId(n) = ids[i]
-MATCH {{path}} WHERE CASE WHEN {{path_is_selected}} THEN true END
+MATCH {{path}} WHERE CASE WHEN {{path_has_labels}} THEN true END
+{{if_path}}
 WITH i, s, {{path_weight}} AS weight, {{path_id}} AS path SKIP $page.skip LIMIT $page.limit
 RETURN collect(i) AS starts, collect(elementId(s)) AS ends, collect(weight) AS weights, collect(path) AS relationships

@@ -1,2 +1,3 @@
-EXPLAIN MATCH (n)-[r]->() WHERE {{filter}}
+EXPLAIN MATCH (n)-[r]->()
+{{filter}}
 RETURN n

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import ReadOptions, read_graph
@@ -42,6 +44,18 @@ def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
     announce(data, edges.description)
     for warning in edges.warnings:
         log.warning("%s", warning)
+    if edges.labels is None and _joins_two_kinds(edges):
+        log.warning(
+            "No node is both a source and a target, so there are none of the triangles that the algorithms rely on. "
+            "If these are two kinds of node, load them with --bipartite; detect then suggests how to link one kind."
+        )
     if edges.missing_weights:
         log.warning("%s of the links have no weight, and count as 1.", f"{edges.missing_weights:,}")
     return edges
+
+
+def _joins_two_kinds(edges: EdgeList) -> bool:
+    """A forest, such as a star, would pass for that too."""
+    is_source = np.zeros(len(edges.names), np.bool_)
+    is_source[edges.sources] = True
+    return len(edges.sources) >= max(10, len(edges.names)) and not is_source[edges.targets].any()

@@ -1,7 +1,7 @@
 """The user's own Cypher, which jobs store and run again, and which must be unable to write.
 
-A condition stands inside EXISTS { }, where Cypher allows no clause that writes. So it is enough that it cannot close
-that bracket, and calls no procedure.
+A condition stands in brackets as an expression, and Cypher allows no clause that writes inside one. So it is enough
+that it cannot close that bracket, and calls no procedure.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _CLOSED_BY = {"(": ")", "[": "]", "{": "}"}
 
 
 def filter_on(variable: str, alias: str, condition: str) -> str:
-    """An expression: whether `variable` meets the condition, in which it is called `alias`."""
+    """A clause that keeps the rows whose `variable` meets the condition, in which it is called `alias`."""
     check_condition(condition, "where" if alias == "n" else "link_where")
     return statement("parts/filter", {"variable": variable, "alias": alias, "condition": condition})
 

@@ -43,19 +43,18 @@ def holes_for(
 
 
 def _node_holes(node: str, chosen: Selection, excluded: tuple[str, ...]) -> dict[str, str]:
-    """`is_users` is what `is_selected` adds to a pattern that has the labels already."""
+    """`is_users` is what `has_labels` adds to a pattern that has the labels already."""
     is_not_own = "true" if chosen.labels else f"NOT {node}{any_of(excluded)}"
     has_labels = node + any_of(chosen.labels) if chosen.labels else is_not_own
-    matches = f" AND {filter_on(node, 'n', chosen.where)}" if chosen.where else ""
     key = _key(node, chosen)
     holes = {
         "key": key,
         "name": f"coalesce({key}, elementId({node}))",
         "has_labels": has_labels,
-        "is_users": is_not_own + matches,
-        "is_selected": has_labels + matches,
+        "is_users": is_not_own,
     }
-    return {f"{node}_{part}": text for part, text in holes.items()}
+    matching = filter_on(node, "n", chosen.where) if chosen.where else ""
+    return {f"{node}_{part}": text for part, text in holes.items()} | {f"if_{node}": matching}
 
 
 def _key(node: str, chosen: Selection) -> str:
@@ -90,15 +89,15 @@ def _link_holes(chosen: Selection) -> dict[str, str]:
         "types": types,
         "weight": quoted(chosen.weight or DEFAULT_WEIGHT),
         "r_weight": _weight("r", chosen),
-        "r_is_selected": filter_on("r", "r", chosen.link_where) if chosen.link_where else "true",
+        "if_r": filter_on("r", "r", chosen.link_where) if chosen.link_where else "",
         "via": any_of(chosen.via),
     }
     # From a member n to a shared node s. Labels are tested in a CASE, so that the server starts at the bound end.
     hops = ["q", "r"] if chosen.through else ["r"]
     holes["path"] = f"(n)-[q{types}]-(t)-[r{types}]-(s)" if chosen.through else f"(n)-[r{types}]-(s)"
     tests = ["s <> n", f"s{holes['via']}", *([f"t{any_of(chosen.through)}"] if chosen.through else [])]
-    tests += [filter_on(hop, "r", chosen.link_where) for hop in hops] if chosen.link_where else []
-    holes["path_is_selected"] = " AND ".join(tests)
+    holes["if_path"] = "\n".join(filter_on(hop, "r", chosen.link_where) for hop in hops) if chosen.link_where else ""
+    holes["path_has_labels"] = " AND ".join(tests)
     weights = [f"coalesce({_weight(hop, chosen)}, 1.0)" if chosen.weighs_shared else "1.0" for hop in hops]
     both = {"first": weights[0], "second": weights[-1]}
     holes["path_weight"] = (

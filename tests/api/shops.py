@@ -20,7 +20,8 @@ def hold(db, holdings):
     for kind in IDENTIFIERS:
         own = [[customer, value] for customer, its_kind, value in holdings if its_kind == kind]
         text = f"""UNWIND $own AS row MERGE (s:{kind} {{value: row[1]}})
-                   WITH s, row MATCH (c:Customer) USING INDEX c:Customer(id) WHERE c.id = row[0] CREATE (c)-[:HAS]->(s)"""
+                   WITH s, row MATCH (c:Customer) USING INDEX c:Customer(id) WHERE c.id = row[0]
+                   CREATE (c)-[:HAS]->(s)"""
         rows(db, text, own=own)
 
 

@@ -23,10 +23,8 @@ def plain_links(db, condition):
 def test_a_time_window_and_a_condition_on_nodes_follow_the_graph(db):
     rng = random.Random(1)
     db.load(planted(30))
-    rows(
-        db,
-        "MATCH (a)-[r:LINK]->(b) SET r.at = datetime() - duration({days: (7 * a.id + b.id) % 33, hours: 1}), a.active = true, b.active = true",
-    )
+    rows(db, "MATCH (a)-[r:LINK]->(b) SET r.at = datetime() - duration({days: (7 * a.id + b.id) % 33, hours: 1})")
+    rows(db, "MATCH (n:Node) SET n.active = true")
     analysis = db.analysis(label="Node", relationship="LINK", where="n.active", link_where=RECENT)
     analysis.detect()
     writes = [

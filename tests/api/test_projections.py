@@ -49,7 +49,7 @@ def test_results_go_to_the_real_nodes_and_sync_follows(db, selection):
         analysis.apply([("bob", "eve")])
 
 
-def test_bad_projections_are_explained_and_change_nothing(no_schema, db):
+def test_bad_projections_are_explained_and_change_nothing(db):
     before = contents(db)
     for selection, said in [
         ({"query": "MATCH (n RETURN n"}, "The query failed"),
@@ -59,7 +59,7 @@ def test_bad_projections_are_explained_and_change_nothing(no_schema, db):
         ({"query": "RETURN 'ann' AS source, 'bob' AS target, -1 AS weight"}, "negative"),
         ({"query": "CREATE (n:Person) RETURN n AS source, n AS target"}, "may only read"),
         ({"query": "RETURN 1", "via": "Film"}, "either"),
-        ({"via": "Movie"}, "It has: Film, Person"),
+        ({"via": "Movie"}, "It has: .*Film.*Person"),
     ]:
         with pytest.raises(gdc.InputError, match=said):
             db.analysis(**selection).detect()

@@ -13,7 +13,7 @@ from tests.api.shops import IDENTIFIERS, fraud, hold, links_of, projected, ring_
 from tests.cli.running import answer
 from tests.live.graphs import check_invariants
 
-PATHS = "MATCH (c:Customer)--(:Order)-[r]-(p:Product) RETURN c.id, p.sku, r.quantity"
+PATHS = "MATCH (c:Customer)--(:Order)-[r]-(p:Product) WHERE {} RETURN c.id, p.sku, r.quantity"
 OPTIONS = [
     {},
     {"max_shared": 4},
@@ -24,9 +24,11 @@ OPTIONS = [
     {"similarity": "cosine", "weight": "quantity", "top_k": 3},
     {"similarity": "resource_allocation"},
     {"top_k": 1},
+    {"where": "n.id % 7 > 0", "link_where": "coalesce(r.quantity, 0) <> 2"},
 ]
 ORDER = """MERGE (c:Customer {id: $customer}) CREATE (c)-[:PLACED]->(o:Order)
-           WITH o UNWIND $skus AS sku MERGE (p:Product {sku: sku}) CREATE (o)-[:CONTAINS {quantity: 1 + sku % 3}]->(p)"""
+           WITH o UNWIND $skus AS sku MERGE (p:Product {sku: sku})
+           CREATE (o)-[:CONTAINS {quantity: 1 + sku % 3}]->(p)"""
 OTHER_WRITES = [
     "MATCH (c:Customer {id: $customer}) DETACH DELETE c",
     "MATCH (:Customer {id: $customer})--(o:Order) WITH o LIMIT 1 DETACH DELETE o",
@@ -45,8 +47,9 @@ def test_the_links_equal_plain_sums_after_a_run_and_after_each_sync(db, options)
         return {"customer": customer, "skus": rng.sample(range(customer, customer + 5), 2)}
 
     def expected():
-        plain = {name: value for name, value in options.items() if name != "weight"}
-        return projected(rows(db, PATHS), weighted="weight" in options, **plain)
+        plain = {name: value for name, value in options.items() if name not in ("weight", "where", "link_where")}
+        paths = rows(db, PATHS.format("c.id % 7 > 0 AND r.quantity <> 2" if "where" in options else "true"))
+        return projected(paths, weighted="weight" in options, **plain)
 
     for _ in range(190):
         rows(db, ORDER, **purchase())
@@ -78,7 +81,7 @@ def test_fraud_rings_among_20000_customers(db, named_server):
     found = [members for members in analysis.result().to_sets() if len(members) >= 4]
     assert sorted(map(sorted, found)) == sorted(map(sorted, rings))
 
-    hold(db, ring_holdings(list(range(30_000, 30_006)), random.Random(2)) + [(30_000, "Phone", "none")])
+    hold(db, [*ring_holdings(range(30_000, 30_006), random.Random(2)), (30_000, "Phone", "none")])
     update = analysis.sync()
     assert update.events[["kind", "size"]].values.tolist() == [["born", 6]]
     assert update.nodes_read < 100
