@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.algorithms.expansion.closeness import closeness
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.core import kernels
 from tests.algorithms.array_graphs import as_graph, groups_of, small_graphs
-from tests.algorithms.msc_graphs import assert_sound, random_graph, same
+from tests.algorithms.msc_graphs import assert_sound, random_graph
 
 pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
@@ -57,16 +58,17 @@ def test_the_form_of_the_input_does_not_matter(algorithm, vary):
 
 def test_the_number_of_threads_does_not_matter(algorithm, monkeypatch):
     graph, pools = random_graph(2, weighted=True), []
-    method = Method(algorithm, {"k": 2} if algorithm == "msc" else {})
+    method = Method(algorithm, {"msc": {"k": 2}, "bncsa": {"calibrate": False}}.get(algorithm, {}))
     monkeypatch.setattr(kernels, "_SMALLEST_THREADED_WORK", 1)
     monkeypatch.setattr(kernels, "ThreadPoolExecutor", lambda count: pools.append(count) or ThreadPoolExecutor(count))
 
     def run(threads):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        return method.run(graph, None, strict=False)
+        cover = method.run(graph, None, strict=False)
+        return *cover, closeness(graph) if algorithm == "expansion" else 0
 
-    assert same(run(1), run(5))
-    assert set(pools) == {5}
+    assert all(map(np.array_equal, run(1), run(30)))
+    assert set(pools) == {30}
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.triangles import warn_if_few_triangles
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.levels import Levels
@@ -114,3 +115,15 @@ def test_tiny_graphs_and_scattered_crumbs_get_no_warning(algorithm):
 @pytest.mark.parametrize("k", [1, 2])
 def test_a_few_camps_that_were_asked_for_get_no_warning(k):
     assert warnings_for(as_graph(nx.ring_of_cliques(100, 3)), k=k) == []
+
+
+def test_communities_around_chosen_seeds_get_no_warning_for_their_modularity():
+    graph, halves = as_graph(nx.gnm_random_graph(100, 400, seed=0)), cover_from_labels(np.arange(100) % 2)
+    assert diagnose(graph, halves, Levels(), "expansion", {}) != []
+    assert diagnose(graph, halves, Levels(), "expansion", {"seeds": [0, 1]}) == []
+
+
+@pytest.mark.parametrize("network", [nx.complete_bipartite_graph(5, 5), nx.wheel_graph(10)])
+def test_a_graph_without_triangles_gets_a_pointer_to_projections(network, caplog):
+    warn_if_few_triangles(as_graph(network))
+    assert ("--via" in caplog.text) == nx.is_bipartite(network)

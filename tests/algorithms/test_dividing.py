@@ -4,6 +4,7 @@ import pytest
 
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import expansion, msc
+from graphdb_comm.algorithms.calibration import recalibrate
 from graphdb_comm.algorithms.dividing import cut_to_size, divide, divide_into
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
@@ -116,6 +117,19 @@ def test_a_cut_follows_the_seams():
     graph = as_graph(nx.ring_of_cliques(64, 5))
     groups = groups_of(cut_to_size(graph, whole(graph), 8))
     assert sorted(groups, key=min) == [set(range(first, first + 5)) for first in range(0, 320, 5)]
+
+
+def test_a_cut_that_takes_several_rounds_still_follows_the_seams():
+    graph = as_graph(nx.disjoint_union_all([nx.ring_of_cliques(3, 5)] * 2))
+    assert cut_to_size(graph, whole(graph), 12).sizes().tolist() == [5] * 6
+    graph = as_graph(nx.ring_of_cliques(400, 4))
+    assert cut_to_size(graph, whole(graph), 6).sizes().tolist() == [4] * 400
+
+
+def test_the_parts_of_a_divided_community_are_calibrated():
+    graph = as_graph(nx.barbell_graph(6, 0))
+    before, misplaced = whole(graph), cover_from_labels((np.arange(12) > 3).astype(int))
+    assert recalibrate(graph, misplaced, before, 1.0).sizes().tolist() == [6, 6]
 
 
 def test_what_has_no_seams_is_packed():

@@ -5,7 +5,10 @@ import pytest
 
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
-from graphdb_comm.algorithms.levels import build_levels
+from graphdb_comm.algorithms.calibration import split_disconnected
+from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
+from graphdb_comm.algorithms.levels.ladder import effective_count
+from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.core.contraction import contracted
@@ -102,6 +105,31 @@ def test_at_most_ten_levels_are_kept_and_that_of_resolution_one_is_among_them():
     assert levels.top <= 9 < build_levels(graph, singles(graph), most=99).top
     assert 1 in levels.resolutions
     assert build_levels(graph, singles(graph), most=2).resolutions == (1,)
+
+
+def test_each_level_has_markedly_fewer_communities_than_the_one_below():
+    graph = as_graph(nx.powerlaw_cluster_graph(400, 2, 0.5, seed=0))
+    cover = singles(graph)
+    volumes = [found.volumes(graph.strength) for found in covers_of(cover, build_levels(graph, cover, most=99))]
+    counts = np.array(list(map(effective_count, volumes)))
+    assert (counts[:-1] / counts[1:]).min() >= 1.2
+    assert effective_count(np.r_[[99 / 4] * 4, [0.01] * 100]) == pytest.approx(4.4, abs=0.05)
+
+
+def test_the_level_of_the_uncut_communities_counts_toward_the_ten_and_has_a_resolution_that_fits_it():
+    graph = as_graph(nx.path_graph(3000))
+    levels = levels_over_pieces(graph, singles(graph), cover_from_labels(np.arange(3000) // 2))
+    assert levels.top <= 9
+    # Inside, 62 times the weight of chance, and between, 0.035 times: their logarithmic mean is 8.3.
+    graph, uncut = as_graph(nx.ring_of_cliques(64, 8)), cover_from_labels(np.arange(512) // 8)
+    assert levels_over_pieces(graph, singles(graph), uncut).resolutions[0] == 8
+
+
+def test_a_part_whose_bridge_has_moved_away_is_split():
+    for seed in range(30):
+        graph = as_graph(nx.gnm_random_graph(300, 500, seed=seed))
+        cover = cover_from_labels(louvain(graph, 4 / graph.volume))
+        assert split_disconnected(graph, cover).limit == cover.limit
 
 
 def test_contraction_sums_the_links_between_parts():
