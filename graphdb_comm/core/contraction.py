@@ -14,7 +14,7 @@ def contracted(graph: Graph, labels: np.ndarray, count: int) -> Graph:
 
     Its rows are not sorted, so `find_link` cannot search them.
     """
-    room = min(len(graph.neighbours), count * count) + 1  # pages that no row reaches are never touched
+    room = min(len(graph.neighbours), int(count) ** 2) + 1  # pages that no row reaches are never touched
     parts = Graph(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.empty(room), np.zeros(count))
     _sum_links(graph, labels.astype(np.int32, copy=False), parts)
     return parts._replace(neighbours=parts.neighbours[: parts.offsets[-1]], weights=parts.weights[: parts.offsets[-1]])
