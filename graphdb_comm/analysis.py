@@ -13,6 +13,7 @@ import pandas as pd
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
+from graphdb_comm.errors import InputError
 from graphdb_comm.files import read_changes, read_events
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
@@ -101,23 +102,32 @@ class Analysis:
             self._named, batch, batch_id=batch_id, label=label, relationship=relationship, dry_run=dry_run, wait=wait
         )
 
-    def sync(self, nodes: Iterable[Any] | None = None, *, dry_run: bool = False, wait: Wait = None) -> Update:
+    def sync(
+        self,
+        nodes: Iterable[Any] | None = None,
+        *,
+        scan: bool = False,
+        scan_every: str | float | timedelta | None = None,
+        dry_run: bool = False,
+        wait: Wait = None,
+    ) -> Update:
         """Catch up with what other programs have done to the graph.
 
-        `nodes` skips the scan: list both ends of each changed link, and each deleted node with its former neighbours.
+        It scans the graph, unless nothing has been committed or the analysis has `changed_at`. `scan=True` scans all
+        the same, and `scan_every` does if the last scan is that old. With `nodes` it looks only there: list both ends
+        of each changed link, and each deleted node with its former neighbours.
 
         >>> _ = db.driver.execute_query("MATCH (n:Person {id: 'fay'}) CREATE (n)-[:KNOWS]->(:Person {id: 'gus'})")
         >>> friends.sync().moved["node"].tolist()
         ['gus']
         """
-        names = (
-            None
-            if nodes is None
-            else list(nodes)
-            if isinstance(nodes, Iterable) and not isinstance(nodes, str)
-            else [nodes]
-        )
-        return sync.sync(self._named, names, dry_run=dry_run, wait=wait)
+        age = None if scan_every is None else timedelta(seconds=min(seconds_in(scan_every, "--scan-every"), 1e10))
+        if nodes is None:
+            return sync.sync(self._named, scan=bool(scan) or age or False, dry_run=dry_run, wait=wait)
+        if scan or age:
+            raise InputError("Naming nodes skips the scan. Give either the nodes or scan.")
+        names = list(nodes) if isinstance(nodes, Iterable) and not isinstance(nodes, str | bytes) else [nodes]
+        return sync.sync_nodes(self._named, names, dry_run=dry_run, wait=wait)
 
     def replay(
         self,

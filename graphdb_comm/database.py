@@ -169,6 +169,7 @@ class Database:
         where: str | None = None,
         link_where: str | None = None,
         caption: str | Iterable[str] | None = None,
+        changed_at: str | None = None,
     ) -> Analysis:
         """The analysis whose communities stand in the node property `name`. Nothing is read or written yet.
 
@@ -183,12 +184,16 @@ class Database:
         leaves out shared nodes with more members, `similarity` weighs the links, and `top_k` keeps each node's
         strongest. `query` is Cypher that returns the links as source, target and weight.
 
+        `changed_at` is a timestamp that your writers set on relationships, by which `sync` can do without a scan.
+
         `detect` stores the choice, so later jobs need only the name.
 
         >>> db.analysis("unweighted", label="Person", weight=None).detect().summary()["total_weight"]
         7.0
         """
         quoted(name, "name")
+        if changed_at not in (None, ""):
+            as_names([changed_at], "property")
         optional = {
             **{"label": label, "relationship": relationship, "where": where, "link_where": link_where},
             **{"query": query, "via": via, "through": through, "caption": caption},
@@ -198,7 +203,7 @@ class Database:
         keywords |= {
             part: value for part, value in (("weight", weight), ("key", key)) if value is not _Default.AS_STORED
         }
-        return Analysis(NamedAnalysis(self._open, name, selection_fields(keywords)))
+        return Analysis(NamedAnalysis(self._open, name, selection_fields(keywords), changed_at))
 
     def analyses(self) -> list[str]:
         """The names of the analyses in the database.

@@ -17,7 +17,7 @@ from typer.core import TyperCommand, TyperGroup
 import graphdb_comm as gdc
 
 DEBUG_VARIABLE = "GRAPHDB_COMM_DEBUG"
-FAILED, BAD_INPUT, BUSY, INTERRUPTED = 1, 2, 3, 130
+FAILED, BAD_INPUT, BUSY, STALE, INTERRUPTED = 1, 2, 3, 4, 130
 
 _JSON = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
@@ -91,6 +91,7 @@ def _top(
 class Output(NamedTuple):
     data: dict[str, Any]
     text: str
+    exit_code: int = 0
 
 
 def command(group: typer.Typer = app) -> Callable[[Callable[..., Output | None]], Callable[..., Output | None]]:
@@ -144,6 +145,7 @@ def _execute(work: Callable[[], Output | None], as_json: bool) -> None:
     # Unwinding gives the lease back.
     on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
 
+    output = None
     try:
         if output := work():
             show(output, as_json)
@@ -162,3 +164,5 @@ def _execute(work: Callable[[], Output | None], as_json: bool) -> None:
         signal.signal(signal.SIGTERM, on_terminate)
         log.removeHandler(handler)
         log.setLevel(level)
+    if output and output.exit_code:
+        raise typer.Exit(output.exit_code)

@@ -10,7 +10,19 @@ from typer import Argument, Option
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Level, Named, Out, Projected, Selected, Server, Truth, Wait, level_of, text
+from graphdb_comm.cli.flags import (
+    ChangedAt,
+    Level,
+    Named,
+    Out,
+    Projected,
+    Selected,
+    Server,
+    Truth,
+    Wait,
+    level_of,
+    text,
+)
 from graphdb_comm.cli.printing import listing
 from graphdb_comm.cli.reading_flags import GraphReading
 from graphdb_comm.cli.run_summary import run_summary
@@ -109,6 +121,7 @@ def detect(
     link: Link = None,
     levels: Levels = True,
     level: Level = None,
+    changed_at: ChangedAt = None,
     wait: Wait = None,
     how: AlgorithmFlags,
     where: Projected,
@@ -117,7 +130,7 @@ def detect(
     options, selection = how.keywords(), where.selection()
     _check_outputs(out, report)
     with _connect_while_compiling(where, how.algorithm) as db:
-        analysis = db.analysis(where.name, **selection)
+        analysis = db.analysis(where.name, changed_at=changed_at, **selection)
         result = analysis.detect(
             how.algorithm, write=write, overwrite=overwrite, link=link, levels=levels, wait=wait, **options
         )

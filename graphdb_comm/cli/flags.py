@@ -57,6 +57,7 @@ EachWeight = Annotated[
 EachKey = Annotated[
     list[str] | None, text("The property that names a node, '' for none; or LABEL=PROPERTY, repeated. [default: id]")
 ]
+ChangedAt = Annotated[str | None, text("A timestamp that your writers set on relationships; '' for none.")]
 Limit = Annotated[int | None, Option(min=0, help="Show at most this many rows.", metavar="N")]
 
 

@@ -1,26 +1,23 @@
 """Commands that keep communities current."""
 
-import signal
-import threading
-import time
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 import graphdb_comm as gdc
-from graphdb_comm.cli.app import Output, command, show
-from graphdb_comm.cli.flags import DryRun, Projected, Selected, Wait, duration, text
+from graphdb_comm.cli.app import Output, command
+from graphdb_comm.cli.flags import ChangedAt, DryRun, Projected, Selected, Wait, duration, text
 from graphdb_comm.cli.printing import table, update_line
 from graphdb_comm.cli.reading_flags import Reading
-from graphdb_comm.errors import NoSuchAnalysis
+from graphdb_comm.cli.sync_loop import keep_syncing
+from graphdb_comm.cli.watch import Watch
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
-    from graphdb_comm import Analysis, Update
+    from graphdb_comm import Update
 
 _MOVES_SHOWN = 20
-_GRACE_SECONDS = 5  # for the round under way when the loop is told to stop
 _EARLIEST_DATE, _LATEST_DATE = 3e8, 1e11  # other times are taken to be plain numbers
 
 BatchId = Annotated[str | None, text("A name for this batch, so that running it again applies each change once.", "ID")]
@@ -68,6 +65,10 @@ def sync(
     *,
     every: Annotated[str | None, duration("Keep catching up at this interval, such as 30s.")] = None,
     node: Annotated[list[str] | None, text("A node that changed, which skips the scan. Repeat it.", "NODE")] = None,
+    changed_at: ChangedAt = None,
+    scan: Annotated[bool, Option("--scan", help="Scan the whole graph, whatever else is known.")] = False,
+    scan_every: Annotated[str | None, duration("Scan when the last scan is this old, such as 1h.")] = None,
+    metrics_file: Annotated[str | None, text("Write figures for Prometheus after each round.", "FILE")] = None,
     dry_run: DryRun = False,
     wait: Wait = None,
     where: Projected,
@@ -80,45 +81,14 @@ def sync(
     from graphdb_comm.runtime.durations import seconds_in
 
     interval = None if every is None else seconds_in(every, "--every")
+    watch = Watch(metrics_file, where.name)
+    keywords: dict[str, Any] = {"nodes": node or None, "scan": scan, "scan_every": scan_every, "dry_run": dry_run}
     with where.connect() as db:
-        analysis = db.analysis(where.name, **where.selection())
+        analysis = db.analysis(where.name, changed_at=changed_at, **where.selection())
         if interval is None:
-            return _described(analysis.sync(node or None, dry_run=dry_run, wait=wait))
-        _keep_syncing(analysis, interval, as_json, nodes=node or None, dry_run=dry_run, wait=wait or 0)
+            return _described(watch.round(lambda: analysis.sync(wait=wait, **keywords)))
+        keep_syncing(lambda: watch.round(lambda: analysis.sync(wait=wait or 0, **keywords)), interval, as_json)
     return None
-
-
-def _keep_syncing(analysis: "Analysis", interval: float, as_json: bool, **keywords: Any) -> None:
-    """A line a round. A round that fails is logged, and the next one tries again."""
-    from graphdb_comm.runtime.progress import log
-
-    stop = threading.Event()
-
-    def on_signal(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-        timer = threading.Timer(_GRACE_SECONDS, signal.raise_signal, [signal.SIGINT])
-        timer.daemon = True
-        timer.start()
-
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, on_signal)
-    try:
-        while not stop.is_set():
-            started, now = time.monotonic(), datetime.now(UTC).isoformat(timespec="seconds")
-            try:
-                summary = analysis.sync(**keywords).summary()
-                show(Output({"at": now} | summary, f"{now} {update_line(summary)}"), as_json)
-            except NoSuchAnalysis:
-                raise
-            except gdc.Error as error:
-                log.warning("%s This round failed: %s", now, error)
-            stop.wait(max(0.0, started + interval - time.monotonic()))
-    except KeyboardInterrupt:
-        log.warning("The round under way was cut short. The next job repairs whatever it left unfinished.")
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the timer may still fire
-    log.info("Stopped.")
 
 
 @command()

@@ -27,7 +27,7 @@ def cell(value: Any) -> str:
 
 
 def _shown(name: str, value: Any) -> str:
-    is_time = value is not None and (name == "at" or name.endswith("_at"))
+    is_time = value is not None and (name == "at" or name.endswith("_at")) and name != "changed_at"
     return f"{datetime.fromisoformat(value).astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC" if is_time else cell(value)
 
 

@@ -1,16 +1,19 @@
 """Commands that read results."""
 
 import json
-from typing import Annotated
+import math
+from datetime import UTC, datetime
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import GrowthFlags
-from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import Level, Limit, Named, Out, Projected, Truth, level_of, text
+from graphdb_comm.cli.app import STALE, Output, command
+from graphdb_comm.cli.flags import Level, Limit, Named, Out, Projected, Truth, duration, level_of, text
 from graphdb_comm.cli.printing import cell, figures, level_table, listing
 from graphdb_comm.cli.reading_flags import Reading
+from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.wording import counted
 
 Node = Annotated[str, Argument(help="The node's key, or its element id where there is none.")]
@@ -87,13 +90,26 @@ def events(
 
 
 @command()
-def status(*, where: Named) -> Output:
+def status(
+    *,
+    max_age: Annotated[str | None, duration("Exit with code 4 if the last sync is older, such as 30m.")] = None,
+    where: Named,
+) -> Output:
     """Show an analysis's settings and its last update."""
     with where.connect() as db:
-        data = {"server": db.uri, "database": db.name} | db.analysis(where.name).status() | {"analyses": db.analyses()}
+        data: dict[str, Any] = {"server": db.uri, "database": db.name}
+        data |= db.analysis(where.name).status() | {"analyses": db.analyses()}
+    if max_age is not None:
+        age = (
+            (datetime.now(UTC) - datetime.fromisoformat(data["synced_at"])).total_seconds()
+            if data["synced_at"]
+            else math.inf
+        )
+        data["stale"] = age > seconds_in(max_age, "--max-age", zero=True)
     options = json.dumps(data["options"])
-    shown = {name: value for name, value in data.items() if name != "example_query"}
-    return Output(data, figures(shown | {"options": options if len(options) < 100 else options[:97] + "..."}).text)
+    shown = {name: value for name, value in data.items() if name != "example_query" and value not in (None, [])}
+    text = figures(shown | {"options": options if len(options) < 100 else options[:97] + "..."}).text
+    return Output(data, text, STALE if data.get("stale") else 0)
 
 
 @command()

@@ -12,8 +12,9 @@ from graphdb_comm.core.snapshot import HEAVIEST
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.new_names import new_names
+from graphdb_comm.jobs.next_state import state_after
 from graphdb_comm.jobs.node_names import keys_by_caption, looks_like_a_key
-from graphdb_comm.jobs.sync import state_after, update_of
+from graphdb_comm.jobs.outcome import update_of
 from graphdb_comm.jobs.update_planner import UpdatePlanner
 from graphdb_comm.live.edits import Edited, edit
 from graphdb_comm.results.update import Update

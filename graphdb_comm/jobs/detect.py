@@ -9,6 +9,7 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import advise, why_no_links
+from graphdb_comm.jobs.catching_up import Marking
 from graphdb_comm.jobs.full_read import read_for_run, refuse_foreign_properties, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.next_state import event_rows, next_state
@@ -45,6 +46,7 @@ def detect(
     with analysis.held(wait, writing=write) as (previous, lease):
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
+            marking = Marking(analysis, scope, analysis.stamp_property(previous) if write else None)
             if write:
                 _refuse_clashing_names(scope, is_new=previous is None)
                 levels = levels and (scope.levels or _may_take_levels(scope, overwrite))
@@ -91,7 +93,7 @@ def detect(
             current = changed_graph(edit(snapshot, [], ""), state.totals)
             advise(scope, snapshot, current.graph, is_new=is_new)
             plan = plan_run(current, method, strict=True, levels=levels, is_comparable=is_comparable)
-        state = next_state(state, plan, saw_everything=True, was_full_run=True)
+        state = marking.after(next_state(state, plan, saw_everything=True, was_full_run=True))
         result = Result(
             source_of(scope, snapshot, current.graph, stored=write),
             Communities(plan.cover, plan.ids, plan.levels.ancestry),

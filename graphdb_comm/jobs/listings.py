@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -136,7 +137,9 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
     state = analysis.existing(state_from(stored))
     count, now = read_status(analysis.scope(state))
     selection, totals = state.selection, state.totals
-    times = {"detected_at": state.detected_at, "synced_at": state.synced_at, "updated_at": state.updated_at}
+    if check := analysis.database.checks.last(state):
+        state = replace(state, synced_at=check.at, scanned_at=check.scanned_at, updated_at=check.at)
+    times = {name: getattr(state, name) for name in ("detected_at", "synced_at", "scanned_at", "updated_at")}
     return {
         "name": state.name,
         "graph": selection.describe(),
@@ -149,6 +152,7 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         **{name: getattr(selection, name) for name in ("query", "where", "link_where", "max_shared", "top_k")},
         "similarity": selection.similarity if selection.via else None,
         "caption": list(state.captions),
+        "changed_at": state.changed_at,
         "algorithm": state.algorithm,
         "options": state.options,
         "link": state.link,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
@@ -14,6 +15,7 @@ from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store import migrations, upkeep
 from graphdb_comm.store.captions import caption_properties
+from graphdb_comm.store.checks import Checks
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.filters import filter_on
@@ -21,6 +23,7 @@ from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.scope import Scope, require_existing, tokens
 from graphdb_comm.store.selection import Selection
 from graphdb_comm.store.selection_keywords import check_together
+from graphdb_comm.store.stamps import Stamped
 from graphdb_comm.store.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.statements import statement
 
@@ -44,7 +47,12 @@ class OpenDatabase:
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
     advised_indexes: set[tuple[str, str]] = field(default_factory=set)
+    stamped: dict[tuple[str, int, int], set[Stamped]] = field(default_factory=dict)  # by name, version and mark
     _is_current: bool = False
+
+    @cached_property
+    def checks(self) -> Checks:
+        return Checks(self.connection)
 
     def migrate(self) -> list[str]:
         applied = upkeep.migrate(self.connection)
@@ -70,6 +78,10 @@ class NamedAnalysis:
     database: OpenDatabase
     name: str
     given: dict[str, Any]  # the fields of Selection that the caller has set
+    changed_at: str | None = None  # empty to stop using the stored one
+
+    def stamp_property(self, state: AnalysisState | None) -> str | None:
+        return (state.changed_at if state else None) if self.changed_at is None else self.changed_at or None
 
     def stored(self) -> AnalysisState | None:
         self.database.prepare(writing=False)

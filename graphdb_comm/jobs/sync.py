@@ -1,90 +1,119 @@
-"""`sync`, and what it shares with `apply`."""
+"""`sync`: catching up with other programs.
+
+Whether anything was committed shows in the server's bookmark, but whose commit it was does not. So a round that finds
+nothing to do commits nothing, not even a lease: its bookmark then stays good until some client writes.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.snapshot import Placements
-from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
-from graphdb_comm.jobs.next_state import event_rows, next_state
-from graphdb_comm.jobs.node_names import keys_by_caption, looks_like_a_key
-from graphdb_comm.jobs.update_planner import UpdatePlanner
-from graphdb_comm.live.plan import Plan
 from graphdb_comm.results.update import Update
-from graphdb_comm.runtime.progress import Stopwatch
-from graphdb_comm.store.captions import read_captions
-from graphdb_comm.store.keys import as_stored
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.state import AnalysisState
-from graphdb_comm.store.writing import Writer
+from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.runtime.wording import counted
+from graphdb_comm.store.checks import Check, identity
+from graphdb_comm.store.lease import Lease
+from graphdb_comm.store.migrations import current_format
+from graphdb_comm.store.state import AnalysisState, state_from
+from graphdb_comm.store.statements import statement
+
+if TYPE_CHECKING:
+    from graphdb_comm.jobs.catching_up import Round
+
+STORED_LAG = timedelta(minutes=10)  # of the stored `synced_at` behind rounds that found nothing
 
 
-def sync(analysis: NamedAnalysis, names: Sequence[Any] | None, *, dry_run: bool, wait: Wait) -> Update:
-    clock = Stopwatch()
-    with analysis.held(wait, writing=not dry_run) as (stored, lease):
-        previous = analysis.as_selected(stored)
-        scope = analysis.scope(previous)
-        names = names and [as_stored(name, previous.totals.key_kind) for name in names]
-        if names and scope.captions:
-            key_of = keys_by_caption(scope, [name for name in names if not looks_like_a_key(scope, name)])
-            names = [key_of.get(name, name) for name in names]
-        planner = UpdatePlanner(scope, previous, None, names, clock)
-        plan = planner.plan()
-        state = state_after(previous, planner, plan)
+def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait: Wait) -> Update:
+    """`scan` may be the age at which the last one is too old."""
+    clock, now, database = Stopwatch(), datetime.now(UTC), analysis.database
+    database.connection.bookmarks.forget()
+    record, commit = database.connection.read_with_last_commit(statement("stored/analysis"), name=analysis.name)
+    stored = record["analysis"] or {}
+    state, early = state_from(stored), None
+    is_free = "lease_token" not in stored and state and not state.unfinished and state.format == current_format()
+    check = database.checks.last(state) if state else None
+    scanned_at = check.scanned_at if check else state.scanned_at if state else None
+    must_scan = scan if isinstance(scan, bool) else not scanned_at or now - scanned_at >= scan
+    if state and is_free and not dry_run and analysis.stamp_property(state) == state.changed_at:
+        analysis.as_selected(state)
+        is_idle = commit and check and check.last_commit == commit and not state.selection.depends_on_clock
+        early = None if is_idle and not must_scan else _planned(analysis, state, clock, must_scan)
+        if not early or not _has_news(state, early):
+            scanned_at = now if early and early.planner.saw_everything else scanned_at
+            if not state.synced_at or now - state.synced_at >= STORED_LAG:
+                _store_check(analysis, early.state if early else state, identity(state), now, scanned_at, wait)
+            else:
+                database.checks.keep(analysis.name, Check(identity(state), commit, now, scanned_at))
+            return _finished(analysis, None, state, early, clock, dry_run) if early else _idle(state, clock)
+
+    with analysis.held(wait, writing=not dry_run) as (held, lease):
+        previous = analysis.as_selected(held)
+        if not (early and state and identity(previous) == identity(state) and not previous.unfinished):
+            early = _planned(analysis, previous, clock, must_scan, early)
+        return _finished(analysis, lease, previous, early, clock, dry_run)
+
+
+def _planned(
+    analysis: NamedAnalysis, state: AnalysisState, clock: Stopwatch, must_scan: bool, earlier: Round | None = None
+) -> Round:
+    from graphdb_comm.jobs.catching_up import plan_round  # an idle round does without the algorithms
+
+    scan = earlier.planner.scan if earlier and earlier.state.selection == state.selection else None
+    return plan_round(analysis, state, clock, must_scan=must_scan or bool(scan), earlier=scan)
+
+
+def _has_news(state: AnalysisState, planned: Round) -> bool:
+    after = planned.state
+    others = [each.mark and each.mark.other_ends for each in (state, after)]
+    return (after.version, after.bad_weights) != (state.version, state.bad_weights) or others[0] != others[1]
+
+
+def _store_check(
+    analysis: NamedAnalysis, state: AnalysisState, about: str, now: datetime, scanned_at: datetime | None, wait: Wait
+) -> None:
+    with analysis.held(wait) as (held, lease):
+        if held and lease and identity(held) == about:
+            checked = replace(held, mark=state.mark, synced_at=now, scanned_at=scanned_at, updated_at=now)
+            lease.write([], {}, changes=checked.properties(), release=True)
+
+
+def _idle(state: AnalysisState, clock: Stopwatch) -> Update:
+    if state.bad_weights:
+        log.warning(
+            "Still left out: %s with a bad weight. sync --scan names one.", counted(state.bad_weights, "relationship")
+        )
+    return Update([], [], 0, 0, 0, 0, state.version, False, clock.seconds(), _captions=[] if state.captions else None)
+
+
+def _finished(
+    analysis: NamedAnalysis,
+    lease: Lease | None,
+    previous: AnalysisState,
+    planned: Round,
+    clock: Stopwatch,
+    dry_run: bool,
+) -> Update:
+    from graphdb_comm.jobs.outcome import update_of
+    from graphdb_comm.store.writing import Writer
+
+    (planner, plan, state, stamped), scope, written = planned, analysis.scope(previous), 0
+    if lease:
         with clock.stage("write"):
-            written = Writer(scope, lease, plan, state).write(previous) if lease else 0
+            written = Writer(scope, lease, plan, state).write(previous)
+    if not dry_run and (now_stored := state if lease else previous).mark:
+        others = {key: value for key, value in analysis.database.stamped.items() if key[0] != state.name}
+        analysis.database.stamped = others | {(state.name, now_stored.version, now_stored.mark.time): stamped}
     return update_of(scope, planner, plan, previous, state, written, dry_run, clock)
 
 
-def state_after(previous: AnalysisState, planner: UpdatePlanner, plan: Plan) -> AnalysisState:
-    state = next_state(previous, plan, saw_everything=planner.saw_everything, was_full_run=previous.unfinished)
-    return replace(state, bad_weights=planner.odd_weights.bad) if planner.saw_everything else state
+def sync_nodes(analysis: NamedAnalysis, names: Sequence[Any], *, dry_run: bool, wait: Wait) -> Update:
+    from graphdb_comm.jobs.catching_up import plan_named
 
-
-def update_of(
-    scope: Scope,
-    planner: UpdatePlanner,
-    plan: Plan,
-    previous: AnalysisState,
-    state: AnalysisState,
-    written: int,
-    dry_run: bool,
-    clock: Stopwatch,
-) -> Update:
-    warn_of_bad_weights(planner.odd_weights)
-    moved = _moved(plan)
-    return Update(
-        moved,
-        event_rows(plan, state),
-        nodes_moved=len(moved),
-        nodes_written=written,
-        nodes_read=planner.nodes_read,
-        links_changed=len(plan.edits),
-        version=previous.version if dry_run else state.version,
-        dry_run=dry_run,
-        seconds=clock.seconds(),
-        _captions=_captions(scope, plan) if scope.captions else None,
-    )
-
-
-def _moved(plan: Plan) -> list[tuple[Any, list[int], list[int]]]:
-    def lists(placements: Placements) -> list[list[int]]:
-        part = placements.take(plan.moved)
-        ids, stops = part.ids.tolist(), np.cumsum(part.counts).tolist()
-        return [ids[stop - count : stop] for stop, count in zip(stops, part.counts.tolist(), strict=True)]
-
-    names = plan.nodes.names[plan.moved].tolist()
-    moved = list(zip(names, lists(plan.nodes.stored), lists(plan.placements), strict=True))
-    return moved + [(stray.name, stray.ids, []) for stray in plan.strays]
-
-
-def _captions(scope: Scope, plan: Plan) -> list[str | None]:
-    """Of the moved nodes. One that the job has created has none."""
-    ids = [*plan.nodes.element_ids[plan.moved].tolist(), *(stray.element_id for stray in plan.strays)]
-    return read_captions(scope, ElementIds.plain([id or "" for id in ids]))
+    clock = Stopwatch()
+    with analysis.held(wait, writing=not dry_run) as (stored, lease):
+        previous = analysis.as_selected(stored)
+        return _finished(analysis, lease, previous, plan_named(analysis, previous, names, clock), clock, dry_run)

@@ -22,7 +22,7 @@ from graphdb_comm.store.nodes import read_strays
 from graphdb_comm.store.projected_region import ProjectedRegion
 from graphdb_comm.store.region import Region, RegionUnfit
 from graphdb_comm.store.roster import read_roster
-from graphdb_comm.store.scan import recount, scan
+from graphdb_comm.store.scan import Scan, recount, scan
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.stored import read_descendants
@@ -39,7 +39,8 @@ MOST_WAVES = 100
 class UpdatePlanner:
     """Plans one update. With no `changes` and no `names`, it scans for what other programs have done.
 
-    `element_ids` are further nodes whose links have changed.
+    `element_ids` are further nodes whose links have changed, and `has_both_ends` says that no other's have.
+    `scan` is one that has just been made.
     """
 
     def __init__(
@@ -50,6 +51,9 @@ class UpdatePlanner:
         names: Sequence[Any] | None,
         clock: Stopwatch,
         element_ids: Sequence[str] = (),
+        *,
+        has_both_ends: bool = False,
+        scan: Scan | None = None,
     ) -> None:
         self._scope, self._state, self._clock = scope, state, clock
         self._changes, self._names, self._element_ids = changes or [], names, element_ids
@@ -63,13 +67,14 @@ class UpdatePlanner:
         self._not_in_roster: set[Any] = set()
         self._searched: set[int] = set()  # the communities whose primary members have been loaded
         self.saw_everything = changes is None and names is None
+        self._has_both_ends, self.scan = has_both_ends or self.saw_everything, scan
         self.nodes_read = 0
         self.odd_weights = OddWeights()
         self.edited: Edited
 
     def plan(self) -> Plan:
         state = self._state
-        needs_full_run = self._changes and not self._method.record.update
+        needs_full_run = (self._changes or self._element_ids) and not self._method.record.update
         if not (state.unfinished or state.selection.query or needs_full_run or not state.totals.nodes):
             try:
                 return self._plan_in_region()
@@ -108,8 +113,8 @@ class UpdatePlanner:
         for wave in range(MOST_WAVES):
             snapshot = self._region.snapshot()
             snapshot.recount, snapshot.strays = self._recount, self._strays
-            snapshot.scanned = self.saw_everything
-            if not self.saw_everything:
+            snapshot.scanned = self._has_both_ends
+            if not self._has_both_ends:
                 snapshot.read_budget = max(
                     LEAST_READ_BUDGET, READS_A_CHANGE * len(self._names or self._changes or self._element_ids)
                 )
@@ -138,13 +143,14 @@ class UpdatePlanner:
     def _load_named(self, names: Sequence[Any]) -> None:
         self._allow(len(names) + len(self._element_ids))
         with self._clock.stage("read"):
-            self._region.load(self._element_ids)
+            loose = list(self._state.totals.loose_ends) if self._element_ids and self._has_both_ends else []
+            self._region.load([*self._element_ids, *self._region.primary_members(loose)])
             if self._region.load_named(names) and self._names is not None:
                 self._count_again()  # they may have been deleted
 
     def _load_what_changed(self) -> None:
         with self._clock.stage("scan"):
-            found = scan(self._scope, self._state.totals)
+            found = self.scan = self.scan or scan(self._scope, self._state.totals)
             self._bad_weights, self._may_meet_wiped = found.bad_weights, not found.totals_agree
             if not found.totals_agree:
                 self._count_again()

@@ -9,9 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
-
 from graphdb_comm.errors import Error
+from graphdb_comm.runtime.folders import cache_folder
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.server.files import locked
 from graphdb_comm.server.repository import MIRROR_VARIABLE, Repository, TransferError, find_repository
@@ -53,7 +52,7 @@ def checksum(file: Path) -> str:
 
 def fetch(lock: Path, cache: Path | None = None) -> Path:
     """Return a folder that holds the lock's jars, each checked against its sum. Download those that it lacks."""
-    cache = cache or platformdirs.user_cache_path("graphdb-comm", appauthor=False)
+    cache = cache or cache_folder()
     jars = read_lock(lock)
     # The whole folder goes on the class path, so a changed lock must not share it with the old one.
     folder = cache / f"{lock.stem}-{hashlib.sha256(repr(jars).encode()).hexdigest()[:8]}"

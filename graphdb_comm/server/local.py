@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import platformdirs
 import psutil
 from dotenv import dotenv_values
 
 from graphdb_comm.errors import Error, InputError
+from graphdb_comm.runtime.folders import HOME_VARIABLE, chosen_home, data_folder
 from graphdb_comm.runtime.memory import memory_limit
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.server import config, credentials, logs, process
@@ -22,8 +22,6 @@ from graphdb_comm.server.java import find_java
 from graphdb_comm.server.ports import bolt_answers, free_port
 from graphdb_comm.server.releases import DEFAULT_VERSION, VERSION_VARIABLE, find_release, is_older
 from graphdb_comm.server.state import ServerState
-
-HOME_VARIABLE = "GRAPHDB_COMM_HOME"
 
 _START_SECONDS = 600.0  # recovery after a crash can take minutes
 _PORT_TRIES = 3
@@ -56,7 +54,7 @@ class LocalServer:
     def __init__(
         self, home: Path | None = None, *, version: str | None = None, settings: Mapping[str, str] | None = None
     ) -> None:
-        folder = home or os.environ.get(HOME_VARIABLE) or platformdirs.user_data_path("graphdb-comm", appauthor=False)
+        folder = home or chosen_home() or data_folder()
         self.home = Path(folder).expanduser().resolve()
         self._asked_version = version or os.environ.get(VERSION_VARIABLE)
         self._release = find_release(self._asked_version or DEFAULT_VERSION)

@@ -147,13 +147,17 @@ class Connection:
             log.warning("%s, which %s.", doubt, "had gone in" if is_in else "had not gone in, and is tried again")
         return is_in
 
-    def last_commit(self) -> frozenset[str] | None:
+    def last_commit(self) -> str | None:
         """A value that changes with each commit of any client, or None if the server gives none."""
+        return self.read_with_last_commit(statement("schema/ping"))[1]
 
-        def attempt() -> frozenset[str] | None:
+    def read_with_last_commit(self, text: str, /, **parameters: Any) -> tuple[Any, str | None]:
+        """From the leader. Bookmarks are opaque, so all that they tell is whether they are equal."""
+
+        def attempt() -> tuple[Any, str | None]:
             with self._session(neo4j.WRITE_ACCESS) as session:
-                session.run(statement("schema/ping")).consume()
-                return session.last_bookmarks().raw_values or None
+                record = record_of(session, neo4j.Query(text, OWN_TAGS), parameters)
+                return record, " ".join(sorted(session.last_bookmarks().raw_values)) or None
 
         return self._with_retries(attempt)
 

@@ -55,3 +55,9 @@ def returns_internal_ids(query: str) -> bool:
     """As the Cypher projections of GDS did. A comparison such as `id(a) < id(b)` returns none."""
     bare, call = _QUOTED.sub(" x ", query), r"(?<![.\w])id\s*\(\s*\w+\s*\)"
     return bool(re.search(call, re.sub(rf"{call}\s*[<>=]+\s*(?:{call}|\d+)", "", bare, flags=re.I), re.I))
+
+
+def may_change_by_itself(text: str) -> bool:
+    """Whether it may give other rows with no commit between: by the clock, by chance, or from outside the database."""
+    functions = r"\b(?:(?:local)?(?:date|time|datetime)|timestamp|rand|randomUUID)\s*[.(]|\w\s*\.\s*\w+\s*\("
+    return bool(re.search(rf"{functions}|`\s*\(|\bLOAD\s+CSV\b|\bCALL\s+[\w`]", text, re.IGNORECASE))

@@ -9,6 +9,7 @@ from typing import Any
 
 from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
+from graphdb_comm.store.filters import may_change_by_itself
 from graphdb_comm.store.statements import quoted
 
 OWN_LABELS = (
@@ -72,6 +73,10 @@ class Selection:
     @property
     def is_filtered(self) -> bool:
         return bool(self.where or self.link_where)
+
+    @property
+    def depends_on_clock(self) -> bool:
+        return any(may_change_by_itself(text) for text in (self.where, self.link_where, self.query) if text)
 
     @property
     def graph(self) -> Selection:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphdb_comm.core.snapshot import Totals
 from graphdb_comm.store.connection import Connection
@@ -26,8 +26,17 @@ _PLAIN = (
     "batches",
     "roster_writes",
     "bad_weights",
+    "changed_at",
 )
-_TIMES = ("detected_at", "synced_at", "updated_at")
+_TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at")
+
+
+class Mark(NamedTuple):
+    """How far the stamps of `changed_at` have been read."""
+
+    time: int  # the server's, in milliseconds; a later stamp may be unread
+    stamp: Any  # the highest one then
+    other_ends: int  # of relationships that the count store has at the selected nodes, and the analysis has not
 
 
 @dataclass(frozen=True)
@@ -48,8 +57,11 @@ class AnalysisState:
     batches: int = 0  # of changes, each with a receipt
     roster_writes: int = 0  # since the roster was last written whole
     bad_weights: int = 0  # at the last check of the whole graph
+    changed_at: str | None = None  # the user's timestamp on relationships
+    mark: Mark | None = None
     detected_at: datetime | None = None
-    synced_at: datetime | None = None  # when the whole graph was last checked
+    synced_at: datetime | None = None  # when it last looked for other programs' changes
+    scanned_at: datetime | None = None  # and did so in the whole graph
     updated_at: datetime | None = None
 
     def properties(self) -> dict[str, Any]:
@@ -59,6 +71,7 @@ class AnalysisState:
             **{name: getattr(self, name) for name in (*_PLAIN, *_TIMES)},
             "indexed_labels": self.indexed_labels,
             "captions": self.captions,
+            **{f"mark_{name}": getattr(self.mark, name, None) for name in Mark._fields},
             "options": json.dumps(self.options, default=str),
         }
 
@@ -80,6 +93,7 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
         selection=selection_from(stored),
         indexed_labels=tuple(stored["indexed_labels"]),
         captions=tuple(stored.get("captions", ())),
+        mark=Mark._make(stored.get(f"mark_{name}") for name in Mark._fields) if "mark_time" in stored else None,
         options=json.loads(stored["options"]),
         totals=Totals(**{name: stored[name] for name in Totals._fields if name in stored}),
         **{name: stored[name] for name in _PLAIN if name in stored},

@@ -98,7 +98,9 @@ class Writer:
     def _in_batches(self, previous: AnalysisState | None, same_layout: bool) -> int:
         plan, state, lease, connection = self.plan, self.state, self.lease, self.scope.connection
         # The mark goes in with the new counters, so ids and salts stay used whatever happens next.
-        times = {name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "updated_at")}
+        times = {
+            name: getattr(previous, name, None) for name in ("detected_at", "synced_at", "scanned_at", "updated_at")
+        }
         mark = replace(state, unfinished=True, levels=self.scope.levels, **times).properties()  # type: ignore[arg-type]
         if self._changes:
             self._changes.write_all(ONE_TRANSACTION_ROWS, mark)

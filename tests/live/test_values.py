@@ -88,7 +88,7 @@ def test_an_odd_key_gets_its_community(db, caplog, key, is_there_at_first):
         analysis.detect()
     cypher(db, f"MATCH (n:Own {{id: 0}}) CREATE (n)-[:LINK]->(:Own {{id: {key}, odd: true}})", long="k" * 10_000)
     analysis.detect() if is_there_at_first else analysis.sync()
-    assert cypher(db, "MATCH (n:Own {odd: true}) RETURN n.community")[0][0] == 0
+    assert cypher(db, "MATCH (n:Own {odd: true})--(o:Own) RETURN n.community = o.community")[0][0]
     assert analysis.apply([(0, 1, 2.0)]).links_changed == 1
     assert "changed or deleted" not in caplog.text
     assert analysis.sync().nodes_written == 0

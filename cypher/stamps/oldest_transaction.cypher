@@ -1,0 +1,2 @@
+SHOW TRANSACTIONS YIELD startTime
+RETURN min(datetime(startTime).epochMillis) AS time

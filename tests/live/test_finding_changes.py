@@ -1,0 +1,173 @@
+"""A sync scans only where neither the bookmark nor the user's stamps can spare it that."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+import graphdb_comm as gdc
+from graphdb_comm.jobs import sync
+from graphdb_comm.store import connection, stamps, writing
+from tests.cli.running import answer, invoke
+from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
+from tests.live.races import uncommitted
+
+
+def scans(*analyses, **keywords):
+    return ["scan" in analysis.sync(**keywords).seconds for analysis in analyses]
+
+
+def test_two_analyses_fall_asleep_and_any_commit_wakes_them(db):
+    one = detected(db, ring_of_cliques(4))
+    two = db.analysis("other", label="Node")
+    two.detect()
+    for change in (None, (0, 99, 1.0)):
+        if change:
+            write_outside(db, [change])
+            assert [one.sync().nodes_moved, two.sync().nodes_moved] == [1, 1]
+        assert scans(one, two, one, two) == [True, True, False, False]
+    # A new process has only the file.
+    assert scans(gdc.connect(db.driver).analysis()) == [False]
+    assert scans(one, scan=True) + scans(one, scan_every="1h") + scans(one, scan_every=1e-6) == [True, False, True]
+
+
+@pytest.mark.parametrize("moment", ["during the scan", "before our commit", "before the stored time is renewed"])
+def test_a_commit_never_hides_behind_ours(db, monkeypatch, moment):
+    analysis = detected(db, ring_of_cliques(4))
+    owner, name = (connection.Connection, "read") if moment == "during the scan" else (writing.Lease, "write")
+    original = getattr(owner, name)
+
+    def with_another_commit(*arguments, **keywords):
+        if owner is writing.Lease:
+            write_outside(db, [(12, 98, 1.0)])
+        result = original(*arguments, **keywords)
+        if "tolerance" in keywords:
+            write_outside(db, [(12, 98, 1.0)])
+        return result
+
+    if moment == "before our commit":
+        write_outside(db, [(0, 99, 1.0)])
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, name, with_another_commit)
+        patch.setattr(sync, "STORED_LAG", timedelta(0) if "renewed" in moment else sync.STORED_LAG)
+        analysis.sync()
+    assert analysis.sync().moved["node"].tolist() == [98]
+
+
+def test_the_stored_time_lags_only_so_far(db, monkeypatch):
+    analysis, stored = detected(db, ring_of_cliques(3)), "MATCH (a:CommunityAnalysis) RETURN a.synced_at"
+    first = cypher(db, stored)
+    assert (scans(analysis, analysis), cypher(db, stored)) == ([True, False], first)
+    monkeypatch.setattr(sync, "STORED_LAG", timedelta(0))
+    assert scans(analysis) == [False]
+    assert cypher(db, stored)[0][0] > first[0][0]
+
+
+def test_it_scans_where_the_clock_matters_or_the_server_gives_no_sign(db, monkeypatch):
+    analysis = detected(db, ring_of_cliques(3))
+    timed = db.analysis("timed", label="Node", link_where="coalesce(r.until, 1e99) > timestamp()")
+    timed.detect()
+    assert scans(timed, timed) == [True, True]
+    read = connection.Connection.read_with_last_commit
+    monkeypatch.setattr(connection.Connection, "read_with_last_commit", lambda *a, **k: (read(*a, **k)[0], None))
+    assert scans(analysis, analysis) == [True, True]
+
+
+LINK = "MATCH (a:Node {{id: {}}}) MERGE (b:Node {{id: {}}}) CREATE (a)-[:LINK {{at: {}}}]->(b)"
+
+
+@pytest.fixture
+def stamped(db):
+    detected(db, ring_of_cliques(6))
+    cypher(db, "MATCH (a:Node {id: 4}) CREATE (a)-[:LINK]->(a), (a)-[:LINK]->(:Other)")
+    assert scans(db.analysis(changed_at="at")) == [True]
+    return db.analysis()
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "datetime()",
+        "datetime() - duration('PT30S')",
+        "localdatetime()",
+        "date()",
+        "timestamp()",
+        "timestamp() / 1000",
+        "toString(datetime())",
+    ],
+)
+def test_stamps_of_any_kind_spare_the_scan(db, stamped, stamp):
+    for node in (97, 98):
+        cypher(db, LINK.format(0, node, stamp))
+        update = stamped.sync()
+        assert (update.moved["node"].tolist(), "scan" in update.seconds) == ([node], False)
+    cypher(db, f"MATCH (:Node {{id: 11}})-[r]-(:Node {{id: 12}}) SET r.weight = 3.5, r.at = {stamp}")
+    update = stamped.sync()
+    assert (update.nodes_written, update.nodes_read, "scan" in update.seconds) == (2, 2, False)
+    check_invariants(db)
+
+
+def test_a_counter_serves_as_a_stamp(db, stamped):
+    for node, scanned in ((97, True), (98, False)):  # the first has no earlier one to be compared with
+        cypher(db, LINK.format(0, node, node))
+        assert scans(stamped) == [scanned]
+    check_invariants(db)
+
+
+def test_a_transaction_that_commits_late_is_found(db, stamped, monkeypatch):
+    monkeypatch.setattr(stamps, "LATE_SECONDS", 0.01)
+    with uncommitted(db, "MATCH (:Node {id: 11})-[r]-(:Node {id: 12}) SET r.weight = 3.5, r.at = datetime()"):
+        for node in (97, 98):
+            cypher(db, LINK.format(0, node, "datetime()"))
+            assert stamped.sync().nodes_moved == 1
+    update = stamped.sync()
+    assert (update.nodes_written, "scan" in update.seconds) == (2, False)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "MATCH (:Node {id: 11})-[r]-(:Node {id: 12}) DELETE r",
+        "MATCH (n:Node {id: 12}) DETACH DELETE n",
+        "MATCH (n:Node {id: 12}) REMOVE n:Node",
+        LINK.format(12, 99, "null"),
+    ],
+)
+def test_counts_reveal_what_has_no_stamp(db, stamped, change):
+    cypher(db, change)
+    cypher(db, LINK.format(0, 97, "datetime()"))
+    assert scans(stamped) == [True]
+    check_invariants(db)
+    stamped.apply([(0, 1, 0), (20, 96)])
+    cypher(db, LINK.format(0, 98, "datetime()"))
+    assert scans(stamped) == [False]
+    check_invariants(db)
+
+
+def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, stamped, caplog):
+    write_outside(db, [(11, 12, 3.5)])
+    assert [stamped.sync(scan=scan).nodes_written for scan in (False, True)] == [0, 2]
+    (message,) = [record.getMessage() for record in caplog.get_records("setup") if "Run: " in record.getMessage()]
+    cypher(db, message.partition("Run: ")[2])
+    cypher(db, "UNWIND range(1, 2000) AS at CREATE (:Other)-[:LINK {at: at}]->(:Other)")  # for the planner's estimates
+    cypher(db, "CALL db.awaitIndexes()")
+    cypher(db, "CALL db.prepareForReplanning()")
+    scope = stamped._named.scope(stamped._named.stored())
+    text = scope.statement("stamps/newer", one_type=":LINK", stamp="at")
+    plan = db.driver.execute_query(f"EXPLAIN {text}", time=1, stamp=1, most=1).summary.plan["args"][
+        "string-representation"
+    ]
+    assert "IndexSeekByRange" in plan and "Scan" not in plan
+
+
+def test_a_job_can_be_watched(db, named_server, tmp_path):
+    detected(db, ring_of_cliques(3))
+    write_outside(db, [(0, 99, 1.0)])
+    answer(f"sync --metrics-file {tmp_path / 'sync.prom'}")
+    figures = dict(
+        line.rsplit(" ", 1) for line in Path(tmp_path / "sync.prom").read_text().splitlines() if line[0] != "#"
+    )
+    assert figures['graphdb_comm_sync_nodes_moved_total{analysis="community"}'] == "1.0"
+    assert float(figures['graphdb_comm_sync_last_success_timestamp_seconds{analysis="community"}']) > 1e9
+    assert answer("status --max-age 1h")["stale"] is False
+    assert "stale" in invoke("status --max-age 0", code=4).stdout
