@@ -11,10 +11,10 @@ and a link cat-dan that weighs 1.
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from graphdb_comm.errors import BusyError, ConnectError, Error, InputError
+from graphdb_comm.runtime.lazy import on_first_use
 
 if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis
@@ -56,10 +56,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -10,11 +10,11 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from graphdb_comm import files
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import read_changes, read_events
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs import apply, around, detect, explain, listings, replay, sync
@@ -96,7 +96,7 @@ class Analysis:
         >>> friends.apply([("ann", "bob", 5.0), ("bob", "cat", 1.0, "add"), ("cat", "dan", 0)]).links_changed
         3
         """
-        batch, description = read_changes(changes, read_options(reading))
+        batch, description = files.read_changes(changes, read_options(reading))
         announce(changes, description)
         return apply.apply(
             self._named, batch, batch_id=batch_id, label=label, relationship=relationship, dry_run=dry_run, wait=wait
@@ -150,7 +150,7 @@ class Analysis:
         [1, 1]
         """
         lengths = seconds_in(every, "--every"), None if window is None else seconds_in(window, "--window")
-        table, description = read_events(events, read_options(reading))
+        table, description = files.read_events(events, read_options(reading))
         announce(events, description)
         return self._replay(table, *lengths, batch_id, wait)
 

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from functools import cache
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core.caching import FunctionCache, NullCache
 
-from graphdb_comm.runtime.progress import log
+from graphdb_comm.core.indexing import F
 
-F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 # Relative. Two floats closer than this are a tie, so the unit of the weights cannot change a result.
@@ -23,49 +19,35 @@ TOLERANCE = 1e-9
 _SMALLEST_THREADED_WORK = 50_000
 
 
-class _Cache(FunctionCache):
-    """numba's cache on disk, which here never makes a kernel fail."""
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        update_wrapper(self, function)
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            compiled = super().load_overload(sig, target_context)
-        except Exception:  # an older version left it, and it names modules that have gone
-            compiled = None
-            with suppress(OSError):
-                self.flush()
-        if compiled is None:
-            _say_once("Compiling the kernels. This takes some seconds, and only a first run does it.")
-        return compiled
+    @cached_property
+    def _dispatcher(self) -> Any:
+        from graphdb_comm.core.compiler import dispatcher
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+        return dispatcher(self._function)
 
+    @property
+    def _numba_type_(self) -> Any:
+        """By this, numba knows a kernel that another one calls."""
+        return self._dispatcher._numba_type_
 
-class _NoCache(NullCache):
-    def load_overload(self, sig: Any, target_context: Any) -> None:
-        _say_once("Compiling the kernels, as every run will until NUMBA_CACHE_DIR names a writable folder.")
-
-
-@cache
-def _say_once(message: str) -> None:
-    log.info("%s", message)
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._dispatcher(*arguments, **keywords)
 
 
 def kernel(function: F) -> F:
     """Compile on first use, cache on disk where there is room, and release the GIL."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled: Any = numba.njit(**options)(function)
-    # What cache=True does. numba's listeners would tell of compiling too, but they hear the whole process.
-    try:
-        compiled._cache = _Cache(function)
-    except RuntimeError:
-        compiled._cache = _NoCache()
-    return cast(F, compiled)
+    return cast(F, _Kernel(function))
 
 
 def thread_count() -> int:
     """The cores that this process may use, or NUMBA_NUM_THREADS."""
+    import numba
+
     return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 

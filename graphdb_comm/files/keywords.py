@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm import files
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
-from graphdb_comm.files import ReadOptions, read_graph
+from graphdb_comm.files import ReadOptions
 from graphdb_comm.runtime.progress import log, task
 
 READ_KEYWORDS = tuple(field.name for field in fields(ReadOptions))
@@ -40,7 +41,7 @@ def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
     if isinstance(data, EdgeList):
         return data
     with task("Reading"):
-        edges = read_graph(data, read_options(keywords))
+        edges = files.read_graph(data, read_options(keywords))
     announce(data, edges.description)
     for warning in edges.warnings:
         log.warning("%s", warning)

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from graphdb_comm import files
 from graphdb_comm.core.names import spellings
 from graphdb_comm.files.keywords import announce, read_options
-from graphdb_comm.files.memberships import read_memberships
 
 _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".json", ".parquet", ".xlsx")
 
@@ -25,6 +25,6 @@ def memberships_or_property(source: Any, **reading: Any) -> list[list[Any]] | st
         path = Path(source)
         if path.suffix.lower() not in _FILE_ENDINGS and path.name == source:
             return source
-    pairs, description = read_memberships(source, read_options(reading))
+    pairs, description = files.read_memberships(source, read_options(reading))
     announce(source, description)
     return _Pairs([spellings(node)[0], spellings(label)[0]] for node, label in pairs)

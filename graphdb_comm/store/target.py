@@ -6,14 +6,16 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dotenv import dotenv_values
 from neo4j import Auth
 from neo4j.auth_management import AuthManager
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.server import LocalServer
+
+if TYPE_CHECKING:
+    from graphdb_comm.server import LocalServer
 
 _SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
 
@@ -42,7 +44,7 @@ def resolve(target: str | os.PathLike[str] | None, auth: Any, database: str | No
     elif os.path.isfile(".env") and (found := _read_dotenv(".env")).get("NEO4J_URI"):
         settings, origin, uri = {**found, **os.environ}, "from .env", found["NEO4J_URI"] or ""
     else:
-        local = LocalServer().start()
+        local = _local_server().start()
         return Target(local.uri, auth or (local.user, local.password), database, "the local server")
     _check_uri(uri := uri.strip())
     return Target(uri, auth or _auth_in(settings, uri), database or settings.get("NEO4J_DATABASE") or None, origin)
@@ -80,5 +82,11 @@ def _auth_in(settings: Mapping[str, str | None], uri: str) -> tuple[str, str] | 
     user, slash, password = (settings.get("NEO4J_AUTH") or "").partition("/")
     if slash:
         return user, password
-    local = LocalServer().status()
+    local = _local_server().status()
     return (local.user, local.password) if local and local.uri == uri else None
+
+
+def _local_server() -> LocalServer:
+    from graphdb_comm.server import LocalServer  # slow to import, and most jobs name their server
+
+    return LocalServer()
