@@ -75,8 +75,12 @@ def _source_of(data: Any, reading: Mapping[str, Any]) -> SourceGraph:
     attribute = attributes.nodes.get
 
     def captions() -> Sequence[str | None] | None:
-        values = attribute("name") or attribute("title") or attribute("label")
-        return values and [None if value is None else str(value) for value in values]
+        rows = zip(*filter(None, map(attribute, ("name", "title", "label"))), strict=True)
+        return [next((str(value) for value in row if value is not None), None) for row in rows] or None
+
+    def labels() -> Sequence[str | None] | None:
+        values = attribute("labels")
+        return values and [value.lstrip(":") if isinstance(value, str) else None for value in values]
 
     title = Path(data).name if isinstance(data, str | os.PathLike) and data != "-" else "Communities"
     return SourceGraph(
@@ -87,4 +91,5 @@ def _source_of(data: Any, reading: Mapping[str, Any]) -> SourceGraph:
         captions,
         missing_weights=edges.missing_weights,
         attributes=lambda: attributes,
+        labels=labels,
     )

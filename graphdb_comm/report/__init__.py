@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.files.atomic import replacing
-from graphdb_comm.report.content import Content, Limits
+from graphdb_comm.report.content import Content, Limits, NodeTexts
+from graphdb_comm.report.level import LevelCover, fitting_level
 from graphdb_comm.report.page import render
 from graphdb_comm.report.timeline import timeline
 
@@ -26,19 +26,24 @@ def write_report(
     title: str,
     names: np.ndarray,
     graph: Graph,
-    cover: Cover,
-    ids: np.ndarray,
+    levels: Sequence[LevelCover],
     algorithm: str,
-    captions: Sequence[str | None] | None = None,
-    events: pd.DataFrame | None = None,
+    level: int | None = None,
+    captions: NodeTexts = None,
+    labels: NodeTexts = None,
+    history: Callable[[int], pd.DataFrame | None] = lambda _: None,
 ) -> None:
     """Write the page. A write that fails leaves the old file whole.
 
-    `ids` holds the id to show for each community number of the cover, `captions` a display name for each node that
-    has one, and `events` the history of a live analysis.
+    The page opens at `level`, or else at one that fits its map. `captions` and `labels` hold a text for each node that
+    has one, and `history` gives a level's events, for a live analysis.
     """
-    content = Content(names, captions, graph, cover, ids)
-    fixed = {"algorithm": algorithm, "timeline": None if events is None else timeline(events)}
+    content = Content(names, captions, labels, graph, levels)
+    fixed = {
+        "algorithm": algorithm,
+        "opening": fitting_level(content.levels) if level is None else level,
+        "timelines": [None if events is None else timeline(events) for events in map(history, range(len(levels)))],
+    }
     # How well names compress is known only afterwards, so a page that comes out too large is made again with less.
     limits = Limits()
     while len(page := render(title, fixed | content.within(limits))) > MAX_BYTES and limits.communities:

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.cover import Cover, membership_scores
+from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.metrics import quality
-from graphdb_comm.report.overview import MAPPED_COMMUNITIES, community_map, size_bins
-from graphdb_comm.report.ranking import inner_links, member_ranks
+from graphdb_comm.report.level import DRAWN_MEMBERS, LevelContent, LevelCover
+from graphdb_comm.report.node_labels import label_groups
+from graphdb_comm.report.ranking import inner_links
+from graphdb_comm.report.texts import texts
 
-DRAWN_MEMBERS = 150
-LONGEST_NAME = 200
 _LINE_WIDTHS = 8
+
+NodeTexts = Sequence[str | None] | None
 
 
 class Limits(NamedTuple):
@@ -28,85 +29,57 @@ class Limits(NamedTuple):
 
 
 class Content:
-    """Communities are numbered by falling size here, so those that fit are always the first."""
+    """The nodes and links are those of level 0. The page finds a node's upper communities through the parents."""
 
     def __init__(
-        self, names: np.ndarray, captions: Sequence[str | None] | None, graph: Graph, cover: Cover, ids: np.ndarray
+        self, names: np.ndarray, captions: NodeTexts, labels: NodeTexts, graph: Graph, levels: Sequence[LevelCover]
     ) -> None:
-        self._names, self._captions, self._graph = names, captions, graph
-        self._cover = cover.by_size()
-        self._sizes = self._cover.sizes()
-        self._ids = np.empty(len(self._sizes), ids.dtype)
-        self._ids[self._cover.communities] = ids[cover.communities]
+        self._graph, self._groups = graph, label_groups(labels)
+        self._texts = {"keys": names, "captions": captions, "labels": labels if self._groups else None}
+        self.levels: list[LevelContent] = []
+        for level in levels:
+            self.levels.append(LevelContent(graph, level, self.levels[-1] if self.levels else None, self._groups))
+        bottom = self.levels[0]
+        self._cover, self._ranks, self._inner = bottom.cover, bottom.ranks, inner_links(graph, bottom.cover)
         self._scores = membership_scores(graph, self._cover)
-        self._quality = quality(graph, self._cover)
-        self._inner = inner_links(graph, self._cover)
-        self._ranks = member_ranks(graph, self._cover, self._inner)
 
     def within(self, limits: Limits) -> dict[str, Any]:
-        count = min(len(self._sizes), limits.communities)
-        kept = self._kept_nodes(count, limits.nodes)
-        held = (self._cover.communities < count) & kept[self._cover.nodes]
-        number = (np.cumsum(kept) - 1)[self._cover.nodes]  # each membership's node, as the page numbers it
+        counts: list[int] = []
+        for level in self.levels:
+            counts.append(level.listed_count(limits.communities, counts[-1] if counts else 0))
+        kept = self._kept_nodes(counts, limits.nodes)
+        held = (self._cover.communities < counts[0]) & kept[self._cover.nodes]
+        number = np.where(kept, np.cumsum(kept) - 1, -1)  # as the page numbers the nodes
         return {
-            "summary": self._summary(),
-            "sizes": size_bins(self._sizes),
-            "map": community_map(self._graph, self._cover, min(count, MAPPED_COMMUNITIES)),
-            "communities": self._communities(count, held, number),
+            "graph": {"nodes": self._graph.node_count, "links": self._graph.edge_count, "drawnMembers": DRAWN_MEMBERS},
+            "labels": self._groups and self._groups.legend(),
+            "levels": [
+                level.within(count, below, number)
+                for level, count, below in zip(self.levels, counts, [0, *counts], strict=False)
+            ],
             "nodes": self._nodes(kept, held),
-            "links": self._links(held, number, limits.links),
+            "links": self._links(held, number[self._cover.nodes], limits.links),
         }
 
-    def _summary(self) -> dict[str, Any]:
-        counts = self._cover.counts
-        return {
-            "nodes": self._graph.node_count,
-            "links": self._graph.edge_count,
-            "communities": len(self._sizes),
-            "overlapping": int((counts > 1).sum()),
-            "unplaced": int((counts == 0).sum()),
-            "medianSize": float(np.median(self._sizes)) if len(self._sizes) else 0,
-            "modularity": self._quality.modularity,
-            "eq": self._quality.eq,
-            "coverage": self._quality.coverage,
-            "drawnMembers": DRAWN_MEMBERS,
-        }
-
-    def _kept_nodes(self, count: int, limit: int) -> np.ndarray:
+    def _kept_nodes(self, counts: list[int], limit: int) -> np.ndarray:
         """Every listed community's best member, then every second best, and so on; last, all other nodes."""
-        listed = self._cover.communities < count
         best = np.full(self._graph.node_count, self._graph.node_count)
-        np.minimum.at(best, self._cover.nodes[listed], self._ranks[listed])
+        for level, count in zip(self.levels, counts, strict=True):
+            listed = level.cover.communities < count
+            if level is not self.levels[0]:
+                listed &= level.ranks < level.shown_members
+            np.minimum.at(best, level.cover.nodes[listed], level.ranks[listed])
         kept = np.zeros(len(best), bool)
         kept[np.lexsort((-self._graph.strength, best))[:limit]] = True
         return kept
 
-    def _communities(self, count: int, held: np.ndarray, number: np.ndarray) -> dict[str, Any]:
-        communities = self._cover.communities
-        drawn = np.flatnonzero(held & (self._ranks < DRAWN_MEMBERS))
-        drawn = drawn[np.lexsort((self._ranks[drawn], communities[drawn]))]
-
-        def tally(memberships: np.ndarray) -> list[int]:
-            return np.bincount(communities[memberships], minlength=count)[:count].tolist()
-
-        return {
-            "ids": _texts(self._ids[:count]),
-            "sizes": self._sizes[:count].tolist(),
-            "shared": tally(self._cover.counts[self._cover.nodes] > 1),
-            "links": tally(self._inner.near),
-            "conductance": self._quality.conductance[:count].round(3).tolist(),
-            "memberCounts": tally(drawn),
-            "members": number[drawn].tolist(),
-        }
-
     def _nodes(self, kept: np.ndarray, held: np.ndarray) -> dict[str, Any]:
-        captions = self._captions
-        if captions is not None:
-            captions = _texts(np.fromiter(captions, object, len(kept))[kept])
         counts = np.bincount(self._cover.nodes[held], minlength=len(kept))
         return {
-            "keys": _texts(self._names[kept]),
-            "captions": captions,
+            **{
+                name: None if values is None else texts(np.fromiter(values, object, len(kept))[kept])
+                for name, values in self._texts.items()
+            },
             "degrees": self._graph.degree[kept].tolist(),
             "counts": counts[kept].tolist(),
             "unlisted": (self._cover.counts - counts)[kept].tolist(),
@@ -129,12 +102,6 @@ class Content:
             "widths": _widths(self._graph.weights[position[rows]]),
             "cut": max(len(firsts) - limit, 0),
         }
-
-
-def _texts(values: np.ndarray) -> list[str]:
-    """Text even for numbers, since JavaScript would round a 64-bit id."""
-    texts = ("" if value is None else str(value) for value in values.tolist())
-    return [text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…" for text in texts]
 
 
 def _widths(weights: np.ndarray) -> list[float] | None:

@@ -13,8 +13,8 @@ from typing import Any
 
 from graphdb_comm.report.library import d3_script
 
-_VIEWS = "map", "community", "search", "table", "sizes", "timeline", "summary"
-_SCRIPTS = "common", "model", "labels", "network", *_VIEWS, "main"  # joined into one module, in this order
+_VIEWS = "levels", "map", "members", "community", "search", "table", "sizes", "timeline", "summary"
+_SCRIPTS = "common", "shapes", "model", "labels", "network", *_VIEWS, "main"  # joined into one module, in this order
 
 
 def render(title: str, data: dict[str, Any]) -> bytes:

@@ -21,7 +21,7 @@ class InnerLinks(NamedTuple):
 
 
 def inner_links(graph: Graph, cover: Cover) -> InnerLinks:
-    counts, limit = cover.counts, cover.limit
+    counts = cover.counts
     sources = np.repeat(np.arange(graph.node_count, dtype=np.int32), graph.degree)
     # Start from the end with fewer communities, or a hub that is in all of them would cost their square.
     turn = inverse(np.argsort(counts, kind="stable"))
@@ -29,13 +29,22 @@ def inner_links(graph: Graph, cover: Cover) -> InnerLinks:
     starts = sources[position]
     near = positions_in(cover.offsets[starts], counts[starts])
     position = np.repeat(position, counts[starts])
-
-    keys = cover.nodes * limit + cover.communities
-    order = np.argsort(keys)
-    wanted = graph.neighbours[position].astype(np.int64) * limit + cover.communities[near]
-    far = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
-    found = keys[far] == wanted
+    far = find_memberships(cover, graph.neighbours[position], cover.communities[near])
+    found = far >= 0
     return InnerLinks(position[found], near[found], far[found])
+
+
+def find_memberships(cover: Cover, nodes: np.ndarray, communities: np.ndarray) -> np.ndarray:
+    """Each pair's position in `cover.communities`, or -1."""
+    places = np.where(cover.primary()[nodes] == communities, cover.offsets[nodes], -1)
+    # Only a community that is not the node's first needs a search.
+    open_pairs = np.flatnonzero((places < 0) & (cover.counts > 1)[nodes])
+    keys = cover.nodes * cover.limit + cover.communities
+    order = np.argsort(keys, kind="stable")
+    wanted = nodes[open_pairs].astype(np.int64) * cover.limit + communities[open_pairs]
+    nearest = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    places[open_pairs] = np.where(keys[nearest] == wanted, nearest, -1)
+    return places
 
 
 def member_ranks(graph: Graph, cover: Cover, links: InnerLinks) -> np.ndarray:

@@ -44,6 +44,7 @@ class SourceGraph:
     history: Callable[[int], pd.DataFrame | None] = lambda _: None  # a level's events
     missing_weights: int = 0
     attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
+    labels: Callable[[], Sequence[str | None] | None] = lambda: None  # a text a node, such as "Person:Actor"
 
 
 class Result:
@@ -75,7 +76,7 @@ class Result:
         self._names = {int(communities.ids[at]): name for at, name in (community_names or {}).items()}
         self._cover, self._ids, self._ancestry = self._bottom
         self.algorithm, self.options, self.nodes_written, self.seconds = method.algorithm, method.options, 0, {}
-        self.level = 0
+        self.level, self._is_level_chosen = 0, False
 
     def at(self, level: Level) -> Result:
         """The same result seen at another level. "best" is the one of highest modularity.
@@ -90,6 +91,7 @@ class Result:
         for name in ("memberships", "communities", "events", "_quality"):
             vars(other).pop(name, None)
         other.level, (other._cover, other._ids, other._ancestry) = number, self._bottom.at(number)
+        other._is_level_chosen = True
         return other
 
     @cached_property
@@ -252,6 +254,8 @@ class Result:
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write a page to look at, as one HTML file that works offline.
 
+        It opens at the level that was chosen with `at`, or else at one that fits the screen.
+
         >>> gdc.detect([(1, 2)]).report("communities.html")
         """
         from graphdb_comm.report import write_report
@@ -262,11 +266,12 @@ class Result:
             title=source.title,
             names=source.names,
             graph=source.graph,
-            cover=self._cover,
-            ids=self._ids,
+            levels=[self._bottom.at(level) for level in range(self._bottom.top + 1)],
             algorithm=self.algorithm,
+            level=self.level if self._is_level_chosen else None,
             captions=source.captions(),
-            events=source.history(self.level),
+            labels=source.labels(),
+            history=source.history,
         )
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from graphdb_comm.report import write_report
 from tests.report.chromium import EXECUTABLE, chromium
+from tests.report.pages import friends
 
 expect.set_options(timeout=20_000)
 
@@ -42,13 +43,19 @@ def problems(tab, path):
 
 @pytest.fixture
 def show(tab, path, problems):
-    """Writes a result's report and opens it."""
+    """Writes the report of a `Result`, or of the arguments of `write_report`, and opens it."""
 
     def show(result, width=1280):
-        write_report(path, **result)
+        write_report(path, **result) if isinstance(result, dict) else result.report(path)
         tab.set_viewport_size({"width": width, "height": 900})
         tab.goto(path.as_uri())
-        expect(tab.locator("main")).to_have_attribute("aria-busy", "false")
+        tab.wait_for_selector("main[aria-busy=false]")
         return tab
 
     return show
+
+
+@pytest.fixture
+def page(tab, show):
+    """The report on `friends`, as the last test may have left it."""
+    return tab if tab.title() == "Shared" else show(friends(title="Shared"))

@@ -3,14 +3,12 @@
 import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-import numpy as np
-
-from graphdb_comm.algorithms import msc
-from graphdb_comm.report import write_report
+import graphdb_comm as gdc
 from tests.report.chromium import chromium
-from tests.shared_data import data_graph
+from tests.shared_data import data_file
 
 MILLISECONDS_UNTIL_DRAWN = """async () => {
     const frame = () => new Promise(requestAnimationFrame);
@@ -30,12 +28,12 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         path = Path(folder, "report.html")
         for name in sys.argv[1:]:
-            names, graph = data_graph(name)
-            cover = msc.detect(graph).by_size()
-            ids = np.arange(cover.limit)
-            write_report(path, title=name, names=names, graph=graph, cover=cover, ids=ids, algorithm="msc")
+            result, started = gdc.detect(data_file(name)), time.perf_counter()
+            result.report(path)
+            writing = time.perf_counter() - started
             seconds = [opening_seconds(browser, path) for _ in range(5)]
             print(
-                f"{name}: {len(ids):,} communities, {path.stat().st_size / 1e6:.1f} MB, "
+                f"{name}: {len(result.communities):,} communities, {len(result.levels)} levels, "
+                f"{path.stat().st_size / 1e6:.1f} MB, written in {writing:.1f} s, "
                 f"opens in {statistics.median(seconds):.1f} s (slowest {max(seconds):.1f} s)"
             )

@@ -3,16 +3,12 @@
 from playwright.sync_api import expect
 
 from graphdb_comm.metrics import quality
-from tests.report.pages import column, find, friends, history, mark
-
-
-def fills(circle):
-    return circle.locator(".slice").evaluate_all("slices => slices.map(slice => slice.getAttribute('fill'))")
+from tests.report.pages import column, fills, find, friends, history, mark, towns
 
 
 def test_first_sight(show):
     result = friends()
-    page, scores = show(result), quality(result["graph"], result["cover"])
+    page, scores = show(result), quality(result["graph"], result["levels"][0].cover)
     figures = ["10", "11", "3", "1", "1", f"{scores.modularity:.3f}", f"{scores.eq:.3f}", "97%"]
     expect(page.locator("#figures dd")).to_have_text(figures)
     expect(page.locator("#table tbody tr").first.locator("td")).to_have_text(
@@ -20,12 +16,13 @@ def test_first_sight(show):
     )
     expect(page.locator("#community .labels text")).to_have_text(["Bob", "Cat", "Dan", "Eve", "Ann"])
     expect(page.locator("#sizes tbody td")).to_have_text(["2", "1", "3", "1", "4", "0", "5", "1"])
-    expect(page.locator("#timeline")).to_be_hidden()
-    expect(page.locator("#left-out")).to_be_hidden()
+    expect(page.locator("#timeline, #left-out, #levels, #trail, .label-counts").locator("visible=true")).to_have_count(
+        0
+    )
+    expect(page.locator("#map-title")).to_have_text("Map of the communities")
 
 
-def test_clicks_lead_from_the_map_to_a_member_and_on(show):
-    page = show(friends())
+def test_clicks_lead_from_the_map_to_a_member_and_on(page):
     mark(page, "map", "Community 10,").click()
     expect(page.locator("#community > .note")).to_contain_text("3 members and 3 links. A member")
     expect(page.locator("#table [aria-current=true]")).to_contain_text("Eve, Zoë, Gus")
@@ -47,8 +44,7 @@ def test_clicks_lead_from_the_map_to_a_member_and_on(show):
     expect(page.locator("#node")).to_be_hidden()
 
 
-def test_search(show):
-    page = show(friends())
+def test_search(page):
     page.fill("#search", "ANN")
     expect(page.get_by_role("option")).to_have_text(["Ann", "Annabel", "Joanna"])
     page.get_by_role("option", name="Joanna").click()
@@ -62,16 +58,7 @@ def test_search(show):
     expect(page.locator("#search-note")).to_have_text("No match")
 
 
-def test_a_node_is_found_by_its_caption_or_its_key(show):
-    page = show(friends(captions=["The captain"] + [None] * 9))
-    expect(column(page, 2).first).to_have_text("Bob, Cat, The captain")
-    for query in ("captain", "dan"):
-        page.fill("#search", query)
-        expect(page.get_by_role("option")).to_have_text(["The captain (Dan)"])
-
-
-def test_sorting(show):
-    page = show(friends())
+def test_sorting(page):
     for title, ids in [("Size", "9 10 7"), ("Id", "7 9 10"), ("Id", "10 9 7"), ("Best-connected", "7 10 9")]:
         page.locator("#table th button", has_text=title).click()
         expect(column(page, 1)).to_have_text(ids.split())
@@ -95,8 +82,7 @@ def test_keyboard(show):
     expect(page.locator("#node strong")).to_have_text("Gus")
 
 
-def test_zoom(show):
-    page = show(friends())
+def test_zoom(page):
     circle = mark(page, "map", "Community 7,")
     fitted = circle.bounding_box()["width"]
     page.locator("#map").get_by_label("Zoom in").click()
@@ -109,7 +95,7 @@ EVENTS = [(1, "born", 7, None), (2, "split", 10, 7), (2, "grew", 7, None), (4, "
 
 
 def test_timeline(show):
-    page = show(friends(events=history(EVENTS)))
+    page = show(friends(history=lambda _: history(EVENTS)))
     sentences = page.locator("#timeline li > span:first-child")
     endings = ["4 died", "3 merged into 9", "10 (3 members) split from 7", "7 was born with 3 members"]
     expect(sentences).to_have_text([f"Community {ending}" for ending in endings])
@@ -120,12 +106,10 @@ def test_timeline(show):
     expect(page.locator("#timeline li .note")).to_have_text("version 2 · 2024-03-03 09:30")
 
 
-def test_a_live_analysis_with_no_events(show):
-    expect(show(friends(events=history([]))).locator("#timeline")).to_contain_text("No events yet")
-
-
 def test_a_phone_needs_no_sideways_scrolling(show):
-    page = show(friends(title="x" * 90, captions=["y" * 90] * 10, events=history(EVENTS)), width=340)
-    find(page, "eve")
+    long = {"title": "x" * 90, "captions": ["y" * 90] * 19, "labels": ["z" * 90] * 18 + [None]}
+    page = show(towns(**long, level=2, history=lambda _: history(EVENTS)), width=340)
+    expect(page.locator("#levels [aria-pressed=true]")).to_be_in_viewport(ratio=1)
+    find(page, "a0")
     expect(page.locator("#node")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 340

@@ -14,12 +14,20 @@ const PALETTE = [
 ];
 
 /** A community has one colour all over the page. Past the palette, hues step by an angle that never repeats. */
-const colourOf = ({ index }) => PALETTE[index] ?? d3.hcl(index * 149.117, 42, 56 + 9 * (index % 3)).formatHex();
+const colourOf = ({ tint }) => PALETTE[tint] ?? d3.hcl(tint * 149.117, 42, 56 + 9 * (tint % 3)).formatHex();
 
 const whole = d3.format(",");
 const decimal = d3.format(".3f");
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const countedCommunities = (count) => counted(count, "community", "communities");
+
+/** A view that draws only when this part of the place has changed. */
+function onChange(part, draw) {
+  let drawn;
+  return (place) => {
+    if (place[part] !== drawn) draw((drawn = place[part]));
+  };
+}
 
 function addSwatch(parent, community) {
   parent.append("span").attr("class", "swatch").style("background", colourOf(community));

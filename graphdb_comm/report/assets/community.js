@@ -1,96 +1,56 @@
-// The chosen community's members as a graph, and the chosen node's memberships.
+// The open community: its children as a map, or at level 0 its members.
 
-const MOST_SLICES = 36;
-const LEGEND_CHIPS = 6;
-
-function showMembers(model, open, chooseNode) {
-  const network = new Network(d3.select("#community .network"), "Members", chooseNode);
+function showCommunity(model, open, chooseMember) {
+  const network = new Network(d3.select("#community .network"), "Members");
   let shown = { community: null, nodes: [] };
 
-  return (community, node) => {
+  /** The heading comes first, since the graph is laid out for the room that is left. */
+  function describe(community, sentences) {
+    const title = d3.select("#community-title").text("");
+    addSwatch(title, community);
+    title.append("span").text(`Community ${community.id}`);
+    const { size, links, divided } = community;
+    const same = divided !== community && `It is the same as ${divided.id} of level ${divided.level.number}.`;
+    const all = [`${counted(size, "member")} and ${counted(links, "link")}.`, same, ...sentences];
+    d3.select("#community > .note").text(all.filter(Boolean).join(" "));
+    d3.select("#legend").text("");
+    return showLabelCounts(d3.select("#community .label-counts"), model.labelGroups, community.labelCounts);
+  }
+
+  function drawChildren(community) {
+    const { children, childCount, level } = community.divided;
+    const mapped = children.slice(0, level.data.children.mapped);
+    describe(community, [
+      `It holds ${countedCommunities(childCount)} of level ${level.number - 1}.`,
+      mapped.length < childCount && `Drawn: the ${mapped.length} largest.`,
+      mapped.length && "Click one to go down.",
+    ]);
+    drawMap(network, mapped, level.data.children.links, open);
+    return [];
+  }
+
+  function drawMembers(community, node) {
+    const { members, size, shared } = community.divided;
+    const nodes = node === null || members.includes(node) ? members : [...members, node];
+    const links = model.linksAmong(nodes);
+    describe(community, [
+      (nodes.length < size || links.length < community.links) &&
+        `Drawn: ${counted(nodes.length, "member")}, best connected first, and ${counted(links.length, "link")}.`,
+      shared && "A member of several communities has the colour of each.",
+    ])
+      .on("pointerenter", (_, group) => network.light((member) => model.labelOf(member).number === group.number))
+      .on("pointerleave", () => network.light());
+    showLegend(model, community.divided, nodes, network, open);
+    network.show(memberMarks(model, nodes, links), links, chooseMember);
+    return nodes;
+  }
+
+  return ({ community, node }) => {
     if (community !== shown.community || (node !== null && !shown.nodes.includes(node))) {
-      const extra = node === null || community.members.includes(node) ? [] : [node];
-      const nodes = [...community.members, ...extra];
-      const links = model.linksAmong(nodes);
-      shown = { community, nodes };
-      describeCommunity(community, nodes.length, links.length);
-      showLegend(model, community, nodes, network, open);
-      network.show(memberMarks(model, nodes, links), links);
+      const hasChildren = community.divided.level.number > 0;
+      network.svg.attr("aria-label", hasChildren ? "Communities inside" : "Members");
+      shown = { community, nodes: hasChildren ? drawChildren(community) : drawMembers(community, node) };
     }
     network.choose(node);
   };
-}
-
-function memberMarks(model, nodes, links) {
-  const weights = nodes.map(() => 0);
-  for (const { source, target, width } of links) for (const end of [source, target]) weights[end] += 0.3 + width;
-  const radius = d3.scaleSqrt([0, d3.max(weights) || 1], nodes.length > SMALL_GRAPH ? [5, 16] : [6, 18]);
-  return nodes.map((node, place) => {
-    const communities = model
-      .memberships(node)
-      .slice(0, MOST_SLICES)
-      .map(({ community }) => community);
-    const ids = communities.map(({ id }) => id).join(", ");
-    return {
-      value: node,
-      name: model.name(node),
-      description: `${model.fullName(node)}, in ${communities.length > 1 ? "communities" : "community"} ${ids}`,
-      colours: communities.map(colourOf),
-      r: radius(weights[place]),
-    };
-  });
-}
-
-function describeCommunity(community, nodeCount, linkCount) {
-  const title = d3.select("#community-title").text("");
-  addSwatch(title, community);
-  title.append("span").text(`Community ${community.id}`);
-  const sentences = [`${counted(community.size, "member")} and ${counted(community.links, "link")}.`];
-  if (nodeCount < community.size || linkCount < community.links) {
-    sentences.push(`Drawn: ${counted(nodeCount, "member")}, best connected first, and ${counted(linkCount, "link")}.`);
-  }
-  if (community.shared) sentences.push("A member of several communities has the colour of each.");
-  d3.select("#community > .note").text(sentences.join(" "));
-}
-
-function showLegend(model, community, nodes, network, open) {
-  const pairs = nodes.flatMap((node) => model.memberships(node).map((held) => [held.community, node]));
-  const others = d3
-    .rollups(
-      pairs,
-      (group) => new Set(group.map(([, node]) => node)),
-      ([other]) => other,
-    )
-    .filter(([other]) => other !== community)
-    .sort(([, one], [, other]) => other.size - one.size);
-
-  const legend = d3.select("#legend").text("");
-  if (others.length) addNote(legend, "Also in");
-  for (const [other, members] of others.slice(0, LEGEND_CHIPS)) {
-    addChip(legend, other, open, other.title)
-      .on("pointerenter focus", () => network.light((node) => members.has(node)))
-      .on("pointerleave blur", () => network.light());
-  }
-  if (others.length > LEGEND_CHIPS) addNote(legend, `and ${whole(others.length - LEGEND_CHIPS)} more`);
-}
-
-function showNode(model, node, open) {
-  const card = d3
-    .select("#node")
-    .text("")
-    .property("hidden", node === null);
-  if (node === null) return;
-  const memberships = model.memberships(node);
-  const total = memberships.length + model.data.nodes.unlisted[node];
-  const listed = memberships.slice(0, MOST_SLICES);
-  card.append("strong").append("bdi").text(model.fullName(node));
-  addNote(
-    card,
-    `${counted(model.data.nodes.degrees[node], "link")}, in ${total ? countedCommunities(total) : "no community"}`,
-  );
-  for (const { community, percent } of listed) {
-    const chip = addChip(card, community, () => open(community, node), community.title);
-    addNote(chip, `score ${(percent / 100).toFixed(2)}`);
-  }
-  if (total > listed.length) addNote(card, `(${whole(total - listed.length)} not shown)`);
 }

@@ -1,6 +1,7 @@
 // Unpacks the flat arrays that content.py wrote, and answers questions about them.
 
 const CAPTION_MEMBERS = 3;
+const NO_LABEL = "No label";
 
 async function unpack(base64) {
   const text = atob(base64);
@@ -19,17 +20,38 @@ function runningSums(values) {
 const offsetsOf = (counts) => runningSums([0].concat(counts));
 
 class Community {
-  constructor(model, index, firstMember) {
-    const { ids, sizes, shared, links, conductance, memberCounts, members } = model.data.communities;
+  parent = null;
+  children = []; // those that the page lists, the largest first
+
+  constructor(model, level, index, firstMember) {
+    const { ids, sizes, shared, links, conductance, memberCounts, members } = level.data.communities;
     this.model = model;
+    this.level = level;
     this.index = index;
+    this.tint = index;
     this.id = ids[index];
     this.size = sizes[index];
     this.shared = shared[index];
     this.links = links[index];
     this.conductance = conductance[index];
-    /** The members to draw, best connected first. */
+    this.childCount = level.data.children.counts[index];
+    /** Best connected first: at level 0 those to draw, and above it those that name the community. */
     this.members = members.slice(firstMember, firstMember + memberCounts[index]);
+  }
+
+  /** Its ancestor at that level, or else the end of its line of largest children, if the page lists that. */
+  at(level) {
+    if (level === this.level) return this;
+    return (level.number > this.level.number ? this.parent : this.children[0])?.at(level);
+  }
+
+  /** Where there is something to see inside: past every only child, which has the same members. */
+  get divided() {
+    return this.childCount === 1 && this.children.length ? this.children[0].divided : this;
+  }
+
+  get labelCounts() {
+    return this.level.data.communities.labelCounts.map((counts) => counts[this.index]);
   }
 
   get leaders() {
@@ -38,7 +60,7 @@ class Community {
 
   /** Named after a member whose primary community it is, or one hub would name many. */
   get label() {
-    const own = this.members.find((node) => this.model.primary(node) === this) ?? this.members[0];
+    const own = this.members.find((node) => this.model.primary(node)?.at(this.level) === this) ?? this.members[0];
     const name = this.model.name(own) ?? "";
     return /^\d+$/.test(name) ? `node ${name}` : name; // a bare number would pass for the community's id
   }
@@ -52,12 +74,46 @@ class Community {
   }
 }
 
+class Level {
+  constructor(model, number) {
+    this.number = number;
+    this.data = model.data.levels[number];
+    this.timeline = model.data.timelines[number];
+    const { ids, memberCounts } = this.data.communities;
+    const memberOffsets = offsetsOf(memberCounts);
+    this.communities = ids.map((_, index) => new Community(model, this, index, memberOffsets[index]));
+  }
+
+  /** The largest child keeps its parent's colour, so that the eye can follow it from level to level. */
+  adopt(below) {
+    let freeTint = d3.max(this.communities, ({ tint }) => tint) + 1;
+    for (const child of below.communities) {
+      child.parent = this.communities[this.data.children.parents[child.index]];
+      child.tint = child.parent.children.length ? freeTint++ : child.parent.tint;
+      child.parent.children.push(child);
+    }
+  }
+
+  withId(id) {
+    this.byId ??= new Map(this.communities.map((community) => [community.id, community]));
+    return this.byId.get(id);
+  }
+}
+
 class Model {
   constructor(data) {
     this.data = data;
     this.nodeCount = data.nodes.keys.length;
-    const memberOffsets = offsetsOf(data.communities.memberCounts);
-    this.communities = data.communities.ids.map((_, index) => new Community(this, index, memberOffsets[index]));
+    this.levels = data.levels.map((_, number) => new Level(this, number));
+    for (const [below, above] of d3.pairs(this.levels).reverse()) above.adopt(below);
+    this.hasLevels = this.levels.length > 1;
+    /** Those of level 0, which the nodes' memberships name. */
+    this.communities = this.levels[0].communities;
+    this.labelGroups = (data.labels?.counts ?? []).map((_, number) => ({
+      number,
+      shape: SHAPES[number],
+      name: (data.labels.names[number] ?? "Other labels") || NO_LABEL,
+    }));
     this.membershipOffsets = offsetsOf(data.nodes.counts);
     this.sources = runningSums(data.links.sourceSteps);
     this.targets = runningSums(data.links.targetSteps);
@@ -71,6 +127,13 @@ class Model {
   fullName(node) {
     const [name, key] = [this.name(node), this.data.nodes.keys[node]];
     return name === key ? name : `${name} (${key})`;
+  }
+
+  /** The node's group of labels, under the name of its own. Null where all nodes have the same. */
+  labelOf(node) {
+    if (!this.data.labels) return null;
+    const own = this.data.nodes.labels[node];
+    return { ...this.labelGroups.at(this.data.labels.names.indexOf(own)), name: own || NO_LABEL };
   }
 
   primary(node) {

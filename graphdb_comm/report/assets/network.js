@@ -1,4 +1,4 @@
-// A graph that can be zoomed, hovered and clicked. It draws both the map and a community's members.
+// A graph that can be zoomed, hovered and clicked. It draws the maps and a community's members.
 
 const MARGIN = 26;
 const SMALL_GRAPH = 40; // nodes
@@ -40,9 +40,8 @@ class Network {
   chosen = null;
   lit = null; // the nodes that stand out under the pointer, and the one whose links do
 
-  constructor(root, name, press) {
+  constructor(root, name) {
     this.root = root;
-    this.press = press;
     this.svg = root.append("svg").attr("role", "group").attr("aria-label", name);
     [this.linkLayer, this.litLayer, this.nodeLayer, this.labelLayer] = ["links", "links lit", "nodes", "labels"].map(
       (layer) => this.svg.append("g").attr("class", layer),
@@ -68,17 +67,19 @@ class Network {
   }
 
   /**
-   * Nodes, most important first, have a `value` to report when pressed, a `name`, a `description`, `colours` and a
-   * radius `r`; a `badge` is written inside where it fits.
+   * Nodes, most important first, have a `value` to hand to `press`, a `name`, a `description`, `colours` and a
+   * radius `r`; a `badge` is written inside where it fits, and a `shape` takes the place of the circle.
    * Links have the places of their `source` and `target`, and a `width` from 0 to 1.
    */
-  show(nodes, links) {
+  show(nodes, links, press) {
     Object.assign(this, { nodes, links, lit: null });
     for (const node of nodes) node.label = measureLabel(node.name);
     const { clientWidth, clientHeight } = this.root.node();
     layOut(nodes, links, clientWidth / clientHeight || 1);
 
-    this.nodeLayer.selectChildren().remove();
+    // A mark that goes while it has the focus must not draw the graph that replaces it before that is ready.
+    this.marks?.on("pointerleave blur", null);
+    this.svg.selectChildren().selectChildren().remove();
     this.marks = this.nodeLayer.selectAll("g").data(nodes).join("g").attr("class", "node");
     this.marks
       .selectAll("path")
@@ -88,6 +89,11 @@ class Network {
       .attr("d", pieSlice)
       .attr("fill", (slice) => slice.data)
       .attr("vector-effect", "non-scaling-stroke");
+    this.marks
+      .filter((node) => node.shape)
+      .each(function ({ shape }) {
+        d3.select(this).selectAll(".slice").attr("clip-path", `url(#${shape.id})`);
+      });
     this.marks.append("circle").attr("class", "ring");
     this.marks
       .filter((node) => node.badge)
@@ -97,7 +103,7 @@ class Network {
     actAsButtons(
       this.marks,
       (node) => node.description,
-      (node) => this.press(node.value),
+      (node) => press(node.value),
     );
     this.marks
       .on("pointerenter focus", (_, node) => this.lightAround(node))

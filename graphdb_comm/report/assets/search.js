@@ -1,22 +1,26 @@
-// Finds a node by its name or key, whatever the case and accents.
+// Finds a node by its caption or key, whatever the case and accents.
 
 const MOST_MATCHES = 8;
 const MATCH_SWATCHES = 5;
 
 const fold = (text) => (/^[ -~]*$/.test(text) ? text : text.normalize("NFKD").replace(/\p{Mn}/gu, "")).toLowerCase();
 
-/** Gives a function from a query to the count of matches and the best: whole names, then beginnings, then the rest. */
+/**
+ * Gives a function from a query to the count of matches and the best: whole names, then beginnings, then the rest.
+ * Last come parts of a key behind a caption, since every element id holds "ada" or "bee" if one does.
+ */
 function matcher({ keys, captions, degrees }) {
   let fields; // folded on first use, so that the page opens sooner
   return (query) => {
     fields ??= [keys, captions].filter(Boolean).map((texts) => texts.map(fold));
     const wanted = fold(query);
-    const tiers = [[], [], []];
+    const tiers = [[], [], [], []];
     for (let node = 0; node < keys.length; node++) {
       let tier = tiers.length;
       for (const texts of fields) {
         const at = texts[node].indexOf(wanted);
-        if (at >= 0) tier = Math.min(tier, at ? 2 : texts[node].length > wanted.length ? 1 : 0);
+        const inner = texts === fields[0] && captions?.[node] ? 3 : 2;
+        if (at >= 0) tier = Math.min(tier, at ? inner : texts[node].length > wanted.length ? 1 : 0);
       }
       tiers[tier]?.push(node);
     }
@@ -50,10 +54,11 @@ function enableSearch(model, found) {
       .each(function (node) {
         const option = d3.select(this);
         option.append("bdi").text(model.fullName(node));
+        if (model.labelOf(node)) addLabel(option, model.labelOf(node));
         for (const { community } of model.memberships(node).slice(0, MATCH_SWATCHES)) addSwatch(option, community);
       });
     const scope =
-      model.nodeCount < model.data.summary.nodes ? ` among the ${whole(model.nodeCount)} nodes on this page` : "";
+      model.nodeCount < model.data.graph.nodes ? ` among the ${whole(model.nodeCount)} nodes on this page` : "";
     d3.select("#search-note").text(`${count ? counted(count, "match", "matches") : "No match"}${scope}`);
     results.property("hidden", false);
     input.attr("aria-expanded", true);

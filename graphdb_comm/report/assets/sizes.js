@@ -3,8 +3,9 @@
 function showSizes({ data: { sizes, summary }, communities }) {
   const most = d3.max(sizes, ([, , count]) => count);
   d3.select("#sizes .note").text(`Median ${whole(summary.medianSize)}, largest ${whole(communities[0].size)}.`);
+  const body = d3.select("#sizes tbody").text("");
   for (const [low, high, count] of sizes) {
-    const row = d3.select("#sizes tbody").append("tr");
+    const row = body.append("tr");
     row
       .append("td")
       .attr("class", "number")

@@ -1,33 +1,41 @@
 // The headline figures, and what the page leaves out.
 
 function showSummary(model) {
-  const { summary, algorithm } = model.data;
+  showLabelCounts(d3.select("#all-labels"), model.labelGroups, model.data.labels?.counts);
+  return onChange("level", (level) => {
+    showFigures(model.data.graph, level.data.summary);
+    const subtitle = d3.select("#subtitle").text(`Algorithm: ${model.data.algorithm}. `);
+    const omissions = leftOut(model, level);
+    d3.select("#left-out").property("hidden", !omissions.length);
+    d3.select("#left-out ul").selectAll("li").data(omissions).join("li").text(String);
+    if (omissions.length) subtitle.append("a").attr("href", "#left-out").text("What this page leaves out");
+    d3.selectAll(".of-level").text(model.hasLevels ? ` at level ${level.number}` : "");
+  });
+}
+
+function showFigures(graph, summary) {
   const figures = [
-    ["Nodes", whole(summary.nodes)],
-    ["Links", whole(summary.links)],
+    ["Nodes", whole(graph.nodes)],
+    ["Links", whole(graph.links)],
     ["Communities", whole(summary.communities)],
     ["Nodes in several", whole(summary.overlapping), "Nodes in more than one community"],
     summary.unplaced && ["Nodes in none", whole(summary.unplaced), "Nodes in no community"],
-    summary.links && ["Modularity", decimal(summary.modularity), "Of each node's primary community"],
-    summary.links && ["EQ", decimal(summary.eq), "Modularity extended to overlapping communities"],
-    summary.links && ["Coverage", d3.format(".0%")(summary.coverage), "Link weight that is inside a community"],
+    graph.links && ["Modularity", decimal(summary.modularity), "Of each node's primary community"],
+    graph.links && ["EQ", decimal(summary.eq), "Modularity extended to overlapping communities"],
+    graph.links && ["Coverage", d3.format(".0%")(summary.coverage), "Link weight that is inside a community"],
   ];
+  const list = d3.select("#figures").text("");
   for (const [name, value, hint] of figures.filter(Boolean)) {
-    const figure = d3.select("#figures").append("div").attr("title", hint);
+    const figure = list.append("div").attr("title", hint);
     figure.append("dt").text(name);
     figure.append("dd").text(value);
   }
-
-  const subtitle = d3.select("#subtitle").text(`Algorithm: ${algorithm}. `);
-  const omissions = leftOut(model);
-  d3.select("#left-out").property("hidden", !omissions.length);
-  d3.select("#left-out ul").selectAll("li").data(omissions).join("li").text(String);
-  if (omissions.length) subtitle.append("a").attr("href", "#left-out").text("What this page leaves out");
 }
 
-function leftOut({ data: { summary, map, links, timeline }, communities, nodeCount }) {
+function leftOut(model, { data: { summary, map }, communities, timeline }) {
+  const [{ graph, links }, nodeCount] = [model.data, model.nodeCount];
   const part = (shown, all, sentence) => shown < all && sentence(whole(shown), whole(all));
-  const trimmed = communities.filter((community) => community.members.length < community.size).length;
+  const trimmed = model.communities.filter((community) => community.members.length < community.size).length;
   return [
     part(map.count, summary.communities, (n, all) => `The map shows the ${n} largest of ${all} communities.`),
     part(map.links.length, map.allLinks, (n, all) => `The map draws each community's strongest lines: ${n} of ${all}.`),
@@ -37,9 +45,9 @@ function leftOut({ data: { summary, map, links, timeline }, communities, nodeCou
       (n, all) => `The table lists the ${n} largest of ${all} communities.`,
     ),
     trimmed &&
-      `In ${countedCommunities(trimmed)}, only the best-connected members are drawn, ${summary.drawnMembers} at most. ` +
-        "A node found by search is drawn with them.",
-    part(nodeCount, summary.nodes, (n, all) => `Search covers ${n} of ${all} nodes: each community's best connected.`),
+      `In ${countedCommunities(trimmed)}${model.hasLevels ? " of level 0" : ""}, only the best-connected members are ` +
+        `drawn, ${graph.drawnMembers} at most. A node found by search is drawn with them.`,
+    part(nodeCount, graph.nodes, (n, all) => `Search covers ${n} of ${all} nodes: each community's best connected.`),
     links.cut && `There was no room for ${counted(links.cut, "link")} of the less connected members.`,
     timeline &&
       part(

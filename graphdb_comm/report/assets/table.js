@@ -1,8 +1,8 @@
-// The sortable table of communities.
+// The sortable table of the communities at the level shown.
 
 const TABLE_ROWS = 12;
 
-function showTable(model, open) {
+function showTable(open) {
   const figure = (title, field, format, hint) => ({
     title,
     hint,
@@ -25,7 +25,13 @@ function showTable(model, open) {
   ];
   const collator = new Intl.Collator(undefined, { numeric: true });
   const body = d3.select("#table tbody");
-  let [sorted, sortedBy, descending, chosen] = [model.communities, columns[2], true, null];
+  let [listed, sorted, sortedBy, descending, chosen] = [[], [], columns[2], true, null];
+
+  function sort() {
+    const keys = listed.map(sortedBy.key);
+    const compare = sortedBy.kind === "number" ? d3.ascending : collator.compare;
+    sorted = [...listed].sort((a, b) => (descending ? -1 : 1) * compare(keys[a.index], keys[b.index]));
+  }
 
   const markChosen = () => body.selectAll("tr").attr("aria-current", (community) => community === chosen);
   const showRows = pager(d3.select("#table .pager"), TABLE_ROWS, (communities) => {
@@ -55,18 +61,20 @@ function showTable(model, open) {
     .on("click", (_, column) => {
       descending = column === sortedBy ? !descending : column.kind === "number";
       sortedBy = column;
-      const keys = model.communities.map(column.key);
-      const compare = column.kind === "number" ? d3.ascending : collator.compare;
-      sorted = [...model.communities].sort((a, b) => (descending ? -1 : 1) * compare(keys[a.index], keys[b.index]));
+      sort();
       markSorted();
       showRows(sorted);
     });
   markSorted();
 
-  return (community) => {
-    if (community === chosen) return;
-    chosen = community;
-    showRows(sorted, community);
+  return ({ level, community }) => {
+    if (community.at(level) === chosen) return;
+    chosen = community.at(level);
+    if (listed !== level.communities) {
+      listed = level.communities;
+      sort();
+    }
+    showRows(sorted, chosen);
   };
 }
 

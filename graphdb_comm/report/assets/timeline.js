@@ -11,23 +11,34 @@ const LANES = {
 const LANE_HEIGHT = 38;
 const LISTED_ROWS = 8;
 
-function showTimeline(model, open) {
-  const { timeline } = model.data;
-  const section = d3.select("#timeline").property("hidden", false);
-  if (!timeline.total) {
-    section.select(".note").text("No events yet. They appear as the graph changes.");
-    section.select(".history").property("hidden", true);
-    return;
-  }
-  section
-    .select(".note")
-    .text(`${counted(timeline.total, "event")}. Click a circle to list those it counts. Times are UTC.`);
+function showTimeline(open) {
+  const section = d3.select("#timeline");
+  let draw = null;
+  new ResizeObserver(() => draw?.()).observe(section.select(".chart").node());
+  return onChange("level", (level) => {
+    const total = level.timeline?.total;
+    section.property("hidden", !level.timeline);
+    section.select(".history").property("hidden", !total);
+    section.selectAll(".chart, ol, .pager").text("");
+    section
+      .select(".note")
+      .text(
+        total
+          ? `${counted(total, "event")}. Click a circle to list those it counts. Times are UTC.`
+          : "No events yet. They appear as the graph changes.",
+      );
+    draw = total ? showEvents(section, level, open) : null;
+    draw?.();
+  });
+}
 
-  const byId = new Map(model.communities.map((community) => [community.id, community]));
+/** Gives a function that fits the chart to its room. */
+function showEvents(section, level, open) {
+  const { timeline } = level;
   const list = section.select("ol");
   const showRows = pager(section.select(".pager"), LISTED_ROWS, (events) => {
     list.text("");
-    for (const event of events) describeEvent(list.append("li"), event, byId, open);
+    for (const event of events) describeEvent(list.append("li"), event, level, open);
   });
   let chosen = null;
 
@@ -52,11 +63,9 @@ function showTimeline(model, open) {
     .attr("fill", (cell) => LANES[cell.kind].colour);
   marks.append("circle").attr("class", "ring");
   actAsButtons(marks, (cell) => describeCell(timeline, cell), choose);
-  const draw = () => drawLanes(timeline, svg, axes, marks);
   svg.attr("height", LANE_HEIGHT * (Object.keys(LANES).length + 1));
-  new ResizeObserver(draw).observe(section.select(".chart").node());
   choose(null);
-  draw();
+  return () => drawLanes(timeline, svg, axes, marks);
 }
 
 function describeCell({ first, last, step }, { kind, column, count }) {
@@ -92,10 +101,10 @@ function drawLanes({ cells, first, step }, svg, axes, marks) {
   }
 }
 
-function describeEvent(item, { kind, community, other, size, gained, lost, version, at }, byId, open) {
+function describeEvent(item, { kind, community, other, size, gained, lost, version, at }, level, open) {
   const sentence = item.append("span");
   const say = (text) => sentence.node().append(text);
-  const mention = (id) => (byId.has(id) ? addChip(sentence, byId.get(id), open) : say(id));
+  const mention = (id) => (level.withId(id) ? addChip(sentence, level.withId(id), open) : say(id));
   const members = counted(size, "member");
   const change = `to ${members} (+${whole(gained)}, −${whole(lost)})`;
   const words = {
