@@ -15,22 +15,28 @@ from graphdb_comm.core.kernels import offsets_of, positions_in, sum_by
 class InnerLinks(NamedTuple):
     """A row for each link and each community that holds both of its ends."""
 
-    position: np.ndarray  # of the link in `graph.neighbours`
-    near: np.ndarray  # the two ends' memberships, as positions in `cover.communities`
+    position: np.ndarray  # of the link, in `graph.neighbours` or among the pairs given
+    near: np.ndarray  # the memberships of its source and its target, as positions in `cover.communities`
     far: np.ndarray
 
 
 def inner_links(graph: Graph, cover: Cover) -> InnerLinks:
-    counts = cover.counts
     sources = np.repeat(np.arange(graph.node_count, dtype=np.int32), graph.degree)
+    position = np.flatnonzero(sources < graph.neighbours)
+    inner = inner_pairs(cover, sources[position], graph.neighbours[position])
+    return inner._replace(position=position[inner.position])
+
+
+def inner_pairs(cover: Cover, sources: np.ndarray, targets: np.ndarray) -> InnerLinks:
+    counts = cover.counts
     # Start from the end with fewer communities, or a hub that is in all of them would cost their square.
-    turn = inverse(np.argsort(counts, kind="stable"))
-    position = np.flatnonzero(turn[sources] < turn[graph.neighbours])
-    starts = sources[position]
+    is_turned = counts[sources] > counts[targets]
+    starts, ends = np.where(is_turned, targets, sources), np.where(is_turned, sources, targets)
     near = positions_in(cover.offsets[starts], counts[starts])
-    position = np.repeat(position, counts[starts])
-    far = find_memberships(cover, graph.neighbours[position], cover.communities[near])
-    found = far >= 0
+    position = np.repeat(np.arange(len(starts)), counts[starts])
+    far = find_memberships(cover, ends[position], cover.communities[near])
+    found, is_turned = far >= 0, is_turned[position]
+    near, far = np.where(is_turned, far, near), np.where(is_turned, near, far)
     return InnerLinks(position[found], near[found], far[found])
 
 

@@ -238,6 +238,22 @@ class Result:
         overlap = bool((self._cover.counts > 1).any())
         return NodeClustering(list(map(list, self.to_sets())), copy, self.algorithm, self.options, overlap)
 
+    def to_graphrag(
+        self, entities: pd.DataFrame | None = None, relationships: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """The communities of all levels as GraphRAG's table `communities`, whose level 0 is the coarsest.
+
+        With GraphRAG's tables `entities` and `relationships`, it lists their ids. Without, it lists the nodes' keys.
+
+        >>> gdc.detect([("a", "b")]).to_graphrag()[["level", "parent", "entity_ids", "relationship_ids"]]
+           level  parent entity_ids relationship_ids
+        0      0      -1     [a, b]            [a|b]
+        """
+        from graphdb_comm.results.graphrag import community_table
+
+        source = self._source
+        return community_table(source.title, source.names, source.graph, self._bottom, entities, relationships)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the memberships as CSV, TSV, JSON or Parquet, or the graph with them as GraphML or GEXF.
 

@@ -1,0 +1,105 @@
+"""`Result.to_graphrag`, against the table's definition."""
+
+import json
+import uuid
+from datetime import date
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import graphdb_comm as gdc
+from graphdb_comm.files import write_table
+
+COLUMNS = [
+    "id",
+    "human_readable_id",
+    "community",
+    "level",
+    "parent",
+    "children",
+    "title",
+    "entity_ids",
+    "relationship_ids",
+    "text_unit_ids",
+    "period",
+    "size",
+]
+NETWORK = nx.les_miserables_graph()
+ENTITIES = pd.DataFrame({"id": [f"e-{name}" for name in NETWORK], "title": list(NETWORK)})
+RELATIONSHIPS = pd.DataFrame(
+    [(f"r{at}", u, v, [f"t{at % 40}", "t0"]) for at, (u, v) in enumerate([*NETWORK.edges, ("Valjean", "Nobody")])],
+    columns=["id", "source", "target", "text_unit_ids"],
+)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return gdc.detect(NETWORK)
+
+
+def test_the_tree_has_its_root_at_level_0():
+    result = gdc.detect(nx.ring_of_cliques(30, 4))
+    table, top = result.at(1).to_graphrag(), len(result.levels) - 1
+    assert top > 1
+    assert list(table.columns) == COLUMNS
+    assert table["level"].is_monotonic_increasing
+    assert table["id"].map(uuid.UUID).is_unique
+    assert table["id"].equals(result.to_graphrag()["id"])
+    for depth, rows in table.groupby("level"):
+        own = result.at(top - depth)
+        assert [set(map(int, members)) for members in rows["entity_ids"]] == own.to_sets()
+        listed = own.communities.sort_values("community").fillna({"parent": -1})
+        same = ["community", "parent", "size"]
+        assert rows[same].values.tolist() == listed[same].values.tolist()
+    for row in table.itertuples():
+        assert row.children == table["community"][table["parent"] == row.community].tolist()
+        assert (row.human_readable_id, row.title) == (row.community, f"Community {row.community}")
+        assert date.fromisoformat(row.period).isoformat() == row.period
+
+
+def test_with_no_tables_a_link_goes_by_its_ends(result):
+    for row in result.to_graphrag().itertuples():
+        inside = NETWORK.subgraph(row.entity_ids).edges
+        assert sorted(row.relationship_ids) == sorted("|".join(sorted(link)) for link in inside)
+        assert row.text_unit_ids == []
+
+
+@pytest.mark.parametrize("prefix", ["", "e-"], ids=["keys are titles", "keys are ids"])
+def test_graphrags_tables_give_the_ids(prefix):
+    result = gdc.detect(nx.relabel_nodes(NETWORK, lambda name: prefix + name))
+    table = result.to_graphrag(ENTITIES, RELATIONSHIPS)
+    for row, keys in zip(table.itertuples(), result.to_graphrag()["entity_ids"], strict=True):
+        titles = [key.removeprefix(prefix) for key in keys]
+        assert row.entity_ids == [f"e-{title}" for title in titles]
+        inside = RELATIONSHIPS[RELATIONSHIPS["source"].isin(titles) & RELATIONSHIPS["target"].isin(titles)]
+        assert row.relationship_ids == inside["id"].tolist()
+        assert row.text_unit_ids == sorted(set(inside["text_unit_ids"].explode()))
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"entities": "entities.parquet"}, "a DataFrame with the columns id, title"),
+        ({"relationships": ENTITIES}, "columns id, source, target"),
+        ({"entities": ENTITIES.assign(title="other")}, "No node's key"),
+        ({"relationships": RELATIONSHIPS.assign(source="other")}, "None of these relationships"),
+    ],
+)
+def test_tables_that_do_not_fit_are_refused(result, tables, words):
+    with pytest.raises(gdc.InputError, match=words):
+        result.to_graphrag(**tables)
+
+
+def test_files_keep_the_lists(result, tmp_path):
+    table = result.to_graphrag()
+    for ending in ("parquet", "json", "csv"):
+        write_table(table, tmp_path / f"communities.{ending}")
+    assert json.loads((tmp_path / "communities.json").read_text()) == table.to_dict("records")
+    assert pd.read_parquet(tmp_path / "communities.parquet")["children"].map(list).equals(table["children"])
+    assert pd.read_csv(tmp_path / "communities.csv")["entity_ids"].tolist() == list(map(str, table["entity_ids"]))
+
+
+def test_a_graph_with_no_links_gives_no_rows():
+    table = gdc.detect(nx.empty_graph(3)).to_graphrag()
+    assert (list(table.columns), len(table)) == (COLUMNS, 0)
