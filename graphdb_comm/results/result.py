@@ -44,6 +44,7 @@ class SourceGraph:
     history: Callable[[int], pd.DataFrame | None] = lambda _: None  # a level's events
     missing_weights: int = 0
     attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
+    labels: Callable[[], Sequence[str | None] | None] = lambda: None  # a text a node, such as "Person:Actor"
 
 
 class Result:
@@ -75,7 +76,7 @@ class Result:
         self._names = {int(communities.ids[at]): name for at, name in (community_names or {}).items()}
         self._cover, self._ids, self._ancestry = self._bottom
         self.algorithm, self.options, self.nodes_written, self.seconds = method.algorithm, method.options, 0, {}
-        self.level = 0
+        self.level, self._is_level_chosen = 0, False
 
     def at(self, level: Level) -> Result:
         """The same result seen at another level. "best" is the one of highest modularity.
@@ -90,6 +91,7 @@ class Result:
         for name in ("memberships", "communities", "events", "_quality"):
             vars(other).pop(name, None)
         other.level, (other._cover, other._ids, other._ancestry) = number, self._bottom.at(number)
+        other._is_level_chosen = True
         return other
 
     @cached_property
@@ -236,6 +238,22 @@ class Result:
         overlap = bool((self._cover.counts > 1).any())
         return NodeClustering(list(map(list, self.to_sets())), copy, self.algorithm, self.options, overlap)
 
+    def to_graphrag(
+        self, entities: pd.DataFrame | None = None, relationships: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """The communities of all levels as GraphRAG's table `communities`, whose level 0 is the coarsest.
+
+        With GraphRAG's tables `entities` and `relationships`, it lists their ids. Without, it lists the nodes' keys.
+
+        >>> gdc.detect([("a", "b")]).to_graphrag()[["level", "parent", "entity_ids", "relationship_ids"]]
+           level  parent entity_ids relationship_ids
+        0      0      -1     [a, b]            [a|b]
+        """
+        from graphdb_comm.results.graphrag import community_table
+
+        source = self._source
+        return community_table(source.title, source.names, source.graph, self._bottom, entities, relationships)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the memberships as CSV, TSV, JSON or Parquet, or the graph with them as GraphML or GEXF.
 
@@ -252,6 +270,8 @@ class Result:
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write a page to look at, as one HTML file that works offline.
 
+        It opens at the level that was chosen with `at`, or else at one that fits the screen.
+
         >>> gdc.detect([(1, 2)]).report("communities.html")
         """
         from graphdb_comm.report import write_report
@@ -262,11 +282,12 @@ class Result:
             title=source.title,
             names=source.names,
             graph=source.graph,
-            cover=self._cover,
-            ids=self._ids,
+            levels=[self._bottom.at(level) for level in range(self._bottom.top + 1)],
             algorithm=self.algorithm,
+            level=self.level if self._is_level_chosen else None,
             captions=source.captions(),
-            events=source.history(self.level),
+            labels=source.labels(),
+            history=source.history,
         )
 
     def __repr__(self) -> str:
