@@ -66,13 +66,29 @@ def communities(
         int | None, Option(min=0, help="Only those whose members or inner links changed after it.", metavar="VERSION")
     ] = None,
     min_size: Annotated[int | None, Option(min=0, help="Only those with this many members.", metavar="N")] = None,
+    graphrag: Annotated[str | None, text("Write all levels as GraphRAG's table, such as a .parquet.", "FILE")] = None,
     limit: Limit = None,
     where: Named,
 ) -> Output:
     """List the communities, the largest first."""
+    if graphrag is not None:
+        if (level, changed_since, min_size) != (None, None, None):
+            raise gdc.InputError("GraphRAG's table holds all the communities. Leave out the other flag that selects.")
+        return _write_graphrag(graphrag, where)
     with where.open() as analysis:
         frame = analysis.communities(changed_since=changed_since, min_size=min_size, **level_of(level))
     return listing("communities", frame, limit)
+
+
+def _write_graphrag(path: str, where: Named) -> Output:
+    from graphdb_comm.files import TABLE_ENDINGS, check_output, write_table
+
+    check_output(path, TABLE_ENDINGS)
+    with where.open() as analysis:
+        frame = analysis.result().to_graphrag()
+    write_table(frame, path)
+    said = f"Wrote {counted(len(frame), 'community', 'communities')} to {path}."
+    return Output({"out": path, "count": len(frame)}, said)
 
 
 @command()

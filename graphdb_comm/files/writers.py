@@ -28,9 +28,9 @@ GRAPH_ENDINGS = (".graphml", ".gexf", ".graphml.gz", ".gexf.gz")
 OutPath = str | os.PathLike[str]
 
 
-def check_output(path: OutPath) -> None:
+def check_output(path: OutPath, endings: tuple[str, ...] = TABLE_ENDINGS + GRAPH_ENDINGS) -> None:
     """Refuse an unknown ending or a missing folder, before long work."""
-    _kind(path, TABLE_ENDINGS + GRAPH_ENDINGS)
+    _kind(path, endings)
     check_folder(path)
 
 
@@ -46,7 +46,7 @@ def write_table(frame: pd.DataFrame, path: OutPath) -> None:
             _write_json(frame, file)
         else:
             # With only "\n" as the line end, a name that holds "\r" would go unquoted.
-            plain = _mapped(frame, lambda column: column.astype(object).map(guarded))
+            plain = _mapped(frame, lambda column: column.astype(object).map(_as_cell))
             ending = "\r\n" if _holds_returns(plain) else "\n"
             plain.to_csv(file, sep="\t" if kind == "tsv" else ",", index=False, lineterminator=ending)
 
@@ -81,6 +81,10 @@ def _text_file(path: OutPath) -> Iterator[IO[str]]:
 def _mapped(frame: pd.DataFrame, convert: Any) -> pd.DataFrame:
     """Convert the columns that can hold text."""
     return pd.DataFrame({name: convert(cells) if cells.dtype.kind in "OU" else cells for name, cells in frame.items()})
+
+
+def _as_cell(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, list) else guarded(value)
 
 
 def _holds_returns(frame: pd.DataFrame) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.attributes import read_attributes
-from graphdb_comm.store.captions import caption_properties, read_captions
+from graphdb_comm.store.captions import caption_properties, read_captions, read_labels
 from graphdb_comm.store.nodes import read_nodes, read_strays
 from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.scope import Scope
@@ -122,13 +123,18 @@ def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -
         values = list(map(value_of.get, element_ids.tolist()))
         return values if any(value is not None for value in values) else None
 
+    captions = cache(lambda: read_captions(scope, element_ids))
+    if scope.captions:
+        captions()  # the result's tables must work after the connection is closed
     return SourceGraph(
         f"{scope.name}: {scope.selection.describe()}",
         snapshot.nodes.names,
         graph,
         node_property,
-        lambda: read_captions(scope, element_ids),
+        captions,
         lambda level: event_frame(read_events(scope, 0, level)) if stored else None,
         snapshot.odd_weights.missing,
         attributes=lambda: read_attributes(scope, element_ids),
+        labels=lambda: read_labels(scope, element_ids),
+        shows_captions=bool(scope.captions),
     )

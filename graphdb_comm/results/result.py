@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm import metrics
+from graphdb_comm import files, metrics
 from graphdb_comm.algorithms.diagnosis import diagnose
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.ancestry import levels_of
@@ -21,7 +21,6 @@ from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.errors import Error
-from graphdb_comm.files import GRAPH_ENDINGS, check_output, write_graph, write_table
 from graphdb_comm.metrics.hierarchy import level_modularities
 from graphdb_comm.results.communities import Communities, Level, checked_level
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names
@@ -45,6 +44,7 @@ class SourceGraph:
     missing_weights: int = 0
     attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
     labels: Callable[[], Sequence[str | None] | None] = lambda: None  # a text a node, such as "Person:Actor"
+    shows_captions: bool = False  # beside the keys in every table, since those say nothing
 
 
 class Result:
@@ -119,9 +119,11 @@ class Result:
         """
         source, cover = self._source, self._cover
         scores = self._bottom.scores_at(self.level, membership_scores(source.graph, self._bottom.cover))
-        return with_names(
-            membership_frame(source.names, cover.counts, self._ids[cover.communities], scores), self._names
-        )
+        frame = membership_frame(source.names, cover.counts, self._ids[cover.communities], scores)
+        frame = with_names(frame, self._names)
+        if source.shows_captions:
+            frame["caption"] = pd.Series(source.captions(), dtype=object).iloc[cover.nodes].set_axis(frame.index)
+        return frame
 
     @cached_property
     def communities(self) -> pd.DataFrame:
@@ -261,11 +263,11 @@ class Result:
         >>> open("communities.csv").readline()
         'node,community,score,primary\\n'
         """
-        check_output(path)
+        files.check_output(path)
         if is_graph_file(path):
-            write_graph(path, self._source.names, self._source.graph, self.memberships, self._source.attributes())
+            files.write_graph(path, self._source.names, self._source.graph, self.memberships, self._source.attributes())
         else:
-            write_table(self.memberships, path)
+            files.write_table(self.memberships, path)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write a page to look at, as one HTML file that works offline.
@@ -314,8 +316,13 @@ def best_connected(result: Result, communities: Sequence[int], count: int) -> li
     members = result.memberships
     # A score is a share of the node's link weight, so alone it would put those with one link first.
     weight = members["score"] * result._source.graph.strength[result._cover.nodes]
-    return [members["node"][weight[members["community"] == id].nlargest(count).index].tolist() for id in communities]
+    names = (
+        members["caption"].where(members["caption"].notna(), members["node"])
+        if "caption" in members
+        else members["node"]
+    )
+    return [names[weight[members["community"] == id].nlargest(count).index].tolist() for id in communities]
 
 
 def is_graph_file(path: str | os.PathLike[str]) -> bool:
-    return os.fspath(path).lower().endswith(GRAPH_ENDINGS)
+    return os.fspath(path).lower().endswith(files.GRAPH_ENDINGS)

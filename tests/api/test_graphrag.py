@@ -10,6 +10,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.files import write_table
+from tests.cli.running import answer, refusal
 
 COLUMNS = [
     "id",
@@ -97,9 +98,22 @@ def test_files_keep_the_lists(result, tmp_path):
         write_table(table, tmp_path / f"communities.{ending}")
     assert json.loads((tmp_path / "communities.json").read_text()) == table.to_dict("records")
     assert pd.read_parquet(tmp_path / "communities.parquet")["children"].map(list).equals(table["children"])
-    assert pd.read_csv(tmp_path / "communities.csv")["entity_ids"].tolist() == list(map(str, table["entity_ids"]))
+    assert pd.read_csv(tmp_path / "communities.csv")["entity_ids"].tolist() == list(map(json.dumps, table["entity_ids"]))
 
 
 def test_a_graph_with_no_links_gives_no_rows():
     table = gdc.detect(nx.empty_graph(3)).to_graphrag()
     assert (list(table.columns), len(table)) == (COLUMNS, 0)
+
+
+@pytest.mark.parametrize("ending", ["parquet", "json", "csv"])
+def test_the_command_writes_the_table(db, named_server, tmp_path, ending):
+    db.load(nx.ring_of_cliques(30, 5))
+    expected = db.analysis().detect().to_graphrag()
+    path = tmp_path / f"communities.{ending}"
+    assert answer(f"communities --graphrag {path}")["count"] == len(expected)
+    table = getattr(pd, f"read_{ending}")(path)
+    assert list(table.columns) == list(expected.columns) and table["size"].tolist() == expected["size"].tolist()
+    members = table["entity_ids"].map(json.loads if ending == "csv" else list)
+    assert members.tolist() == expected["entity_ids"].map(list).tolist()
+    assert "holds all" in refusal(f"communities --graphrag {path} --level 1")
