@@ -11,12 +11,13 @@ import json
 import logging
 from pathlib import Path
 
-from benchmarks import figures, in_database, in_memory, start_up
-from benchmarks.graphs import NAMES, dataset
+from benchmarks import figures, in_database, in_memory, projection, start_up
+from benchmarks.graphs import COMPARED, NAMES, dataset, shopping_trips
+from benchmarks.pages import markdown
 from graphdb_comm.runtime.progress import log
 
 RESULTS = Path(__file__).with_name("results.json")
-PARTS = ["start", "memory", "database"]
+PARTS = ["start", "memory", "database", "projection"]
 
 
 def main() -> None:
@@ -24,14 +25,19 @@ def main() -> None:
     parser.add_argument("--graphs", nargs="*", choices=NAMES, default=NAMES)
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
     parser.add_argument("--repeats", type=int, default=5, help="runs to take the median of, after one to warm up")
+    parser.add_argument("--quick", action="store_true", help="only the times beside the peers', and keep nothing")
     arguments = parser.parse_args()
+    if is_quick := arguments.quick:
+        arguments.graphs = [name for name in arguments.graphs if name in COMPARED]
+        arguments.parts, arguments.repeats = {"memory", "database"} & {*arguments.parts}, min(arguments.repeats, 2)
     log.setLevel(logging.ERROR)
-    results = json.loads(RESULTS.read_text()) if RESULTS.exists() else {"start": {}, "memory": {}, "database": {}}
+    results = json.loads(RESULTS.read_text()) if RESULTS.exists() and not is_quick else {}
 
     def keep(part: str, measured: dict[str, object]) -> None:
         print(part, json.dumps(measured), flush=True)
-        results[part] |= measured
-        RESULTS.write_text(json.dumps(results, indent=1))
+        results[part] = results.get(part, {}) | measured
+        if not is_quick:
+            RESULTS.write_text(json.dumps(results, indent=1))
 
     if "start" in arguments.parts:
         keep("start", dict(start_up.measure(arguments.repeats)))
@@ -40,10 +46,14 @@ def main() -> None:
             print(f"Skipping {name}: set GRAPHDB_COMM_DATA to the folder with the reference graphs.")
             continue
         if "memory" in arguments.parts:
-            keep("memory", {name: in_memory.measure(data, arguments.repeats)})
+            keep("memory", {name: in_memory.measure(data, arguments.repeats, is_quick=is_quick)})
         if "database" in arguments.parts:
-            keep("database", {name: in_database.measure(name, data, arguments.repeats)})
-    if results["start"] and results["memory"].keys() & results["database"].keys() >= {*NAMES}:
+            keep("database", {name: in_database.measure(name, data, arguments.repeats, is_quick=is_quick)})
+    if "projection" in arguments.parts and (trips := shopping_trips()) is not None:
+        keep("projection", dict(projection.measure(trips, arguments.repeats)))
+    if is_quick:
+        print(markdown(figures.against_peers(results)))
+    elif results.keys() >= {*PARTS} and results["memory"].keys() & results["database"].keys() >= {*NAMES}:
         figures.publish(results)
 
 

@@ -2,38 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from benchmarks.graphs import MAIN, NAMES
+from benchmarks.graphs import COMPARED, MAIN, NAMES
 from benchmarks.pages import DOCS, Rows, fill
 from graphdb_comm.runtime.capacity import estimate
 
 Results = dict[str, Any]
 _OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion")
 
-
-class Ratio(NamedTuple):
-    what: str
-    peer: str
-    ours: float
-    theirs: float
-    bar: float
-    goal: float | None = None
-
-    @property
-    def value(self) -> float:
-        return self.ours / self.theirs
-
-    @property
-    def verdict(self) -> str:
-        return (
-            "goal met"
-            if self.goal and self.value <= self.goal
-            else "bar met"
-            if self.value <= self.bar
-            else "**missed**"
-        )
+# What is timed, what it is set beside, and where a run keeps the two.
+_RATIOS = [
+    ("detect and first write", "GDS", "database", "detect", "gds"),
+    ("apply, 1 change", "GDS", "database", "apply 1", "gds, beside updates"),
+    ("apply, 100 changes", "GDS", "database", "apply 100", "gds, beside updates"),
+    ("apply, 1,000 changes", "a plain write and read", "database", "apply 1000", "plain 1000"),
+    ("sync by scan, 100 changes", "GDS", "database", "sync", "gds, beside updates"),
+    ("sync by changed_at, 100 new links", "detect", "database", "sync, by stamps", "detect"),
+    ("sync with nothing new", "detect", "database", "sync, idle", "detect"),
+    ("MSC in memory", "igraph", "memory", "msc", "igraph"),
+]
 
 
 def _time(seconds: float | None) -> str:
@@ -52,50 +40,49 @@ def _times(ratio: float | None) -> str:
     )
 
 
-def _ratios(results: Results) -> Iterator[Ratio]:
-    stored, memory, start = results["database"][MAIN]["seconds"], results["memory"][MAIN]["seconds"], results["start"]
-    gds, leiden = stored["gds, beside updates"], memory["igraph"]
-    yield Ratio("detect and first write", "GDS", stored["detect"], stored["gds"], 1, 0.5)
-    yield Ratio("the same, server just started", "GDS", stored["detect, early"], stored["gds, early"], 1, 0.5)
-    yield Ratio("MSC in memory", "igraph", memory["msc"], leiden, 0.5, memory["plm"] / leiden)
-    for name in _OTHER_ALGORITHMS:
-        yield Ratio(f"{name} in memory", "igraph", memory[name], leiden, 3, 1)
-    yield Ratio("apply, 1 edge", "GDS", stored["apply 1"], gds, 1 / 50, 1 / 300)
-    yield Ratio("apply, 100 edges", "GDS", stored["apply 100"], gds, 1 / 20, 1 / 100)
-    yield Ratio("the same, new Analysis", "GDS", stored["apply 100, new"], gds, 1 / 10, 1 / 30)
-    yield Ratio("sync, 100 changes", "GDS", stored["sync"], gds, 0.6, 0.2)
-    yield Ratio("load from CSV", "UNWIND + MERGE", stored["load"], stored["merge"], 0.5, 0.25)
-    yield Ratio("--help", "import pandas", start["help"], start["pandas"], 0.5, 0.3)
+def _ratios(results: Results, part: str, ours: str, theirs: str) -> dict[str, float]:
+    seconds = {name: results[part][name]["seconds"] for name in COMPARED if name in results.get(part, {})}
+    return {name: own[ours] / own[theirs] for name, own in seconds.items()}
 
 
 def against_peers(results: Results) -> Rows:
-    yield ["", "time", "peer", "its time", "ratio", "bar", "goal", ""]
-    for row in _ratios(results):
-        ratios = map(_times, (row.value, row.bar, row.goal))
-        yield [row.what, _time(row.ours), row.peer, _time(row.theirs), *ratios, row.verdict]
+    yield ["", "as a share of", *COMPARED]
+    for what, peer, *where in _RATIOS:
+        yield [what, peer, *map(_times, map(_ratios(results, *where).get, COMPARED))]
+
+
+def others(results: Results) -> Rows:
+    stored, start, trips = results["database"][MAIN]["seconds"], results["start"], results["projection"]
+    rows = [
+        ("detect with levels", stored["detect"], "without", stored["detect, no levels"]),
+        ("apply of 100 with levels", stored["apply 100, with levels"], "without", stored["apply 100, no levels"]),
+        ("detect of a projection", trips["detect"], "GDS with nodeSimilarity", trips["gds"]),
+        ("its sync, 100 new relationships", trips["sync"], "the same", trips["gds"]),
+        ("load from CSV", stored["load"], "UNWIND and MERGE", stored["merge"]),
+        *(
+            (f"`graphdb-comm {name}`", stored[f"command {name}"], "a script with one query", stored["one query"])
+            for name in ("status", "members 0", "sync")
+        ),
+        ("`graphdb-comm --help`", start["help"], "importing pandas", start["pandas"]),
+    ]
+    yield ["", "time", "beside", "its time", "ratio"]
+    yield from ([what, _time(ours), peer, _time(theirs), _times(ours / theirs)] for what, ours, peer, theirs in rows)
 
 
 def growth(results: Results) -> Rows:
-    stored, memory = results["database"], results["memory"]
-    small, large = stored["generated-1M"], stored["generated-10M"]
-    rows = [
-        Ratio(f"{name}, 10 million edges against 1 million", "", large["seconds"][key], small["seconds"][key], bar)
-        for name, key, bar in (("detect", "detect", 13), ("apply of 100 edges", "apply 100", 2))
-    ]
-    for where, part, key in (("detect", stored, "detect"), ("MSC in memory", memory, "msc")):
-        per_edge = {name: measured["seconds"][key] / measured["edges"] for name, measured in part.items()}
-        for name in ("star-1M", "facebook"):
-            rows.append(
-                Ratio(f"{where}, an edge of {name} against one of {MAIN}", "", per_edge[name], per_edge[MAIN], 5)
-            )
-    yield ["", "measured", "bar", ""]
-    yield from ([row.what, _times(row.value), _times(row.bar), row.verdict] for row in rows)
-    peak = Ratio("peak memory of detect at 10 million edges", "", large["peak bytes"], large["edges"], 100)
-    yield [peak.what, f"{peak.value:.0f} bytes an edge", peak.bar, peak.verdict]
+    small, large = (results["database"][f"generated-{size}"]["seconds"] for size in ("1M", "10M"))
+    yield ["", "1 million edges", "10 million", "ratio"]
+    for key in ("detect", "apply 100", "sync", "sync, by stamps", "sync, idle"):
+        yield [
+            key.replace("stamps", "changed_at"),
+            _time(small[key]),
+            _time(large[key]),
+            _times(large[key] / small[key]),
+        ]
 
 
 def by_graph(results: Results) -> Rows:
-    keys = ["gds", "detect", "apply 1", "apply 100", "sync", "first load"]
+    keys = ["gds", "detect", "apply 1", "apply 100", "apply 1000", "sync", "first load"]
     yield ["graph", "nodes", "edges", "GDS", *keys[1:], "peak memory", "estimate"]
     for name in NAMES:
         stored, nodes = results["database"][name], results["memory"][name]["nodes"]
@@ -110,14 +97,14 @@ def in_memory(results: Results) -> Rows:
 
 
 def accuracy(results: Results) -> Rows:
-    keys = ["msc", *_OTHER_ALGORITHMS, "gds leiden", "gds sllpa", "igraph"]
-    yield ["graph", *keys[:4], "GDS Leiden", "GDS SLLPA", "igraph Leiden"]
-    for name in NAMES:
-        if scores := results["memory"][name]["accuracy"] | results["database"][name].get("accuracy", {}):
-            yield [
-                name,
-                *("{onmi:.3f} / {f1:.2f}".format(**scores[key]) if key in scores else "not run" for key in keys),
-            ]
+    methods = {"msc": "msc", "best level": "msc, best level"} | {name: name for name in _OTHER_ALGORITHMS}
+    methods |= {"gds leiden": "GDS Leiden", "gds leiden, tuned": "GDS Leiden, tuned", "gds sllpa": "GDS SLLPA"}
+    methods |= {"igraph": "igraph Leiden", "igraph, tuned": "igraph Leiden, tuned"}
+    graphs = [*COMPARED, "facebook", "generated-1M"]
+    scores = [results["memory"][name]["accuracy"] | results["database"][name]["accuracy"] for name in graphs]
+    yield ["", *graphs]
+    for key, method in methods.items():
+        yield [method, *("{onmi:.3f} / {f1:.2f}".format(**own[key]) for own in scores)]
 
 
 def far_away(results: Results) -> Rows:
@@ -142,18 +129,14 @@ def capacity(_: Results) -> Rows:
 def _draw(results: Results) -> None:
     from matplotlib.figure import Figure
 
-    rows = list(_ratios(results))[::-1]
-    figure = Figure(figsize=(8, 4.4), layout="constrained")
-    axes = figure.subplots()
-    labels, values = [f"{row.what}  /  {row.peer}" for row in rows], [row.value for row in rows]
-    axes.scatter(
-        values, labels, 60, ["#1f6fb2" if row.value <= row.bar else "#c0392b" for row in rows], label="measured"
-    )
-    axes.scatter([row.bar for row in rows], labels, 160, "black", marker="|", label="bar")
-    axes.scatter([row.goal for row in rows], labels, 160, "#999999", marker="|", label="goal")
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    axes, rows = figure.subplots(), _RATIOS[::-1]
+    labels = [f"{what}  /  {peer}" for what, peer, *_ in rows]
+    for name, marker in zip(COMPARED, "os^", strict=True):
+        axes.scatter([_ratios(results, *row[2:])[name] for row in rows], labels, 50, marker=marker, label=name)
     axes.axvline(1, color="#cccccc", zorder=0)
-    ticks = [1 / 300, 1 / 100, 1 / 30, 1 / 10, 0.3, 1, 3]
-    axes.set(xscale="log", xlabel="time as a share of the peer's, on a million edges (less is better)")
+    ticks = [1 / 1000, 1 / 100, 1 / 10, 1, 10]
+    axes.set(xscale="log", xlabel="time as a share of the other's (less is better)")
     axes.set_xticks(ticks, map(_times, ticks))
     axes.grid(axis="y", color="#eeeeee")
     axes.set_axisbelow(True)
@@ -162,6 +145,6 @@ def _draw(results: Results) -> None:
 
 
 def publish(results: Results) -> None:
-    tables = against_peers, growth, by_graph, in_memory, accuracy, far_away, start_up, capacity
+    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, start_up, capacity
     fill(DOCS / "performance.md", {table.__name__: table(results) for table in tables})
     _draw(results)

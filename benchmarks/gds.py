@@ -6,36 +6,53 @@ Labels, types and property names go to GDS as parameters, so they need no quotin
 from __future__ import annotations
 
 import os
+import tempfile
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import neo4j
 import pandas as pd
 
-from graphdb_comm.server import LocalServer
+import graphdb_comm as gdc
+from graphdb_comm.server import LocalServer, ServerInfo
 from graphdb_comm.server.jars import fetch
 
 GDS_VERSION = "2.13.9"
 NEO4J_VERSION = "5.26.30"  # the lock file leaves out the jars that this version has
 
+_SETTINGS = {"db.memory.transaction.max": "256m"}
 _LOCK = Path(__file__).with_name(f"opengds-{GDS_VERSION}.lock")
 _CONCURRENCY = min(os.cpu_count() or 1, 4)  # the open build refuses more than 4
 
 _PROJECT = "CALL gds.graph.project($graph, $label, {links: $links}, {readConcurrency: $concurrency})"
 _LEIDEN = """
 CALL gds.leiden.write($graph, {writeProperty: $property, relationshipWeightProperty: $weight, randomSeed: 1,
+     includeIntermediateCommunities: true, concurrency: $concurrency})
+"""
+_LEIDEN_AT = """
+CALL gds.leiden.stream($graph, {gamma: $gamma, relationshipWeightProperty: $weight, randomSeed: 1,
+     concurrency: $concurrency}) YIELD nodeId, communityId
+RETURN collect(gds.util.asNode(nodeId).id) AS node, collect(communityId) AS community
+"""
+_SIMILARITY = """
+CALL gds.nodeSimilarity.mutate($graph, {topK: $top_k, mutateRelationshipType: 'SIMILAR', mutateProperty: 'score',
+     concurrency: $concurrency})
+"""
+_UNDIRECTED = """
+CALL gds.graph.relationships.toUndirected($graph, {relationshipType: 'SIMILAR', mutateRelationshipType: 'ALIKE',
+     aggregation: 'MAX', concurrency: $concurrency})
+"""
+_LEIDEN_OF_SIMILAR = """
+CALL gds.leiden.write($graph, {writeProperty: 'leiden', nodeLabels: [$label], relationshipTypes: ['ALIKE'],
+     relationshipWeightProperty: 'score', randomSeed: 1, includeIntermediateCommunities: true,
      concurrency: $concurrency})
 """
 _SLLPA = """
 CALL gds.sllpa.stream($graph, {maxIterations: $iterations, concurrency: $concurrency}) YIELD nodeId, values
 RETURN collect(gds.util.asNode(nodeId)[$key]) AS node, collect(values.communityIds) AS community
-"""
-_WRITTEN = """
-MATCH (n) WHERE n[$property] IS NOT NULL
-RETURN collect(n[$key]) AS node, collect(n[$property]) AS community
 """
 
 
@@ -44,10 +61,18 @@ class _GdsServer(LocalServer):
         return [*super()._jar_folders(), fetch(_LOCK)]
 
 
-def gds_server(home: Path, settings: Mapping[str, str] | None = None) -> LocalServer:
-    """A local server with GDS in it, not yet started. The jars are downloaded once."""
+@contextmanager
+def database() -> Iterator[tuple[gdc.Database, ServerInfo]]:
+    """A new server with GDS in it, whose transaction memory is capped. The jars are downloaded once."""
     plugin = {"server.directories.plugins": str(fetch(_LOCK)), "dbms.security.procedures.unrestricted": "gds.*"}
-    return _GdsServer(home, version=NEO4J_VERSION, settings={**plugin, **(settings or {})})
+    with tempfile.TemporaryDirectory() as folder:
+        server = _GdsServer(folder, version=NEO4J_VERSION, settings=plugin | _SETTINGS)
+        try:
+            info = server.start()
+            with gdc.connect(info.credentials_file) as db:
+                yield db, info
+        finally:
+            server.stop()
 
 
 def leiden_write(
@@ -68,9 +93,23 @@ def leiden_write(
         return time.perf_counter() - started
 
 
-def leiden_memberships(driver: neo4j.Driver, *, key: str = "id", write_property: str = "leiden") -> pd.DataFrame:
-    """What `leiden_write` wrote, as rows of node, community."""
-    return pd.DataFrame(dict(driver.execute_query(_WRITTEN, key=key, property=write_property).records[0]))
+def similar_leiden_write(driver: neo4j.Driver, label: str, shared: str, relationship: str, top_k: int) -> float:
+    """Seconds to link nodes by the Jaccard similarity of what they share, run Leiden on that, and write."""
+    started = time.perf_counter()
+    with _projection(driver, [label, shared], relationship, None, "NATURAL") as graph:
+        for text in (_SIMILARITY, _UNDIRECTED, _LEIDEN_OF_SIMILAR):
+            driver.execute_query(text, graph=graph, label=label, top_k=top_k, concurrency=_CONCURRENCY)
+        return time.perf_counter() - started
+
+
+def leiden_memberships(
+    driver: neo4j.Driver, label: str, relationship: str, weight: str | None, gammas: Iterable[float]
+) -> Iterator[pd.DataFrame]:
+    """For each resolution, rows of node and community."""
+    with _projection(driver, label, relationship, weight) as graph:
+        for gamma in gammas:
+            result = driver.execute_query(_LEIDEN_AT, graph=graph, gamma=gamma, weight=weight, concurrency=_CONCURRENCY)
+            yield pd.DataFrame(dict(result.records[0]))
 
 
 def sllpa_memberships(
@@ -84,9 +123,11 @@ def sllpa_memberships(
 
 
 @contextmanager
-def _projection(driver: neo4j.Driver, label: str, relationship: str, weight: str | None) -> Iterator[str]:
+def _projection(
+    driver: neo4j.Driver, label: str | list[str], relationship: str, weight: str | None, orientation: str = "UNDIRECTED"
+) -> Iterator[str]:
     graph = f"benchmark-{uuid.uuid4()}"
-    links: dict[str, object] = {"type": relationship, "orientation": "UNDIRECTED"}
+    links: dict[str, object] = {"type": relationship, "orientation": orientation}
     if weight is not None:
         links["properties"] = {weight: {"defaultValue": 1.0}}
     driver.execute_query(_PROJECT, graph=graph, label=label, links=links, concurrency=_CONCURRENCY)

@@ -11,8 +11,14 @@ from benchmarks.generator import generate
 from tests.shared_data import DATA
 
 MAIN = "lfr-1M"
-_FILES = {MAIN: "lfr/n100000_g10", "dblp": "real/com_dblp", "facebook": "real/ego_facebook"}
+_FILES = {
+    MAIN: "lfr/n100000_g10",
+    "dblp": "real/com_dblp",
+    "github": "labelled/github_devs",
+    "facebook": "real/ego_facebook",
+}
 _GENERATED = {"generated-100k": 100_000, "generated-1M": 1_000_000, "generated-10M": 10_000_000}
+COMPARED = [MAIN, "dblp", "github"]  # every operation is set beside its peer on these
 NAMES = [*_FILES, "star-1M", *_GENERATED]
 
 
@@ -29,3 +35,8 @@ def dataset(name: str) -> Dataset | None:
         return Dataset(pd.DataFrame({"source": 0, "target": np.arange(1, 1_000_001)}), None)
     paths = [next(DATA.glob(f"{_FILES[name]}{part}.csv*"), None) for part in ("", ".truth")]
     return Dataset(*map(pd.read_csv, paths)) if all(paths) else None
+
+
+def shopping_trips() -> pd.DataFrame | None:
+    path = next(DATA.glob("labelled/walmart_trips.csv*"), None)
+    return path and pd.read_csv(path)

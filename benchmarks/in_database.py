@@ -4,37 +4,28 @@ from __future__ import annotations
 
 import itertools
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 import graphdb_comm as gdc
-from benchmarks import gds
-from benchmarks.changes import scattered_changes
-from benchmarks.graphs import MAIN, Dataset
-from benchmarks.in_memory import accuracy
+from benchmarks import gds, start_up
+from benchmarks.graphs import COMPARED, MAIN, Dataset
+from benchmarks.in_memory import MOST_TUNED_EDGES, RESOLUTIONS, accuracy, best_accuracy
 from benchmarks.proxy import delaying_proxy
 from benchmarks.timing import medians, timed
+from benchmarks.updates import Updates
 from graphdb_comm.server import ServerInfo
 
-SETTINGS = {"db.memory.transaction.max": "256m"}
 ROUND_TRIP_SECONDS = 0.020
-QUICK_REPEATS = 5  # in each round, of what takes milliseconds
-_SLLPA_EDGES = 1_100_000  # it takes many minutes beyond this
-_WARM_AT_ONCE_EDGES = 5_000_000  # one run of this size warms the server
+_WARM_AT_ONCE_EDGES = 5_000_000  # one run of this size warms the server's compiler, which else takes several
 _MERGE_BATCH = 10_000
 
-_WRITE_OUTSIDE = """
-UNWIND $changes AS change
-MATCH (a:Node {id: change[0]}), (b:Node {id: change[1]})
-MERGE (a)-[r:LINK]-(b) SET r.weight = change[2]
-WITH r WHERE r.weight = 0 DELETE r
-"""
 _FORGET_LEIDEN = "MATCH (n:Node) CALL (n) { REMOVE n.leiden } IN TRANSACTIONS OF 20000 ROWS"
 _MERGE_BY_KEY = """
 UNWIND $rows AS row
@@ -49,87 +40,60 @@ print(1024 * next(int(line.split()[1]) for line in open("/proc/self/status") if 
 """
 
 
-def measure(name: str, data: Dataset, repeats: int) -> dict[str, object]:
-    with tempfile.TemporaryDirectory() as folder:
-        server = gds.gds_server(Path(folder) / "server", SETTINGS)
-        try:
-            info = server.start()
-            with gdc.connect(info.credentials_file) as db:
-                return _Run(db, info, data, repeats).all(is_main=name == MAIN, folder=Path(folder))
-        finally:
-            server.stop()
+def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
+    with gds.database() as (db, info):
+        return _Run(db, info, data, repeats).all(name, is_quick=is_quick)
 
 
 class _Run:
     def __init__(self, db: gdc.Database, info: ServerInfo, data: Dataset, repeats: int) -> None:
         self.db, self.info, self.data, self.repeats = db, info, data, repeats
         self.analysis = db.analysis(label="Node", relationship="LINK")
-        self.seeds = itertools.count(1)
+        self.updates, self.weight = Updates(db, data.edges, repeats), "weight" if "weight" in data.edges else None
 
-    def all(self, *, is_main: bool, folder: Path) -> dict[str, object]:
-        data = self.data
-        first_load = timed(lambda: self.db.load(data.edges))
-        seconds = self.full_runs() | {"first load": first_load}
+    def all(self, name: str, *, is_quick: bool) -> dict[str, object]:
+        data, is_main = self.data, name == MAIN and not is_quick
+        seconds = {"first load": timed(lambda: self.db.load(data.edges))}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
+        full_runs = {"gds": self.leiden} | ({"detect, no levels": partial(self.first_detect, False)} if is_main else {})
+        warm_ups = 1 if is_quick or len(data.edges) > _WARM_AT_ONCE_EDGES else 4
+        seconds |= medians(full_runs | {"detect": self.first_detect}, self.repeats, warm_ups)
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
-            results["accuracy"] = self.accuracy(data.truth)
-            seconds |= self.updates(beside_gds=is_main)
-        if sys.platform == "linux":
+            if not is_quick:
+                results["accuracy"] = self.accuracy(data.truth)
+            seconds |= self.updates.measure({"gds, beside updates": self.leiden} if name in COMPARED else {})
+        if is_main:
+            seconds |= self.updates.without_levels() | start_up.commands(self.info, self.repeats)
+            results["far away"] = self.far_away()
+        if data.truth is not None:
+            seconds |= self.updates.by_stamps()
+        if sys.platform == "linux" and not is_quick:
             command = [sys.executable, "-c", _PEAK_OF_A_RUN, str(self.info.credentials_file)]
             results["peak bytes"] = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
         if is_main:
-            results["far away"] = self.far_away()
-            seconds |= self.loading(folder / "edges.csv")
+            with tempfile.TemporaryDirectory() as folder:
+                seconds |= self.loading(Path(folder) / "edges.csv")
         return results
-
-    def full_runs(self) -> dict[str, float]:
-        """The server's compiler speeds both sides up over several runs, so they are timed early on and again after."""
-        trials = {"gds": self.leiden, "detect": self.first_detect}
-        early = medians(trials, self.repeats)
-        warm = medians(trials, self.repeats, warm_ups=0) if len(self.data.edges) < _WARM_AT_ONCE_EDGES else early
-        return warm | {f"{name}, early": seconds for name, seconds in early.items()}
 
     def leiden(self) -> float:
         with self.db.driver.session() as session:
             session.run(_FORGET_LEIDEN).consume()
-        weight = "weight" if "weight" in self.data.edges else None
-        return gds.leiden_write(self.db.driver, "Node", "LINK", weight=weight)
+        return gds.leiden_write(self.db.driver, "Node", "LINK", weight=self.weight)
 
-    def first_detect(self) -> float:
+    def first_detect(self, levels: bool = True) -> float:
         self.analysis.drop()
-        return timed(self.analysis.detect)
+        return timed(lambda: self.analysis.detect(levels=levels))
 
     def accuracy(self, truth: pd.DataFrame) -> dict[str, dict[str, float]]:
-        found = {"msc": self.analysis.memberships(), "gds leiden": gds.leiden_memberships(self.db.driver)}
-        if len(self.data.edges) < _SLLPA_EDGES:
-            found["gds sllpa"] = gds.sllpa_memberships(self.db.driver, "Node", "LINK")
-        return {name: accuracy(memberships, truth) for name, memberships in found.items()}
-
-    def changes(self, count: int) -> list[tuple[int, int, float]]:
-        return scattered_changes(self.data.edges, count, next(self.seeds))
-
-    def write_outside(self) -> None:
-        self.db.driver.execute_query(_WRITE_OUTSIDE, changes=self.changes(100))
-
-    def updates(self, *, beside_gds: bool) -> dict[str, float]:
-        def applying(count: int, analysis: Callable[[], gdc.Analysis]) -> Callable[[], float]:
-            def trial() -> float:
-                changes = self.changes(count)
-                return timed(lambda: analysis().apply(changes))
-
-            return lambda: statistics.median(trial() for _ in range(QUICK_REPEATS))
-
-        def syncing() -> float:
-            self.write_outside()
-            return timed(self.analysis.sync)
-
-        trials = {
-            "apply 1": applying(1, lambda: self.analysis),
-            "apply 100": applying(100, lambda: self.analysis),
-            "apply 100, new": applying(100, lambda: gdc.connect(self.db.driver).analysis()),
-            "sync": syncing,
+        leiden = partial(gds.leiden_memberships, self.db.driver, "Node", "LINK", self.weight)
+        scores = {
+            "msc": accuracy(self.analysis.memberships(), truth),
+            "gds leiden": best_accuracy(leiden([1.0]), truth),
         }
-        return medians(trials | ({"gds, beside updates": self.leiden} if beside_gds else {}), self.repeats)
+        if len(self.data.edges) < MOST_TUNED_EDGES:
+            scores["gds leiden, tuned"] = best_accuracy(leiden(RESOLUTIONS), truth)
+            scores["gds sllpa"] = accuracy(gds.sllpa_memberships(self.db.driver, "Node", "LINK"), truth)
+        return scores
 
     def far_away(self) -> dict[str, dict[str, float]]:
         """Median round trips and seconds of each operation, through a proxy that delays them."""
@@ -137,10 +101,11 @@ class _Run:
         with delaying_proxy(self.info.uri, ROUND_TRIP_SECONDS) as proxy, gdc.connect(proxy.uri, auth=auth) as db:
             analysis, nodes = db.analysis(), iter(self.data.edges["source"][::997].tolist())
             operations: dict[str, Callable[[], object]] = {
-                "apply 1": lambda: analysis.apply(self.changes(1)),
-                "apply 100": lambda: analysis.apply(self.changes(100)),
-                "sync": lambda: (self.write_outside(), analysis.sync()),
-                "detect": analysis.detect,
+                "apply 1": lambda: analysis.apply(self.updates.changes(1)),
+                "apply 100": lambda: analysis.apply(self.updates.changes(100)),
+                "sync": lambda: (self.updates.write_outside(), analysis.sync()),
+                "sync, idle": analysis.sync,
+                "detect, with nothing to write": analysis.detect,
                 "explain": lambda: analysis.explain(next(nodes)),
                 "around": lambda: analysis.around(next(nodes)),
                 "status": analysis.status,

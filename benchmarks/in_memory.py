@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Iterable
 from functools import partial
 
 import igraph
@@ -16,6 +17,10 @@ from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.core.cover import cover_from_pairs
+from graphdb_comm.metrics.accuracy import within_truth
+
+RESOLUTIONS = [2.0**power for power in range(-2, 17, 2)]
+MOST_TUNED_EDGES = 1_100_000  # beyond this, tuning the peers and SLLPA take many minutes
 
 
 def accuracy(found: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
@@ -23,10 +28,16 @@ def accuracy(found: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
     covers = []
     for rows in (found, truth[truth["node"].isin(names)]):
         covers.append(cover_from_pairs(len(names), names.get_indexer(rows["node"]), pd.factorize(rows["community"])[0]))
+    covers[0] = within_truth(*covers)
     return {"onmi": metrics.onmi(*covers), "f1": metrics.best_match_f1(*covers)}
 
 
-def measure(data: Dataset, repeats: int) -> dict[str, object]:
+def best_accuracy(runs: Iterable[pd.DataFrame], truth: pd.DataFrame) -> dict[str, float]:
+    """Each score at the run that suits it best."""
+    return dict(pd.DataFrame([accuracy(found, truth) for found in runs]).max())
+
+
+def measure(data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
     """The product's time includes building its graph from the edge arrays. The peers get theirs built."""
     random.seed(1)  # igraph draws from it
     edges = data.edges
@@ -39,11 +50,19 @@ def measure(data: Dataset, repeats: int) -> dict[str, object]:
     for_networkit = networkit.GraphFromCoo((weights, coordinates), n=len(names), weighted=True)
 
     work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in ALGORITHMS}
+    work["msc, no levels"] = partial(gdc.detect, edges, levels=False)
     peers = {"igraph": leiden, "plm": lambda: networkit.community.PLM(for_networkit).run()}
     seconds = medians({name: partial(timed, run) for name, run in (work | peers).items()}, repeats)
     scores = {}
-    if data.truth is not None:
-        found = {name: run().memberships for name, run in work.items()}
-        found["igraph"] = pd.DataFrame({"node": names, "community": leiden().membership})
+    if data.truth is not None and not is_quick:
+
+        def leiden_at(resolution: float) -> pd.DataFrame:
+            return pd.DataFrame({"node": names, "community": leiden(resolution=resolution).membership})
+
+        found = {name: work[name]().memberships for name in ALGORITHMS} | {"igraph": leiden_at(1)}
         scores = {name: accuracy(memberships, data.truth) for name, memberships in found.items()}
+        result = work["msc"]()
+        scores["best level"] = best_accuracy((result.at(at).memberships for at in result.levels["level"]), data.truth)
+        if len(edges) < MOST_TUNED_EDGES:
+            scores["igraph, tuned"] = best_accuracy(map(leiden_at, RESOLUTIONS), data.truth)
     return {"edges": len(edges), "nodes": len(names), "seconds": seconds, "accuracy": scores}

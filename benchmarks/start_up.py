@@ -11,12 +11,24 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import medians, timed
+from graphdb_comm.server import ServerInfo
 
 _COMMAND = str(Path(sys.executable).with_name("graphdb-comm"))
+_ONE_QUERY = """
+import os, neo4j
+with neo4j.GraphDatabase.driver(os.environ["NEO4J_URI"], auth=("neo4j", os.environ["NEO4J_PASSWORD"])) as driver:
+    driver.execute_query("RETURN 1")
+"""
 
 
 def _seconds(*command: str, **variables: str) -> float:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | variables))
+
+
+def commands(server: ServerInfo, repeats: int) -> dict[str, float]:
+    run = partial(_seconds, NEO4J_URI=server.uri, NEO4J_PASSWORD=server.password)
+    trials = {f"command {name}": partial(run, _COMMAND, *name.split()) for name in ("status", "members 0", "sync")}
+    return medians(trials | {"one query": partial(run, sys.executable, "-c", _ONE_QUERY)}, repeats, warm_ups=2)
 
 
 def measure(repeats: int) -> dict[str, float]:

@@ -98,7 +98,9 @@ def test_files_keep_the_lists(result, tmp_path):
         write_table(table, tmp_path / f"communities.{ending}")
     assert json.loads((tmp_path / "communities.json").read_text()) == table.to_dict("records")
     assert pd.read_parquet(tmp_path / "communities.parquet")["children"].map(list).equals(table["children"])
-    assert pd.read_csv(tmp_path / "communities.csv")["entity_ids"].tolist() == list(map(json.dumps, table["entity_ids"]))
+    assert pd.read_csv(tmp_path / "communities.csv")["entity_ids"].tolist() == list(
+        map(json.dumps, table["entity_ids"])
+    )
 
 
 def test_a_graph_with_no_links_gives_no_rows():
