@@ -13,6 +13,7 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import cover_from_labels, cover_from_pairs
+from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.metrics.hierarchy import level_modularities
 from graphdb_comm.metrics.matching import two_sided_f1
@@ -117,18 +118,17 @@ def test_each_level_has_markedly_fewer_communities_than_the_one_below():
 
 
 def test_the_level_of_the_uncut_communities_counts_toward_the_ten_and_has_a_resolution_that_fits_it():
-    graph = as_graph(nx.path_graph(3000))
-    levels = levels_over_pieces(graph, singles(graph), cover_from_labels(np.arange(3000) // 2))
-    assert levels.top <= 9
+    tree = as_graph(nx.barabasi_albert_graph(300, 1, seed=0))
+    assert levels_over_pieces(tree, singles(tree), singles(tree)).top <= 9 == build_levels(tree, singles(tree)).top
     # Inside, 62 times the weight of chance, and between, 0.035 times: their logarithmic mean is 8.3.
     graph, uncut = as_graph(nx.ring_of_cliques(64, 8)), cover_from_labels(np.arange(512) // 8)
     assert levels_over_pieces(graph, singles(graph), uncut).resolutions[0] == 8
 
 
 def test_a_part_whose_bridge_has_moved_away_is_split():
-    for seed in range(30):
-        graph = as_graph(nx.gnm_random_graph(300, 500, seed=seed))
-        cover = cover_from_labels(louvain(graph, 4 / graph.volume))
+    for seed in range(10):
+        graph = build_graph(2000, *np.random.default_rng(seed).integers(0, 2000, (2, 4000)))
+        cover = cover_from_labels(louvain(graph, 1 / graph.volume))
         assert split_disconnected(graph, cover).limit == cover.limit
 
 
