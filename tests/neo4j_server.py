@@ -24,6 +24,8 @@ SETTINGS = {
     # Planning costs far more than these small graphs, whose counts change with every test.
     "dbms.cypher.min_replan_interval": "1h",
 }
+# Java's optimising compiler would keep a core busy for longer than the tests run.
+_QUICK_COMPILER = {"server.jvm.additional": "-XX:TieredStopAtLevel=1"}
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def _in_container(version: str) -> Iterator[Neo4jServer]:
 
 @contextmanager
 def _local(home: Path, version: str) -> Iterator[Neo4jServer]:
-    server = LocalServer(home, version=version, settings=SETTINGS)
+    server = LocalServer(home, version=version, settings=SETTINGS | _QUICK_COMPILER)
     try:
         info = server.start()
         yield Neo4jServer(info.uri, (info.user, info.password))

@@ -12,6 +12,7 @@ from tests.docs.running import run_page, runnable
 # The blocks of local-server.md would start two more servers, to repeat what tests/server does.
 RUNNABLE = [page for page in PAGES if page.name != "local-server.md" and any(map(runnable, blocks(page)))]
 EXAMPLES = {
+    "graphrag_summaries.py": "Redid",
     "in_memory.py": "expansion",
     "live_updates.py": "split",
     "people_and_films.py": "Ada",
@@ -35,7 +36,8 @@ def test_wrong_output_is_noticed(tmp_path, folder):
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=_name)
-def test_an_example_runs(script, reader, capsys):
+def test_an_example_runs(script, reader, capsys, monkeypatch):
+    monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
     assert EXAMPLES[script.name] in capsys.readouterr().out
     assert reader.execute_query("MATCH (n) WHERE NOT n:CommunityMigration RETURN n").records == []
