@@ -226,12 +226,13 @@ class Analysis:
         """
         return listings.stored_result(self._named)
 
-    def report(self, path: str | os.PathLike[str]) -> None:
+    def report(self, path: str | os.PathLike[str], *, level: Level | None = None) -> None:
         """Write a page on the stored communities and their history, as one HTML file that works offline.
 
         >>> friends.report("circles.html")
         """
-        self.result().report(path)
+        result = self.result()
+        (result if level is None else result.at(level)).report(path)
 
     def explain(self, node: Any, *, level: Level = 0) -> Explanation:
         """Why a node is where it is.

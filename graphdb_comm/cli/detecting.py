@@ -181,7 +181,9 @@ def _at(result: "Result", level: str | None) -> "Result":
     """The run is over and may have been written, so a level that it does not have is no reason to fail."""
     from graphdb_comm.runtime.progress import log
 
-    wanted, top = level_of(level).get("level", 0), len(result.levels) - 1
+    if level is None:
+        return result
+    wanted, top = level_of(level)["level"], len(result.levels) - 1
     if wanted != "best" and wanted > top:
         log.warning("There is no level %d. This is level %d, the highest.", wanted, top)
     return result.at(wanted if wanted == "best" else min(wanted, top))

@@ -153,11 +153,13 @@ def evaluate(*, truth: Truth = None, level: Level = None, where: Named, reading:
 
 
 @command()
-def report(out: Annotated[str, Argument(help="The HTML file to write.")], *, where: Named) -> Output:
+def report(
+    out: Annotated[str, Argument(help="The HTML file to write.")], *, level: Level = None, where: Named
+) -> Output:
     """Write a page to look at, which works offline."""
     from graphdb_comm.files.atomic import check_folder
 
     check_folder(out)
     with where.open() as analysis:
-        analysis.report(out)
+        analysis.report(out, **level_of(level))
     return Output({"out": out}, f"Wrote {out}.")

@@ -34,7 +34,7 @@ def within_truth(found: Cover, truth: Cover) -> Cover:
 
 def onmi(found: Cover, truth: Cover) -> float:
     """The overlapping NMI of McDaid, Greene and Hurley (2011), normalised by the larger entropy."""
-    table = _tabulate(found, truth)
+    table = tabulate(found, truth)
     if not len(table.shared):
         return 0.0
     total, found_sizes, true_sizes, rows, columns, both = _with_large_disjoint_pairs(table)
@@ -48,15 +48,13 @@ def onmi(found: Cover, truth: Cover) -> float:
     # A community that resembles the complement of another says nothing about it.
     mutual[agreeing < differing * (1 - TOLERANCE)] = 0
 
-    information = (
-        _row_maxima(rows, mutual, len(found_sizes)).sum() + _row_maxima(columns, mutual, len(true_sizes)).sum()
-    )
+    information = row_maxima(rows, mutual, len(found_sizes)).sum() + row_maxima(columns, mutual, len(true_sizes)).sum()
     return _normalised(information / 2, max(found_entropy.sum(), true_entropy.sum()))
 
 
 def nmi(found: Cover, truth: Cover) -> float:
     """The NMI of the primary communities, normalised by the mean entropy, over the nodes that the truth places."""
-    table = _tabulate(cover_from_labels(within_truth(found, truth).primary()), cover_from_labels(truth.primary()))
+    table = tabulate(cover_from_labels(within_truth(found, truth).primary()), cover_from_labels(truth.primary()))
     if not len(table.shared):
         return 0.0
     entropies = _term(table.found_sizes, table.node_count).sum() + _term(table.true_sizes, table.node_count).sum()
@@ -65,14 +63,14 @@ def nmi(found: Cover, truth: Cover) -> float:
 
 def best_match_f1(found: Cover, truth: Cover) -> float:
     """The mean, over the true communities, of the F1 score of the found one that matches each best."""
-    table = _tabulate(found, truth)
+    table = tabulate(found, truth)
     if not len(table.shared):
         return 0.0
     scores = 2 * table.shared / (table.found_sizes[table.rows] + table.true_sizes[table.columns])
-    return float(_row_maxima(table.columns, scores, len(table.true_sizes))[table.true_sizes > 0].mean())
+    return float(row_maxima(table.columns, scores, len(table.true_sizes))[table.true_sizes > 0].mean())
 
 
-def _tabulate(found: Cover, truth: Cover) -> _Table:
+def tabulate(found: Cover, truth: Cover) -> _Table:
     nodes, width = truth.nodes, max(truth.limit, 1)
     counts = found.counts[nodes]
     rows = found.communities[positions_in(found.offsets[nodes], counts)].astype(np.int64)
@@ -102,7 +100,7 @@ def _term(counts: np.ndarray, total: int) -> np.ndarray:
     return counts / total * np.log(total / np.maximum(counts, 1))
 
 
-def _row_maxima(rows: np.ndarray, values: np.ndarray, row_count: int) -> np.ndarray:
+def row_maxima(rows: np.ndarray, values: np.ndarray, row_count: int) -> np.ndarray:
     maxima = np.zeros(row_count)
     np.maximum.at(maxima, rows, values)
     return maxima

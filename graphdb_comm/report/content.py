@@ -9,9 +9,9 @@ import numpy as np
 
 from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.inner_links import inner_links
 from graphdb_comm.report.level import DRAWN_MEMBERS, LevelContent, LevelCover
 from graphdb_comm.report.node_labels import label_groups
-from graphdb_comm.report.ranking import inner_links
 from graphdb_comm.report.texts import texts
 
 _LINE_WIDTHS = 8

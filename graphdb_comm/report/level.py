@@ -9,10 +9,11 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.inner_links import inner_links
 from graphdb_comm.metrics import quality
 from graphdb_comm.report.node_labels import LabelGroups
 from graphdb_comm.report.overview import MAPPED_COMMUNITIES, community_map, sibling_lines, size_bins
-from graphdb_comm.report.ranking import inner_links, member_ranks
+from graphdb_comm.report.ranking import member_ranks
 from graphdb_comm.report.texts import texts
 
 DRAWN_MEMBERS = 150

@@ -10,8 +10,8 @@ from scipy import sparse
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.edge_list import inverse
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.inner_links import InnerLinks, find_memberships
 from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.report.ranking import InnerLinks, find_memberships
 
 MAPPED_COMMUNITIES = 120
 _UNCLUTTERED_LINKS = 100  # a map with no more lines than this shows them all

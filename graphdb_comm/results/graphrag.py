@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.inner_links import inner_pairs
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.errors import InputError
-from graphdb_comm.report.ranking import inner_pairs
 from graphdb_comm.results.communities import Communities
 
 _NO_PARENT = -1

@@ -11,6 +11,7 @@ import numpy as np
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store.holes import any_of
 from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.selection import DEFAULT_LABEL
 from graphdb_comm.store.threads import in_parallel
 
 USUAL = ("name", "title", "label")
@@ -50,8 +51,8 @@ def read_captions(scope: Scope, element_ids: ElementIds) -> list[str | None]:
 
 
 def read_labels(scope: Scope, element_ids: ElementIds) -> list[str | None]:
-    """Each node's first selected label, or else its first."""
-    return _by_node(scope, "read/labels", element_ids, labels=scope.selection.labels)
+    """Each node's first selected label, or else its first. The one that `load` gives to all comes last."""
+    return _by_node(scope, "read/labels", element_ids, labels=scope.selection.labels, usual=DEFAULT_LABEL)
 
 
 def _by_node(scope: Scope, name: str, element_ids: ElementIds, **more: Any) -> list[Any]:

@@ -13,7 +13,7 @@ from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
-from graphdb_comm.algorithms.triangles import warn_if_few_triangles
+from graphdb_comm.algorithms.triangles import has_few_triangles
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.levels import Levels
@@ -124,6 +124,5 @@ def test_communities_around_chosen_seeds_get_no_warning_for_their_modularity():
 
 
 @pytest.mark.parametrize("network", [nx.complete_bipartite_graph(5, 5), nx.wheel_graph(10)])
-def test_a_graph_without_triangles_gets_a_pointer_to_projections(network, caplog):
-    warn_if_few_triangles(as_graph(network))
-    assert ("--via" in caplog.text) == nx.is_bipartite(network)
+def test_a_graph_without_triangles_is_noticed(network):
+    assert has_few_triangles(as_graph(network)) == nx.is_bipartite(network)

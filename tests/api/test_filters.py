@@ -187,3 +187,14 @@ def test_the_printed_query_counts_no_events(db):
     analysis.detect()
     analysis.apply([(0, 9)], label="Node", relationship="LINK")
     assert [row[1] for row in rows(db, analysis.status()["example_query"])] == [4]
+
+
+@pytest.mark.parametrize("level", [None, 1])
+def test_the_report_gets_labels_captions_and_its_level(db, tmp_path, monkeypatch, level):
+    db.load(ring_of_cliques(30))
+    rows(db, "MATCH (n:Node {id: 0}) SET n:Chief, n.name = 'Ada'")
+    db.analysis(label="Node").detect()
+    monkeypatch.setattr("graphdb_comm.report.write_report", lambda _, **given: written.update(given))
+    written = {}
+    db.analysis().report(tmp_path / "page.html", level=level)
+    assert (written["labels"][:2], written["captions"][0], written["level"]) == (["Chief", "Node"], "Ada", level)
