@@ -2,65 +2,57 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, resolution_steps
+from graphdb_comm.algorithms.dividing import dividable, divide
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.msc.coarsening import merged_to
+from graphdb_comm.algorithms.msc.stars import join_stars
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.link_changes import LinkChanges
+from graphdb_comm.live.size_limit import cut_to_fit, moved_within, whole_sizes
 from graphdb_comm.live.splitting import split_cut
+from graphdb_comm.live.wear import worn_and_due
 
-WORN = 0.5  # churn, as a share of the volume, at which a community is released and built again
-CHECKS = 10  # Absorb looks at a community each time its churn passes another 1/CHECKS of its volume
+_NONE = np.zeros(0, np.int64)
 
 
-def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover:
-    """The new cover. A community that goes on keeps its number; a rebuilt one has a new number."""
-    resolution, k = method.options.get("resolution", 1.0), method.options.get("k")
-    graph, old_count = current.graph, len(current.ids)
-    calibration = _calibration(current, change.cover, resolution)
-    calibration.loaded = current.loaded & ~_arriving_together(graph, change)
-    calibration.settle(change.touched)
-    cover, volume = calibration.mutable.cover(), calibration.mutable.volume
+def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover | None:
+    """The new cover, or None where a full run is due. A community that goes on keeps its number."""
+    resolution, k, max_size = method.options.get("resolution", 1.0), *map(method.options.get, ("k", "max_size"))
+    graph, old_count, repair = current.graph, len(current.ids), _Repair(current, resolution, max_size)
+    cover = repair.calibrated(change.cover, change.touched, waiting=_arriving_together(graph, change))
 
-    churned = (change.added_churn > 0) & (cover.sizes(old_count) + current.outside > 0)
-    per_volume = (1 + TOLERANCE) / np.where(churned & (volume > 0), volume, np.inf)
-    wear = (current.old_churn + change.added_churn) * per_volume
-    worn = wear >= WORN
-    due = ~worn & (np.floor(CHECKS * wear) > np.floor(CHECKS * current.old_churn * per_volume))
+    worn, due = worn_and_due(current, change, cover)
+    # With k, what Divide parts would only be merged again.
+    due &= dividable(current.volumes(cover), current.total_volume, resolution) & (k is None)
     current.want_whole(worn | due | change.suspect)
-
     released = np.zeros(graph.node_count, np.bool_)
     released[cover.nodes[worn[cover.communities]]] = True
     released[change.touched] |= ((cover.counts == 0) & (graph.degree > 0))[change.touched]
     current.wanted[graph.neighbours_of(np.flatnonzero(released))] = True
     current.stop_if_wanting()
 
-    placed = np.flatnonzero(released)
-    if len(placed):
-        built = msc.build(graph, released, current.total_volume)
-        stays = ~worn[cover.communities]
-        nodes = np.concatenate([cover.nodes[stays], built.nodes])
-        cover = cover_from_pairs(
-            graph.node_count, nodes, np.concatenate([cover.communities[stays], built.communities + old_count])
-        )
-        placed = np.flatnonzero(released | (built.counts > 0))
-    may_go = np.concatenate([np.flatnonzero(due), np.arange(old_count, cover.limit)])
-    if len(may_go):
-        for step in resolution_steps(resolution):
-            calibration = _calibration(current, cover, step)
-            calibration.run(placed, may_go[may_go < cover.limit])
-            cover = calibration.mutable.cover()
-        current.stop_if_wanting()
+    if released.any():
+        cover = repair.rebuilt(cover, worn, released)
+    cover = repair.divided(cover, np.append(due, np.ones(max(cover.limit - old_count, 0), np.bool_)))
+    cover = cut_to_fit(current, split_cut(current, cover, change.lost_links), max_size)
 
-    cover = split_cut(current, cover, change.lost_links)
-    return _coarsened(current, cover, resolution, k) if cover.limit > old_count else cover
+    if k is None:
+        return repair.with_camps(cover)
+    is_alive = whole_sizes(current, cover) > 0
+    if not is_alive[old_count:].any() and (k == "auto" or np.array_equal(is_alive, current.summary_size > 0)):
+        return cover
+    # Under a limit, k counts the uncut communities, and only a full run knows those.
+    return repair.with_count(cover, k) if max_size is None else None
 
 
 def _arriving_together(graph: Graph, change: LinkChanges) -> np.ndarray:
@@ -74,25 +66,101 @@ def _arriving_together(graph: Graph, change: LinkChanges) -> np.ndarray:
     return 2 * among > graph.strength * (1 + TOLERANCE)
 
 
-def _coarsened(current: ChangedGraph, cover: Cover, resolution: float, k: int | Literal["auto"] | None) -> Cover:
-    """Merge the new communities as a full run would. That takes the whole graph, so without `k` it waits for a
-    rebuild that is itself large enough to be part of a camp."""
-    graph, is_new = current.graph, np.arange(cover.limit) >= len(current.ids)
-    if k is None and 2 * current.volumes(cover)[is_new].sum() < msc.LEAST_CAMP_SHARE * current.total_volume:
+@dataclass(eq=False)
+class _Repair:
+    """MSC's steps, on the part of the graph that needs them. New communities are numbered after the old."""
+
+    current: ChangedGraph
+    resolution: float
+    max_size: int | None
+
+    def calibrated(
+        self, cover: Cover, nodes: np.ndarray, may_go: np.ndarray = _NONE, *, waiting: np.ndarray | bool = False
+    ) -> Cover:
+        """Settle from `nodes`, but for the `waiting`. Absorb looks at the communities in `may_go`, which are read."""
+        current = self.current
+
+        def move(cover: Cover, nodes: np.ndarray, may_move: np.ndarray) -> Cover:
+            asked, volume = np.zeros_like(may_move), current.volumes(cover)
+            calibration = Calibration(
+                current.graph,
+                cover,
+                resolution=self.resolution,
+                volume=volume,
+                total_volume=current.total_volume,
+                loaded=current.loaded & may_move & np.logical_not(waiting),
+                wanted=asked,
+            )
+            calibration.run(nodes, may_go[may_go < len(volume)])
+            current.wanted |= asked & may_move
+            return calibration.mutable.cover()
+
+        return moved_within(current, cover, nodes, move, self.max_size)
+
+    def rebuilt(self, cover: Cover, worn: np.ndarray, released: np.ndarray) -> Cover:
+        """With new communities of the released nodes in place of the worn ones."""
+        old_count, built, stays = len(worn), self._built_apart(released), ~worn[cover.communities]
+        cover = cover_from_pairs(
+            len(released),
+            np.append(cover.nodes[stays], built.nodes),
+            np.append(cover.communities[stays], built.communities + old_count),
+        )
+        cover = cut_to_fit(self.current, cover, self.max_size)
+        cover = self.calibrated(cover, self._with_neighbours(released), np.arange(old_count, cover.limit))
+        self.current.stop_if_wanting()
         return cover
-    current.require_everything()
-    if k is None:
-        return split_cut(current, msc.join_camps(graph, cover, resolution=resolution, eligible=is_new), [])
-    return split_cut(current, msc.coarsen(graph, cover, k, resolution=resolution, eligible=is_new), [])
 
+    def _built_apart(self, released: np.ndarray) -> Cover:
+        """The released nodes' communities, which take shape among the neighbours that they draw in, as in a full run.
+        Raw ones would lose their members to the finished communities around them."""
+        graph, total = self.current.graph, self.current.total_volume
+        built = msc.build(graph, released, total)
+        drawn_in = built.counts > 0
+        for step in resolution_steps(self.resolution):
+            calibration = Calibration(graph, built, resolution=step, total_volume=total, loaded=drawn_in)
+            calibration.run(np.flatnonzero(drawn_in))
+            built = calibration.mutable.cover()
+        built = join_stars(graph, built)
+        own = released[built.nodes]
+        return cover_from_pairs(len(released), built.nodes[own], built.communities[own])
 
-def _calibration(current: ChangedGraph, cover: Cover, resolution: float) -> Calibration:
-    return Calibration(
-        current.graph,
-        cover,
-        resolution=resolution,
-        volume=current.volumes(cover),
-        total_volume=current.total_volume,
-        loaded=current.loaded,
-        wanted=current.wanted,
-    )
+    def divided(self, cover: Cover, chosen: np.ndarray) -> Cover:
+        """Divide the chosen communities, which are read, and calibrate the parts."""
+        current = self.current
+        parts = divide(
+            current.graph, cover, resolution=self.resolution, total_volume=current.total_volume, chosen=chosen
+        )
+        if parts is cover:
+            return cover
+        changed = parts.sizes() != cover.sizes(parts.limit)
+        members = np.bincount(parts.nodes[changed[parts.communities]], minlength=len(parts.counts)) > 0
+        cover = self.calibrated(parts, self._with_neighbours(members), np.flatnonzero(changed))
+        current.stop_if_wanting()
+        return cover
+
+    def with_camps(self, cover: Cover) -> Cover:
+        """That takes the whole graph, so it waits for new communities that are large enough to be part of a camp."""
+        current, is_new = self.current, self._is_new(cover)
+        if not is_new.any() or 2 * current.volumes(cover)[is_new].sum() < msc.LEAST_CAMP_SHARE * current.total_volume:
+            return cover
+        current.require_everything()
+        joined = msc.join_camps(current.graph, cover, resolution=self.resolution, eligible=is_new)
+        fits = self.max_size is None or joined.sizes().max() <= self.max_size
+        return split_cut(current, joined, []) if fits else cover
+
+    def with_count(self, cover: Cover, k: int | Literal["auto"]) -> Cover:
+        """Merge the new communities, or divide any, until there are `k` again."""
+        current, graph = self.current, self.current.graph
+        current.require_everything()
+        cover = msc.coarsen(graph, cover, k, resolution=self.resolution, eligible=self._is_new(cover))
+        cover = split_cut(current, cover, [])
+        # Settle may have cut pieces off. Merging without it, and dividing, keep communities connected.
+        return cover if k == "auto" else msc.divide_to(k, graph, merged_to(k, graph, cover, None, None))
+
+    def _is_new(self, cover: Cover) -> np.ndarray:
+        old_count = len(self.current.ids)
+        return np.arange(max(cover.limit, old_count)) >= old_count
+
+    def _with_neighbours(self, flags: np.ndarray) -> np.ndarray:
+        nodes = np.flatnonzero(flags)
+        return np.union1d(nodes, self.current.graph.neighbours_of(nodes))

@@ -13,6 +13,7 @@ from graphdb_comm.core.levels import Levels
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.link_changes import LinkChanges, find_link_changes
 from graphdb_comm.live.plan import Outcome, Plan, make_plan
+from graphdb_comm.live.wear import with_newcomers
 
 
 def plan_run(current: ChangedGraph, method: Method, *, strict: bool, levels: bool, is_comparable: bool) -> Plan:
@@ -25,6 +26,7 @@ def plan_update(current: ChangedGraph, method: Method, *, levels: bool) -> Plan:
     """Follow what has changed. On a region, this raises one of `read_more` until it has seen enough."""
     change = find_link_changes(current)
     outcome = _updated(current, change, method) or _run(current, method, False, levels)
+    change = with_newcomers(current, change, outcome.cover)
     return make_plan(current, change, outcome if levels else outcome._replace(levels=Levels()))
 
 
@@ -35,8 +37,10 @@ def _updated(current: ChangedGraph, change: LinkChanges, method: Method) -> Outc
     if method.record.update is None:
         return _rerun_touched_components(current, change, method)
     cover = resolve_name(method.record.update)(current, change, method)
-    changed_links = current.totals.changed_links + change.changed_links
-    return None if cover is None else Outcome(cover, current.old_churn + change.added_churn, changed_links)
+    if cover is None:
+        return None
+    churn = current.old_churn + with_newcomers(current, change, cover).added_churn
+    return Outcome(cover, churn, current.totals.changed_links + change.changed_links)
 
 
 def _run(current: ChangedGraph, method: Method, strict: bool, levels: bool) -> Outcome:
