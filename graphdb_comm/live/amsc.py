@@ -18,7 +18,7 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.link_changes import LinkChanges
-from graphdb_comm.live.size_limit import cut_to_fit, moved_within, whole_sizes
+from graphdb_comm.live.limits import Limits, whole_sizes
 from graphdb_comm.live.splitting import split_cut
 from graphdb_comm.live.wear import worn_and_due
 
@@ -27,8 +27,9 @@ _NONE = np.zeros(0, np.int64)
 
 def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover | None:
     """The new cover, or None where a full run is due. A community that goes on keeps its number."""
-    resolution, k, max_size = method.options.get("resolution", 1.0), *map(method.options.get, ("k", "max_size"))
-    graph, old_count, repair = current.graph, len(current.ids), _Repair(current, resolution, max_size)
+    resolution, k = method.options.get("resolution", 1.0), method.options.get("k")
+    limits = Limits(current, change.touched, method.options.get("max_size"), holds_count=k not in (None, "auto"))
+    graph, old_count, repair = current.graph, len(current.ids), _Repair(current, resolution, limits)
     cover = repair.calibrated(change.cover, change.touched, waiting=_arriving_together(graph, change))
 
     worn, due = worn_and_due(current, change, cover)
@@ -44,7 +45,7 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     if released.any():
         cover = repair.rebuilt(cover, worn, released)
     cover = repair.divided(cover, np.append(due, np.ones(max(cover.limit - old_count, 0), np.bool_)))
-    cover = cut_to_fit(current, split_cut(current, cover, change.lost_links), max_size)
+    cover = limits.cut_to_fit(split_cut(current, cover, change.lost_links))
 
     if k is None:
         return repair.with_camps(cover)
@@ -52,7 +53,7 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     if not is_alive[old_count:].any() and (k == "auto" or np.array_equal(is_alive, current.summary_size > 0)):
         return cover
     # Under a limit, k counts the uncut communities, and only a full run knows those.
-    return repair.with_count(cover, k) if max_size is None else None
+    return repair.with_count(cover, k) if limits.max_size is None else None
 
 
 def _arriving_together(graph: Graph, change: LinkChanges) -> np.ndarray:
@@ -72,10 +73,10 @@ class _Repair:
 
     current: ChangedGraph
     resolution: float
-    max_size: int | None
+    limits: Limits
 
     def calibrated(
-        self, cover: Cover, nodes: np.ndarray, may_go: np.ndarray = _NONE, *, waiting: np.ndarray | bool = False
+        self, cover: Cover, nodes: np.ndarray, may_go: np.ndarray = _NONE, *, waiting: np.ndarray | bool = False, released: np.ndarray | bool = False
     ) -> Cover:
         """Settle from `nodes`, but for the `waiting`. Absorb looks at the communities in `may_go`, which are read."""
         current = self.current
@@ -95,7 +96,7 @@ class _Repair:
             current.wanted |= asked & may_move
             return calibration.mutable.cover()
 
-        return moved_within(current, cover, nodes, move, self.max_size)
+        return self.limits.moved(cover, nodes, move, released)
 
     def rebuilt(self, cover: Cover, worn: np.ndarray, released: np.ndarray) -> Cover:
         """With new communities of the released nodes in place of the worn ones."""
@@ -105,8 +106,8 @@ class _Repair:
             np.append(cover.nodes[stays], built.nodes),
             np.append(cover.communities[stays], built.communities + old_count),
         )
-        cover = cut_to_fit(self.current, cover, self.max_size)
-        cover = self.calibrated(cover, self._with_neighbours(released), np.arange(old_count, cover.limit))
+        cover = self.limits.cut_to_fit(cover)
+        cover = self.calibrated(cover, self._with_neighbours(released), np.arange(old_count, cover.limit), released=released)
         self.current.stop_if_wanting()
         return cover
 
@@ -145,8 +146,7 @@ class _Repair:
             return cover
         current.require_everything()
         joined = msc.join_camps(current.graph, cover, resolution=self.resolution, eligible=is_new)
-        fits = self.max_size is None or joined.sizes().max() <= self.max_size
-        return split_cut(current, joined, []) if fits else cover
+        return split_cut(current, joined, []) if self.limits.fits(joined) else cover
 
     def with_count(self, cover: Cover, k: int | Literal["auto"]) -> Cover:
         """Merge the new communities, or divide any, until there are `k` again."""

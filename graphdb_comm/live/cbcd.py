@@ -9,7 +9,7 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.link_changes import LinkChanges
-from graphdb_comm.live.size_limit import cut_to_fit, moved_within, whole_sizes
+from graphdb_comm.live.limits import Limits, whole_sizes
 
 RERUN_SHARE = 0.25  # of the links, changed since the last full run
 
@@ -22,14 +22,14 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     known_newcomer = (fixed & (change.cover.counts == 0) & (current.graph.degree > 0))[change.touched].any()
     if known_newcomer or totals.changed_links + change.changed_links >= RERUN_SHARE * totals.link_ends / 2:
         return None
-    graph, max_size = current.graph.unweighted(), method.options.get("max_size")
+    graph, limits = current.graph.unweighted(), Limits(current, change.touched, method.options.get("max_size"))
 
     def move(cover: Cover, nodes: np.ndarray, may_move: np.ndarray) -> Cover:
         sizes, stays = whole_sizes(current, cover), fixed | ~may_move
         return cover_from_labels(cbcd.update(graph, cover.primary(), sizes, stays, nodes, current.loaded, current.wanted))
 
-    cover = moved_within(current, change.cover, change.touched, move, max_size)
+    cover = limits.moved(change.cover, change.touched, move)
     # A node's score depends on its neighbours' communities.
     current.wanted[graph.neighbours_of(np.flatnonzero(cover.primary() != current.old.primary()))] = True
     current.stop_if_wanting()
-    return cut_to_fit(current, cover, max_size)
+    return limits.cut_to_fit(cover)

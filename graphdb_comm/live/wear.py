@@ -8,10 +8,10 @@ from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.link_changes import LinkChanges
-from graphdb_comm.live.size_limit import whole_sizes
+from graphdb_comm.live.limits import whole_sizes
 
 WORN = 0.5  # churn, as a share of the volume, at which a community is released and built again
-CHECKS = 10  # a community is due for a check each time its churn passes another 1/CHECKS of its volume
+DUE = 0.25  # the share at which one is read, to choose its parent and to be divided if it has come apart
 
 
 def with_newcomers(current: ChangedGraph, change: LinkChanges, cover: Cover) -> LinkChanges:
@@ -32,4 +32,4 @@ def worn_and_due(current: ChangedGraph, change: LinkChanges, cover: Cover) -> tu
     per_volume = (1 + TOLERANCE) / np.where(churned, volume, np.inf)
     wear = (current.old_churn + added) * per_volume
     worn = wear >= WORN
-    return worn, ~worn & (np.floor(CHECKS * wear) > np.floor(CHECKS * current.old_churn * per_volume))
+    return worn, ~worn & (wear >= DUE) & (current.old_churn * per_volume < DUE)
