@@ -16,15 +16,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.memory_store import Link, MemoryStore
-from benchmarks.pages import DOCS, Rows, fill
-from benchmarks.papers import as_cover, as_igraph, count
+from benchmarks.papers import as_cover, as_igraph
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.metrics.matching import two_sided_f1
-from tests.algorithms.reference import graph_and_truth
-from tests.shared_data import DATA, data_table
+from tests.shared_data import data_table
 
 GROWN = ["cora", "email_eu_core", "ego_facebook", "yeast_collins", "openflights", "java_classes"]
 HELD_OUT = ["citeseer", "pubmed", "cora_full", "fb100_caltech", "politics_uk", "human_string", "amazon_top5000_sub"]

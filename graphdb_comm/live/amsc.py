@@ -17,8 +17,8 @@ from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.limits import Limits, whole_sizes
+from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.splitting import split_cut
 from graphdb_comm.live.wear import worn_and_due
 
@@ -76,7 +76,13 @@ class _Repair:
     limits: Limits
 
     def calibrated(
-        self, cover: Cover, nodes: np.ndarray, may_go: np.ndarray = _NONE, *, waiting: np.ndarray | bool = False, released: np.ndarray | bool = False
+        self,
+        cover: Cover,
+        nodes: np.ndarray,
+        may_go: np.ndarray = _NONE,
+        *,
+        waiting: np.ndarray | bool = False,
+        released: np.ndarray | bool = False,
     ) -> Cover:
         """Settle from `nodes`, but for the `waiting`. Absorb looks at the communities in `may_go`, which are read."""
         current = self.current
@@ -107,7 +113,9 @@ class _Repair:
             np.append(cover.communities[stays], built.communities + old_count),
         )
         cover = self.limits.cut_to_fit(cover)
-        cover = self.calibrated(cover, self._with_neighbours(released), np.arange(old_count, cover.limit), released=released)
+        cover = self.calibrated(
+            cover, self._with_neighbours(released), np.arange(old_count, cover.limit), released=released
+        )
         self.current.stop_if_wanting()
         return cover
 

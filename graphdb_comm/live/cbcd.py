@@ -8,8 +8,8 @@ from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.limits import Limits, whole_sizes
+from graphdb_comm.live.link_changes import LinkChanges
 
 RERUN_SHARE = 0.25  # of the links, changed since the last full run
 
@@ -26,7 +26,9 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
 
     def move(cover: Cover, nodes: np.ndarray, may_move: np.ndarray) -> Cover:
         sizes, stays = whole_sizes(current, cover), fixed | ~may_move
-        return cover_from_labels(cbcd.update(graph, cover.primary(), sizes, stays, nodes, current.loaded, current.wanted))
+        return cover_from_labels(
+            cbcd.update(graph, cover.primary(), sizes, stays, nodes, current.loaded, current.wanted)
+        )
 
     cover = limits.moved(change.cover, change.touched, move)
     # A node's score depends on its neighbours' communities.

@@ -7,8 +7,8 @@ import numpy as np
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.limits import whole_sizes
+from graphdb_comm.live.link_changes import LinkChanges
 
 WORN = 0.5  # churn, as a share of the volume, at which a community is released and built again
 DUE = 0.25  # the share at which one is read, to choose its parent and to be divided if it has come apart
