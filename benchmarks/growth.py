@@ -16,15 +16,20 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.memory_store import Link, MemoryStore
-from benchmarks.papers import as_cover, as_igraph
+from benchmarks.pages import Rows
+from benchmarks.papers import as_cover, as_igraph, count, regenerate
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.metrics.matching import two_sided_f1
+from tests.algorithms.reference import graph_and_truth
 from tests.shared_data import data_table
 
-GROWN = ["cora", "email_eu_core", "ego_facebook", "yeast_collins", "openflights", "java_classes"]
-HELD_OUT = ["citeseer", "pubmed", "cora_full", "fb100_caltech", "politics_uk", "human_string", "amazon_top5000_sub"]
+GROWN = [
+    *("cora", "email_eu_core", "ego_facebook", "yeast_collins", "openflights", "java_classes", "citeseer", "pubmed"),
+    *("cora_full", "fb100_caltech", "politics_uk", "human_string", "amazon_top5000_sub"),
+]
 STREAMS = ["enron_employees", "collegemsg", "email_eu_core_temporal", "high_school_2012"]
 BATCHES = 40
 
@@ -38,12 +43,12 @@ class Step(NamedTuple):
         return max(self.levels, key=functools.partial(metrics.modularity, self.graph))
 
 
-def growth_batches(graph: Graph, *, by_node: bool = True, seed: int = 0) -> list[list[Link]]:
+def growth_batches(graph: Graph, seed: int = 0) -> list[list[Link]]:
     """A fifth of the links, and then the rest in equal batches. A node brings its links to those that came before."""
     rng, sources = np.random.default_rng(seed), np.repeat(np.arange(graph.node_count), graph.degree)
     once = sources < graph.neighbours
     columns, arrival = (sources[once], graph.neighbours[once], graph.weights[once]), rng.permutation(graph.node_count)
-    turn = np.maximum(arrival[columns[0]], arrival[columns[1]]) if by_node else rng.permutation(graph.edge_count)
+    turn = np.maximum(arrival[columns[0]], arrival[columns[1]])
     links = list(zip(*(column[np.argsort(turn, kind="stable")].tolist() for column in columns), strict=True))
     cuts = np.linspace(len(links) // 5, len(links), BATCHES + 1).astype(int)
     return [links[start:stop] for start, stop in pairwise([0, *cuts])]
@@ -86,3 +91,33 @@ def leiden_steps(steps: list[Step], *, warm: bool) -> list[Cover]:
 
 def steadiness(covers: list[Cover], score: Callable[[Cover, Cover], float]) -> float:
     return float(np.mean([score(after, before) for before, after in pairwise(covers)]))
+
+
+def beside_leiden(steps: list[Step]) -> list[float]:
+    """The steadiness, as NMI, of the best level, of Leiden from nothing, and of Leiden from its last result."""
+    runs = [step.best for step in steps], leiden_steps(steps, warm=False), leiden_steps(steps, warm=True)
+    return [steadiness(covers, metrics.nmi) for covers in runs]
+
+
+@functools.cache
+def grown(name: str) -> list[Step]:
+    return followed(growth_batches(graph_and_truth(name)[0]))
+
+
+def growth() -> Rows:
+    yield ["graph", "communities", "fresh", "F1", "fresh", "best level's modularity", "fresh"]
+    for name in GROWN:
+        ends, truth = (grown(name)[-1], fresh_run(grown(name)[-1].graph)), graph_and_truth(name)[1]
+        counts, scores = ([count(end.levels[0]) for end in ends], [two_sided_f1(end.levels[0], truth) for end in ends])
+        yield [name, *counts, *scores, *(metrics.modularity(end.graph, end.best) for end in ends)]
+
+
+def growth_steadiness() -> Rows:
+    yield ["graph", "level 0", "best level", "Leiden from nothing", "Leiden from its last result"]
+    for name in [*GROWN, *STREAMS]:
+        steps = grown(name) if name in GROWN else followed(stream_batches(name))
+        yield [name, steadiness([step.levels[0] for step in steps], metrics.nmi), *beside_leiden(steps)]
+
+
+if __name__ == "__main__":
+    regenerate([growth, growth_steadiness], "amsc.md")

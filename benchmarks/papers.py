@@ -221,11 +221,11 @@ def expansion_overlap() -> Rows:
 TABLES = [side_by_side, msc_lfr, msc_real, cbcd_modularity, cbcd_camps, bncsa_modularity, expansion_overlap]
 
 
-def regenerate(tables: list[Callable[[], Rows]]) -> None:
+def regenerate(tables: list[Callable[[], Rows]], page: str = "algorithms.md") -> None:
     if not DATA.is_dir():
         raise SystemExit(f"There is no folder {DATA}. Set GRAPHDB_COMM_DATA to the one with the reference graphs.")
     log.setLevel(logging.ERROR)  # some graphs have more components than true groups
-    fill(DOCS / "algorithms.md", {table.__name__: table() for table in tables})
+    fill(DOCS / page, {table.__name__: table() for table in tables})
 
 
 if __name__ == "__main__":

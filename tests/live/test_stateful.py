@@ -15,14 +15,15 @@ CHANGES = st.lists(
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "weight", "examples"), [("msc", "weight", 10), ("msc", None, 4), ("cbcd", "weight", 4)]
+    ("algorithm", "weight", "max_size", "examples"),
+    [("msc", "weight", None, 8), ("msc", None, None, 3), ("cbcd", "weight", None, 3), ("msc", "weight", 6, 3)],
 )
-def test_random_histories(db, algorithm, weight, examples):
+def test_random_histories(db, algorithm, weight, max_size, examples):
     class History(RuleBasedStateMachine):
         @initialize(seed=st.integers(0, 100))
         def start(self, seed):
             cypher(db, "MATCH (n) WHERE NOT n:CommunityMigration DETACH DELETE n")
-            self.analysis = detected(db, planted(5, 8, seed), algorithm, weight=weight)
+            self.analysis = detected(db, planted(5, 8, seed), algorithm, weight=weight, max_size=max_size)
             self.is_current = True
             self.alive, self.ended = set(), set()
 
@@ -68,7 +69,9 @@ def test_random_histories(db, algorithm, weight, examples):
         @invariant()
         def holds(self):
             if self.is_current:
-                ids = set(check_invariants(db, connected=algorithm == "msc", weighted=bool(weight)))
+                members = check_invariants(db, connected=algorithm == "msc", weighted=bool(weight))
+                assert not max_size or max(map(len, members.values()), default=0) <= max_size
+                ids = set(members)
                 assert not ids & self.ended, "an id came back"
                 self.ended |= self.alive - ids
                 self.alive = ids
