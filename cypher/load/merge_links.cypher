@@ -14,7 +14,7 @@ CALL (n, m) {
   RETURN collect(r) AS links, sum(coalesce(toFloatOrNull(r.{{weight}}), 1.0)) AS total
 }
 FOREACH (_ IN CASE WHEN links = [] THEN [1] ELSE [] END | CREATE (n)-[:{{new_type}} {{{weight}}: weight}]->(m))
-WITH links, weight, total, weight / size(links) AS share
+WITH links, weight, total, CASE WHEN links <> [] THEN weight / size(links) END AS share
 FOREACH (r IN CASE WHEN weight = total THEN [] ELSE links END | SET r.{{weight}} = CASE
   WHEN r.{{weight}} IS :: INTEGER NOT NULL AND share = floor(share) AND share < 9e18 THEN toInteger(share) ELSE share
 END)

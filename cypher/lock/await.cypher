@@ -7,6 +7,7 @@ CALL () {
   UNWIND range(0, size($page.starts) - 1) AS i
   MATCH (n) WHERE elementId(n) = $page.starts[i]
   MATCH (m) WHERE elementId(m) = $page.ends[i]
+  WITH n, m SKIP 0
   MATCH (n)-[r]-(m)
   RETURN r AS locked
 }

@@ -1,16 +1,15 @@
 // After lock/links in the same transaction, so each element id is still that of what was read.
-WITH $links AS p
-CALL (p) {
-  UNWIND range(0, size(p.reweighed) - 1) AS i
-  MATCH ()-[r]->() WHERE elementId(r) = p.reweighed[i]
-  SET r.{{weight}} = p.weights[i]
+CALL () {
+  UNWIND range(0, size($links.reweighed) - 1) AS i
+  MATCH ()-[r]->() WHERE elementId(r) = $links.reweighed[i]
+  SET r.{{weight}} = $links.weights[i]
 }
-CALL (p) {
-  UNWIND p.deleted AS id
+CALL () {
+  UNWIND $links.deleted AS id
   MATCH ()-[r]->() WHERE elementId(r) = id
   DELETE r
 }
-UNWIND range(0, size(p.starts) - 1) AS i
-MATCH (n) WHERE elementId(n) = p.starts[i]
-MATCH (m) WHERE elementId(m) = p.ends[i]
-CREATE (n)-[:{{new_type}} {{{weight}}: p.new_weights[i]}]->(m)
+UNWIND range(0, size($links.starts) - 1) AS i
+MATCH (n) WHERE elementId(n) = $links.starts[i]
+MATCH (m) WHERE elementId(m) = $links.ends[i]
+CREATE (n)-[:{{new_type}} {{{weight}}: $links.new_weights[i]}]->(m)

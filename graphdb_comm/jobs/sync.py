@@ -17,13 +17,14 @@ from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.checks import Check, identity
 from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.migrations import current_format
+from graphdb_comm.store.migrations import current_format, refuse_newer
 from graphdb_comm.store.state import AnalysisState, state_from
 from graphdb_comm.store.statements import statement
 
 if TYPE_CHECKING:
     from graphdb_comm.jobs.catching_up import Round
 
+STAGES = ("scan", "read", "detect", "write")  # an idle round reports them too
 STORED_LAG = timedelta(minutes=10)  # of the stored `synced_at` behind rounds that found nothing
 
 
@@ -34,6 +35,7 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
     record, commit = database.connection.read_with_last_commit(statement("stored/analysis"), name=analysis.name)
     stored = record["analysis"] or {}
     state, early = state_from(stored), None
+    refuse_newer(record["newest_format"] or 0)
     is_free = "lease_token" not in stored and state and not state.unfinished and state.format == current_format()
     check = database.checks.last(state) if state else None
     scanned_at = check.scanned_at if check else state.scanned_at if state else None
@@ -86,7 +88,8 @@ def _idle(state: AnalysisState, clock: Stopwatch) -> Update:
         log.warning(
             "Still left out: %s with a bad weight. sync --scan names one.", counted(state.bad_weights, "relationship")
         )
-    return Update([], [], 0, 0, 0, 0, state.version, False, clock.seconds(), _captions=[] if state.captions else None)
+    seconds = dict.fromkeys(STAGES, 0.0) | clock.seconds()
+    return Update([], [], 0, 0, 0, 0, state.version, False, seconds, _captions=[] if state.captions else None)
 
 
 def _finished(
@@ -101,8 +104,8 @@ def _finished(
     from graphdb_comm.store.writing import Writer
 
     (planner, plan, state, stamped), scope, written = planned, analysis.scope(previous), 0
-    if lease:
-        with clock.stage("write"):
+    with clock.stage("write"):
+        if lease:
             written = Writer(scope, lease, plan, state).write(previous)
     if not dry_run and (now_stored := state if lease else previous).mark:
         others = {key: value for key, value in analysis.database.stamped.items() if key[0] != state.name}

@@ -17,7 +17,7 @@ from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.limits import Limits, whole_sizes
+from graphdb_comm.live.limits import SizeRules, whole_sizes
 from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.splitting import split_cut
 from graphdb_comm.live.wear import worn_and_due
@@ -28,7 +28,7 @@ _NONE = np.zeros(0, np.int64)
 def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover | None:
     """The new cover, or None where a full run is due. A community that goes on keeps its number."""
     resolution, k = method.options.get("resolution", 1.0), method.options.get("k")
-    limits = Limits(current, change.touched, method.options.get("max_size"), holds_count=k not in (None, "auto"))
+    limits = SizeRules(current, change.touched, method.options.get("max_size"), holds_count=k not in (None, "auto"))
     graph, old_count, repair = current.graph, len(current.ids), _Repair(current, resolution, limits)
     cover = repair.calibrated(change.cover, change.touched, waiting=_arriving_together(graph, change))
 
@@ -73,7 +73,7 @@ class _Repair:
 
     current: ChangedGraph
     resolution: float
-    limits: Limits
+    limits: SizeRules
 
     def calibrated(
         self,

@@ -8,7 +8,7 @@ from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.limits import Limits, whole_sizes
+from graphdb_comm.live.limits import SizeRules, whole_sizes
 from graphdb_comm.live.link_changes import LinkChanges
 
 RERUN_SHARE = 0.25  # of the links, changed since the last full run
@@ -22,7 +22,7 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     known_newcomer = (fixed & (change.cover.counts == 0) & (current.graph.degree > 0))[change.touched].any()
     if known_newcomer or totals.changed_links + change.changed_links >= RERUN_SHARE * totals.link_ends / 2:
         return None
-    graph, limits = current.graph.unweighted(), Limits(current, change.touched, method.options.get("max_size"))
+    graph, limits = current.graph.unweighted(), SizeRules(current, change.touched, method.options.get("max_size"))
 
     def move(cover: Cover, nodes: np.ndarray, may_move: np.ndarray) -> Cover:
         sizes, stays = whole_sizes(current, cover), fixed | ~may_move

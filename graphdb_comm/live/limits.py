@@ -31,7 +31,7 @@ def whole_sizes(current: ChangedGraph, cover: Cover) -> np.ndarray:
 
 
 @dataclass(eq=False)
-class Limits:
+class SizeRules:
     current: ChangedGraph
     touched: np.ndarray
     max_size: int | None

@@ -61,7 +61,7 @@ def test_options_are_kept_as_plain_values():
 
 def test_many_small_communities_come_with_a_way_to_coarser_ones():
     network = nx.ring_of_cliques(12, 4)
-    assert "--k" in gdc.detect(network).summary()["hint"]
+    assert "--level" in gdc.detect(network).summary()["hint"]
     coarse = gdc.detect(network, k=np.int64(3)).summary()
     assert (coarse["communities"], coarse["hint"]) == (3, None)
 

@@ -58,7 +58,7 @@ def test_attributes_and_unlinked_nodes_are_kept(db):
 
 
 def test_ids_that_neo4j_cannot_hold_are_refused(db):
-    for data in (nx.grid_2d_graph(2, 2), [(2**70, 1)], [("x" * 9000, "y")]):
+    for data in (nx.Graph([((0, "a"), (1, "b"))]), [(2**70, 1)], [("x" * 9000, "y")]):
         with pytest.raises(gdc.InputError):
             db.load(data)
     assert contents(db) == ([], [])

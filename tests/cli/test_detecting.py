@@ -17,7 +17,7 @@ def test_the_first_run_ends_with_a_query_that_works(server, driver):
     assert "Valjean" in result.stdout
     query = result.stdout.partition("try:")[2]
     assert sum(row["size"] for row in driver.execute_query(query).records) == 77
-    assert "Nothing has changed" in said("run")
+    assert "No community has changed" in said("run")
 
 
 def test_run_and_detect_give_their_figures(server):

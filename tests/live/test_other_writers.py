@@ -103,7 +103,7 @@ def test_a_lease_that_another_job_is_taking_is_not_taken_too(db):
     taking = f"""MATCH (a:CommunityAnalysis)
                  SET a.lease_token = 'x', a.lease_holder = '{holder}', a.lease_until = timestamp() + 600000"""
     with pytest.raises(gdc.BusyError, match="process 7"):
-        after_waiting_for(db, taking, lambda: analysis.sync(wait=0))
+        after_waiting_for(db, taking, lambda: analysis.apply([(0, 9)], wait=0))
 
 
 @pytest.fixture(params=[True, False], ids=["seen ahead", "met"])
