@@ -23,9 +23,10 @@ SETTINGS = {
     "server.memory.pagecache.size": "512m",
     # Planning costs far more than these small graphs, whose counts change with every test.
     "dbms.cypher.min_replan_interval": "1h",
+    "db.transaction.bookmark_ready_timeout": "2s",  # a restored server makes each old bookmark wait this long
 }
 # Java's optimising compiler would keep a core busy for longer than the tests run.
-_QUICK_COMPILER = {"server.jvm.additional": "-XX:TieredStopAtLevel=1"}
+QUICK_COMPILER = {"server.jvm.additional": "-XX:TieredStopAtLevel=1"}
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def _in_container(version: str) -> Iterator[Neo4jServer]:
 
 @contextmanager
 def _local(home: Path, version: str) -> Iterator[Neo4jServer]:
-    server = LocalServer(home, version=version, settings=SETTINGS | _QUICK_COMPILER)
+    server = LocalServer(home, version=version, settings=SETTINGS | QUICK_COMPILER)
     try:
         info = server.start()
         yield Neo4jServer(info.uri, (info.user, info.password))

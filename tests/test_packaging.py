@@ -60,6 +60,7 @@ def test_the_wheel_holds_all_that_is_not_python(wheel):
     assert "graphdb_comm/py.typed" in held
 
 
+@pytest.mark.server
 def test_the_wheel_runs_the_main_job_with_only_its_own_dependencies(wheel, neo4j_server, driver, tmp_path):
     venv = tmp_path / "venv"
     uv("venv", "--python", sys.executable, venv)

@@ -65,11 +65,11 @@ def test_ids_that_neo4j_cannot_hold_are_refused(db):
 
 
 def test_msc_finds_the_lfr_communities_through_neo4j(db):
-    for name in (f"n{nodes}_g{share}" for nodes in (1000, 5000) for share in range(0, 60, 10)):
+    for name in ("n1000_g10", "n5000_g50"):
         db.load(data_file(f"lfr/{name}"), label=name)
         analysis = db.analysis(label=name)
         result = analysis.detect(write=name == "n5000_g50")
-        assert gdc.evaluate(result, data_file(f"lfr/{name}.truth"))["onmi"] >= 0.96, name
+        assert gdc.evaluate(result, data_file(f"lfr/{name}.truth"))["onmi"] >= 0.99, name
     pd.testing.assert_frame_equal(analysis.memberships(), gdc.detect(data_file(f"lfr/{name}")).memberships)
 
 

@@ -1,7 +1,10 @@
+import pytest
+
 from graphdb_comm.server import LocalServer
 from tests.cli.running import answer, invoke, refusal, said
 
 
+@pytest.mark.server
 def test_the_local_server_from_first_use_to_a_restart_as_read_only():
     assert answer("server status") == {"running": False}
     assert "not running" in said("server stop")

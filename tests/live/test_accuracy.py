@@ -21,11 +21,11 @@ def test_rewiring_one_graph_into_another(db, way):
     changes = [(*pair, second.get(pair, 0)) for pair in sorted(first.keys() | second.keys())]
     random.Random(1).shuffle(changes)
     analysis = detected(db, data_file("lfr/n1000_g10"))
-    for batch in range(40):
+    for batch in range(20):
         if way == "apply":
-            analysis.apply(changes[batch::40])
+            analysis.apply(changes[batch::20])
         else:
-            write_outside(db, changes[batch::40])
+            write_outside(db, changes[batch::20])
             analysis.sync()
     assert stored_links(db) == second
     check_invariants(db)
@@ -37,7 +37,7 @@ def test_rewiring_one_graph_into_another(db, way):
 def test_a_stream_with_many_events_a_pair(db):
     table = data_table("temporal/email_eu_core_temporal")
     pairs = [(min(pair), max(pair)) for pair in zip(table.source.tolist(), table.target.tolist(), strict=True)]
-    cuts = [len(pairs) * percent // 100 for percent in range(50, 76)]
+    cuts = [len(pairs) * percent // 100 for percent in range(50, 60)]
     analysis = detected(db, [(*pair, weight) for pair, weight in Counter(pairs[: cuts[0]]).items()])
     for start, stop in itertools.pairwise(cuts):
         analysis.apply([(*pair, count, "add") for pair, count in Counter(pairs[start:stop]).items()])

@@ -19,6 +19,8 @@ from graphdb_comm.server.releases import RELEASES
 
 START = "import sys; from graphdb_comm.server import LocalServer; print(LocalServer(sys.argv[1]).start().pid)"
 
+pytestmark = pytest.mark.server
+
 
 def query(info, text):
     """One try, with none of the driver's retries: the database must be up when `start` returns."""
