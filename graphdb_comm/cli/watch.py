@@ -43,7 +43,10 @@ class Watch:
         else:
             counts = {"nodes_moved": update.nodes_moved, "nodes_written": update.nodes_written}
             self._counts.update(
-                counts, rounds=1, scans="scan" in update.seconds, events=len(update.events) if self._path else 0
+                counts,
+                rounds=1,
+                scans=update.seconds.get("scan", 0) > 0,
+                events=len(update.events) if self._path else 0,
             )
             self._current_as_of = started
             self._gauges = {

@@ -14,7 +14,7 @@ from tests.live.races import uncommitted
 
 
 def scans(*analyses, **keywords):
-    return ["scan" in analysis.sync(**keywords).seconds for analysis in analyses]
+    return [analysis.sync(**keywords).seconds.get("scan", 0) > 0 for analysis in analyses]
 
 
 def test_two_analyses_fall_asleep_and_any_commit_wakes_them(db):
