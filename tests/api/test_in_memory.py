@@ -113,3 +113,12 @@ def test_a_formula_stays_text_and_a_bad_path_is_explained(tmp_path):
     for path in (tmp_path / "out.docx", tmp_path / "absent" / "out.csv"):
         with pytest.raises(gdc.InputError):
             result.save(path)
+
+
+def test_compare_scores_the_best_level_and_counts_the_overlap():
+    ring = nx.ring_of_cliques(40, 4)
+    levels, row = gdc.detect(ring).levels, gdc.compare(ring, level="best").iloc[0]
+    assert row["level"] == levels["modularity"].idxmax() > 0
+    assert row["communities"] == levels["communities"][row["level"]]
+    bow_tie = [(1, 2, 5.0), (1, 3, 5.0), (2, 3, 5.0), (3, 4, 4.0), (3, 5, 4.0), (4, 5, 4.0)]
+    assert gdc.compare(bow_tie)["overlapping_nodes"][0] == 1

@@ -91,3 +91,11 @@ def test_a_node_whose_properties_a_merge_has_combined_is_repaired(db, job, other
         assert (merged["id"], type(merged["community"]), analysis.sync().nodes_written) == (key, int, 0)
         cypher(db, "MATCH (n:Node {merged: true}) SET n.id = 2")
         check_invariants(db)
+
+
+def test_a_node_that_had_left_its_community_does_not_come_back_to_it(db):
+    analysis = detected(db, ring_of_cliques(8))
+    analysis.apply([(2, other, 0) for other in (0, 1, 3, 4)])
+    update = analysis.apply([(2, 7, 1.0)])
+    assert update.moved["before"].tolist() == [[]]
+    assert update.nodes_read < 40  # a wiped node would have had the whole graph read
