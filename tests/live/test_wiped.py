@@ -3,7 +3,7 @@
 import pytest
 
 from graphdb_comm.store import roster
-from tests.live.graphs import (
+from tests.live.graphs import (, write_outside
     check_invariants,
     clique,
     cypher,
@@ -96,6 +96,7 @@ def test_a_node_whose_properties_a_merge_has_combined_is_repaired(db, job, other
 def test_a_node_that_had_left_its_community_does_not_come_back_to_it(db):
     analysis = detected(db, ring_of_cliques(8))
     analysis.apply([(2, other, 0) for other in (0, 1, 3, 4)])
-    update = analysis.apply([(2, 7, 1.0)])
+    write_outside(db, [(2, 7, 1.0)])
+    update = analysis.sync([2, 7])
     assert update.moved["before"].tolist() == [[]]
     assert update.nodes_read < 40  # a wiped node would have had the whole graph read
