@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from contextlib import chdir
 from functools import partial
 from pathlib import Path
 
+import graphdb_comm
 from benchmarks.timing import medians, timed
 from graphdb_comm.server import ServerInfo
 
@@ -25,13 +27,19 @@ def _seconds(*command: str, **variables: str) -> float:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=os.environ | variables))
 
 
+def _compile_as_an_install_does() -> None:
+    compileall.compile_dir(Path(graphdb_comm.__file__).parent, quiet=1)
+
+
 def commands(server: ServerInfo, repeats: int) -> dict[str, float]:
+    _compile_as_an_install_does()
     run = partial(_seconds, NEO4J_URI=server.uri, NEO4J_PASSWORD=server.password)
     trials = {f"command {name}": partial(run, _COMMAND, *name.split()) for name in ("status", "members 0", "sync")}
     return medians(trials | {"one query": partial(run, sys.executable, "-c", _ONE_QUERY)}, repeats, warm_ups=2)
 
 
 def measure(repeats: int) -> dict[str, float]:
+    _compile_as_an_install_does()
     trials = {
         "help": partial(_seconds, _COMMAND, "--help"),
         "pandas": partial(_seconds, sys.executable, "-c", "import pandas"),

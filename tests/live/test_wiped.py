@@ -3,7 +3,7 @@
 import pytest
 
 from graphdb_comm.store import roster
-from tests.live.graphs import (, write_outside
+from tests.live.graphs import (
     check_invariants,
     clique,
     cypher,
