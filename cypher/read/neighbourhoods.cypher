@@ -1,4 +1,5 @@
-// Some nodes with their links, what their neighbours hold, and the summaries of all their communities.
+// Some nodes with their links, what their neighbours hold, and if asked the summaries of all their communities.
+// A hub that is not insisted on comes with its count of links in place of them.
 CALL () {
   UNWIND $page.ids AS id
   MATCH (n) WHERE elementId(n) = id
@@ -9,9 +10,11 @@ CALL () {
 }
 WITH n WHERE CASE WHEN {{n_has_labels}} THEN true END
 {{if_n}}
-WITH collect(n) AS nodes
-CALL (nodes) {
-  UNWIND range(0, size(nodes) - 1) AS i
+WITH n, CASE WHEN n.{{seen}} IS :: LIST<FLOAT NOT NULL> NOT NULL AND n.{{seen}}[0] >= $page.hub_links
+                  AND NOT elementId(n) IN $page.insisted THEN COUNT { (n)-[{{types}}]-() } ELSE -1 END AS degree
+WITH collect(n) AS nodes, collect(degree) AS degrees
+CALL (nodes, degrees) {
+  UNWIND [i IN range(0, size(nodes) - 1) WHERE degrees[i] < 0] AS i
   WITH i, nodes[i] AS n
   MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_has_labels}} THEN true END
   {{if_m}} {{if_r}}
@@ -19,12 +22,12 @@ CALL (nodes) {
   RETURN collect(i) AS starts, collect(elementId(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
          collect(endNode(r) = m) AS outgoing, collect(DISTINCT m) AS others
 }
-WITH starts, ends, weights, outgoing,
+WITH starts, ends, weights, outgoing, degrees,
      [n IN nodes | [elementId(n), {{n_key}}, CASE WHEN {{n_key}} IS NULL THEN COUNT { (n)--() } END, {{n_extra}},
                     n.{{primary}}, n.{{all}}, n.{{scores}}, n.{{salt}}, n.{{seen}}, {{n_levels_fit}}]] AS nodes,
-     [n IN others | [elementId(n), {{n_key}}, n.{{salt}}, n.{{all}}]] AS others
+     [[n IN others | elementId(n)], [n IN others | {{n_key}}], [n IN others | n.{{salt}}], [n IN others | n.{{all}}]] AS others
 CALL (nodes, others) {
-  UNWIND [node IN nodes | node[5]] + [other IN others | other[3]] AS ids
+  UNWIND CASE WHEN $page.with_summaries THEN [node IN nodes | node[5]] + others[3] END AS ids
   UNWIND ids AS id
   WITH DISTINCT id
   MATCH (s:CommunitySummary {analysis: $name, id: id})
@@ -37,4 +40,4 @@ CALL (summaries) {
   MATCH (s:CommunityUpperSummary {analysis: $name, id: id})
   RETURN collect({{upper_row}}) AS upper
 }
-RETURN nodes, starts, ends, weights, outgoing, others, summaries, upper
+RETURN nodes, degrees, starts, ends, weights, outgoing, others, summaries, upper

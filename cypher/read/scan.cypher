@@ -29,7 +29,10 @@ CALL (nodes) {
            WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
            WHEN links = seen[0] AND abs(mix - seen[2]) <= $tolerance * seen[2] AND {{n_is_intact}} THEN null
            ELSE elementId(n)
-         END) AS changed
+         END) AS changed,
+         collect(CASE WHEN links <> seen[0] THEN
+           CASE WHEN abs(mix - seen[2]) <= $tolerance * seen[2] AND {{n_is_intact}} THEN elementId(n) END
+         END) AS only_ends
 }
-RETURN placed, volume, bad, at_bad, changed,
+RETURN placed, volume, bad, at_bad, changed, only_ends,
        [n IN nodes[..$overlap] | elementId(n)] AS head, [n IN nodes[$size..] | elementId(n)] AS tail

@@ -19,6 +19,7 @@ class Algorithm(NamedTuple):
     uses_weights: bool
     options: dict[str, Option]
     takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size
+    lets_hubs_rest: bool = False  # whether `update` does without the links of a hub that stays put
 
 
 _SMALLER = "higher gives smaller communities [default: 1]"
@@ -39,6 +40,7 @@ ALGORITHMS = {
             "k": whole_or_auto("how many communities, or auto"),
             **_OF_ALL,
         },
+        lets_hubs_rest=True,
     ),
     "cbcd": Algorithm(
         detect="graphdb_comm.algorithms.cbcd:detect",

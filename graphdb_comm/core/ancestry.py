@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
@@ -30,14 +28,6 @@ def levels_of(ancestry: np.ndarray) -> Levels:
         parents[-1][below] = numbers
         below = numbers
     return Levels(tuple(parents))
-
-
-def padded(rows: Sequence[Sequence[int]], width: int | None = None) -> np.ndarray:
-    """Stored lists as an ancestry, by default as wide as most. One of another length is taken for unknown."""
-    if width is None:
-        width = int(np.bincount([len(row) for row in rows if row], minlength=1).argmax())
-    unknown = [-1] * width
-    return np.array([row if len(row) == width else unknown for row in rows], np.int64).reshape(len(rows), width)
 
 
 def upper_sums(

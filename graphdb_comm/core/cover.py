@@ -53,6 +53,10 @@ class Cover(NamedTuple):
         """Each community c becomes `host[c]`. A node that would be in a host twice keeps the earlier place."""
         return Cover(*_merged(self, host.astype(np.int32), np.zeros(host.max(initial=-1) + 1, np.int64)))
 
+    def slots_in(self, other: Cover) -> np.ndarray:
+        """For each membership, where the same one stands in another cover of these nodes, or -1."""
+        return _slots_in(self, other)
+
     def by_size(self) -> Cover:
         """The same communities, numbered without gaps: the largest first, then by their lowest member."""
         return self.relabelled(self.size_ranks())
@@ -78,8 +82,38 @@ def cover_from_labels(labels: np.ndarray) -> Cover:
 
 def membership_scores(graph: Graph, cover: Cover) -> np.ndarray:
     """For each membership, the share of the node's strength that goes into it and into none listed before it."""
+    return as_scores(explained_shares(graph, cover))
+
+
+def explained_shares(graph: Graph, cover: Cover) -> np.ndarray:
+    return _explained_shares(graph, cover, cover.limit)
+
+
+def as_scores(shares: np.ndarray) -> np.ndarray:
     # The nudge keeps a share such as 1/128 from rounding up or down by the last bit of a sum.
-    return np.round(_explained_shares(graph, cover, cover.limit) + 1e-11, SCORE_DECIMALS)
+    return np.round(shares + 1e-11, SCORE_DECIMALS)
+
+
+def owners(cover: Cover, memberships: np.ndarray) -> np.ndarray:
+    """Flags the nodes that have any of the flagged memberships."""
+    return np.bincount(cover.nodes[memberships], minlength=len(cover.counts)) > 0
+
+
+def differing(cover: Cover, other: Cover) -> np.ndarray:
+    """Flags the nodes that are in other communities."""
+    return (cover.counts != other.counts) | owners(cover, cover.slots_in(other) < 0)
+
+
+@kernel
+def _slots_in(cover: Cover, other: Cover) -> np.ndarray:
+    slots = np.zeros(len(cover.communities), np.int64)
+    for node in range(len(cover.offsets) - 1):
+        for slot in range(cover.offsets[node], cover.offsets[node + 1]):
+            slots[slot] = -1
+            for there in range(other.offsets[node], other.offsets[node + 1]):
+                if other.communities[there] == cover.communities[slot]:
+                    slots[slot] = there
+    return slots
 
 
 @kernel

@@ -12,9 +12,11 @@ import numpy as np
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.kernels import offsets_of, positions_in, sum_by
+from graphdb_comm.core.summaries import NO_SUMMARIES, Summaries
 
 # Columns of a fingerprint. Only an analysis with `via` stores the last.
 LINKS, STRENGTH, MIX, SHARED = range(4)
+UNREAD = SHARED  # without `via`, a hub keeps there how much link weight has changed since it was last read
 # Relative. Sums of the same weights in another order differ by far less.
 DRIFT = 1e-11
 HEAVIEST = 1e150  # sums and products of such weights stay finite
@@ -113,23 +115,6 @@ class Incidence(NamedTuple):
         return sum_by(self.members, self.weights * digest[self.shared], len(salt))
 
 
-class Summary(NamedTuple):
-    size: int
-    volume: float
-    churn: float
-    name: Any = None
-    ancestors: Sequence[int] = ()  # its parent's id, its grandparent's and so on
-    parent_churn: float = 0.0  # since it last chose its parent
-
-
-class UpperSummary(NamedTuple):
-    size: int
-    volume: float
-    churn: float  # since it last chose its parent
-    level: int
-    parent: int | None
-
-
 class Stray(NamedTuple):
     """A node that has left the selection and still holds the analysis's properties."""
 
@@ -167,14 +152,20 @@ class Snapshot:
     loaded: np.ndarray  # the others are a border: only their names, salts and communities are known
     weighted: bool
     whole: bool  # every node is there, and loaded
-    summaries: dict[int, Summary] = field(default_factory=dict)
-    upper: dict[int, UpperSummary] = field(default_factory=dict)
+    summaries: Summaries = NO_SUMMARIES
+    upper: Summaries = NO_SUMMARIES
     incidence: Incidence | None = None  # what the links are projected from, under `via`
     recount: Recount | None = None
     scanned: bool = False  # it holds every node whose links have changed
     read_budget: float = math.inf  # nodes; a community with more unread members puts off choosing its parent
     strays: list[Stray] = field(default_factory=list)
     odd_weights: OddWeights = field(default_factory=OddWeights)
+    hubs: dict[str, int] = field(default_factory=dict)  # the resting ones' counts of relationships, by element id
+
+    @property
+    def resting(self) -> np.ndarray:
+        """Flags the hubs that are not loaded, but of which all that they have stored is known."""
+        return ~self.loaded & (self.nodes.stored.seen[:, LINKS] > 0) & bool(self.hubs)
 
     def graph_of(self, links: Links) -> Graph:
         return build_graph(len(self.loaded), links.sources, links.targets, links.weights if self.weighted else None)

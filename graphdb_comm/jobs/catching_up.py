@@ -39,10 +39,10 @@ def plan_round(
         with clock.stage("stamps"):
             found = stamps.read_stamped(scope, property, marking.types, previous.mark, known, MOST_STAMPED)
         if found:
-            planner = UpdatePlanner(scope, previous, [], None, clock, found[0], has_both_ends=True)
+            planner = UpdatePlanner(scope, previous, [], None, clock, sorted(found.starts), far_ends=sorted(found.ends))
             plan = planner.plan()
             if planner.saw_everything:
-                return Round(planner, plan, marking.after(state_after(previous, planner, plan)), found[1])
+                return Round(planner, plan, marking.after(state_after(previous, planner, plan)), found.stamped)
             # Links that others add meanwhile are in one count or both, so only a loss falls outside them.
             expected = plan.totals.link_ends + previous.mark.other_ends
             if (
@@ -51,7 +51,7 @@ def plan_round(
             ):
                 state = state_after(previous, planner, plan)
                 mark = Mark(*marking.position[:2], previous.mark.other_ends)
-                return Round(planner, plan, replace(state, mark=mark, synced_at=state.updated_at), found[1])
+                return Round(planner, plan, replace(state, mark=mark, synced_at=state.updated_at), found.stamped)
     planner = UpdatePlanner(scope, previous, None, None, clock, scan=earlier)
     plan = planner.plan()
     return Round(planner, plan, marking.after(state_after(previous, planner, plan)), set())

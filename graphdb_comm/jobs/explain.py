@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.snapshot import Incidence, Placements, Snapshot, Summary
+from graphdb_comm.core.snapshot import Incidence, Placements, Snapshot
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.listings import level_number
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
@@ -42,15 +42,15 @@ def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
     ids, place = np.unique(np.concatenate([theirs.ids, own.ids]), return_inverse=True)
     place = place[: len(theirs.ids)]
     pull = sum_by(place, np.repeat(weights, theirs.counts), len(ids))
-    summaries = [snapshot.summaries.get(id) or snapshot.upper.get(id) or Summary(0, 0.0, 0.0) for id in ids.tolist()]
+    summaries = snapshot.upper.updated(snapshot.summaries).of(ids)
     member = np.isin(ids, own.ids)
-    volume = np.array([summary.volume for summary in summaries]) - strength * member
+    volume = summaries.volume - strength * member
     resolution = [state.options.get("resolution", 1.0) if state.algorithm == "msc" else 1.0, *resolutions][at]
     score_of = dict(zip(own.ids.tolist(), own.scores.tolist(), strict=True))
     communities = pd.DataFrame(
         {
             "community": ids,
-            "size": np.array([summary.size for summary in summaries], np.int64),
+            "size": summaries.size,
             "links": np.bincount(place, minlength=len(ids)),
             "weight": pull,
             "gain": pull - resolution * strength * (volume / (state.totals.volume or np.inf)),

@@ -13,7 +13,8 @@ import pandas as pd
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.names import NameIndex, is_plain
-from graphdb_comm.core.snapshot import Nodes, Summary
+from graphdb_comm.core.snapshot import Nodes
+from graphdb_comm.core.summaries import NO_SUMMARIES, Summaries
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
@@ -52,7 +53,7 @@ def memberships(analysis: NamedAnalysis, community: int | None, node: Any, level
         nodes = _one_node(scope, as_stored(node, state.totals.key_kind))
     else:
         nodes = read_nodes(scope) if community is None else read_members(scope, below or [int(community)])
-    summaries = read_summaries(scope) if at or "known" in state.options else {}
+    summaries = read_summaries(scope) if at or "known" in state.options else NO_SUMMARIES
     bottom = stored_communities(nodes.stored, summaries, top)
     cover, ids, _ = bottom.at(at)
     frame = membership_frame(
@@ -84,8 +85,8 @@ def _one_node(scope: Scope, name: Any) -> Nodes:
     return nodes.take(np.array([NameIndex(nodes.names).require(name)]))
 
 
-def _names(summaries: dict[int, Summary]) -> dict[int, Any]:
-    return {id: summary.name for id, summary in summaries.items() if summary.name is not None}
+def _names(summaries: Summaries) -> dict[int, Any]:
+    return {id: name for id, name in zip(summaries.ids.tolist(), summaries.name, strict=True) if name is not None}
 
 
 def communities(analysis: NamedAnalysis, level: Level, changed_since: int | None, min_size: int | None) -> pd.DataFrame:

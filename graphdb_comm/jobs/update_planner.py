@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from graphdb_comm.core.changes import Change, named_nodes
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.snapshot import OddWeights, Recount, Snapshot, Stray
 from graphdb_comm.jobs.full_read import read_to_write, refuse_foreign_properties
+from graphdb_comm.live import hubs
 from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import Edited, edit
 from graphdb_comm.live.plan import Plan
@@ -39,7 +41,8 @@ MOST_WAVES = 100
 class UpdatePlanner:
     """Plans one update. With no `changes` and no `names`, it scans for what other programs have done.
 
-    `element_ids` are further nodes whose links have changed, and `has_both_ends` says that no other's have.
+    `element_ids` are further nodes whose links have changed. With `far_ends`, they are all the starts of what has
+    changed, and those all the ends.
     `scan` is one that has just been made.
     """
 
@@ -52,22 +55,25 @@ class UpdatePlanner:
         clock: Stopwatch,
         element_ids: Sequence[str] = (),
         *,
-        has_both_ends: bool = False,
+        far_ends: Sequence[str] | None = None,
         scan: Scan | None = None,
     ) -> None:
         self._scope, self._state, self._clock = scope, state, clock
         self._changes, self._names, self._element_ids = changes or [], names, element_ids
+        self._far_ends = far_ends or ()
         self._method = Method(state.algorithm, state.options)
         self._most_nodes = int(max(SMALL_REGION, REGION_SHARE * state.totals.nodes))
-        self._region = ProjectedRegion(scope, self._most_nodes) if state.selection.via else Region(scope)
+        hub_links = hubs.HUB_LINKS if self._method.record.lets_hubs_rest else math.inf
+        self._region = ProjectedRegion(scope, self._most_nodes) if state.selection.via else Region(scope, hub_links)
         self._recount: Recount | None = None
         self._strays: list[Stray] = []
         self._bad_weights = 0  # by the scan
         self._may_meet_wiped = True
         self._not_in_roster: set[Any] = set()
         self._searched: set[int] = set()  # the communities whose primary members have been loaded
+        self._read_ahead: set[int] = set()  # the same, but for their hubs
         self.saw_everything = changes is None and names is None
-        self._has_both_ends, self.scan = has_both_ends or self.saw_everything, scan
+        self._has_both_ends, self.scan = far_ends is not None or self.saw_everything, scan
         self.nodes_read = 0
         self.odd_weights = OddWeights()
         self.edited: Edited
@@ -141,11 +147,11 @@ class UpdatePlanner:
             self._not_in_roster |= names
 
     def _load_named(self, names: Sequence[Any]) -> None:
-        self._allow(len(names) + len(self._element_ids))
+        self._allow(len(names) + len({*self._element_ids, *self._far_ends}))
         with self._clock.stage("read"):
             loose = list(self._state.totals.loose_ends) if self._element_ids and self._has_both_ends else []
-            self._region.load([*self._element_ids, *self._region.primary_members(loose)])
-            if self._region.load_named(names) and self._names is not None:
+            self._region.load([*self._element_ids, *self._region.primary_members(loose)], self._far_ends)
+            if self._region.load_named(names, may_rest=self._names is None) and self._names is not None:
                 self._count_again()  # they may have been deleted
 
     def _load_what_changed(self) -> None:
@@ -159,23 +165,26 @@ class UpdatePlanner:
         self._allow(len(found.changed))
         with self._clock.stage("read"):
             loose = list(self._state.totals.loose_ends) if found.changed else []
-            self._region.load(found.changed + found.at_bad_weight + self._region.primary_members(loose))
+            starts = [id for id in found.changed if id not in found.only_ends]
+            self._region.load(starts + found.at_bad_weight + self._region.primary_members(loose), found.changed)
 
     def _widen(self, need: NeedsNodes, *, hurry: bool) -> None:
-        communities = set(need.community_ids.tolist())
+        communities = set(need.community_ids)
         if upper := sorted(set(need.upper_ids) - self._searched):
             self._searched.update(upper)
             communities.update(read_descendants(self._scope, upper))
-        if hurry:
-            communities.update(need.nodes.stored.ids.tolist())
+        ahead = set(need.nodes.stored.ids.tolist() if hurry else ()) - communities - self._searched - self._read_ahead
         communities -= self._searched
         if not len(need.nodes.names) and not communities:
             self._count_again()  # a summary counts members that cannot be found
             return
         self._searched |= communities
-        wanted = {*need.nodes.element_ids.tolist(), *self._region.primary_members(sorted(communities))}
-        self._allow(len(wanted))
-        self._region.load(sorted(wanted))
+        self._read_ahead |= ahead
+        ids, members_of = need.nodes.element_ids, self._region.primary_members
+        insisted = {*ids[need.is_insisted].tolist(), *members_of(sorted(communities))}
+        wanted = {*ids.tolist(), *members_of(sorted(ahead))}
+        self._allow(len(insisted | wanted))
+        self._region.load(sorted(insisted), sorted(wanted))
 
     def _allow(self, more_nodes: int) -> None:
         if len(self._region) + more_nodes > self._most_nodes:
@@ -185,6 +194,5 @@ class UpdatePlanner:
         if self._recount:
             raise NeedsEverything
         self._recount, summaries, upper = recount(self._scope)
-        self._region.upper.update(upper)
-        self._region.summaries.update(summaries)
+        self._region.summaries.take(summaries, upper)
         self._strays = read_strays(self._scope)

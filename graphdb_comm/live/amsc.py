@@ -13,10 +13,12 @@ from graphdb_comm.algorithms.dividing import dividable, divide
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.msc.coarsening import merged_to
 from graphdb_comm.algorithms.msc.stars import join_stars
-from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.cover import Cover, cover_from_pairs, differing
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
+from graphdb_comm.core.snapshot import STRENGTH
 from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.hubs import want_restless
 from graphdb_comm.live.limits import SizeRules, whole_sizes
 from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.splitting import split_cut
@@ -40,6 +42,10 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     released[cover.nodes[worn[cover.communities]]] = True
     released[change.touched] |= ((cover.counts == 0) & (graph.degree > 0))[change.touched]
     current.wanted[graph.neighbours_of(np.flatnonzero(released))] = True
+    if change.hubs:
+        want_restless(current, change.hubs, differing(current.old, cover))
+    if current.is_wanting:
+        split_cut(current, cover, change.lost_links)  # only to have its search read in the same wave
     current.stop_if_wanting()
 
     if released.any():
@@ -50,7 +56,7 @@ def update(current: ChangedGraph, change: LinkChanges, method: Method) -> Cover 
     if k is None:
         return repair.with_camps(cover)
     is_alive = whole_sizes(current, cover) > 0
-    if not is_alive[old_count:].any() and (k == "auto" or np.array_equal(is_alive, current.summary_size > 0)):
+    if not is_alive[old_count:].any() and (k == "auto" or np.array_equal(is_alive, current.summaries.size > 0)):
         return cover
     # Under a limit, k counts the uncut communities, and only a full run knows those.
     return repair.with_count(cover, k) if limits.max_size is None else None
@@ -125,8 +131,10 @@ class _Repair:
         graph, total = self.current.graph, self.current.total_volume
         built = msc.build(graph, released, total)
         drawn_in = built.counts > 0
+        stored = self.current.stored.seen[:, STRENGTH] + self.current.hub_gains
+        weighed = graph._replace(strength=np.where(self.current.resting, stored, graph.strength))
         for step in resolution_steps(self.resolution):
-            calibration = Calibration(graph, built, resolution=step, total_volume=total, loaded=drawn_in)
+            calibration = Calibration(weighed, built, resolution=step, total_volume=total, loaded=drawn_in)
             calibration.run(np.flatnonzero(drawn_in))
             built = calibration.mutable.cover()
         built = join_stars(graph, built)

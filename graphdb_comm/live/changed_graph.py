@@ -10,13 +10,12 @@ import numpy as np
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.core.snapshot import LINKS, SHARED, STRENGTH, Links, Placements, Snapshot, Summary, Totals
+from graphdb_comm.core.snapshot import LINKS, SHARED, STRENGTH, Links, Placements, Snapshot, Totals
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.edits import Edit, Edited
 from graphdb_comm.live.fingerprints import fingerprints, new_salts
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
 from graphdb_comm.runtime.capacity import return_freed_memory
-
-_NO_SUMMARY = Summary(0, 0.0, 0.0)
 
 
 @dataclass(eq=False)
@@ -37,10 +36,7 @@ class ChangedGraph:
 
     ids: np.ndarray
     old: Cover
-    summaries: list[Summary]
-    summary_size: np.ndarray
-    summary_volume: np.ndarray
-    old_churn: np.ndarray
+    summaries: Summaries
     old_volume: np.ndarray  # by what the members have stored
     outside: np.ndarray  # members that the snapshot does not hold
     vanished: np.ndarray  # members that were deleted, or left the selection
@@ -48,7 +44,12 @@ class ChangedGraph:
     unloaded_volume: np.ndarray
     unloaded_totals: tuple[int, int, float]  # nodes, link ends and volume
 
-    wanted: np.ndarray  # the nodes whose links the work has asked for
+    resting: np.ndarray
+    hub_gains: np.ndarray  # by node, what the change adds to a resting hub's strength
+
+    wanted: np.ndarray  # the nodes that the work has asked for; a hub among them may rest
+    insisted: np.ndarray  # those whose links it needs, hub or not
+    wanted_soon: np.ndarray  # those that it can go on without for now, so that one read serves several steps
     wanted_communities: np.ndarray
     wanted_upper: list[int]  # ids
 
@@ -63,6 +64,12 @@ class ChangedGraph:
     @cached_property
     def total_volume(self) -> float:
         return self.unloaded_totals[2] + float(self.graph.strength[self.loaded].sum())
+
+    def count_at_hubs(self, links: int, gains: np.ndarray) -> None:
+        """Add the link ends and the strengths that resting hubs have gained to the part that is not loaded."""
+        nodes, link_ends, volume = self.unloaded_totals
+        self.hub_gains, self.unloaded_totals = gains, (nodes, link_ends + links, volume + float(gains.sum()))
+        self.unloaded_volume += self.old.volumes(gains, len(self.ids))
 
     def release_links(self) -> None:
         """A full run needs only the graph from here on, and the rows would be a sixth of its peak memory."""
@@ -83,12 +90,20 @@ class ChangedGraph:
         """Ask for all members of the flagged old communities."""
         incomplete = communities[: len(self.ids)] & self.partial
         self.wanted_communities |= incomplete & (self.outside > 0)
-        self.wanted[self.old.nodes[incomplete[self.old.communities]]] = True
+        if incomplete.any():
+            self.insisted[self.old.nodes[incomplete[self.old.communities]]] = True
 
-    def stop_if_wanting(self) -> None:
-        nodes = np.flatnonzero(self.wanted & ~self.loaded)
-        if len(nodes) or self.wanted_communities.any() or self.wanted_upper:
-            raise NeedsNodes(self.snapshot.nodes.take(nodes), self.ids[self.wanted_communities], self.wanted_upper)
+    @property
+    def is_wanting(self) -> bool:
+        lacking = (self.wanted & ~self.resting | self.insisted) & ~self.loaded
+        return bool(lacking.any() or self.wanted_communities.any() or self.wanted_upper)
+
+    def stop_if_wanting(self, *, is_last_chance: bool = False) -> None:
+        if self.is_wanting or (is_last_chance and self.wanted_soon.any()):
+            nodes = np.flatnonzero((self.wanted & ~self.resting | self.insisted | self.wanted_soon) & ~self.loaded)
+            communities = self.ids[self.wanted_communities].tolist()
+            is_insisted = (self.insisted | self.resting)[nodes]
+            raise NeedsNodes(self.snapshot.nodes.take(nodes), is_insisted, communities, self.wanted_upper)
 
     def require_everything(self) -> None:
         if not self.snapshot.whole:
@@ -110,17 +125,15 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
         seen[:, SHARED] = snapshot.incidence.mix(salt)
 
     recounted = snapshot.recount.communities if snapshot.recount else {}
-    listed = np.fromiter([*snapshot.summaries, *recounted], np.int64)
+    listed = np.append(snapshot.summaries.ids, np.fromiter(recounted, np.int64))
     ids, numbers = np.unique(np.concatenate([stored.ids, listed]), return_inverse=True)
     old, count = Cover(offsets_of(stored.counts), numbers[: len(stored.ids)].astype(np.int32)), len(ids)
-    summaries = [snapshot.summaries.get(id, _NO_SUMMARY) for id in ids.tolist()]
-    summary_size, summary_volume, old_churn = np.array([row[:3] for row in summaries]).reshape(-1, 3).T
-    summary_size = summary_size.astype(np.int64)
+    summaries = snapshot.summaries.of(ids)
 
     if snapshot.whole:
         size, old_volume = old.sizes(count), old.volumes(stored.seen[:, STRENGTH], count)
     else:
-        size, old_volume = summary_size.copy(), summary_volume.copy()
+        size, old_volume = summaries.size.copy(), summaries.volume.copy()
         for id, counted in recounted.items():
             number = np.searchsorted(ids, id)
             size[number], old_volume[number] = counted
@@ -139,16 +152,17 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
         ids=ids,
         old=old,
         summaries=summaries,
-        summary_size=summary_size,
-        summary_volume=summary_volume,
-        old_churn=old_churn,
         old_volume=old_volume,
         outside=outside,
-        vanished=summary_size - size,
+        vanished=summaries.size - size,
         partial=partial,
         unloaded_volume=(old_volume - old.volumes(stored.seen[:, STRENGTH] * loaded, count)) * partial,
         unloaded_totals=_unloaded_totals(snapshot, totals),
+        resting=snapshot.resting,
+        hub_gains=np.zeros(len(loaded)),
         wanted=np.zeros(len(loaded), np.bool_),
+        insisted=np.zeros(len(loaded), np.bool_),
+        wanted_soon=np.zeros(len(loaded), np.bool_),
         wanted_communities=np.zeros(count, np.bool_),
         wanted_upper=[],
     )

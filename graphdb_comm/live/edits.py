@@ -13,9 +13,10 @@ from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
 from graphdb_comm.core.edge_list import inverse, name_array, rank_order
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import NameIndex, Typed, spellings
-from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot
+from graphdb_comm.core.snapshot import LINKS, Links, Nodes, Placements, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.live.pair_links import Pair, PairLinks, pair_of, play
+from graphdb_comm.live.read_more import NeedsNodes
 
 
 class Edit(NamedTuple):
@@ -36,16 +37,12 @@ class Edited(NamedTuple):
 
 
 def edit(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> Edited:
-    """Play the changes in order over a snapshot in which every existing node that they name is loaded."""
+    """Play the changes in order over a snapshot in which every existing node that they name is loaded or resting."""
     if not changes:
         return Edited(snapshot, [], snapshot.links, {})
     snapshot, node_of = _with_named_nodes(snapshot, changes, key_kind)
-    named, removed = np.zeros((2, len(snapshot.loaded)), np.bool_)
-    named[[node for node in node_of.values() if node >= 0]] = True
-    gone = [node_of[change.source] for change in changes if change.op == "remove_node"]
-    removed[[node for node in gone if node >= 0]] = True
-    sources, targets, weights = snapshot.links
-    rows = np.flatnonzero((named[sources] & named[targets]) | removed[sources] | removed[targets])
+    _require_links(snapshot, changes, node_of)
+    (sources, targets, weights), rows = snapshot.links, _rows_touched(snapshot, changes, node_of)
     rows_of: dict[Pair, list[int]] = defaultdict(list)
     for row, source, target in zip(rows.tolist(), sources[rows].tolist(), targets[rows].tolist(), strict=True):
         rows_of[pair_of(source, target)].append(row)
@@ -66,6 +63,32 @@ def edit(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> Edited
         for at, column in enumerate((sources, targets, weights))
     )
     return Edited(snapshot, edits, Links(*after), node_of)
+
+
+def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int]) -> np.ndarray:
+    (sources, targets, _), count = snapshot.links, len(snapshot.loaded)
+    named, removed = np.zeros((2, count), np.bool_)
+    named[[node for node in node_of.values() if node >= 0]] = True
+    gone = [node_of[change.source] for change in changes if change.op == "remove_node"]
+    removed[[node for node in gone if node >= 0]] = True
+    ends = np.array([(node_of[it.source], node_of[it.target]) for it in changes if it.target is not None], np.int64)
+    pairs = (ends.reshape(-1, 2) @ [[count, 1], [1, count]]).ravel()
+    among = np.flatnonzero(named[sources] & named[targets])
+    touched = removed[sources] | removed[targets]
+    touched[among] |= np.isin(sources[among] * np.int64(count) + targets[among], pairs)
+    return np.flatnonzero(touched)
+
+
+def _require_links(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int]) -> None:
+    """Only a loaded end shows a link. So ask for a hub that is removed, and for the smaller of two that are paired."""
+    hubs, links = set(np.flatnonzero(snapshot.resting).tolist()), snapshot.nodes.stored.seen[:, LINKS]
+    wanted = set()
+    for change in changes if hubs else ():
+        ends = [node_of[name] for name in change[1:3] if name is not None]
+        if change.op != "add_node" and hubs.issuperset(ends):
+            wanted.add(min(ends, key=links.__getitem__))
+    if wanted:
+        raise NeedsNodes(snapshot.nodes.take(np.array([*wanted])), np.ones(len(wanted), np.bool_))
 
 
 def _with_named_nodes(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> tuple[Snapshot, dict[Any, int]]:

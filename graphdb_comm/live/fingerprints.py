@@ -55,11 +55,14 @@ class OutsideChanges(NamedTuple):
     far_ends: np.ndarray  # the other ends of the relationships that changed, or may have
 
 
-def explain(graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray, salt: np.ndarray) -> OutsideChanges:
+def explain(
+    graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray, salt: np.ndarray, counted: np.ndarray
+) -> OutsideChanges:
     """Work out what another program did to these nodes, from their old and new fingerprints.
 
     Where one relationship of a node changed and starts there, the change of the mix over that of the strength is the
     salt of its other end. Knowing the link spares reading whole communities to see that they are still connected.
+    `counted` flags further nodes, at which the caller checks a loss against their count of links.
     """
     if not len(nodes):
         return OutsideChanges(np.zeros(0), np.zeros((2, 0), np.int64), [], nodes, nodes)
@@ -75,7 +78,7 @@ def explain(graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray
     pairs = np.repeat(nodes, graph.degree[nodes]) * len(salt) + graph.neighbours_of(nodes)
     linked = np.isin(nodes * len(salt) + other, pairs)
     # A loss counts as known only if the other end shows it too: else that end may have moved on since.
-    single &= linked | ((strength < 0) & np.isin(other, nodes))
+    single &= linked | ((strength < 0) & (np.isin(other, nodes) | counted[other]))
     lost = list(zip(nodes[single & ~linked].tolist(), other[single & ~linked].tolist(), strict=True))
 
     known_count, known_strength = (sum_by(other[single], part[single], len(salt))[nodes] for part in (count, strength))

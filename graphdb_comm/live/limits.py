@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphdb_comm.algorithms.dividing import cut_to_size
-from graphdb_comm.core.cover import Cover, cover_from_pairs
+from graphdb_comm.core.cover import Cover, cover_from_pairs, differing, owners
 from graphdb_comm.core.interiors import interiors
 from graphdb_comm.live.changed_graph import ChangedGraph
 
@@ -49,8 +49,8 @@ class SizeRules:
             proposed = move(cover, nodes, in_wave & (stranded | ~is_held))
             after = self._allowed(cover, proposed, is_free | stranded)
             # Those that followed a refused node come back in the next wave, in which it stays.
-            is_held |= _differing(after, proposed)
-            moved, cover = np.flatnonzero(_differing(after, cover)), after
+            is_held |= differing(after, proposed)
+            moved, cover = np.flatnonzero(differing(after, cover)), after
             nodes = np.union1d(moved, graph.neighbours_of(moved))
             self.current.wanted[nodes] = True
             if not len(nodes):
@@ -75,14 +75,14 @@ class SizeRules:
     def _stranded(self, cover: Cover) -> np.ndarray:
         """Flags the nodes with no link to the rest of one of their communities. Held there, they would end up alone."""
         has_company = whole_sizes(self.current, cover)[cover.communities] > 1
-        return _owners(cover, has_company & (interiors(self.current.graph, cover).strength == 0))
+        return owners(cover, has_company & (interiors(self.current.graph, cover).strength == 0))
 
     def _allowed(self, before: Cover, after: Cover, is_free: np.ndarray) -> Cover:
         """`after` without the moves that are refused."""
-        joined, left, home = _lacking(after, before), _lacking(before, after), before.primary()
+        joined, left, home = after.slots_in(before) < 0, before.slots_in(after) < 0, before.primary()
         among_parts = self._with_part(before, after, joined) | self._with_part(before, before, left)
         has_cause = np.zeros_like(is_free)
-        has_cause[self.touched] = _owners(before, left & (before.communities == home[before.nodes]))[self.touched]
+        has_cause[self.touched] = owners(before, left & (before.communities == home[before.nodes]))[self.touched]
         refused, dropped = among_parts & ~has_cause & ~is_free, np.zeros_like(joined)
         needs_room = joined & ~(is_free[after.nodes] & (after.communities == after.primary()[after.nodes]))
         while True:  # a node that goes back can leave no room for another
@@ -96,27 +96,11 @@ class SizeRules:
             if not overflows.any():
                 return allowed
             dropped |= overflows
-            refused |= _owners(after, overflows) & ~is_free
+            refused |= owners(after, overflows) & ~is_free
 
     def _with_part(self, before: Cover, cover: Cover, memberships: np.ndarray) -> np.ndarray:
         """Flags the nodes for which one of these memberships and their primary community may be parts of one cut."""
         sizes = np.pad(whole_sizes(self.current, before), (0, cover.limit + 1))
         own, home = cover.communities, before.primary()[cover.nodes]
         is_part = (sizes[own] + sizes[home] > (self.max_size or np.inf)) | self.holds_count
-        return _owners(cover, memberships & is_part & (own != home))
-
-
-def _lacking(cover: Cover, other: Cover) -> np.ndarray:
-    """Flags the memberships of `cover` that `other` does not have."""
-    width = max(cover.limit, other.limit)
-    return ~np.isin(cover.nodes * width + cover.communities, other.nodes * width + other.communities, kind="sort")
-
-
-def _differing(cover: Cover, other: Cover) -> np.ndarray:
-    """Flags the nodes that are in other communities."""
-    return _owners(cover, _lacking(cover, other)) | _owners(other, _lacking(other, cover))
-
-
-def _owners(cover: Cover, memberships: np.ndarray) -> np.ndarray:
-    """Flags the nodes that have any of the flagged memberships."""
-    return np.bincount(cover.nodes[memberships], minlength=len(cover.counts)) > 0
+        return owners(cover, memberships & is_part & (own != home))

@@ -8,8 +8,10 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
+from graphdb_comm.core.snapshot import UNREAD
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.fingerprints import differ, explain, fingerprints
+from graphdb_comm.live.hubs import HubChanges, follow_hubs
 
 
 class LinkChanges(NamedTuple):
@@ -22,6 +24,7 @@ class LinkChanges(NamedTuple):
     added_churn: np.ndarray  # by old community number, as is `suspect`
     suspect: np.ndarray  # may have lost any link
     cover: Cover  # the old one, without the nodes that have no link left
+    hubs: HubChanges | None  # if any rest
 
     @property
     def is_empty(self) -> bool:
@@ -35,9 +38,10 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
     is_stale = loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored))
     stale = np.flatnonzero(is_stale)
-    outside = explain(found, stale, stored.seen, now, stored.salt)
+    outside = explain(found, stale, stored.seen, now, stored.salt, current.resting & current.snapshot.scanned)
 
-    touched = np.zeros(len(loaded), np.bool_)
+    # A hub that has rested may be due to move.
+    touched = loaded & (stored.seen[:, UNREAD] > 0) & (current.snapshot.incidence is None)
     node_churn = np.zeros(len(loaded))
     touched[stale], node_churn[stale] = True, outside.churn
     touched[outside.far_ends] = True
@@ -49,12 +53,15 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
         node_churn[target] += change
         if after == 0 < before:
             lost_links.append((source, target))
+    if hubs := follow_hubs(current, found, now, outside, node_churn):
+        node_churn[current.resting] = hubs.seen[current.resting, UNREAD]
+        is_stale |= hubs.is_stale
 
     old, count = current.old, len(current.ids)
     # What became of the links of restored members shows only in their communities' volumes.
     is_doubtful = (current.vanished != 0) | current.communities_of(stored.restored)
-    gone_volume = np.abs(current.summary_volume - current.old_volume) * is_doubtful
-    gone_volume[gone_volume <= TOLERANCE * current.summary_volume] = 0
+    gone_volume = np.abs(current.summaries.volume - current.old_volume) * is_doubtful
+    gone_volume[gone_volume <= TOLERANCE * current.summaries.volume] = 0
     doubtful_nodes = np.zeros(len(loaded), np.bool_)
     doubtful_nodes[old.nodes[stored.restored[old.nodes] & (gone_volume[old.communities] > 0)]] = True
     touched |= doubtful_nodes
@@ -68,10 +75,19 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     # A node left with no links leaves its communities.
     stays = (~loaded | (graph.degree > 0))[old.nodes]
     cover = cover_from_pairs(len(loaded), old.nodes[stays], old.communities[stays])
-    changed_links = len(current.edits) + (len(stale) + 1) // 2
+    changed_links = len(current.edits) + (int(is_stale.sum()) + 1) // 2
     edited = np.array([edit[:2] for edit in current.edits], np.int64).reshape(-1, 2).T
     known, unexplained = np.hstack([edited, outside.known_links]), unexplained | doubtful_nodes
     is_stale |= doubtful_nodes
     return LinkChanges(
-        np.flatnonzero(touched), known, unexplained, is_stale, lost_links, changed_links, added_churn, suspect, cover
+        np.flatnonzero(touched),
+        known,
+        unexplained,
+        is_stale,
+        lost_links,
+        changed_links,
+        added_churn,
+        suspect,
+        cover,
+        hubs,
     )

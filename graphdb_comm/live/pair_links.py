@@ -46,7 +46,7 @@ class PairLinks:
 
     @property
     def total(self) -> float:
-        return sum(self.weights[at] for at in self._counted)
+        return sum(filter(is_weight, self.weights[len(self.stored) * self.deleted :]))
 
     @property
     def added(self) -> list[float]:

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.ancestry import padded
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import has_long_key, key_kind
 from graphdb_comm.core.snapshot import DRIFT, LINKS, SHARED, STRENGTH, Nodes, Placements, Stray, Totals
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.fingerprints import differ, drifted
+from graphdb_comm.live.hubs import carry_forward, want_restless
 from graphdb_comm.live.inner_changes import with_changed_links
 from graphdb_comm.live.levels import LevelsPlan, plan_levels
 from graphdb_comm.live.link_changes import LinkChanges
@@ -67,7 +68,7 @@ class Plan:
 def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcome) -> Plan:
     """With no `change`, every community counts as changed."""
     cover, stored, loaded = outcome.cover, current.stored, current.loaded
-    stable = match_ids(current, cover)
+    stable, hubs = match_ids(current, cover), change.hubs if change else None
     scores = membership_scores(current.graph, cover)
     placements = Placements(
         cover.counts, stable.ids[cover.communities], scores, current.salt, current.seen, np.zeros_like(loaded)
@@ -75,18 +76,21 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
     moved, relisted = _compare(stored, placements, cover)
     renumbered = np.zeros_like(moved)
     renumbered[cover.nodes[cover.communities >= len(current.ids)]] = True
+    if hubs:
+        want_restless(current, hubs, moved)
     levels = plan_levels(current, change, cover, stable, moved | renumbered, outcome.levels)
+    current.stop_if_wanting(is_last_chance=True)
 
-    # New ids are above all old ones, so they land on the added row.
-    before = np.searchsorted(current.ids, stable.ids)
-    old_ancestry = padded([*(summary.ancestors for summary in current.summaries), ()], levels.ancestry.shape[1])
-    had_levels = np.array([bool(summary.ancestors) for summary in current.summaries] + [False])[before]
-    rechained = (old_ancestry[before] != levels.ancestry).any(axis=1) | (had_levels & (not levels.resolutions))
+    before = current.summaries.of(stable.ids)
+    rechained = (before.ancestry(levels.ancestry.shape[1]) != levels.ancestry).any(axis=1)
+    rechained |= (before.depth > 0) & (not levels.resolutions)
     placed = loaded & (cover.counts > 0)
     # A damaged node that is not the analysis's own gets here only when it may be overwritten.
     written = moved | relisted | stored.damaged | np.append(rechained, False)[cover.primary()]
     is_stale = differ(stored.seen, current.seen) | drifted(stored.seen[:, SHARED], current.seen[:, SHARED])
     written = loaded & (written | (placed & is_stale))
+    if hubs:
+        written |= carry_forward(current, hubs, cover, moved, placements)
 
     lines = np.column_stack([stable.ids, levels.ancestry])
     changed = (
@@ -110,8 +114,8 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
         written=np.flatnonzero(written),
         moved=np.flatnonzero(moved),
         strays=current.snapshot.strays,
-        summaries=_changed_summaries(current, outcome, stable, levels, rechained),
-        ended_ids=np.setdiff1d(current.ids[current.summary_size > 0], stable.ids).tolist(),
+        summaries=_changed_summaries(current, outcome, stable, levels, before, rechained),
+        ended_ids=np.setdiff1d(current.ids[current.summaries.size > 0], stable.ids).tolist(),
         events=stable.events,
         levels=levels,
         changed_ids=changed_ids.astype(np.int64).tolist(),
@@ -158,18 +162,19 @@ def _compare(stored: Placements, new: Placements, cover: Cover) -> tuple[np.ndar
 
 
 def _changed_summaries(
-    current: ChangedGraph, outcome: Outcome, stable: StableIds, levels: LevelsPlan, rechained: np.ndarray
+    current: ChangedGraph,
+    outcome: Outcome,
+    stable: StableIds,
+    levels: LevelsPlan,
+    before: Summaries,
+    rechained: np.ndarray,
 ) -> list[dict[str, Any]]:
     ids, labels, volume = stable.ids, outcome.labels, current.volumes(outcome.cover)
     churn = np.pad(outcome.churn, (0, len(ids) - len(outcome.churn)))
-    before = np.searchsorted(current.ids, ids)
-    changed = rechained | (stable.sizes != np.append(current.summary_size, 0)[before])
-    changed |= np.abs(volume - np.append(current.summary_volume, 0)[before]) > DRIFT * volume
-    changed |= churn != np.append(current.old_churn, 0)[before]
-    changed |= levels.parent_churn != np.array([*(summary.parent_churn for summary in current.summaries), 0])[before]
+    changed = rechained | (stable.sizes != before.size) | (np.abs(volume - before.volume) > DRIFT * volume)
+    changed |= (churn != before.churn) | (levels.parent_churn != before.parent_churn)
     if labels is not None:
-        names = [*(summary.name for summary in current.summaries), None]
-        changed |= np.array([labels.get(number) != names[at] for number, at in enumerate(before.tolist())], np.bool_)
+        changed |= np.array([labels.get(number) != name for number, name in enumerate(before.name)], np.bool_)
     numbers = np.flatnonzero(changed & (ids >= 0))
     columns = (ids, stable.sizes, volume, churn, levels.parent_churn, levels.ancestry)
     return [

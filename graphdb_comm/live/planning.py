@@ -11,6 +11,7 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.live.changed_graph import ChangedGraph
+from graphdb_comm.live.levels.parents import read_ahead
 from graphdb_comm.live.link_changes import LinkChanges, find_link_changes
 from graphdb_comm.live.plan import Outcome, Plan, make_plan
 from graphdb_comm.live.wear import with_newcomers
@@ -25,6 +26,7 @@ def plan_run(current: ChangedGraph, method: Method, *, strict: bool, levels: boo
 def plan_update(current: ChangedGraph, method: Method, *, levels: bool) -> Plan:
     """Follow what has changed. On a region, this raises one of `read_more` until it has seen enough."""
     change = find_link_changes(current)
+    read_ahead(current, change)
     outcome = _updated(current, change, method) or _run(current, method, False, levels)
     change = with_newcomers(current, change, outcome.cover)
     return make_plan(current, change, outcome if levels else outcome._replace(levels=Levels()))
@@ -33,13 +35,13 @@ def plan_update(current: ChangedGraph, method: Method, *, levels: bool) -> Plan:
 def _updated(current: ChangedGraph, change: LinkChanges, method: Method) -> Outcome | None:
     """None where a full run is due."""
     if change.is_empty:
-        return Outcome(current.old, current.old_churn, current.totals.changed_links)
+        return Outcome(current.old, current.summaries.churn, current.totals.changed_links)
     if method.record.update is None:
         return _rerun_touched_components(current, change, method)
     cover = resolve_name(method.record.update)(current, change, method)
     if cover is None:
         return None
-    churn = current.old_churn + with_newcomers(current, change, cover).added_churn
+    churn = current.summaries.churn + with_newcomers(current, change, cover).added_churn
     return Outcome(cover, churn, current.totals.changed_links + change.changed_links)
 
 

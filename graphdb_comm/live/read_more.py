@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from graphdb_comm.core.snapshot import Nodes
 
 
 class NeedsNodes(Exception):
-    def __init__(self, nodes: Nodes, community_ids: np.ndarray, upper_ids: list[int]) -> None:
-        self.nodes = nodes  # whose links are wanted
+    def __init__(
+        self, nodes: Nodes, is_insisted: np.ndarray, community_ids: Sequence[int] = (), upper_ids: Sequence[int] = ()
+    ) -> None:
+        self.nodes, self.is_insisted = nodes, is_insisted  # whose links are wanted; a hub's only if insisted on
         self.community_ids = community_ids  # all of whose members are wanted
         self.upper_ids = upper_ids  # the same, above level 0
 

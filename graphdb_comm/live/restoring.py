@@ -26,8 +26,9 @@ def restore(snapshot: Snapshot, nodes: np.ndarray, entries: np.ndarray) -> None:
     Only a community that misses members takes any back: a node of the same key may have been deleted long ago.
     """
     stored = snapshot.nodes.stored
-    present = dict(zip(*(part.tolist() for part in np.unique(stored.ids, return_counts=True)), strict=True))
-    incomplete = [id for id, summary in snapshot.summaries.items() if summary.size > present.get(id, 0)]
+    held, summaries = np.sort(stored.ids), snapshot.summaries
+    present = np.searchsorted(held, summaries.ids, "right") - np.searchsorted(held, summaries.ids)
+    incomplete = summaries.ids[summaries.size > present]
     entries = entries[np.isin(entries["community"], incomplete)]
     keys = key_hashes(snapshot.nodes.names[nodes])
     first, stop = (np.searchsorted(entries["key"], keys, side) for side in ("left", "right"))

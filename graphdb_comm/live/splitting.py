@@ -14,23 +14,50 @@ import numpy as np
 from graphdb_comm.algorithms.calibration import pieces
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.kernels import sum_by
+from graphdb_comm.core.snapshot import LINKS
 from graphdb_comm.live.changed_graph import ChangedGraph
+
+_LINKS_A_NODE = 10
 
 
 def split_cut(current: ChangedGraph, cover: Cover, lost_links: list[tuple[int, int]]) -> Cover:
     """The main piece of a community keeps its number, and each other gets a new one."""
     piece = pieces(current.graph, cover)
-    unread = np.bincount(piece[~current.loaded[cover.nodes]], minlength=len(piece))
+    unread = sum_by(piece, reading_costs(current)[cover.nodes], len(piece))
     if not current.snapshot.whole:
         before = graph_before(current, lost_links)
         sides = sides_to_widen(current.old, pieces(before, current.old), cover, piece, unread)
-        current.wanted[cover.nodes[np.isin(piece, sides)]] = True
-        current.stop_if_wanting()
+        for side in members_of(sides, cover.nodes, piece):
+            widen(current, side)
     return without_closed_pieces(cover, piece, unread, current.partial)
+
+
+def reading_costs(current: ChangedGraph) -> np.ndarray:
+    """By node, in ordinary nodes."""
+    return ~current.loaded + current.resting * current.stored.seen[:, LINKS] / _LINKS_A_NODE
+
+
+def members_of(sides: list[int], values: np.ndarray, piece: np.ndarray) -> list[np.ndarray]:
+    """For each side, in rising order, the values of its memberships."""
+    if not sides:
+        return []
+    slots = np.flatnonzero(np.isin(piece, sides))
+    slots = slots[np.argsort(piece[slots], kind="stable")]
+    return np.split(values[slots], np.flatnonzero(np.diff(piece[slots])) + 1)
+
+
+def widen(current: ChangedGraph, side: np.ndarray, most: int | None = None) -> None:
+    """Ask for the unread nodes of a side; for its resting hubs only when there are no others."""
+    unread = side[~current.loaded[side]]
+    ordinary = unread[~current.resting[unread]]
+    current.wanted_soon[(ordinary if len(ordinary) else unread)[:most]] = True
 
 
 def graph_before(current: ChangedGraph, lost_links: list[tuple[int, int]]) -> Graph:
     """It may have new links too."""
+    if not lost_links:
+        return current.graph
     links, lost = current.links, np.array(lost_links, np.int32).reshape(-1, 2)
     return build_graph(
         len(current.loaded),
@@ -42,16 +69,15 @@ def graph_before(current: ChangedGraph, lost_links: list[tuple[int, int]]) -> Gr
 
 def sides_to_widen(old: Cover, old_piece: np.ndarray, cover: Cover, piece: np.ndarray, unread: np.ndarray) -> list[int]:
     """Of the open pieces that were one before, all but the one with most `unread` nodes."""
-    width = max(cover.limit, old.limit)
-    _, was, now = np.intersect1d(
-        old.nodes * width + old.communities, cover.nodes * width + cover.communities, True, return_indices=True
-    )
-    still_open = unread[piece[now]] > 0
-    pairs = np.unique(old_piece[was[still_open]] * len(piece) + piece[now[still_open]])
-    wholes, parts = np.divmod(pairs, max(len(piece), 1))
-    parted = np.bincount(wholes)[wholes] > 1
+    was = cover.slots_in(old)
+    still_open = (was >= 0) & (unread[piece] > 0)
+    wholes, parts = old_piece[was[still_open]], piece[still_open]
+    some_part = np.zeros(wholes.max(initial=-1) + 1, np.int64)
+    some_part[wholes] = parts
+    apart = parts != some_part[wholes]
+    pairs = np.unique(np.tile(wholes[apart], 2) * len(piece) + np.append(parts[apart], some_part[wholes[apart]]))
     sides = defaultdict(list)
-    for whole, side in zip(wholes[parted].tolist(), parts[parted].tolist(), strict=True):
+    for whole, side in (divmod(pair, len(piece)) for pair in pairs.tolist()):
         sides[whole].append(side)
     return [side for group in sides.values() for side in sorted(group, key=unread.__getitem__)[:-1]]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.core.kernels import kernel, positions_in
 from graphdb_comm.live.changed_graph import ChangedGraph
 
 
@@ -37,7 +37,7 @@ class Overlaps(NamedTuple):
     new: np.ndarray
     shared: np.ndarray
 
-    def take(self, rows: np.ndarray | list[int]) -> Overlaps:
+    def take(self, rows: np.ndarray) -> Overlaps:
         return Overlaps(*(column[rows] for column in self))
 
     def heirs(self, old_count: int) -> np.ndarray:
@@ -57,7 +57,7 @@ class StableIds(NamedTuple):
 
 def match_ids(current: ChangedGraph, cover: Cover) -> StableIds:
     """An old number in `cover` stands for the same members outside the snapshot as before."""
-    old, count = OldCommunities(current.ids, current.summary_size, current.vanished), len(current.ids)
+    old, count = OldCommunities(current.ids, current.summaries.size, current.vanished), len(current.ids)
     size = cover.sizes(count)
     size[:count] += current.outside
     going_on = np.flatnonzero(current.outside)
@@ -94,13 +94,17 @@ def summed(parts: list[Overlaps]) -> Overlaps:
 def greedy_matches(ranked: Overlaps, old_size: np.ndarray, size: np.ndarray) -> Overlaps:
     """One to one, in the order given, of the pairs that share more than half of the smaller."""
     ranked = ranked.take(2 * ranked.shared > np.minimum(old_size[ranked.old], size[ranked.new]))
-    taken_old, taken_new, matches = set(), set(), []
-    for pair, (one, other) in enumerate(zip(ranked.old.tolist(), ranked.new.tolist(), strict=True)):
-        if one not in taken_old and other not in taken_new:
-            taken_old.add(one)
-            taken_new.add(other)
-            matches.append(pair)
-    return ranked.take(matches)
+    return ranked.take(_first_come(ranked.old, ranked.new, len(old_size), len(size)))
+
+
+@kernel
+def _first_come(old: np.ndarray, new: np.ndarray, old_count: int, new_count: int) -> np.ndarray:
+    taken_old, taken_new = np.zeros(old_count, np.bool_), np.zeros(new_count, np.bool_)
+    is_match = np.zeros(len(old), np.bool_)
+    for pair in range(len(old)):
+        if not taken_old[old[pair]] and not taken_new[new[pair]]:
+            is_match[pair] = taken_old[old[pair]] = taken_new[new[pair]] = True
+    return is_match
 
 
 def with_ids(

@@ -30,6 +30,6 @@ def worn_and_due(current: ChangedGraph, change: LinkChanges, cover: Cover) -> tu
     volume = current.volumes(cover)[:count]
     churned = (added > 0) & (whole_sizes(current, cover)[:count] > 0) & (volume > 0)
     per_volume = (1 + TOLERANCE) / np.where(churned, volume, np.inf)
-    wear = (current.old_churn + added) * per_volume
+    wear = (current.summaries.churn + added) * per_volume
     worn = wear >= WORN
-    return worn, ~worn & (wear >= DUE) & (current.old_churn * per_volume < DUE)
+    return worn, ~worn & (wear >= DUE) & (current.summaries.churn * per_volume < DUE)

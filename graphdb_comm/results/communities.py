@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.ancestry import padded
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import offsets_of, sum_by
-from graphdb_comm.core.snapshot import Placements, Summary
+from graphdb_comm.core.snapshot import Placements
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.errors import InputError
 
 Level = int | Literal["best"]
@@ -50,10 +49,10 @@ class Communities(NamedTuple):
         return np.round(sum_by(place, scores, len(first))[np.argsort(first)], 6)
 
 
-def stored_communities(stored: Placements, summaries: Mapping[int, Summary], top: int) -> Communities:
+def stored_communities(stored: Placements, summaries: Summaries, top: int) -> Communities:
     """One whose ancestors are not stored, as while a job writes, stands for itself at every level."""
     ids, numbers = np.unique(stored.ids, return_inverse=True)
-    ancestry = padded([summaries[id].ancestors if id in summaries else () for id in ids.tolist()], top)
+    ancestry = summaries.of(ids).ancestry(top)
     cover = Cover(offsets_of(stored.counts), numbers.astype(np.int32))
     return Communities(cover, ids, np.where(ancestry >= 0, ancestry, ids[:, None]))
 

@@ -61,7 +61,7 @@ class Connection:
                 summary = session.run(statement("schema/ping")).consume()
         except ValueError as error:  # how the driver reports a host name that does not resolve
             raise ConnectError(f"Cannot reach Neo4j at {self.uri} ({self.origin}): {error}.") from None
-        # StableIds the database spares a round trip a session.
+        # Naming the database spares a round trip a session.
         self.database = summary.database or self.database
         if not self._owns_driver:
             self.uri = str(summary.server.address)

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights, Placements, Summary, UpperSummary
+from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights, Placements
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is negative.
 MISSING = -1.2345678901234567e-300
@@ -22,21 +22,33 @@ _UNSEEN = (0.0, 0.0, 0.0)
 def decode_nodes(rows: Sequence[Sequence[Any]], *, levels: bool = False) -> Nodes:
     """Rows of element id, key, keyless degree, extra, five properties of the analysis, and whether its `levels` fit."""
     element_ids, keys, degrees, extra, *stored = zip(*rows, strict=True) if rows else [()] * 10
-    names = keys if set(map(type, keys)) <= {int, str} else list(map(name_of, element_ids, keys))
     return Nodes(
         ElementIds.plain(element_ids),
-        name_array(names),
+        _names(element_ids, keys),
         np.array([-1 if degree is None else degree for degree in degrees], np.int64),
         np.fromiter(extra, object, len(rows)),
         _placements(levels, *stored),
     )
 
 
-def border_row(element_id: str, key: Any, salt: Any, ids: Any) -> list[Any]:
-    """A row for `decode_nodes` of a node whose scores and fingerprint were not read."""
-    if type(ids) is not list or not ids:
-        return [element_id, key, None, None, None, None, None, salt, None, None]
-    return [element_id, key, None, None, ids[0], ids, [0.0] * len(ids), salt, [*_UNSEEN], True]
+def decode_border(element_ids: Sequence[str], keys: Sequence[Any], salts: Sequence[Any], lists: Sequence[Any]) -> Nodes:
+    """Nodes whose scores and fingerprints were not read. `lists` has their communities."""
+    count = len(element_ids)
+    held = [
+        ids if type(salt) is float and type(ids) is list and ids and type(ids[0]) is int else _NOTHING
+        for salt, ids in zip(salts, lists, strict=True)
+    ]
+    counts, ids = np.fromiter(map(len, held), np.int64, count), np.fromiter(chain.from_iterable(held), np.int64)
+    damaged = np.zeros(count, np.bool_)
+    damaged[[at for at in np.flatnonzero(counts == 0).tolist() if not salts[at] is lists[at] is None]] = True
+    stored = Placements(counts, ids, np.zeros(len(ids)), _salts(salts), np.zeros((count, 4)), damaged)
+    return Nodes(
+        ElementIds.plain(element_ids), _names(element_ids, keys), np.full(count, -1), np.full(count, None), stored
+    )
+
+
+def _names(element_ids: Sequence[str], keys: Sequence[Any]) -> np.ndarray:
+    return name_array(keys if set(map(type, keys)) <= {int, str} else list(map(name_of, element_ids, keys)))
 
 
 def name_of(element_id: str, key: Any) -> Any:
@@ -69,27 +81,19 @@ def _placements(needs_levels: bool, *columns: Sequence[Any]) -> Placements:
         np.fromiter(map(len, ids), np.int64, len(ids)),
         np.fromiter(chain.from_iterable(ids), np.int64),
         np.fromiter(chain.from_iterable(scores), np.float64),
-        np.fromiter(map(_salt, columns[3]), np.float64, len(ids)),
+        _salts(columns[3]),
         np.fromiter(chain.from_iterable(seen), np.float64).reshape(-1, 4),
         np.array(damaged, np.bool_),
     )
 
 
-def _salt(value: Any) -> float:
-    """A merge of two nodes can leave a list of their salts."""
-    salt = value[0] if type(value) is list and value else value
-    return salt if type(salt) is float and 1 < salt < 2 else 0.0
-
-
-def decode_summaries(rows: Sequence[Sequence[Any]]) -> dict[int, Summary]:
-    return {
-        id: Summary(size, volume, churn, name, up or (), since or 0.0)
-        for id, size, volume, churn, name, up, since in rows
-    }
-
-
-def decode_upper(rows: Sequence[Sequence[Any]]) -> dict[int, UpperSummary]:
-    return {row[0]: UpperSummary(*row[1:]) for row in rows}
+def _salts(values: Sequence[Any]) -> np.ndarray:
+    if not set(map(type, values)) <= {float}:
+        # A merge of two nodes can leave a list of their salts.
+        firsts = (value[0] if type(value) is list and value else value for value in values)
+        values = [salt if type(salt) is float else 0.0 for salt in firsts]
+    salts = np.array(values, np.float64)
+    return np.where((salts > 1) & (salts < 2), salts, 0.0)
 
 
 def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int], str]) -> tuple[np.ndarray, OddWeights]:

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.core.edge_list import rank_order
-from graphdb_comm.core.snapshot import Nodes, Stray, Summary, UpperSummary
+from graphdb_comm.core.snapshot import Nodes, Stray
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.store.connection import all_rows
-from graphdb_comm.store.decoding import decode_nodes, decode_summaries, decode_upper, name_of
+from graphdb_comm.store.decoding import decode_nodes, name_of
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.threads import in_parallel
@@ -50,12 +51,12 @@ def gone_since(scope: Scope, nodes: Nodes) -> np.ndarray:
     return gone
 
 
-def read_summaries(scope: Scope) -> dict[int, Summary]:
-    return decode_summaries(summary_rows(scope, "CommunitySummary", scope.holes["summary_row"]))
+def read_summaries(scope: Scope) -> Summaries:
+    return Summaries.of_lower(summary_rows(scope, "CommunitySummary", scope.holes["summary_row"]))
 
 
-def read_upper_summaries(scope: Scope) -> dict[int, UpperSummary]:
-    return decode_upper(summary_rows(scope, "CommunityUpperSummary", scope.holes["upper_row"]))
+def read_upper_summaries(scope: Scope) -> Summaries:
+    return Summaries.of_upper(summary_rows(scope, "CommunityUpperSummary", scope.holes["upper_row"]))
 
 
 def summary_rows(scope: Scope, label: str, row: str) -> list[list[Any]]:

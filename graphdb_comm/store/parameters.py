@@ -31,7 +31,7 @@ class Parameters:
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
         placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
-        width = SHARED + bool(self.state.selection.via)
+        width = SHARED + bool(placed.seen[:, SHARED].any())
         values = {
             "offsets": offsets_of(placed.counts).tolist(),
             "communities": placed.ids.tolist(),

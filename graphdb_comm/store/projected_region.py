@@ -35,13 +35,13 @@ class ProjectedRegion(Region):
     def __len__(self) -> int:
         return len(self._shared_of)
 
-    def load_named(self, names: Sequence[Any]) -> list[Any]:
+    def load_named(self, names: Sequence[Any], *, may_rest: bool = False) -> list[Any]:
         missing = super().load_named(names)
         self.load(self._around(self._number, 1))  # a scan would have found these too
         return missing
 
-    def load(self, element_ids: Iterable[str]) -> None:
-        wanted = set(element_ids) - self._exact
+    def load(self, element_ids: Iterable[str], may_rest: Iterable[str] = ()) -> None:
+        wanted = {*element_ids, *may_rest} - self._exact
         while wanted:
             self._exact |= wanted
             self._read_paths(self._around(wanted, self._reach))

@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Sequence, Set
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from graphdb_comm.core.edge_list import inverse, rank_order
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot, Summary, UpperSummary
+from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.store.decoding import (
     MISSING,
-    border_row,
+    decode_border,
     decode_nodes,
-    decode_summaries,
-    decode_upper,
     decode_weights,
     describe_link,
 )
 from graphdb_comm.store.links import joined_links
+from graphdb_comm.store.region_summaries import RegionSummaries
 from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.threads import in_parallel
+from graphdb_comm.store.threads import in_shares
 
 PAGE_NODES = 1_000
 PAGE_ROWS = 100_000
+_FEW_NODES = 20
 
 
 class RegionUnfit(Exception):
@@ -32,17 +35,18 @@ class RegionUnfit(Exception):
 
 
 class Region:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
-        self.summaries: dict[int, Summary] = {}
-        self.upper: dict[int, UpperSummary] = {}
+    """A node with `hub_links` or more comes without its links, wherever it `may_rest`."""
+
+    def __init__(self, scope: Scope, hub_links: float = math.inf) -> None:
+        self.scope, self._hub_links = scope, float(hub_links)
+        self._hubs: dict[str, int] = {}
+        self.summaries = RegionSummaries(scope)
         self.odd_weights = OddWeights()
         self.looked_among_unplaced = False
         self._keys: dict[str, Any] = {}  # by element id
         self._number: dict[str, int] = {}  # by element id, in the order in which nodes were met
-        self._row: list[int] = []  # for each node, its latest row in the parts
         self._parts: list[Nodes] = [decode_nodes([])]
-        self._row_count = 0
+        self._numbers = [np.zeros(0, np.int64)]  # of the parts' rows; a node's latest row holds
         self._links: list[Links] = []
         self._loaded: set[int] = set()
         self._loaded_names: set[Any] = set()
@@ -50,10 +54,11 @@ class Region:
     def __len__(self) -> int:
         return len(self._loaded)
 
-    def load_named(self, names: Sequence[Any]) -> list[Any]:
+    def load_named(self, names: Sequence[Any], *, may_rest: bool = False) -> list[Any]:
         """Load nodes by key or element id, and return the names that no node has."""
         keys = self.scope.selection.key_values(names)
-        self._load([str(name) for name in names if isinstance(name, str) and name.count(":") == 2], keys)
+        ids = [str(name) for name in names if isinstance(name, str) and name.count(":") == 2]
+        self._load(ids, keys, set() if may_rest else None)
         missing = self._unknown(names)
         if missing and keys:
             self.looked_among_unplaced = True
@@ -68,26 +73,36 @@ class Region:
         text = self.scope.statement("read/members")
         return self.scope.connection.read(text, page={"communities": community_ids})["ids"] if community_ids else []
 
-    def load(self, element_ids: Iterable[str]) -> None:
-        wanted = [id for id in dict.fromkeys(element_ids) if self._number.get(id) not in self._loaded]
-        self._load(wanted, [])
+    def load(self, element_ids: Iterable[str], may_rest: Iterable[str] = ()) -> None:
+        insisted = dict.fromkeys(element_ids)
+        asked = insisted | dict.fromkeys(id for id in may_rest if id not in self._hubs)
+        wanted = [id for id in asked if self._number.get(id) not in self._loaded]
+        for id in insisted:
+            self._hubs.pop(id, None)
+        self._load(wanted, [], insisted.keys())
         # One that has gone since it was met counts as loaded with the links known so far. A later sync drops it.
-        self._loaded.update(self._number[id] for id in wanted if id in self._number)
+        self._loaded.update(self._number[id] for id in wanted if id in self._number and id not in self._hubs)
 
-    def _load(self, element_ids: list[str], keys: list[Any]) -> None:
-        longest = max(len(element_ids), len(keys))
-        pages = [
-            (element_ids[at : at + PAGE_NODES], keys[at : at + PAGE_NODES]) for at in range(0, longest, PAGE_NODES)
-        ]
-        for records in in_parallel(self._read, pages) if len(pages) > 1 else map(self._read, pages):
+    def _load(self, element_ids: list[str], keys: list[Any], insisted: Set[str] | None) -> None:
+        """With no `insisted`, all are."""
+        count, first_part = max(len(element_ids), len(keys)), len(self._parts)
+        # Many nodes share their communities, and a few are better off with fewer round trips.
+        terms = {"with_summaries": count <= _FEW_NODES, "hub_links": math.inf if insisted is None else self._hub_links}
+
+        def read(part: slice) -> list[Any]:
+            ids = element_ids[part]
+            return self._read(terms | {"ids": ids, "keys": keys[part], "insisted": [*{*ids} & (insisted or set())]})
+
+        for records in in_shares(read, count, 2 * _FEW_NODES, PAGE_NODES):
             for record in records:
                 self._take(record)
+        if not terms["with_summaries"]:
+            self.summaries.read(np.concatenate([part.stored.ids for part in self._parts[first_part:]]))
 
-    def _read(self, page: tuple[list[str], list[Any]]) -> list[Any]:
-        ids, keys = page
+    def _read(self, page: dict[str, Any]) -> list[Any]:
         record = self.scope.connection.read(
             self.scope.statement("read/neighbourhoods"),
-            page={"ids": ids, "keys": keys, "limit": 0 if self.scope.selection.via else PAGE_ROWS},
+            page=page | {"limit": 0 if self.scope.selection.via else PAGE_ROWS},
             name=self.scope.name,
             missing=MISSING,
         )
@@ -96,58 +111,80 @@ class Region:
         found = [row[0] for row in record["nodes"]]
         if len(found) == 1:
             raise RegionUnfit
-        return self._read((found[::2], [])) + self._read((found[1::2], []))
+        return [it for half in (found[::2], found[1::2]) for it in self._read(page | {"ids": half, "keys": []})]
 
     def _take(self, record: Any) -> None:
-        rows, starts, ends, values, outgoing, others, summaries, upper = record
-        if any(self._keys.setdefault(row[0], row[1]) != row[1] for row in (*rows, *others)):
-            raise RegionUnfit
-        self.summaries.update(decode_summaries(summaries))
-        self.upper.update(decode_upper(upper))
-        number, own = self._number, {row[0] for row in rows}
-        new_rows = [row for row in rows if number.get(row[0]) not in self._loaded]
-        border = [border_row(*other) for other in others if other[0] not in number and other[0] not in own]
-        part = decode_nodes(new_rows + border, levels=self.scope.levels)
-        for at, element_id in enumerate(part.element_ids.tolist(), self._row_count):
-            if number.setdefault(element_id, len(number)) == len(self._row):
-                self._row.append(at)
-            else:
-                self._row[number[element_id]] = at
-        self._parts.append(part)
-        self._row_count += len(part.names)
+        rows, degrees, starts, ends, values, outgoing, others, summaries, upper = record
+        if summaries:
+            self.summaries.take(Summaries.of_lower(summaries), Summaries.of_upper(upper))
+        number, levels = self._number, self.scope.levels
+        self._check_keys((row[0] for row in rows), (row[1] for row in rows))
+        own = decode_nodes([row for row in rows if number.get(row[0]) not in self._loaded], levels=levels)
+        self._add(own)
+        self._check_keys(*others[:2])
+        is_new = [id not in number for id in others[0]]
+        self._add(decode_border(*(list(compress(column, is_new)) for column in others)))
 
         # A relationship between two loaded nodes is taken from the one that was loaded first.
         turn = np.full(len(number), len(rows))
         page_numbers = np.array([number[row[0]] for row in rows], np.int32)
-        turn[page_numbers] = np.arange(len(rows))
+        has_links = np.array(degrees, np.int64) < 0
+        turn[page_numbers[has_links]] = np.flatnonzero(has_links)
         turn[list(self._loaded)] = -1
         sources = page_numbers[np.array(starts, np.int64)]
         targets = np.fromiter(map(number.__getitem__, ends), np.int32, len(ends))
         kept = (turn[sources] >= 0) & (turn[sources] < turn[targets])
 
         def link_at(row: int) -> str:
-            return describe_link(*self._nodes().names[[sources[row], targets[row]]])
+            nodes, latest = self._rows()
+            return describe_link(*nodes.names[latest[[sources[row], targets[row]]]])
 
         directed = np.where(np.array(outgoing, np.bool_), (sources, targets), (targets, sources))
         weights, odd = decode_weights(values, kept, link_at)
         self._links.append(Links(directed[0, kept], directed[1, kept], weights))
         self.odd_weights = self.odd_weights.plus(odd)
-        self._loaded.update(page_numbers.tolist())
-        self._loaded_names.update(part.names[: len(new_rows)].tolist())
+        self._loaded.update(page_numbers[has_links].tolist())
+        for row, degree in zip(rows, degrees, strict=True):
+            if number[row[0]] in self._loaded:
+                self._hubs.pop(row[0], None)
+            else:
+                self._hubs[row[0]] = degree
+        self._loaded_names.update(own.names.tolist())
 
-    def _nodes(self) -> Nodes:
-        return Nodes.joined(self._parts).take(np.array(self._row, np.int64))
+    def _check_keys(self, element_ids: Iterable[str], keys: Iterable[Any]) -> None:
+        keys = list(keys)
+        if list(map(self._keys.setdefault, element_ids, keys)) != keys:
+            raise RegionUnfit
+
+    def _add(self, part: Nodes) -> None:
+        number = self._number
+        self._numbers.append(np.array([number.setdefault(id, len(number)) for id in part.element_ids.tolist()], int))
+        self._parts.append(part)
+
+    def _rows(self) -> tuple[Nodes, np.ndarray]:
+        """All rows, and for each node the one that holds."""
+        numbers, latest = np.concatenate(self._numbers), np.zeros(len(self._number), np.int64)
+        np.maximum.at(latest, numbers, np.arange(len(numbers)))
+        return Nodes.joined(self._parts), latest
 
     def snapshot(self) -> Snapshot:
-        nodes, links = self._nodes(), joined_links(self._links)
-        order = rank_order(nodes.names)
+        (nodes, latest), links = self._rows(), joined_links(self._links)
+        order = rank_order(nodes.names[latest])
         rank = inverse(order)
         loaded = np.zeros(len(order), np.bool_)
         loaded[rank[list(self._loaded)]] = True
         links = Links(rank[links.sources], rank[links.targets], links.weights)
         weighted = self.scope.selection.weight is not None
         return Snapshot(
-            nodes.take(order), links, loaded, weighted, False, self.summaries, self.upper, odd_weights=self.odd_weights
+            nodes.take(latest[order]),
+            links,
+            loaded,
+            weighted,
+            False,
+            self.summaries.lower,
+            self.summaries.upper,
+            odd_weights=self.odd_weights,
+            hubs=self._hubs,
         )
 
 

@@ -7,15 +7,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from graphdb_comm.core.kernels import TOLERANCE
-from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Summary, Totals, UpperSummary
+from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Totals
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.decoding import decode_summaries, decode_upper
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.scope import Scope
 
 
 class Scan(NamedTuple):
     changed: list[str]  # the element ids of the nodes whose links differ from their fingerprint
+    only_ends: set[str]  # those of them at which no changed relationship starts
     totals_agree: bool  # if not, nodes have been deleted, wiped or have left the selection
     bad_weights: int
     at_bad_weight: list[str]  # a node that has one, if any has
@@ -42,13 +43,14 @@ def scan(scope: Scope, totals: Totals) -> Scan:
     is_exact = all(one["tail"][:1] == other["head"][:1] for one, other in pairwise(pages))
     return Scan(
         list(dict.fromkeys(id for page in pages for id in page["changed"])),
+        {id for page in pages for id in page.get("only_ends", ())},
         is_exact and placed == totals.nodes and math.isclose(volume, totals.volume, rel_tol=TOLERANCE),
         bad,
         [page["at_bad"] for page in pages if page["at_bad"]][:1],
     )
 
 
-def recount(scope: Scope) -> tuple[Recount, dict[int, Summary], dict[int, UpperSummary]]:
+def recount(scope: Scope) -> tuple[Recount, Summaries, Summaries]:
     """What the nodes hold, and the summaries that differ from it. It reads every node, but no relationship."""
     with task("Counting members"):
         record = scope.connection.read(scope.statement("read/recount"), name=scope.name, tolerance=TOLERANCE)
@@ -57,6 +59,6 @@ def recount(scope: Scope) -> tuple[Recount, dict[int, Summary], dict[int, UpperS
     counted = [{id: (size, float(its_volume)) for id, size, its_volume, _ in rows} for rows in (lower, upper)]
     return (
         Recount(counted[0], counted[1], nodes, int(link_ends), float(volume)),
-        decode_summaries([row[3] for row in lower if row[3]]),
-        decode_upper([row[3] for row in upper if row[3]]),
+        Summaries.of_lower([row[3] for row in lower if row[3]]),
+        Summaries.of_upper([row[3] for row in upper if row[3]]),
     )

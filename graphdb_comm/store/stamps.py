@@ -23,6 +23,12 @@ class Position(NamedTuple):
     link_ends: int  # by the count store
 
 
+class Newer(NamedTuple):
+    stamped: set[Stamped]
+    starts: set[str]  # of those that are not known yet
+    ends: set[str]
+
+
 def read_position(scope: Scope, property: str, types: tuple[str, ...]) -> Position:
     """A transaction that is open now may commit any time, with a stamp from when it began."""
     time = scope.connection.run(statement("stamps/oldest_transaction"))["time"] - int(1000 * LATE_SECONDS)
@@ -55,22 +61,20 @@ def count_other_ends(scope: Scope) -> int:
 
 def read_stamped(
     scope: Scope, property: str, types: tuple[str, ...], mark: Mark, known: Set[Stamped], most: int
-) -> tuple[list[str], set[Stamped]] | None:
-    """The ends of the relationships with a stamp past the mark, apart from the `known` ones, and all those stamps.
-
-    None if there are over `most`.
-    """
-    ends: set[str] = set()
-    found: set[Stamped] = set()
+) -> Newer | None:
+    """The relationships with a stamp past the mark, or None if there are over `most`."""
+    newer = Newer(set(), set(), set())
     for type in types:
         text = scope.statement("stamps/newer", one_type=any_of((type,)), stamp=quoted(property))
         rows = scope.connection.read(text, time=mark.time, stamp=mark.stamp, most=most + 1)["links"]
         if len(rows) > most:
             return None
         for id, details, start, end in rows:
-            found.add((id, details))
-            ends.update(() if (id, details) in known else (start, end))
-    return sorted(ends), found
+            newer.stamped.add((id, details))
+            if (id, details) not in known:
+                newer.starts.add(start)
+                newer.ends.add(end)
+    return newer
 
 
 def missing_index_statements(scope: Scope, property: str, types: tuple[str, ...]) -> list[str]:

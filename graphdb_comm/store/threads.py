@@ -30,6 +30,13 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         pool.shutdown(cancel_futures=True)
 
 
+def in_shares(work: Callable[[slice], R], count: int, least: int, most: int) -> Iterator[R]:
+    """`work` on ranges of `count` items, as long as gives each core one, within these bounds."""
+    size = min(max(-(-count // PARALLEL_STATEMENTS), least), most)
+    shares = [slice(at, at + size) for at in range(0, count, size)]
+    return in_parallel(work, shares) if len(shares) > 1 else map(work, shares)
+
+
 @contextmanager
 def meanwhile(*jobs: Callable[[], R]) -> Iterator[list[Future[R]]]:
     """Run the jobs beside the block. It ends when they have, and raises their errors if it has none of its own."""

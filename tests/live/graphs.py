@@ -73,7 +73,7 @@ def check_invariants(db, *, connected=True, weighted=True, name="community", lin
     for (u, v), weight in (stored_links(db) if links is None else links).items():
         if u != v and weight > 0:
             graph.add_edge(u, v, weight=weight if weighted else 1)
-    members, placed = defaultdict(set), set()
+    members, placed = defaultdict(set), {}
     for labels, node in cypher(db, "MATCH (n) RETURN labels(n), properties(n)"):
         if labels in (["CommunityEvent"], ["CommunityUpperEvent"]):
             continue
@@ -83,10 +83,13 @@ def check_invariants(db, *, connected=True, weighted=True, name="community", lin
         assert node.keys() >= properties, f"{node} should hold a community"
         assert node[name] == node[f"{name}_all"][0]
         assert len(set(node[f"{name}_all"])) == len(node[f"{name}_scores"])
-        placed.add(node["id"])
+        placed[node["id"]] = node
         for community in node[f"{name}_all"]:
             members[community].add(node["id"])
-    assert placed == set(graph)
+    assert placed.keys() == set(graph)
+    for id, node in placed.items():
+        assert node[f"{name}_seen"][1] == pytest.approx(graph.degree(id, "weight"), rel=1e-8)
+        assert node[f"{name}_scores"] == pytest.approx(scores_of(graph, id, node[f"{name}_all"], members), abs=2e-5)
 
     summaries = cypher(db, "MATCH (s:CommunitySummary {analysis: $name}) RETURN s.id, s.size, s.volume", name=name)
     assert {id: size for id, size, _ in summaries} == {id: len(nodes) for id, nodes in members.items()}
@@ -100,6 +103,13 @@ def check_invariants(db, *, connected=True, weighted=True, name="community", lin
     assert not analysis["unfinished"]
     check_levels(db, analysis, graph, members, connected)
     return members
+
+
+def scores_of(graph, node, communities, members):
+    explained = defaultdict(float)
+    for other, link in graph[node].items():
+        explained[next((id for id in communities if other in members[id]), None)] += link["weight"]
+    return [explained[id] / sum(explained.values()) for id in communities]
 
 
 def check_levels(db, analysis, graph, members, connected):

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
+from graphdb_comm.live import hubs
 from tests.live.graphs import check_invariants, cypher, detected, planted, stored_links, write_outside
 
 NODES = st.integers(0, 44)
@@ -15,10 +16,20 @@ CHANGES = st.lists(
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "weight", "max_size", "examples"),
-    [("msc", "weight", None, 8), ("msc", None, None, 3), ("cbcd", "weight", None, 3), ("msc", "weight", 6, 3)],
+    ("algorithm", "weight", "max_size", "hub_links", "examples"),
+    [
+        ("msc", "weight", None, 100, 6),
+        ("msc", None, None, 100, 2),
+        ("cbcd", "weight", None, 100, 3),
+        ("msc", "weight", 6, 100, 3),
+        ("msc", "weight", None, 5, 5),
+        ("msc", None, None, 5, 2),
+    ],
 )
-def test_random_histories(db, algorithm, weight, max_size, examples):
+def test_random_histories(db, monkeypatch, algorithm, weight, max_size, hub_links, examples):
+    monkeypatch.setattr(hubs, "HUB_LINKS", hub_links)
+    monkeypatch.setattr(hubs, "RESTING_SHARE", 0.9)
+
     class History(RuleBasedStateMachine):
         @initialize(seed=st.integers(0, 100))
         def start(self, seed):

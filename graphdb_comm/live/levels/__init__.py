@@ -67,7 +67,7 @@ def plan_levels(
         ancestry,
         hierarchy.parent_churn,
         summaries,
-        np.setdiff1d(stored.ids[stored.summary_size > 0], upper.ids).tolist(),
+        np.setdiff1d(stored.ids[stored.summaries.size > 0], upper.ids).tolist(),
         [(level_of[event.community], event) for event in upper.events],
         upper.next_id,
         resolutions,

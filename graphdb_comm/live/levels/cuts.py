@@ -1,7 +1,6 @@
 """Keeping the upper communities connected, by the search of `splitting`.
 
-The children of a level are connected already. So each stands in the graph as one more node, linked to all its members,
-and the search is over as soon as it has found a path from child to child.
+The children of a level are connected already, so the search is over as soon as it has found a path from child to child.
 """
 
 from __future__ import annotations
@@ -13,13 +12,23 @@ import numpy as np
 
 from graphdb_comm.algorithms.calibration import pieces
 from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.indexing import subroutine
+from graphdb_comm.core.kernels import kernel, sum_by
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.stored import StoredLevels
 from graphdb_comm.live.link_changes import LinkChanges
-from graphdb_comm.live.splitting import graph_before, sides_to_widen, without_closed_pieces
+from graphdb_comm.live.splitting import (
+    graph_before,
+    members_of,
+    reading_costs,
+    sides_to_widen,
+    widen,
+    without_closed_pieces,
+)
 
 _FIRST_WIDENING = 32  # nodes; each further one doubles what a side has loaded
+_TRACE = 1e-6  # a child with members outside the snapshot keeps its piece open, but costs no read
 
 
 @dataclass(eq=False)
@@ -39,6 +48,10 @@ class CutSearch:
     @cached_property
     def _before(self) -> Graph:
         return graph_before(self.current, self.change.lost_links)
+
+    @cached_property
+    def _costs(self) -> np.ndarray:
+        return reading_costs(self.current)
 
     def may_be_cut(self, level: int, below: np.ndarray, cover: Cover, affected: np.ndarray) -> bool:
         """A link that is lost inside a child, or between two parents, cuts no parent."""
@@ -61,42 +74,63 @@ class CutSearch:
         self, level: int, children: Cover, parent: np.ndarray, is_partial: np.ndarray, offset: int
     ) -> list[np.ndarray]:
         """The children in each. Numbers are those of one tree, in which the upper ones stand `offset` later."""
-        current, graph, count = self.current, self.current.graph, self.current.graph.node_count
-        units, unit_of = np.unique(children.communities, return_inverse=True)
-        nodes = np.repeat(np.arange(count), graph.degree)
-        once = nodes < graph.neighbours
-        joined = build_graph(
-            count + len(units),
-            np.append(nodes[once], children.nodes),
-            np.append(graph.neighbours[once], count + unit_of),
-        )
-        members = children.merged(parent)
-        cover = Cover(
-            np.append(members.offsets, members.offsets[-1] + 1 + np.arange(len(units))),
-            np.append(members.communities, parent[units]).astype(np.int32),
-        )
-        piece, is_unread = pieces(joined, cover), np.append(~current.loaded, is_partial[units])
-        unread = np.bincount(piece[is_unread[cover.nodes]], minlength=len(piece))
+        current, cover = self.current, children.relabelled(parent)
+        piece = _pieces_of_parents(current.graph, children, parent)
+        unread = sum_by(piece, self._costs[children.nodes] + is_partial[children.communities] * _TRACE, len(piece))
         if not current.snapshot.whole:
-            for side in sides_to_widen(*self._old_pieces(level, offset, len(parent)), cover, piece, unread):
-                self._widen(cover.nodes[piece == side], units, offset)
-            current.stop_if_wanting()
-        after = without_closed_pieces(cover, piece, unread, is_partial).communities[len(members.communities) :]
-        return [units[after == number] for number in np.unique(after[after >= len(parent)])]
+            sides = sides_to_widen(*self._old_pieces(level, offset, len(parent)), cover, piece, unread)
+            for slots in members_of(sides, np.arange(len(piece)), piece):
+                self._widen(children, slots, offset)
+        after = without_closed_pieces(cover, piece, unread, is_partial).communities
+        return [np.unique(children.communities[after == number]) for number in np.unique(after[after >= len(parent)])]
 
     def _old_pieces(self, level: int, offset: int, unknown: int) -> tuple[Cover, np.ndarray]:
         numbers = self.stored.ancestry[:, level]
         old = self.current.old.merged(np.where(numbers >= 0, numbers + offset, unknown))
         piece = pieces(self._before, old)
+        if not self._doubtful.any():
+            return old, piece
         is_doubtful = np.isin(piece, piece[self._doubtful[old.nodes]])
         return old, np.where(is_doubtful, len(piece) + old.communities.astype(np.int64), piece)
 
-    def _widen(self, side: np.ndarray, units: np.ndarray, offset: int) -> None:
-        current, count = self.current, self.current.graph.node_count
-        nodes = side[side < count]
-        unread = nodes[~current.loaded[nodes]]
-        current.wanted[unread[: max(_FIRST_WIDENING, len(nodes) - len(unread))]] = True
-        if not len(unread):  # a child that is not connected, as cbcd's can be
-            children = units[side[side >= count] - count]
-            current.want_whole(np.isin(np.arange(offset), children))
-            self.stored.want_whole(current, children[children >= offset] - offset)
+    def _widen(self, children: Cover, slots: np.ndarray, offset: int) -> None:
+        current, nodes = self.current, np.unique(np.searchsorted(children.offsets, slots, "right") - 1)
+        loaded = int(current.loaded[nodes].sum())
+        widen(current, nodes, max(_FIRST_WIDENING, loaded))
+        if loaded == len(nodes):  # a child that is not connected, as cbcd's can be
+            numbers = np.unique(children.communities[slots])
+            current.want_whole(np.isin(np.arange(offset), numbers))
+            self.stored.want_whole(current, numbers[numbers >= offset] - offset)
+
+
+@kernel
+def _pieces_of_parents(graph: Graph, children: Cover, parent: np.ndarray) -> np.ndarray:
+    """Union-find over the children of one parent that share a node or a link. It returns what `pieces` does."""
+    offsets, neighbours, _, _ = graph
+    starts, communities = children
+    root = np.arange(len(parent))
+    for node in range(len(offsets) - 1):
+        for at in range(offsets[node] - 1, offsets[node + 1]):
+            other = node if at < offsets[node] else neighbours[at]
+            if other > node:
+                break
+            for slot in range(starts[node], starts[node + 1]):
+                for there in range(starts[other], starts[other + 1]):
+                    one, two = communities[slot], communities[there]
+                    if one != two and parent[one] == parent[two]:
+                        root[_root_of(root, one)] = _root_of(root, two)
+    piece, first = np.zeros(len(communities), np.int64), np.zeros(len(parent), np.int64)  # from 1
+    for slot in range(len(communities)):
+        top = _root_of(root, communities[slot])
+        first[top] = first[top] or slot + 1
+        piece[slot] = first[top] - 1
+    return piece
+
+
+@subroutine
+def _root_of(root: np.ndarray, child: int) -> int:
+    at = np.int64(child)
+    while root[at] != at:
+        root[at] = root[root[at]]
+        at = root[at]
+    return int(at)

@@ -80,6 +80,20 @@ def follow_parents(
     return Hierarchy(tree.ancestry(len(resolutions)), churn[: tree.offset], churn[tree.offset :], affected)
 
 
+def read_ahead(current: ChangedGraph, change: LinkChanges) -> None:
+    """Ask at once for the communities of level 0 that are likely to be due, so that they take no wave of their own."""
+    if current.totals.resolutions and not current.snapshot.whole:
+        churn = change.added_churn + current.summaries.parent_churn
+        unloaded = current.outside + current.old.volumes(~current.loaded, len(churn))
+        current.want_whole(_is_worn(current, change.added_churn, churn, current.volumes(change.cover), unloaded))
+
+
+def _is_worn(
+    current: ChangedGraph, added: np.ndarray, churn: np.ndarray, volume: np.ndarray, unloaded: np.ndarray
+) -> np.ndarray:
+    return (added > 0) & (churn * (1 + TOLERANCE) >= DUE * volume) & (unloaded <= current.snapshot.read_budget)
+
+
 def _inherited(
     current: ChangedGraph, change: LinkChanges, cover: Cover, stable: StableIds, stored: StoredLevels
 ) -> _Tree:
@@ -95,14 +109,13 @@ def _inherited(
 
     added_above = sum_by(stored.ancestry[is_known], change.added_churn[np.nonzero(is_known)[0]], len(stored.ids))
     added = np.append(np.append(change.added_churn, 0)[origin], added_above)
-    churn = added + np.append(np.array([*(row.parent_churn for row in current.summaries), 0])[origin], stored.churn)
+    churn = added + np.append(np.append(current.summaries.parent_churn, 0)[origin], stored.summaries.churn)
     size, volume = stored.sums(current, cover, ancestry, len(stored.ids))
     size, volume = np.append(stable.sizes, size), np.append(current.volumes(cover), volume)
     unloaded = np.append(stable.sizes - cover.volumes(current.loaded, offset), stored.unloaded_size)
 
     is_new = np.pad(~np.isin(stable.ids, current.ids) | (parent[:offset] < 0), (0, len(stored.ids)))
-    is_worn = (added > 0) & (churn * (1 + TOLERANCE) >= DUE * volume) & (unloaded <= current.snapshot.read_budget)
-    is_due = (size > 0) & (is_new | is_worn) & (width > 0)
+    is_due = (size > 0) & (is_new | _is_worn(current, added, churn, volume, unloaded)) & (width > 0)
     # At the top there is no parent to choose, so only the chance of dividing it is worth a read.
     is_idle = np.append(np.zeros(offset, np.bool_), stored.level == width)
     is_idle &= ~dividable(volume, current.total_volume, current.totals.resolutions[-1] if width else 1)

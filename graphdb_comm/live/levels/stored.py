@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.ancestry import padded, upper_sums
+from graphdb_comm.core.ancestry import upper_sums
 from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.snapshot import STRENGTH, UpperSummary
+from graphdb_comm.core.snapshot import STRENGTH
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.read_more import NeedsRecount
-
-_NO_SUMMARY = UpperSummary(0, 0.0, 0.0, 0, None)
 
 
 class StoredLevels(NamedTuple):
@@ -21,10 +20,7 @@ class StoredLevels(NamedTuple):
     ids: np.ndarray
     ancestry: np.ndarray  # of those numbers, by old community number of level 0
     level: np.ndarray
-    summaries: list[UpperSummary]
-    summary_size: np.ndarray
-    summary_volume: np.ndarray
-    churn: np.ndarray
+    summaries: Summaries
     size: np.ndarray  # by what the members have stored
     unloaded_size: np.ndarray
     unloaded_volume: np.ndarray
@@ -60,31 +56,30 @@ def stored_levels(current: ChangedGraph, width: int | None) -> StoredLevels:
     """`width` is the number of upper levels, where it can be trusted."""
     snapshot = current.snapshot
     recounted = snapshot.recount.upper if snapshot.recount else {}
-    chains = padded([summary.ancestors for summary in current.summaries], width)
-    ids = np.unique(np.concatenate([chains[chains >= 0], np.fromiter([*snapshot.upper, *recounted], np.int64)]))
-    ancestry = np.where(chains >= 0, np.searchsorted(ids, chains), -1)
-    summaries = [snapshot.upper.get(id, _NO_SUMMARY) for id in ids.tolist()]
-    summary_size, summary_volume, churn, level = np.array([row[:4] for row in summaries]).reshape(-1, 4).T
-    summary_size, level = summary_size.astype(np.int64), level.astype(np.int64)
+    chains = current.summaries.ancestry(width)
+    listed = [chains[chains >= 0], snapshot.upper.ids, np.fromiter(recounted, np.int64)]
+    ids, numbers = np.unique(np.concatenate(listed), return_inverse=True)
+    ancestry, summaries = np.full_like(chains, -1), snapshot.upper.of(ids)
+    ancestry[chains >= 0], level = numbers[: len(listed[0])], summaries.level.copy()
     level[ancestry[ancestry >= 0]] = np.nonzero(ancestry >= 0)[1] + 1
 
     seen = upper_sums(current.old, ancestry, current.loaded, current.stored.seen[:, STRENGTH], len(ids))
-    size, volume = seen if snapshot.whole else (summary_size.copy(), summary_volume.copy())
+    size, volume = seen if snapshot.whole else (summaries.size.copy(), summaries.volume.copy())
     for id, counted in recounted.items():
         number = np.searchsorted(ids, id)
         size[number], volume[number] = counted
     unloaded = size - seen[0]
     if (unloaded < 0).any():
         raise NeedsRecount
+    unloaded_volume = volume - seen[1]
+    if current.resting.any():
+        unloaded_volume += upper_sums(current.old, ancestry, current.resting, current.hub_gains, len(ids))[1]
     return StoredLevels(
         ids,
         ancestry,
         level,
         summaries,
-        summary_size,
-        summary_volume,
-        churn,
         size,
         unloaded,
-        (volume - seen[1]) * (unloaded > 0),
+        unloaded_volume * (unloaded > 0),
     )

@@ -32,7 +32,7 @@ def match_upper_ids(
     size, volume = stored.sums(current, cover, ancestry, count)
     level = np.pad(stored.level, (0, count - old_count))
     level[ancestry[ancestry >= 0]] = np.nonzero(ancestry >= 0)[1] + 1
-    old = OldCommunities(stored.ids, stored.summary_size, stored.summary_size - stored.size)
+    old = OldCommunities(stored.ids, stored.summaries.size, stored.summaries.size - stored.size)
 
     affected = hierarchy.affected & current.loaded
     staying = stored.size - upper_sums(current.old, stored.ancestry, affected, current.graph.strength, old_count)[0]
@@ -81,13 +81,13 @@ def changed_upper_summaries(
 ) -> list[dict[str, Any]]:
     # New ids are above all old ones, so they land on the added row.
     before = np.searchsorted(stored.ids, upper.ids)
-    old_parent = np.array([-1 if summary.parent is None else summary.parent for summary in stored.summaries] + [-1])
+    old_parent = np.append(stored.summaries.parent, -1)
     parent, chains = old_parent[before], hierarchy.ancestry[(hierarchy.ancestry >= 0).all(axis=1)]
     parent[chains[:, :-1]], parent[chains[:, -1:]] = upper.ids[chains[:, 1:]], -1
-    is_changed = (parent != old_parent[before]) | (upper.sizes != np.append(stored.summary_size, 0)[before])
-    is_changed |= level != np.array([summary.level for summary in stored.summaries] + [0])[before]
-    is_changed |= np.abs(volume - np.append(stored.summary_volume, 0)[before]) > DRIFT * volume
-    is_changed |= hierarchy.churn != np.append(stored.churn, 0)[before]
+    is_changed = (parent != old_parent[before]) | (upper.sizes != np.append(stored.summaries.size, 0)[before])
+    is_changed |= level != np.append(stored.summaries.level, 0)[before]
+    is_changed |= np.abs(volume - np.append(stored.summaries.volume, 0)[before]) > DRIFT * volume
+    is_changed |= hierarchy.churn != np.append(stored.summaries.churn, 0)[before]
     numbers = np.flatnonzero(is_changed & (upper.ids >= 0))
     columns = (column[numbers].tolist() for column in (upper.ids, level, upper.sizes, volume, hierarchy.churn, parent))
     return [

@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH (s:{{summary_label}} {analysis: $name, id: id})
+RETURN collect({{row}}) AS summaries
