@@ -23,7 +23,7 @@ from graphdb_comm.server.jars import fetch
 GDS_VERSION = "2.13.9"
 NEO4J_VERSION = "5.26.30"  # the lock file leaves out the jars that this version has
 
-_SETTINGS = {"db.memory.transaction.max": "256m"}
+
 _LOCK = Path(__file__).with_name(f"opengds-{GDS_VERSION}.lock")
 _CONCURRENCY = min(os.cpu_count() or 1, 4)  # the open build refuses more than 4
 
@@ -63,10 +63,10 @@ class _GdsServer(LocalServer):
 
 @contextmanager
 def database() -> Iterator[tuple[gdc.Database, ServerInfo]]:
-    """A new server with GDS in it, whose transaction memory is capped. The jars are downloaded once."""
+    """A new server with GDS in it. The jars are downloaded once."""
     plugin = {"server.directories.plugins": str(fetch(_LOCK)), "dbms.security.procedures.unrestricted": "gds.*"}
     with tempfile.TemporaryDirectory() as folder:
-        server = _GdsServer(folder, version=NEO4J_VERSION, settings=plugin | _SETTINGS)
+        server = _GdsServer(folder, version=NEO4J_VERSION, settings=plugin)
         try:
             info = server.start()
             with gdc.connect(info.credentials_file) as db:

@@ -1,4 +1,4 @@
-"""The product and GDS on one server, whose transaction memory is capped at 256 MB."""
+"""The product and GDS on one server."""
 
 from __future__ import annotations
 

@@ -37,7 +37,7 @@ class Cover(NamedTuple):
         return np.bincount(self.communities, minlength=limit)
 
     def volumes(self, strength: np.ndarray, limit: int = 0) -> np.ndarray:
-        return sum_by(self.communities, strength[self.nodes], limit)
+        return sum_by(self.communities, np.repeat(strength, self.counts), limit)
 
     def primary(self) -> np.ndarray:
         """Each node's primary community, or -1."""

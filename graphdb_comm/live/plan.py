@@ -73,7 +73,7 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
     placements = Placements(
         cover.counts, stable.ids[cover.communities], scores, current.salt, current.seen, np.zeros_like(loaded)
     )
-    moved, relisted = _compare(stored, placements, cover)
+    moved, relisted = _compare(stored, placements, cover, loaded)
     renumbered = np.zeros_like(moved)
     renumbered[cover.nodes[cover.communities >= len(current.ids)]] = True
     if hubs:
@@ -146,10 +146,10 @@ def _loose_ends(current: ChangedGraph, change: LinkChanges | None, placements: P
     return list(dict.fromkeys([*current.totals.loose_ends, *seen_here.tolist()]))[-_MOST_LOOSE_ENDS:]
 
 
-def _compare(stored: Placements, new: Placements, cover: Cover) -> tuple[np.ndarray, np.ndarray]:
+def _compare(stored: Placements, new: Placements, cover: Cover, loaded: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which nodes have other communities or another primary one, and which have other lists at all."""
     moved = stored.counts != new.counts
-    alike = np.flatnonzero(~moved)
+    alike = np.flatnonzero(~moved & loaded)
     was, slots = stored.take(alike), positions_in(cover.offsets[alike], new.counts[alike])
     owner = np.repeat(alike, was.counts)
     relisted = np.zeros_like(moved)

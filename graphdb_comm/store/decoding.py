@@ -42,8 +42,13 @@ def decode_border(element_ids: Sequence[str], keys: Sequence[Any], salts: Sequen
     damaged = np.zeros(count, np.bool_)
     damaged[[at for at in np.flatnonzero(counts == 0).tolist() if not salts[at] is lists[at] is None]] = True
     stored = Placements(counts, ids, np.zeros(len(ids)), _salts(salts), np.zeros((count, 4)), damaged)
+    return decode_bare(element_ids, keys)._replace(stored=stored)
+
+
+def decode_bare(element_ids: Sequence[str], keys: Sequence[Any]) -> Nodes:
+    count, names = len(element_ids), _names(element_ids, keys)
     return Nodes(
-        ElementIds.plain(element_ids), _names(element_ids, keys), np.full(count, -1), np.full(count, None), stored
+        ElementIds.plain(element_ids), names, np.full(count, -1), np.full(count, None), Placements.empty(count)
     )
 
 

@@ -12,7 +12,7 @@ from graphdb_comm.core.edge_list import rank_order
 from graphdb_comm.core.snapshot import Nodes, Stray
 from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.store.connection import all_rows
-from graphdb_comm.store.decoding import decode_nodes, name_of
+from graphdb_comm.store.decoding import decode_bare, decode_nodes, name_of
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.threads import in_parallel
@@ -26,9 +26,9 @@ def read_nodes(scope: Scope, count: int | None = None) -> Nodes:
     text = scope.statement("read/nodes")
 
     def read(rows: PageRange) -> Page[Nodes]:
-        nodes = decode_nodes(scope.connection.read(text, **rows._asdict())[0], levels=scope.levels)
-        ids = nodes.element_ids
-        return Page(nodes._replace(element_ids=ids.packed()), ids[: rows.overlap].tolist(), ids[rows.size :].tolist())
+        ids, keys, others, head, tail = scope.connection.read(text, **rows._asdict())
+        nodes = Nodes.joined([decode_bare(ids, keys), decode_nodes(others, levels=scope.levels)])
+        return Page(nodes._replace(element_ids=nodes.element_ids.packed()), head, tail)
 
     nodes = Nodes.joined(gapless_pages(scope.count_nodes() if count is None else count, read))
     distinct = np.flatnonzero(~pd.Index(nodes.element_ids.values, nodes.element_ids.values.dtype).duplicated())

@@ -24,7 +24,7 @@ from graphdb_comm.store.threads import in_parallel, meanwhile
 S = TypeVar("S", np.ndarray, list[Any])
 
 BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of milliseconds
-OWN_BATCH_ROWS = 5_000  # of the package's own nodes
+OWN_BATCH_ROWS = 2_500  # of the package's own nodes
 ONE_TRANSACTION_ROWS = 20_000
 
 _LOCK, _PLACE, _CLEAR = ["lock/nodes"], ["write/place_nodes"], ["write/clear_nodes"]
@@ -141,14 +141,22 @@ class Writer:
         rows = self._values.own_nodes()
         # A first version has no history, and planning a statement costs more than writing a small graph.
         has_history = self.state.version > 1 or any(any(rows[name].values()) for name in ("ended", "events"))
-        self._write_in_parts(self.scope.for_both_parts(*_SUMMARIES, *(_HISTORY if has_history else ())), rows)
+        statements = self.scope.for_both_parts(*_SUMMARIES, *(_HISTORY if has_history else ()))
+        self._write_in_parts(statements, rows, is_repeatable=not has_history)
 
-    def _write_in_parts(self, statements: list[str], rows: dict[str, dict[str, list[Any]]]) -> None:
-        for at in range(0, max(len(part) for parts in rows.values() for part in parts.values()), OWN_BATCH_ROWS):
+    def _write_in_parts(
+        self, statements: list[str], rows: dict[str, dict[str, list[Any]]], *, is_repeatable: bool = False
+    ) -> None:
+        """Only repeatable parts go in parallel: the lease can tell the fate of a lost commit for the latest alone."""
+
+        def write(at: int) -> None:
             batch = {
                 name: {part: its[at:][:OWN_BATCH_ROWS] for part, its in parts.items()} for name, parts in rows.items()
             }
             self.lease.write(statements, batch | self._values.history())
+
+        starts = range(0, max(len(part) for parts in rows.values() for part in parts.values()), OWN_BATCH_ROWS)
+        list(in_parallel(write, starts) if is_repeatable else map(write, starts))
 
     def _write_member_links(self, previous: AnalysisState | None) -> None:
         plan = self.plan
