@@ -24,7 +24,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("--graphs", nargs="*", choices=NAMES, default=NAMES)
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
-    parser.add_argument("--repeats", type=int, default=5, help="runs to take the median of, after one to warm up")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
     parser.add_argument("--quick", action="store_true", help="only the times beside the peers', and keep nothing")
     arguments = parser.parse_args()
     if is_quick := arguments.quick:
@@ -46,7 +46,7 @@ def main() -> None:
             print(f"Skipping {name}: set GRAPHDB_COMM_DATA to the folder with the reference graphs.")
             continue
         if "memory" in arguments.parts:
-            keep("memory", {name: in_memory.measure(data, arguments.repeats, is_quick=is_quick)})
+            keep("memory", {name: in_memory.measure(name, data, arguments.repeats, is_quick=is_quick)})
         if "database" in arguments.parts:
             keep("database", {name: in_database.measure(name, data, arguments.repeats, is_quick=is_quick)})
     if "projection" in arguments.parts and (trips := shopping_trips()) is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from benchmarks.graphs import COMPARED, MAIN, NAMES
+from benchmarks.graphs import COMPARED, MAIN, NAMES, SCORED
 from benchmarks.pages import DOCS, Rows, fill
 from graphdb_comm.runtime.capacity import estimate
 
@@ -100,9 +100,8 @@ def accuracy(results: Results) -> Rows:
     methods = {"msc": "msc", "best level": "msc, best level"} | {name: name for name in _OTHER_ALGORITHMS}
     methods |= {"gds leiden": "GDS Leiden", "gds leiden, tuned": "GDS Leiden, tuned", "gds sllpa": "GDS SLLPA"}
     methods |= {"igraph": "igraph Leiden", "igraph, tuned": "igraph Leiden, tuned"}
-    graphs = [*COMPARED, "facebook", "generated-1M"]
-    scores = [results["memory"][name]["accuracy"] | results["database"][name]["accuracy"] for name in graphs]
-    yield ["", *graphs]
+    scores = [results["memory"][name]["accuracy"] | results["database"][name]["accuracy"] for name in SCORED]
+    yield ["", *SCORED]
     for key, method in methods.items():
         yield [method, *("{onmi:.3f} / {f1:.2f}".format(**own[key]) for own in scores)]
 

@@ -15,15 +15,14 @@ import pandas as pd
 
 import graphdb_comm as gdc
 from benchmarks import gds, start_up
-from benchmarks.graphs import COMPARED, MAIN, Dataset
-from benchmarks.in_memory import MOST_TUNED_EDGES, RESOLUTIONS, accuracy, best_accuracy
+from benchmarks.graphs import COMPARED, HUGE, MAIN, SCORED, Dataset
+from benchmarks.in_memory import RESOLUTIONS, accuracy, best_accuracy
 from benchmarks.proxy import delaying_proxy
 from benchmarks.timing import medians, timed
 from benchmarks.updates import Updates
 from graphdb_comm.server import ServerInfo
 
 ROUND_TRIP_SECONDS = 0.020
-_WARM_AT_ONCE_EDGES = 5_000_000  # one run of this size warms the server's compiler, which else takes several
 _MERGE_BATCH = 10_000
 
 _FORGET_LEIDEN = "MATCH (n:Node) CALL (n) { REMOVE n.leiden } IN TRANSACTIONS OF 20000 ROWS"
@@ -56,10 +55,10 @@ class _Run:
         seconds = {"first load": timed(lambda: self.db.load(data.edges))}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
         full_runs = {"gds": self.leiden} | ({"detect, no levels": partial(self.first_detect, False)} if is_main else {})
-        warm_ups = 1 if is_quick or len(data.edges) > _WARM_AT_ONCE_EDGES else 4
-        seconds |= medians(full_runs | {"detect": self.first_detect}, self.repeats, warm_ups)
+        rounds = (1, 0) if name in HUGE else (self.repeats, 1 if is_quick else 2)
+        seconds |= medians(full_runs | {"detect": self.first_detect}, *rounds)
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
-            if not is_quick:
+            if name in SCORED and not is_quick:
                 results["accuracy"] = self.accuracy(data.truth)
             seconds |= self.updates.measure({"gds, beside updates": self.leiden} if name in COMPARED else {})
         if is_main:
@@ -86,14 +85,12 @@ class _Run:
 
     def accuracy(self, truth: pd.DataFrame) -> dict[str, dict[str, float]]:
         leiden = partial(gds.leiden_memberships, self.db.driver, "Node", "LINK", self.weight)
-        scores = {
+        return {
             "msc": accuracy(self.analysis.memberships(), truth),
             "gds leiden": best_accuracy(leiden([1.0]), truth),
+            "gds leiden, tuned": best_accuracy(leiden(RESOLUTIONS), truth),
+            "gds sllpa": accuracy(gds.sllpa_memberships(self.db.driver, "Node", "LINK"), truth),
         }
-        if len(self.data.edges) < MOST_TUNED_EDGES:
-            scores["gds leiden, tuned"] = best_accuracy(leiden(RESOLUTIONS), truth)
-            scores["gds sllpa"] = accuracy(gds.sllpa_memberships(self.db.driver, "Node", "LINK"), truth)
-        return scores
 
     def far_away(self) -> dict[str, dict[str, float]]:
         """Median round trips and seconds of each operation, through a proxy that delays them."""
@@ -137,4 +134,4 @@ class _Run:
             driver.execute_query(f"CREATE CONSTRAINT FOR (n:{label}) REQUIRE n.id IS UNIQUE")
             return timed(lambda: merge_by_key(label))
 
-        return medians({"load": loading, "merge": merging}, self.repeats)
+        return medians({"load": loading, "merge": merging}, 1, warm_ups=0)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import graphdb_comm as gdc
-from benchmarks.graphs import Dataset
+from benchmarks.graphs import HUGE, SCORED, Dataset
 from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.registry import ALGORITHMS
@@ -20,7 +20,6 @@ from graphdb_comm.core.cover import cover_from_pairs
 from graphdb_comm.metrics.accuracy import within_truth
 
 RESOLUTIONS = [2.0**power for power in range(-2, 17, 2)]
-MOST_TUNED_EDGES = 1_100_000  # beyond this, tuning the peers and SLLPA take many minutes
 
 
 def accuracy(found: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
@@ -37,7 +36,7 @@ def best_accuracy(runs: Iterable[pd.DataFrame], truth: pd.DataFrame) -> dict[str
     return dict(pd.DataFrame([accuracy(found, truth) for found in runs]).max())
 
 
-def measure(data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
+def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
     """The product's time includes building its graph from the edge arrays. The peers get theirs built."""
     random.seed(1)  # igraph draws from it
     edges = data.edges
@@ -49,20 +48,21 @@ def measure(data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]
     coordinates = sources.astype(np.uint64), targets.astype(np.uint64)
     for_networkit = networkit.GraphFromCoo((weights, coordinates), n=len(names), weighted=True)
 
-    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in ALGORITHMS}
-    work["msc, no levels"] = partial(gdc.detect, edges, levels=False)
+    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in (["msc"] if is_quick else ALGORITHMS)}
+    for algorithm in work:
+        gdc.detect(edges[:1000], algorithm)  # loads its kernels
     peers = {"igraph": leiden, "plm": lambda: networkit.community.PLM(for_networkit).run()}
-    seconds = medians({name: partial(timed, run) for name, run in (work | peers).items()}, repeats)
+    trials = {method: partial(timed, run) for method, run in (work | peers).items()}
+    seconds = medians(trials, 1 if name in HUGE else repeats, warm_ups=0)
     scores = {}
-    if data.truth is not None and not is_quick:
+    if data.truth is not None and name in SCORED and not is_quick:
 
         def leiden_at(resolution: float) -> pd.DataFrame:
             return pd.DataFrame({"node": names, "community": leiden(resolution=resolution).membership})
 
-        found = {name: work[name]().memberships for name in ALGORITHMS} | {"igraph": leiden_at(1)}
-        scores = {name: accuracy(memberships, data.truth) for name, memberships in found.items()}
+        found = {method: run().memberships for method, run in work.items()} | {"igraph": leiden_at(1)}
+        scores = {method: accuracy(memberships, data.truth) for method, memberships in found.items()}
         result = work["msc"]()
         scores["best level"] = best_accuracy((result.at(at).memberships for at in result.levels["level"]), data.truth)
-        if len(edges) < MOST_TUNED_EDGES:
-            scores["igraph, tuned"] = best_accuracy(map(leiden_at, RESOLUTIONS), data.truth)
+        scores["igraph, tuned"] = best_accuracy(map(leiden_at, RESOLUTIONS), data.truth)
     return {"edges": len(edges), "nodes": len(names), "seconds": seconds, "accuracy": scores}

@@ -26,7 +26,7 @@ class NoSuchAnalysis(InputError):
 
 
 class ConnectError(Error):
-    """The server cannot be reached, or refuses the credentials, the database or a write.
+    """The server cannot be reached, ends a transaction, or refuses the credentials, the database or a write.
 
     >>> gdc.connect(db.driver, database="missing")
     Traceback (most recent call last):

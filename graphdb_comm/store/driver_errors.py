@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from graphdb_comm.store.connection import Connection
 
 _WRITE_REFUSALS = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase", "AccessMode")
+_ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
 
 
 class StatementError(Error):
@@ -22,6 +23,10 @@ class StatementError(Error):
     def __init__(self, message: str, code: str) -> None:
         super().__init__(message)
         self.code = code.rpartition(".")[2]
+
+
+class TransactionEnded(ConnectError):
+    """The server rolled a transaction back, through no fault of its statements."""
 
 
 class CommitInDoubt(ConnectError):
@@ -73,6 +78,11 @@ def _refusal(error: Neo4jError, uri: str, database: str | None) -> Error:
         return ConnectError(
             f"No permission to write to the database {database!r} at {uri}. "
             "Use an account that may write, or --no-write."
+        )
+    if kind in _ENDED or kind.startswith("TransactionTimedOut"):
+        return TransactionEnded(
+            f"Neo4j ended a transaction of this job: it is shutting down, a time limit was reached, or someone "
+            f"terminated it ({error.code}). Run the job again, and raise db.transaction.timeout if that was the limit."
         )
     if "Memory" in kind:
         message += " Raise the server's limit on transaction memory to 256 MB or more."

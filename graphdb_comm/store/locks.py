@@ -20,7 +20,7 @@ from graphdb_comm.errors import BusyError, Error
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import connection as connections
 from graphdb_comm.store.connection import OWN_TAGS, Connection, Tags
-from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.driver_errors import TransactionEnded
 from graphdb_comm.store.statements import statement
 
 T = TypeVar("T")
@@ -30,7 +30,6 @@ _LOOK_EVERY_SECONDS = 0.06
 _FIRST_PATIENCE, _MOST_PATIENCE = 0.01, 0.5
 _INSTANT_SECONDS = 0.5
 _MOST_AWAITED_AHEAD = 20_000  # locks in a job; each costs several times as much as its write
-_ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
 
 
 class Locks(NamedTuple):
@@ -93,9 +92,8 @@ class LockWatch:
             self._under_way[serial] = _Write(time.monotonic(), patience, is_instant)
             try:
                 return write(OWN_TAGS | {"graphdb_comm_job": self._job, "write": serial})
-            except StatementError as error:
-                if not _was_ended(error):
-                    raise
+            except TransactionEnded:
+                pass
             finally:
                 del self._under_way[serial]
             time.sleep(patience)
@@ -110,9 +108,7 @@ class LockWatch:
         try:
             with task("Waiting for another client's locks"):
                 self._connection.run_locking(statement("lock/await"), {"page": page})
-        except StatementError as error:
-            if not _was_ended(error):
-                raise
+        except TransactionEnded:
             return False
         return True
 
@@ -136,7 +132,3 @@ class LockWatch:
             blockers = status.partition("[")[2].rstrip("]").split(", ")
             if serial in under_way and under_way[serial].is_overdue(waited) and not set(blockers) <= set(own):
                 self._connection.run_briefly(statement("lock/terminate"), id=id)
-
-
-def _was_ended(error: StatementError) -> bool:
-    return error.code in _ENDED or error.code.startswith("TransactionTimedOut")

@@ -56,7 +56,8 @@ def _is_done(history, job, proxy, rng, *, with_fault):
     if killed or proxy.has_cut:
         history.count_fault(fault)
     if error:
-        assert error.startswith(_PASSING), error
+        was_shut_down = error.startswith("TransactionEnded") and history.was_restarted_lately()
+        assert error.startswith(_PASSING) or was_shut_down, error
         history.count(error.partition(":")[0])
         if advised := re.search(r"--batch-id (\S+)", error):
             job.keywords["batch_id"] = advised[1]

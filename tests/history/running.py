@@ -70,3 +70,4 @@ class History:
                 assert self._server.start().uri == self.uri
                 self.count_fault("server stopped" if restarts % 2 else "server killed")
                 restarts += 1
+                print(f"{self.faults:,} faults so far", flush=True)

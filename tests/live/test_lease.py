@@ -6,6 +6,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.store import lease, writing
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, ring_of_cliques, stored_links
+from tests.live.races import uncommitted, wait_until_blocked
 
 
 def hold_from_elsewhere(db, milliseconds):
@@ -106,3 +107,18 @@ def test_jobs_at_once_take_turns(db):
     assert failures == []
     assert stored_links(db)[0, 1] == 3 + 12
     check_invariants(db)
+
+
+def test_a_statement_that_the_server_ends_is_an_error_to_try_again_after(db):
+    """A server that shuts down ends its transactions in the same way."""
+    analysis = detected(db, clique(range(4)))
+    with uncommitted(db, "MATCH (a:CommunityAnalysis) SET a.held = true REMOVE a.held") as (_, pool):
+        job = pool.submit(analysis.apply, [(0, 9)])
+        wait_until_blocked(db, job)
+        ((id,),) = cypher(
+            db, "SHOW TRANSACTIONS YIELD transactionId, status WHERE status =~ 'Blocked.*' RETURN transactionId"
+        )
+        cypher(db, "TERMINATE TRANSACTION $id", id=id)
+        with pytest.raises(gdc.ConnectError, match="shutting down.*Run the job again.*applied none"):
+            job.result()
+    assert analysis.apply([(0, 9)]).nodes_moved == 1
