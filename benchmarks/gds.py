@@ -108,8 +108,15 @@ def leiden_memberships(
     """For each resolution, rows of node and community."""
     with _projection(driver, label, relationship, weight) as graph:
         for gamma in gammas:
-            result = driver.execute_query(_LEIDEN_AT, graph=graph, gamma=gamma, weight=weight, concurrency=_CONCURRENCY)
-            yield pd.DataFrame(dict(result.records[0]))
+            try:
+                found = driver.execute_query(
+                    _LEIDEN_AT, graph=graph, gamma=gamma, weight=weight, concurrency=_CONCURRENCY
+                )
+            except neo4j.exceptions.ClientError as error:
+                if "dendrogramManager" not in str(error):
+                    raise
+                continue  # GDS fails at a resolution so high that no node joins another
+            yield pd.DataFrame(dict(found.records[0]))
 
 
 def sllpa_memberships(

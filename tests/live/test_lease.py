@@ -119,6 +119,6 @@ def test_a_statement_that_the_server_ends_is_an_error_to_try_again_after(db):
             db, "SHOW TRANSACTIONS YIELD transactionId, status WHERE status =~ 'Blocked.*' RETURN transactionId"
         )
         cypher(db, "TERMINATE TRANSACTION $id", id=id)
-        with pytest.raises(gdc.ConnectError, match="shutting down.*Run the job again.*applied none"):
+        with pytest.raises(gdc.ConnectError, match=r"shutting down.*Run the job again.*applied none"):
             job.result()
     assert analysis.apply([(0, 9)]).nodes_moved == 1
