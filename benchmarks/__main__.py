@@ -1,6 +1,6 @@
 """Run the product and its peers side by side: `python -m benchmarks`.
 
-Each part's figures are printed and kept in benchmarks/results.json. Once that holds every part on every graph, the
+Each part's figures are printed and kept in benchmarks/results.json. Once that holds all that they need, the
 tables and the chart of docs/performance.md are written from it. Run nothing else on the machine meanwhile.
 """
 
@@ -12,7 +12,7 @@ import logging
 from pathlib import Path
 
 from benchmarks import figures, in_database, in_memory, projection, start_up
-from benchmarks.graphs import COMPARED, NAMES, dataset, shopping_trips
+from benchmarks.graphs import COMPARED, NAMES, NEEDED, dataset, shopping_trips
 from benchmarks.pages import markdown
 from graphdb_comm.runtime.progress import log
 
@@ -53,7 +53,7 @@ def main() -> None:
         keep("projection", dict(projection.measure(trips, arguments.repeats)))
     if is_quick:
         print(markdown(figures.against_peers(results)))
-    elif results.keys() >= {*PARTS} and results["memory"].keys() & results["database"].keys() >= {*NAMES}:
+    elif results.keys() >= {*PARTS} and results["memory"].keys() & results["database"].keys() >= NEEDED:
         figures.publish(results)
 
 

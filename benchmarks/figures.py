@@ -45,6 +45,10 @@ def _ratios(results: Results, part: str, ours: str, theirs: str) -> dict[str, fl
     return {name: own[ours] / own[theirs] for name, own in seconds.items()}
 
 
+def _measured(results: Results) -> list[str]:
+    return [name for name in NAMES if name in results["memory"] and name in results["database"]]
+
+
 def against_peers(results: Results) -> Rows:
     yield ["", "as a share of", *COMPARED]
     for what, peer, *where in _RATIOS:
@@ -84,7 +88,7 @@ def growth(results: Results) -> Rows:
 def by_graph(results: Results) -> Rows:
     keys = ["gds", "detect", "apply 1", "apply 100", "apply 1000", "sync", "first load"]
     yield ["graph", "nodes", "edges", "GDS", *keys[1:], "peak memory", "estimate"]
-    for name in NAMES:
+    for name in _measured(results):
         stored, nodes = results["database"][name], results["memory"][name]["nodes"]
         sizes = (f"{size / 1e6:,.0f} MB" for size in (stored["peak bytes"], estimate(nodes, stored["edges"])))
         yield [name, f"{nodes:,}", f"{stored['edges']:,}", *(_time(stored["seconds"].get(key)) for key in keys), *sizes]
@@ -93,7 +97,9 @@ def by_graph(results: Results) -> Rows:
 def in_memory(results: Results) -> Rows:
     keys = ["msc", *_OTHER_ALGORITHMS, "igraph", "plm"]
     yield ["graph", *keys[:4], "igraph Leiden", "NetworKit PLM"]
-    yield from ([name, *(_time(results["memory"][name]["seconds"][key]) for key in keys)] for name in NAMES)
+    yield from (
+        [name, *(_time(results["memory"][name]["seconds"][key]) for key in keys)] for name in _measured(results)
+    )
 
 
 def accuracy(results: Results) -> Rows:

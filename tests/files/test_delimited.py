@@ -23,7 +23,7 @@ SPELLINGS = {
     "utf-16 with no bom": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
     "cp1252": CLEAN.encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),  # part of a test's id, which all processes must agree on
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "crlf": CLEAN.replace("\n", "\r\n"),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from graphdb_comm.server import LocalServer
 from tests.history.running import History
-from tests.neo4j_server import SETTINGS
+from tests.neo4j_server import QUICK_COMPILER, SETTINGS
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m tests.history", description=__doc__)
@@ -18,7 +18,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     logging.getLogger("neo4j").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as folder:
-        server = LocalServer(Path(folder), settings=SETTINGS)
+        server = LocalServer(Path(folder), settings=SETTINGS | QUICK_COMPILER)
         try:
             history = History(server, restart_every=100, **vars(arguments))
             faults = history.run()

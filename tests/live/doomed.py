@@ -1,10 +1,12 @@
 """A job in its own process, which is killed at a chosen point of its talk with the server."""
 
+import faulthandler
 import itertools
 import logging
-import multiprocessing
+import multiprocessing.connection
 import os
 import signal
+import threading
 from typing import Any, NamedTuple
 
 import neo4j
@@ -14,6 +16,8 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.store import writing
 
 Method().warm_up()  # once, in the process that the jobs are forked from
+# Starting a process also reads the others' exit codes. If two threads read one at once, one of them gets 255.
+_REAPING = threading.Lock()
 
 
 class Outcome(NamedTuple):
@@ -37,14 +41,18 @@ class Job(NamedTuple):
         context.set_forkserver_preload([__name__])
         passed, errors = context.Value("i", 0, lock=False), context.SimpleQueue()
         process = context.Process(target=_run, args=(self, kill_at, passed, errors))
-        process.start()
-        process.join()
-        assert process.exitcode in (0, -signal.SIGKILL), "the job crashed"
+        with _REAPING:
+            process.start()
+        multiprocessing.connection.wait([process.sentinel])
+        with _REAPING:
+            process.join()
+        assert process.exitcode in (0, -signal.SIGKILL), f"the job crashed with exit code {process.exitcode}"
         return Outcome(process.exitcode != 0, passed.value, None if errors.empty() else errors.get())
 
 
 def _run(job, kill_at, passed, errors):
     logging.disable()
+    faulthandler.enable()
     writing.ONE_TRANSACTION_ROWS = writing.BATCH_ROWS = job.batch_rows
     if job.prepare:
         job.prepare()
