@@ -12,15 +12,15 @@ from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 MOST_ROUNDS = 30
 # A hub with neighbours in more communities than this says little about any one of them, and every neighbour would
-# have to read them all. It gets no summary.
+# have to read them all. It gets no tally.
 WIDEST_SUMMARY = 256
 # A runner-up with this share of the best score can win through a change of sizes alone, with no move nearby.
 CONTESTED_SHARE = 0.8
-MOST_HEARD = 512  # neighbours, evenly spread, whose summaries a live update reads for one node
+MOST_HEARD = 512  # neighbours, evenly spread, whose tallies a live update reads for one node
 _UNBUILT, _TOO_WIDE = -1, -2
 
 
-class Summaries(NamedTuple):
+class Tallies(NamedTuple):
     """How many neighbours each node has in each community. A node's entries start where its row does."""
 
     width: np.ndarray
@@ -28,7 +28,7 @@ class Summaries(NamedTuple):
 
 
 class Joining:
-    """Labels that are being settled. Summaries are built when first read, so a small change stays cheap."""
+    """Labels that are being settled. Tallies are built when first read, so a small change stays cheap."""
 
     def __init__(
         self,
@@ -48,11 +48,11 @@ class Joining:
         self.fixed = fixed & (labels >= 0)
         self.loaded = np.ones(nodes, np.bool_) if loaded is None else loaded
         self.wanted = np.zeros(nodes, np.bool_) if wanted is None else wanted
-        self.summaries = Summaries(np.full(nodes, _UNBUILT, np.int32), np.empty((len(graph.neighbours), 2), np.int32))
+        self.tallies = Tallies(np.full(nodes, _UNBUILT, np.int32), np.empty((len(graph.neighbours), 2), np.int32))
         self.contested = np.zeros(nodes, np.bool_)
 
     def release(self, nodes: np.ndarray) -> None:
-        """Take nodes out of their communities. Summaries are not updated, so this comes before any visit."""
+        """Take nodes out of their communities. Tallies are not updated, so this comes before any visit."""
         held = self.labels[nodes]
         np.subtract.at(self.sizes, held[held >= 0], 1)
         self.labels[nodes] = -1
@@ -76,13 +76,13 @@ class Joining:
         A move queues the neighbours that have no community yet or, in a `live` update, all of them.
         """
         state = self.labels, self.sizes, self.contested, self.fixed, self.loaded, self.wanted
-        self.next_number = _visit(self.graph, self.summaries, *state, nodes, self.next_number, live)
+        self.next_number = _visit(self.graph, self.tallies, *state, nodes, self.next_number, live)
 
 
 @kernel
 def _visit(
     graph: Graph,
-    summaries: Summaries,
+    tallies: Tallies,
     labels: np.ndarray,
     sizes: np.ndarray,
     contested: np.ndarray,
@@ -95,12 +95,12 @@ def _visit(
 ) -> int:
     """Move each node u to the C with the highest sim(u, C) = Σ √(sup(C, v) / |C|) / d(u) over v in N(u) (eq. 5).
 
-    sup(C, v) = |N(v) ∩ C| (eq. 3) is kept in the summaries (eq. 4). d(u) is the same for every C, and left out.
+    sup(C, v) = |N(v) ∩ C| (eq. 3) is kept in the tallies (eq. 4). d(u) is the same for every C, and left out.
 
     Return the next free community number. It is one function, since a call a link costs more than the work.
     """
     offsets, neighbours, _, _ = graph
-    width, entries = summaries
+    width, entries = tallies
     support = np.zeros(len(sizes), np.int32)
     queue = np.empty(len(labels), np.int32)
     queued = np.zeros(len(labels), np.bool_)
