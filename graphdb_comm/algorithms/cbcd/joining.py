@@ -95,7 +95,7 @@ def _visit(
 ) -> int:
     """Move each node u to the C with the highest sim(u, C) = Σ √(sup(C, v) / |C|) / d(u) over v in N(u) (eq. 5).
 
-    sup(C, v) = |N(v) ∩ C| (eq. 3) is kept in the tallies (eq. 4). d(u) is the same for every C, and left out.
+    sup(C, v) = |N(v) ∩ C| (eq. 3) is tallied (the summary of eq. 4). d(u) is the same for every C, and left out.
 
     Return the next free community number. It is one function, since a call a link costs more than the work.
     """
