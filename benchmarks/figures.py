@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any
 
 from benchmarks.graphs import COMPARED, MAIN, NAMES, SCORED
@@ -106,8 +107,11 @@ def accuracy(results: Results) -> Rows:
     methods = {"msc": "msc", "best level": "msc, best level"} | {name: name for name in _OTHER_ALGORITHMS}
     methods |= {"gds leiden": "GDS Leiden", "gds leiden, tuned": "GDS Leiden, tuned", "gds sllpa": "GDS SLLPA"}
     methods |= {"igraph": "igraph Leiden", "igraph, tuned": "igraph Leiden, tuned"}
-    scores = [results["memory"][name]["accuracy"] | results["database"][name]["accuracy"] for name in SCORED]
-    yield ["", *SCORED]
+    graphs = [name for name in _measured(results) if name in SCORED]
+    scores = [results["memory"][name]["accuracy"] | results["database"][name]["accuracy"] for name in graphs]
+    for own, peer in product(scores, ("gds leiden", "igraph")):  # the default's run is one more try
+        own[f"{peer}, tuned"] = {key: max(value, own[peer][key]) for key, value in own[f"{peer}, tuned"].items()}
+    yield ["", *graphs]
     for key, method in methods.items():
         yield [method, *("{onmi:.3f} / {f1:.2f}".format(**own[key]) for own in scores)]
 
