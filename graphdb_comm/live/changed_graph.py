@@ -94,13 +94,16 @@ class ChangedGraph:
             self.insisted[self.old.nodes[incomplete[self.old.communities]]] = True
 
     @property
+    def _lacking(self) -> np.ndarray:
+        return (self.wanted & ~self.resting | self.insisted) & ~self.loaded
+
+    @property
     def is_wanting(self) -> bool:
-        lacking = (self.wanted & ~self.resting | self.insisted) & ~self.loaded
-        return bool(lacking.any() or self.wanted_communities.any() or self.wanted_upper)
+        return bool(self._lacking.any() or self.wanted_communities.any() or self.wanted_upper)
 
     def stop_if_wanting(self, *, is_last_chance: bool = False) -> None:
         if self.is_wanting or (is_last_chance and self.wanted_soon.any()):
-            nodes = np.flatnonzero((self.wanted & ~self.resting | self.insisted | self.wanted_soon) & ~self.loaded)
+            nodes = np.flatnonzero(self._lacking | (self.wanted_soon & ~self.loaded))
             communities = self.ids[self.wanted_communities].tolist()
             is_insisted = (self.insisted | self.resting)[nodes]
             raise NeedsNodes(self.snapshot.nodes.take(nodes), is_insisted, communities, self.wanted_upper)

@@ -79,15 +79,11 @@ def _alike_together(old: Cover, new: Cover, nodes: np.ndarray) -> tuple[Cover, C
 def changed_upper_summaries(
     stored: StoredLevels, hierarchy: Hierarchy, upper: StableIds, level: np.ndarray, volume: np.ndarray
 ) -> list[dict[str, Any]]:
-    # New ids are above all old ones, so they land on the added row.
-    before = np.searchsorted(stored.ids, upper.ids)
-    old_parent = np.append(stored.summaries.parent, -1)
-    parent, chains = old_parent[before], hierarchy.ancestry[(hierarchy.ancestry >= 0).all(axis=1)]
+    before = stored.summaries.of(upper.ids)
+    parent, chains = before.parent.copy(), hierarchy.ancestry[(hierarchy.ancestry >= 0).all(axis=1)]
     parent[chains[:, :-1]], parent[chains[:, -1:]] = upper.ids[chains[:, 1:]], -1
-    is_changed = (parent != old_parent[before]) | (upper.sizes != np.append(stored.summaries.size, 0)[before])
-    is_changed |= level != np.append(stored.summaries.level, 0)[before]
-    is_changed |= np.abs(volume - np.append(stored.summaries.volume, 0)[before]) > DRIFT * volume
-    is_changed |= hierarchy.churn != np.append(stored.summaries.churn, 0)[before]
+    is_changed = (parent != before.parent) | (upper.sizes != before.size) | (level != before.level)
+    is_changed |= (np.abs(volume - before.volume) > DRIFT * volume) | (hierarchy.churn != before.churn)
     numbers = np.flatnonzero(is_changed & (upper.ids >= 0))
     columns = (column[numbers].tolist() for column in (upper.ids, level, upper.sizes, volume, hierarchy.churn, parent))
     return [
