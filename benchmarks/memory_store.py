@@ -12,15 +12,12 @@ from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot, Totals
-from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import edit
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.live.planning import plan_run, plan_update
 
 Link = tuple[int, int, float]
-_LOWER = "id", "size", "volume", "churn", "name", "ancestors", "parent_churn"
-_UPPER = "id", "size", "volume", "churn", "level", "parent"
 
 
 class MemoryStore:
@@ -53,11 +50,4 @@ class MemoryStore:
     def _keep(self, plan: Plan, links: Links) -> None:
         self.plan, snapshot = plan, self.snapshot
         snapshot.nodes, snapshot.links = snapshot.nodes._replace(stored=plan.placements), links
-        lower = [[row.get(column) for column in _LOWER] for row in plan.summaries]
-        upper = [[row[column] for column in _UPPER] for row in plan.levels.summaries]
-        snapshot.summaries = _without(snapshot.summaries.updated(Summaries.of_lower(lower)), plan.ended_ids)
-        snapshot.upper = _without(snapshot.upper.updated(Summaries.of_upper(upper)), plan.levels.ended_ids)
-
-
-def _without(summaries: Summaries, ids: list[int]) -> Summaries:
-    return summaries.take(~np.isin(summaries.ids, ids))
+        snapshot.summaries, snapshot.upper = plan.summaries.after, plan.levels.summaries.after

@@ -1,8 +1,10 @@
-// Looks each node up once, however many of the batch's links it has.
+// Looks each node up once, however many of the batch's links it has. They are listed in lock order.
 WITH $page AS p
 CALL (p) {
   UNWIND range(0, size(p.ids) - 1) AS i
-  MATCH (n) WHERE elementId(n) = p.ids[i] AND n.{{key}} = p.keys[i]
+  MATCH (n) WHERE elementId(n) = p.ids[i]
+  {{lock_n}}
+  WITH n, i, p WHERE n.{{key}} = p.keys[i]
   RETURN collect(n) AS nodes
 }
 WITH p, nodes WHERE size(nodes) = size(p.ids)

@@ -21,4 +21,4 @@ CALL (since, local) {
 }
 WITH r LIMIT $most
 RETURN collect([elementId(r), toStringOrNull(r.{{stamp}}) + ' ' + coalesce(toStringOrNull({{r_weight}}), ''),
-                elementId(startNode(r)), elementId(endNode(r))]) AS links
+                elementId(startNode(r)), elementId(endNode(r)), coalesce({{r_weight}}, 1.0)]) AS links

@@ -1,5 +1,7 @@
-WITH $cleared AS p
-UNWIND range(0, size(p.ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = p.ids[i] AND {{n_is_as_read}}
+// The rows are in lock order.
+UNWIND $cleared.rows AS row
+MATCH (n) WHERE elementId(n) = row[0]
+{{lock_n}}
+WITH n, row WHERE {{n_is_as_read}}
 REMOVE n.{{primary}}, n.{{all}}, n.{{scores}}, n.{{salt}}, n.{{seen}}, n.{{levels}}
 RETURN count(n) AS cleared

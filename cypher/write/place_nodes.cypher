@@ -1,9 +1,8 @@
-// After lock/nodes, as is every write to the user's nodes.
-WITH $placed AS p
-UNWIND range(0, size(p.ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = p.ids[i] AND {{n_is_as_read}}
-WITH n, i, p, p.offsets[i] AS first, p.offsets[i + 1] AS stop,
-     CASE WHEN p.width = 4 AND p.seen[4 * i + 3] > 0 THEN 4 ELSE 3 END AS width
-SET n.{{primary}} = p.communities[first], n.{{all}} = p.communities[first..stop], n.{{scores}} = p.scores[first..stop],
-    n.{{seen}} = p.seen[p.width * i..p.width * i + width], n.{{salt}} = p.salts[i], n.{{levels}} = p.lines[p.line_of[i]]
+// The rows are in lock order. Most nodes are in one community, which the first of their levels tells.
+UNWIND $placed.rows AS row
+MATCH (n) WHERE elementId(n) = row[0]
+{{lock_n}}
+WITH n, row, $placed.lines[row[3]] AS line WHERE {{n_is_as_read}}
+SET n.{{primary}} = line[0], n.{{all}} = coalesce(row[6], [line[0]]), n.{{scores}} = row[4],
+    n.{{seen}} = row[5], n.{{salt}} = row[1], n.{{levels}} = {{line}}
 RETURN count(n) AS placed

@@ -58,9 +58,16 @@ class ElementIds:
         return changed
 
     def storage_order(self) -> np.ndarray:
-        """The positions in the order in which the server stores the nodes, where the ids show it."""
-        order = np.arange(len(self)) if self.prefix is None else np.argsort(self.values, kind="stable")
-        return order.astype(np.int32)
+        """The positions by `lock_rank`."""
+        if self.prefix is not None:
+            return np.argsort(self.values, kind="stable").astype(np.int32)
+        ranks = list(map(lock_rank, self.tolist()))
+        return np.array(sorted(range(len(ranks)), key=ranks.__getitem__), np.int32)
+
+
+def lock_rank(element_id: str) -> tuple[int, str]:
+    """Every job locks in this order, which is also that of the server's storage."""
+    return len(element_id), element_id
 
 
 def numbers_after(prefix: str, texts: list[str]) -> np.ndarray | None:

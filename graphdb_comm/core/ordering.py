@@ -20,6 +20,12 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
     return packed
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """`np.unique`, which for integers goes through a hash set and takes several times as long."""
+    ordered = np.sort(values, axis=None)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
+
+
 def rising(communities: np.ndarray, value: np.ndarray) -> np.ndarray:
     """These communities by rising value. Values within the tolerance tie, and go by number."""
     communities = np.sort(communities)

@@ -161,6 +161,7 @@ class Snapshot:
     strays: list[Stray] = field(default_factory=list)
     odd_weights: OddWeights = field(default_factory=OddWeights)
     hubs: dict[str, int] = field(default_factory=dict)  # the resting ones' counts of relationships, by element id
+    hub_sums: dict[str, Sequence[float]] = field(default_factory=dict)  # the present fingerprints of some of them
 
     @property
     def resting(self) -> np.ndarray:

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 class Summaries(NamedTuple):
@@ -30,22 +31,19 @@ class Summaries(NamedTuple):
         depth = np.fromiter(map(len, lines), np.int64, len(lines))
         ancestors = np.full((len(ids), depth.max(initial=0)), -1)
         ancestors[np.arange(ancestors.shape[1]) < depth[:, None]] = np.fromiter(chain.from_iterable(lines), np.int64)
-        return (
-            _blank(ids, size, volume, churn)
-            ._replace(
-                parent_churn=np.nan_to_num(np.array(parent_churn, np.float64)),
-                name=np.fromiter(names, object, len(ids)),
-                ancestors=ancestors,
-            )
-            ._sorted()
-        )
+        own = {"parent_churn": np.nan_to_num(np.array(parent_churn, np.float64)), "ancestors": ancestors}
+        return Summaries.of_columns(ids, size, volume, churn, name=np.fromiter(names, object, len(ids)), **own)
 
     @staticmethod
     def of_upper(rows: Sequence[Sequence[Any]]) -> Summaries:
         """From rows of id, size, volume, churn, level and parent."""
         ids, size, volume, churn, level, parents = zip(*rows, strict=True) if rows else [()] * 6
         parent = np.array([-1 if id is None else id for id in parents], np.int64)
-        return _blank(ids, size, volume, churn)._replace(level=np.array(level, np.int64), parent=parent)._sorted()
+        return Summaries.of_columns(ids, size, volume, churn, level=np.array(level, np.int64), parent=parent)
+
+    @staticmethod
+    def of_columns(ids: ArrayLike, size: ArrayLike, volume: ArrayLike, churn: ArrayLike, **more: Any) -> Summaries:
+        return _blank(ids, size, volume, churn)._replace(**more)._sorted()
 
     def _sorted(self) -> Summaries:
         """Of two rows with one id, the first stays."""
@@ -59,8 +57,20 @@ class Summaries(NamedTuple):
 
     def of(self, ids: np.ndarray) -> Summaries:
         """A row for each id, in their order. It is blank, with size 0, where there is no summary."""
-        with_blank, rows = _joined(self, _blank([-1], [0], [0], [0])), np.searchsorted(self.ids, ids)
-        return with_blank.take(np.where(with_blank.ids[rows] == ids, rows, -1))._replace(ids=ids)
+        rows = self.rows_of(ids)
+        if (rows >= 0).all():
+            return self.take(rows)
+        return _joined(self, _blank([-1], [0], [0], [0])).take(rows)._replace(ids=ids)
+
+    def rows_of(self, ids: np.ndarray) -> np.ndarray:
+        """-1 where there is no summary."""
+        if not len(self.ids):
+            return np.full(len(ids), -1)
+        rows = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
+        return np.where(self.ids[rows] == ids, rows, -1)
+
+    def without(self, ids: Sequence[int]) -> Summaries:
+        return self.take(~np.isin(self.ids, ids)) if ids else self
 
     @property
     def depth(self) -> np.ndarray:
@@ -73,8 +83,18 @@ class Summaries(NamedTuple):
         return np.where((depth == width)[:, None], _widened(self.ancestors, width)[:, :width], -1)
 
 
-def _blank(ids: Sequence[int], size: Sequence[int], volume: Sequence[float], churn: Sequence[float]) -> Summaries:
-    count, numbers = len(ids), (np.array(volume, np.float64), np.array(churn, np.float64))
+class SummaryChanges(NamedTuple):
+    read: Summaries  # all that the job has read
+    rows: Summaries  # the new and the changed
+    ended_ids: list[int]
+
+    @property
+    def after(self) -> Summaries:
+        return self.read.updated(self.rows).without(self.ended_ids)
+
+
+def _blank(ids: ArrayLike, size: ArrayLike, volume: ArrayLike, churn: ArrayLike) -> Summaries:
+    count, numbers = np.size(ids), (np.array(volume, np.float64), np.array(churn, np.float64))
     rest = np.zeros(count, np.int64), np.full(count, -1), np.zeros(count), np.full(count, None), np.full((count, 0), -1)
     return Summaries(np.array(ids, np.int64), np.array(size, np.int64), *numbers, *rest)
 

@@ -39,7 +39,7 @@ def plan_round(
         with clock.stage("stamps"):
             found = stamps.read_stamped(scope, property, marking.types, previous.mark, known, MOST_STAMPED)
         if found:
-            planner = UpdatePlanner(scope, previous, [], None, clock, sorted(found.starts), far_ends=sorted(found.ends))
+            planner = UpdatePlanner(scope, previous, [], None, clock, stamped=found.links)
             plan = planner.plan()
             if planner.saw_everything:
                 return Round(planner, plan, marking.after(state_after(previous, planner, plan)), found.stamped)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,7 @@ from graphdb_comm.store.selection_keywords import check_together
 from graphdb_comm.store.stamps import Stamped
 from graphdb_comm.store.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.statements import statement
+from graphdb_comm.store.summary_cache import SummaryCache
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via", "through")
@@ -48,6 +50,7 @@ class OpenDatabase:
     loaded_types: set[str] = field(default_factory=set)
     advised_indexes: set[tuple[str, str]] = field(default_factory=set)
     stamped: dict[tuple[str, int, int], set[Stamped]] = field(default_factory=dict)  # by name, version and mark
+    summary_caches: dict[str, SummaryCache] = field(default_factory=lambda: defaultdict(SummaryCache))  # by name
     _is_current: bool = False
 
     @cached_property
@@ -176,6 +179,7 @@ class NamedAnalysis:
             extra,
             state.levels,
             state.captions,
+            self.database.summary_caches[self.name],
         )
 
     def scope_for_run(self, state: AnalysisState | None, extra: str | None = None) -> Scope:
@@ -184,4 +188,4 @@ class NamedAnalysis:
             label for label in tokens(connection)[0] if label not in chosen.via + chosen.through
         )
         scope = Scope(connection, self.name, chosen, labels, extra, bool(state and state.levels))
-        return replace(scope, captions=caption_properties(scope))
+        return replace(scope, captions=caption_properties(scope), summary_cache=self.database.summary_caches[self.name])

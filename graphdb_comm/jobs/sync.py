@@ -15,7 +15,7 @@ from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
-from graphdb_comm.store.checks import Check, identity
+from graphdb_comm.store.checks import Check
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.migrations import current_format, refuse_newer
 from graphdb_comm.store.state import AnalysisState, state_from
@@ -47,14 +47,14 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
         if not early or not _has_news(state, early):
             scanned_at = now if early and early.planner.saw_everything else scanned_at
             if not state.synced_at or now - state.synced_at >= STORED_LAG:
-                _store_check(analysis, early.state if early else state, identity(state), now, scanned_at, wait)
+                _store_check(analysis, early.state if early else state, state.identity, now, scanned_at, wait)
             else:
-                database.checks.keep(analysis.name, Check(identity(state), commit, now, scanned_at))
+                database.checks.keep(analysis.name, Check(state.identity, commit, now, scanned_at))
             return _finished(analysis, None, state, early, clock, dry_run) if early else _idle(state, clock)
 
     with analysis.held(wait, writing=not dry_run) as (held, lease):
         previous = analysis.as_selected(held)
-        if not (early and state and identity(previous) == identity(state) and not previous.unfinished):
+        if not (early and state and previous.identity == state.identity and not previous.unfinished):
             early = _planned(analysis, previous, clock, must_scan, early)
         return _finished(analysis, lease, previous, early, clock, dry_run)
 
@@ -78,7 +78,7 @@ def _store_check(
     analysis: NamedAnalysis, state: AnalysisState, about: str, now: datetime, scanned_at: datetime | None, wait: Wait
 ) -> None:
     with analysis.held(wait) as (held, lease):
-        if held and lease and identity(held) == about:
+        if held and lease and held.identity == about:
             checked = replace(held, mark=state.mark, synced_at=now, scanned_at=scanned_at, updated_at=now)
             lease.write([], {}, changes=checked.properties(), release=True)
 

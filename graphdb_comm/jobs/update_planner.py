@@ -19,7 +19,7 @@ from graphdb_comm.live.planning import plan_run, plan_update
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
 from graphdb_comm.live.restoring import unplaced_nodes
 from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store.driver_errors import StatementError
+from graphdb_comm.store.driver_errors import DAMAGE_CODES, StatementError
 from graphdb_comm.store.nodes import read_strays
 from graphdb_comm.store.projected_region import ProjectedRegion
 from graphdb_comm.store.region import Region, RegionUnfit
@@ -41,8 +41,8 @@ MOST_WAVES = 100
 class UpdatePlanner:
     """Plans one update. With no `changes` and no `names`, it scans for what other programs have done.
 
-    `element_ids` are further nodes whose links have changed. With `far_ends`, they are all the starts of what has
-    changed, and those all the ends.
+    `element_ids` are further nodes whose links have changed. `stamped` are all the relationships that have, each
+    with its start, its end and its weight.
     `scan` is one that has just been made.
     """
 
@@ -55,16 +55,19 @@ class UpdatePlanner:
         clock: Stopwatch,
         element_ids: Sequence[str] = (),
         *,
-        far_ends: Sequence[str] | None = None,
+        stamped: Sequence[tuple[str, str, Any]] | None = None,
         scan: Scan | None = None,
     ) -> None:
         self._scope, self._state, self._clock = scope, state, clock
         self._changes, self._names, self._element_ids = changes or [], names, element_ids
-        self._far_ends = far_ends or ()
+        self._stamped = stamped
         self._method = Method(state.algorithm, state.options)
         self._most_nodes = int(max(SMALL_REGION, REGION_SHARE * state.totals.nodes))
         hub_links = hubs.HUB_LINKS if self._method.record.lets_hubs_rest else math.inf
-        self._region = ProjectedRegion(scope, self._most_nodes) if state.selection.via else Region(scope, hub_links)
+        known = scope.summary_cache.at(state)
+        self._region = (
+            ProjectedRegion(scope, self._most_nodes, known) if state.selection.via else Region(scope, hub_links, known)
+        )
         self._recount: Recount | None = None
         self._strays: list[Stray] = []
         self._bad_weights = 0  # by the scan
@@ -73,14 +76,14 @@ class UpdatePlanner:
         self._searched: set[int] = set()  # the communities whose primary members have been loaded
         self._read_ahead: set[int] = set()  # the same, but for their hubs
         self.saw_everything = changes is None and names is None
-        self._has_both_ends, self.scan = far_ends is not None or self.saw_everything, scan
+        self._has_both_ends, self.scan = stamped is not None or self.saw_everything, scan
         self.nodes_read = 0
         self.odd_weights = OddWeights()
         self.edited: Edited
 
     def plan(self) -> Plan:
         state = self._state
-        needs_full_run = (self._changes or self._element_ids) and not self._method.record.update
+        needs_full_run = (self._changes or self._element_ids or self._stamped) and not self._method.record.update
         if not (state.unfinished or state.selection.query or needs_full_run or not state.totals.nodes):
             try:
                 return self._plan_in_region()
@@ -89,7 +92,7 @@ class UpdatePlanner:
             except StatementError as error:
                 # The server has met a damaged property, which the full read takes in its stride.
                 # Or the scan of a projection, which sums over all members at once, has run out of memory.
-                if error.code not in ("TypeError", "ArithmeticError", "ArgumentError") and "Memory" not in error.code:
+                if error.code not in DAMAGE_CODES and "Memory" not in error.code:
                     raise
         if state.unfinished:
             log.warning("An earlier job died while it wrote %r. Repairing it with a full run.", state.name)
@@ -114,6 +117,8 @@ class UpdatePlanner:
     def _plan_in_region(self) -> Plan:
         if self.saw_everything:
             self._load_what_changed()
+        elif self._stamped is not None:
+            self._load_stamped(self._stamped)
         else:
             self._load_named(named_nodes(self._changes) if self._names is None else self._names)
         for wave in range(MOST_WAVES):
@@ -147,10 +152,9 @@ class UpdatePlanner:
             self._not_in_roster |= names
 
     def _load_named(self, names: Sequence[Any]) -> None:
-        self._allow(len(names) + len({*self._element_ids, *self._far_ends}))
+        self._allow(len(names) + len(self._element_ids))
         with self._clock.stage("read"):
-            loose = list(self._state.totals.loose_ends) if self._element_ids and self._has_both_ends else []
-            self._region.load([*self._element_ids, *self._region.primary_members(loose)], self._far_ends)
+            self._region.load(self._element_ids)
             if self._region.load_named(names, may_rest=self._names is None) and self._names is not None:
                 self._count_again()  # they may have been deleted
 
@@ -162,11 +166,21 @@ class UpdatePlanner:
                 self._count_again()
         if found.changed and not self._method.record.update:
             raise NeedsEverything
-        self._allow(len(found.changed))
         with self._clock.stage("read"):
-            loose = list(self._state.totals.loose_ends) if found.changed else []
-            starts = [id for id in found.changed if id not in found.only_ends]
-            self._region.load(starts + found.at_bad_weight + self._region.primary_members(loose), found.changed)
+            self._load_changed(found.changed, found.at_bad_weight)
+            self._region.sum_hubs(found.changed)
+
+    def _load_stamped(self, links: Sequence[tuple[str, str, Any]]) -> None:
+        with self._clock.stage("read"):
+            self._load_changed(sorted({id for link in links for id in link[:2]}), [])
+            if self._region.has_resting_hubs:
+                self._region.hub_sums |= hubs.sums_with(self._region.snapshot(), links)
+                self._region.sum_hubs(sorted({link[0] for link in links}))
+
+    def _load_changed(self, changed: list[str], insisted: list[str]) -> None:
+        self._allow(len(changed))
+        loose = list(self._state.totals.loose_ends) if changed else []
+        self._region.load(insisted + self._region.primary_members(loose), changed)
 
     def _widen(self, need: NeedsNodes, *, hurry: bool) -> None:
         communities = set(need.community_ids)
@@ -195,4 +209,5 @@ class UpdatePlanner:
             raise NeedsEverything
         self._recount, summaries, upper = recount(self._scope)
         self._region.summaries.take(summaries, upper)
+        self._region.summaries.read(summaries.ids)
         self._strays = read_strays(self._scope)

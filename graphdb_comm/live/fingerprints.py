@@ -8,16 +8,12 @@ reads its properties once; its other end is found from there.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.kernels import kernel, sum_by
+from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.snapshot import DRIFT, LINKS, MIX, STRENGTH, Links
 
-_SALT_MEAN, _SALT_SPREAD = 1.5, 12**-0.5
-_SALT_PRECISION = 1e-9  # to which a salt can be recovered from two fingerprints
+SALT_MEAN, SALT_SPREAD = 1.5, 12**-0.5
 
 
 def new_salts(first_serial: int, count: int) -> np.ndarray:
@@ -45,52 +41,6 @@ def differ(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
 
 def drifted(stored: np.ndarray, now: np.ndarray) -> np.ndarray:
     return ~(np.abs(now - stored) <= DRIFT * stored)
-
-
-class OutsideChanges(NamedTuple):
-    churn: np.ndarray  # for each of the nodes, about how much link weight changed
-    known_links: np.ndarray  # the ends of the changes that could be told, as two rows
-    lost_links: list[tuple[int, int]]
-    unexplained: np.ndarray  # the nodes that may have lost any link
-    far_ends: np.ndarray  # the other ends of the relationships that changed, or may have
-
-
-def explain(
-    graph: Graph, nodes: np.ndarray, stored: np.ndarray, now: np.ndarray, salt: np.ndarray, counted: np.ndarray
-) -> OutsideChanges:
-    """Work out what another program did to these nodes, from their old and new fingerprints.
-
-    Where one relationship of a node changed and starts there, the change of the mix over that of the strength is the
-    salt of its other end. Knowing the link spares reading whole communities to see that they are still connected.
-    `counted` flags further nodes, at which the caller checks a loss against their count of links.
-    """
-    if not len(nodes):
-        return OutsideChanges(np.zeros(0), np.zeros((2, 0), np.int64), [], nodes, nodes)
-    change = now - stored
-    count, strength, mix, _ = change[nodes].T
-    is_start = drifted(stored[nodes, MIX], now[nodes, MIX])
-    with np.errstate(all="ignore"):
-        implied = mix / strength
-    order = np.argsort(salt)
-    other = order[np.minimum(np.searchsorted(salt[order], implied - _SALT_PRECISION), len(order) - 1)]
-    single = is_start & (np.abs(salt[other] - implied) <= _SALT_PRECISION) & (np.abs(count) <= 1)
-
-    pairs = np.repeat(nodes, graph.degree[nodes]) * len(salt) + graph.neighbours_of(nodes)
-    linked = np.isin(nodes * len(salt) + other, pairs)
-    # A loss counts as known only if the other end shows it too: else that end may have moved on since.
-    single &= linked | ((strength < 0) & (np.isin(other, nodes) | counted[other]))
-    lost = list(zip(nodes[single & ~linked].tolist(), other[single & ~linked].tolist(), strict=True))
-
-    known_count, known_strength = (sum_by(other[single], part[single], len(salt))[nodes] for part in (count, strength))
-    scale = np.maximum(now[nodes, STRENGTH], stored[nodes, STRENGTH])
-    is_end = ~is_start & (count == known_count) & (np.abs(strength - known_strength) <= _SALT_PRECISION * scale)
-    explained = single | is_end
-
-    # The salts' scatter turns changes that cancel in the strength into an estimate of their size.
-    hidden = np.minimum(np.abs(mix), np.abs(mix - _SALT_MEAN * strength)) / _SALT_SPREAD
-    churn = np.maximum(np.abs(strength), np.minimum(hidden, 2 * scale) * ~explained)
-    far_ends = np.union1d(other[single], graph.neighbours_of(nodes[~explained]))
-    return OutsideChanges(churn, np.array([nodes[single], other[single]]), lost, nodes[~explained], far_ends)
 
 
 @kernel

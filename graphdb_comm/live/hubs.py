@@ -6,16 +6,18 @@ carried forward by the links that are known from their other ends. It is read on
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphdb_comm.core.cover import Cover, as_scores, explained_shares
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import offsets_of, positions_in, sum_by
-from graphdb_comm.core.snapshot import LINKS, STRENGTH, UNREAD, Placements
+from graphdb_comm.core.snapshot import LINKS, STRENGTH, UNREAD, Placements, Snapshot
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.fingerprints import OutsideChanges
+from graphdb_comm.live.outside_changes import OutsideChanges
+from graphdb_comm.live.pair_links import is_weight
 
 HUB_LINKS = 100
 RESTING_SHARE = 0.02  # of its strength; so, over time, a change costs the reading of about 50 links
@@ -50,6 +52,34 @@ class HubChanges(NamedTuple):
     is_stale: np.ndarray  # other programs have changed a link of theirs
 
 
+def summed_hubs(snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
+    """The resting hubs whose present fingerprints are known, and those."""
+    hubs = np.flatnonzero(snapshot.resting)
+    sums = [snapshot.hub_sums.get(id) for id in snapshot.nodes.element_ids[hubs].tolist()]
+    return hubs[[its is not None for its in sums]], np.array([its for its in sums if its], np.float64).reshape(-1, 3)
+
+
+def sums_with(snapshot: Snapshot, new_links: Sequence[tuple[str, str, Any]]) -> dict[str, Sequence[float]]:
+    """The fingerprints of the resting hubs whose counts show that they have gained just these relationships.
+
+    Each is given by the element ids of its start and its end, and by its weight.
+    """
+    stored, resting = snapshot.nodes.stored, snapshot.resting
+    ids = snapshot.nodes.element_ids.tolist()
+    node_of, sums = dict(zip(ids, range(len(ids)), strict=True)), stored.seen[:, :3].copy()
+    for start_id, end_id, weight in new_links:
+        start, end = node_of.get(start_id), node_of.get(end_id)
+        if start is None or end is None:
+            continue
+        # Without weights, a second relationship adds no strength, and only a loaded end shows whether it is one.
+        is_sure = is_weight(weight) and start != end and (snapshot.weighted or not resting[[start, end]].all())
+        weight = weight if is_sure else np.nan
+        sums[start] += 1, weight, weight * max(stored.salt[end], 1)
+        sums[end] += 1, weight, 0
+    hubs = np.flatnonzero(resting & (sums[:, LINKS] > stored.seen[:, LINKS]) & ~np.isnan(sums[:, STRENGTH]))
+    return {ids[hub]: sums[hub].tolist() for hub in hubs if sums[hub, LINKS] == snapshot.hubs[ids[hub]]}
+
+
 def follow_hubs(
     current: ChangedGraph, found: Graph, now: np.ndarray, outside: OutsideChanges, edited: np.ndarray
 ) -> HubChanges | None:
@@ -57,39 +87,37 @@ def follow_hubs(
     resting, count = current.resting, len(current.loaded)
     if not resting.any():
         return None
-    hubs, seen = np.flatnonzero(resting), (current.seen - now) * resting[:, None]
-    before, seen[:, UNREAD], is_stale = HubLinks.of(found, hubs), edited * resting, np.zeros(count, np.bool_)
+    seen = (current.seen - now) * resting[:, None]
+    before, is_stale = HubLinks.of(found, np.flatnonzero(resting)), np.zeros(count, np.bool_)
+    seen[:, UNREAD] = edited * resting
     if current.snapshot.scanned:
-        changes, links = _changed_outside(current, before, now, outside)
+        changes, added = _changed_outside(current, outside)
+        current.insisted[before.hubs[np.isin(before.others, outside.unexplained)]] = True
         before = HubLinks(*map(np.append, before, changes._replace(weights=-changes.weights)))
-        for column, values in ((STRENGTH, changes.weights), (UNREAD, np.abs(changes.weights))):
-            seen[:, column] += sum_by(changes.hubs, values, count)
-        seen[:, LINKS] += links
+        seen += added
         is_stale[changes.hubs] = True
-        degrees = [current.snapshot.hubs[id] for id in current.snapshot.nodes.element_ids[hubs].tolist()]
-        current.insisted[hubs] |= (current.stored.seen[:, LINKS] + links)[hubs] != degrees
     else:
         current.insisted[outside.far_ends] = True
     current.count_at_hubs(int(seen[:, LINKS].sum()), seen[:, STRENGTH].copy())
     return HubChanges(before, seen, is_stale)
 
 
-def _changed_outside(
-    current: ChangedGraph, known: HubLinks, now: np.ndarray, outside: OutsideChanges
-) -> tuple[HubLinks, np.ndarray]:
-    """The changes that their starts show, and each hub's gain in links. Any hub beside another change is asked for."""
-    stored, resting, (sources, targets, _) = current.stored.seen, current.resting, current.snapshot.links
-    is_new = current.loaded & (stored[:, LINKS] == 0)
-    is_unexplained = np.zeros_like(is_new)
-    is_unexplained[outside.unexplained] = True
-    current.insisted[known.hubs[(is_unexplained & ~is_new)[known.others]]] = True
-
-    starts, ends = outside.known_links[:, resting[outside.known_links[1]] & ~is_new[outside.known_links[0]]]
-    change, of_new = now[starts] - stored[starts], is_new[known.others]
-    links = sum_by(ends, change[:, LINKS], len(is_new))
-    links += np.bincount(targets[is_new[sources] & resting[targets]], minlength=len(is_new))
-    changes = HubLinks(ends, starts, change[:, STRENGTH])
-    return HubLinks(*(np.append(one, other[of_new]) for one, other in zip(changes, known, strict=True))), links
+def _changed_outside(current: ChangedGraph, outside: OutsideChanges) -> tuple[HubLinks, np.ndarray]:
+    """The changes at resting hubs, and what they add to each fingerprint. A hub that shows any other is asked for."""
+    snapshot, stored, (starts, ends, counts, weights) = current.snapshot, current.stored.seen, outside.links
+    hubs, others = np.append(starts, ends), np.append(ends, starts)
+    rows = np.flatnonzero(current.resting[hubs])
+    changes, added = HubLinks(hubs[rows], others[rows], np.tile(weights, 2)[rows]), np.zeros_like(stored)
+    columns = {LINKS: np.tile(counts, 2)[rows], STRENGTH: changes.weights, UNREAD: np.abs(changes.weights)}
+    for column, values in columns.items():
+        added[:, column] = sum_by(changes.hubs, values, len(stored))
+    summed, sums = summed_hubs(snapshot)
+    added[summed, :3] = sums - stored[summed, :3]
+    counted = np.setdiff1d(np.flatnonzero(current.resting), summed)
+    degrees = [snapshot.hubs[id] for id in snapshot.nodes.element_ids[counted].tolist()]
+    current.insisted[counted] |= (stored + added)[counted, LINKS] != degrees
+    current.insisted[outside.unexplained] = True
+    return changes, added
 
 
 def want_restless(current: ChangedGraph, hubs: HubChanges, moved: np.ndarray) -> np.ndarray:
@@ -101,12 +129,12 @@ def want_restless(current: ChangedGraph, hubs: HubChanges, moved: np.ndarray) ->
 
 
 def carry_forward(
-    current: ChangedGraph, hubs: HubChanges, cover: Cover, moved: np.ndarray, placements: Placements
+    current: ChangedGraph, hubs: HubChanges, cover: Cover, unread: np.ndarray, placements: Placements
 ) -> np.ndarray:
     """Put into `placements` what the resting hubs are to hold, and flag those for which it is new."""
     stored, nodes = current.stored, np.flatnonzero(current.resting)
     added = hubs.seen.copy()
-    added[:, UNREAD] = want_restless(current, hubs, moved)
+    added[:, UNREAD] = unread
     placements.seen[nodes] = stored.seen[nodes] + added[nodes]
 
     counts = cover.counts[nodes]

@@ -10,8 +10,9 @@ from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.core.snapshot import UNREAD
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.fingerprints import differ, explain, fingerprints
-from graphdb_comm.live.hubs import HubChanges, follow_hubs
+from graphdb_comm.live.fingerprints import differ, fingerprints
+from graphdb_comm.live.hubs import HubChanges, follow_hubs, summed_hubs
+from graphdb_comm.live.outside_changes import OutsideChanges, explain
 
 
 class LinkChanges(NamedTuple):
@@ -37,13 +38,15 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     found = current.snapshot.graph_of(current.snapshot.links) if current.edits else graph
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
     is_stale = loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored))
-    stale = np.flatnonzero(is_stale)
-    outside = explain(found, stale, stored.seen, now, stored.salt, current.resting & current.snapshot.scanned)
+    (summed, sums), with_hubs = summed_hubs(current.snapshot), now.copy()
+    stale, with_hubs[summed, :3] = np.union1d(np.flatnonzero(is_stale), summed), sums
+    outside = explain(current.snapshot, found, stale, with_hubs)
+    _ask_about_open_starts(current, outside)
 
     # A hub that has rested may be due to move.
     touched = loaded & (stored.seen[:, UNREAD] > 0) & (current.snapshot.incidence is None)
     node_churn = np.zeros(len(loaded))
-    touched[stale], node_churn[stale] = True, outside.churn
+    touched[stale], node_churn[stale] = True, outside.churn * loaded[stale]
     touched[outside.far_ends] = True
     lost_links = outside.lost_links
     for source, target, before, after, *_ in current.edits:
@@ -77,7 +80,7 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     cover = cover_from_pairs(len(loaded), old.nodes[stays], old.communities[stays])
     changed_links = len(current.edits) + (int(is_stale.sum()) + 1) // 2
     edited = np.array([edit[:2] for edit in current.edits], np.int64).reshape(-1, 2).T
-    known, unexplained = np.hstack([edited, outside.known_links]), unexplained | doubtful_nodes
+    known, unexplained = np.hstack([edited, np.array(outside.links[:2])]), unexplained | doubtful_nodes
     is_stale |= doubtful_nodes
     return LinkChanges(
         np.flatnonzero(touched),
@@ -91,3 +94,15 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
         cover,
         hubs,
     )
+
+
+def _ask_about_open_starts(current: ChangedGraph, outside: OutsideChanges) -> None:
+    """A node that stays unexplained has its neighbours and communities read. So first read the little that may explain
+    it: the links of a resting start, or else the nodes that an open start's relationships lead to."""
+    starts, (sources, targets, _) = outside.open_starts, current.snapshot.links
+    if len(starts) and current.snapshot.scanned:
+        current.insisted[starts] = True
+        current.wanted[outside.links.ends] = True
+        if current.loaded[starts].all():
+            current.wanted[targets[np.isin(sources, starts)]] = True
+        current.stop_if_wanting()

@@ -12,7 +12,7 @@ from graphdb_comm.core.kernels import positions_in
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import has_long_key, key_kind
 from graphdb_comm.core.snapshot import DRIFT, LINKS, SHARED, STRENGTH, Nodes, Placements, Stray, Totals
-from graphdb_comm.core.summaries import Summaries
+from graphdb_comm.core.summaries import Summaries, SummaryChanges
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.edits import Edit
 from graphdb_comm.live.fingerprints import differ, drifted
@@ -45,8 +45,8 @@ class Plan:
     written: np.ndarray  # the nodes for which that differs from what they hold
     moved: np.ndarray  # those of them whose communities differ
     strays: list[Stray]
-    summaries: list[dict[str, Any]]  # the new and the changed
-    ended_ids: list[int]
+    summaries: SummaryChanges
+    has_names: bool  # else the summaries keep whatever name they have
     events: list[Event]
     levels: LevelsPlan
     changed_ids: list[int]  # the communities, of any level, whose members or inner links have changed
@@ -61,7 +61,9 @@ class Plan:
     def rows(self) -> int:
         """How many things it writes."""
         nodes = len(self.written) + len(self.strays) + len(self.new_nodes)
-        own = sum(len(part.summaries) + len(part.ended_ids) + len(part.events) for part in (self, self.levels))
+        own = sum(
+            len(it.summaries.rows.ids) + len(it.summaries.ended_ids) + len(it.events) for it in (self, self.levels)
+        )
         return nodes + len(self.edits) + own
 
 
@@ -76,8 +78,7 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
     moved, relisted = _compare(stored, placements, cover, loaded)
     renumbered = np.zeros_like(moved)
     renumbered[cover.nodes[cover.communities >= len(current.ids)]] = True
-    if hubs:
-        want_restless(current, hubs, moved)
+    unread = want_restless(current, hubs, moved) if hubs else np.zeros(0)
     levels = plan_levels(current, change, cover, stable, moved | renumbered, outcome.levels)
     current.stop_if_wanting(is_last_chance=True)
 
@@ -90,7 +91,7 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
     is_stale = differ(stored.seen, current.seen) | drifted(stored.seen[:, SHARED], current.seen[:, SHARED])
     written = loaded & (written | (placed & is_stale))
     if hubs:
-        written |= carry_forward(current, hubs, cover, moved, placements)
+        written |= carry_forward(current, hubs, cover, unread, placements)
 
     lines = np.column_stack([stable.ids, levels.ancestry])
     changed = (
@@ -115,7 +116,7 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
         moved=np.flatnonzero(moved),
         strays=current.snapshot.strays,
         summaries=_changed_summaries(current, outcome, stable, levels, before, rechained),
-        ended_ids=np.setdiff1d(current.ids[current.summaries.size > 0], stable.ids).tolist(),
+        has_names=outcome.labels is not None,
         events=stable.events,
         levels=levels,
         changed_ids=changed_ids.astype(np.int64).tolist(),
@@ -168,20 +169,19 @@ def _changed_summaries(
     levels: LevelsPlan,
     before: Summaries,
     rechained: np.ndarray,
-) -> list[dict[str, Any]]:
+) -> SummaryChanges:
     ids, labels, volume = stable.ids, outcome.labels, current.volumes(outcome.cover)
     churn = np.pad(outcome.churn, (0, len(ids) - len(outcome.churn)))
     changed = rechained | (stable.sizes != before.size) | (np.abs(volume - before.volume) > DRIFT * volume)
     changed |= (churn != before.churn) | (levels.parent_churn != before.parent_churn)
+    names = before.name.copy()
     if labels is not None:
-        changed |= np.array([labels.get(number) != name for number, name in enumerate(before.name)], np.bool_)
-    numbers = np.flatnonzero(changed & (ids >= 0))
-    columns = (ids, stable.sizes, volume, churn, levels.parent_churn, levels.ancestry)
-    return [
-        {"id": id, "size": size, "volume": its_volume, "churn": its_churn}
-        | {"ancestors": up or None, "parent": up[0] if up else None, "parent_churn": parent_churn if up else None}
-        | ({} if labels is None else {"name": labels.get(number)})
-        for number, id, size, its_volume, its_churn, parent_churn, up in zip(
-            numbers.tolist(), *(column[numbers].tolist() for column in columns), strict=True
-        )
-    ]
+        changed |= np.array([labels.get(number) != name for number, name in enumerate(names)], np.bool_)
+        names = np.fromiter(map(labels.get, range(len(ids))), object, len(ids))
+    at = np.flatnonzero(changed & (ids >= 0))
+    more = {"parent_churn": levels.parent_churn[at], "ancestors": levels.ancestry[at], "name": names[at]}
+    return SummaryChanges(
+        current.snapshot.summaries,
+        Summaries.of_columns(ids[at], stable.sizes[at], volume[at], churn[at], **more),
+        current.ids[(current.summaries.size > 0) & ~np.isin(current.ids, ids)].tolist(),
+    )

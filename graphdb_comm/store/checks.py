@@ -21,10 +21,6 @@ class Check(NamedTuple):
     scanned_at: datetime | None
 
 
-def identity(state: AnalysisState) -> str:
-    return f"{state.version} {state.updated_at and state.updated_at.timestamp()}"
-
-
 class Checks:
     """In memory, and in a file for the next process. Losing either costs only a scan."""
 
@@ -40,7 +36,7 @@ class Checks:
                 Check(about, commit, datetime.fromisoformat(at), scanned_at and datetime.fromisoformat(scanned_at))
             )
         return max(
-            (check for check in checks if check and check.state == identity(state)),
+            (check for check in checks if check and check.state == state.identity),
             key=lambda check: check.at,
             default=None,
         )

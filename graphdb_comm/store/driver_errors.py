@@ -13,6 +13,7 @@ from graphdb_comm.errors import ConnectError, Error, InputError
 if TYPE_CHECKING:
     from graphdb_comm.store.connection import Connection
 
+DAMAGE_CODES = ("TypeError", "ArithmeticError", "ArgumentError")  # of a statement that meets a value of the wrong type
 _WRITE_REFUSALS = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase", "AccessMode")
 _ENDED = ("Terminated", "LockClientStopped", "TransactionMarkedAsFailed", "LockAcquisitionTimeout")
 

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import writing
 from graphdb_comm.store.indexes import drop_unneeded_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.store.threads import in_parallel
 
 
 def drop(scope: Scope, lease: Lease, state: AnalysisState) -> int:
     """The count of nodes cleared. The analysis's own node goes last, with the lease, so a drop can be run again."""
     lease.write([], {}, changes={"unfinished": True})
     cleared, text = 0, scope.statement("drop/placed_nodes")
+
+    def clear(rows: list[list[Any]]) -> int:
+        return writing.write_nodes(scope, lease, "cleared", {"cleared": {"rows": rows}, "overwrite": False})
+
     with task("Removing the analysis", state.totals.nodes) as progress:
-        while (found := scope.connection.read(text, limit=writing.ONE_TRANSACTION_ROWS))["ids"]:
-            for ids, salts in zip(*map(writing.in_batches, found), strict=True):
-                cleared += writing.write_nodes(scope, lease, {"cleared": {"ids": ids, "salts": salts, "witnesses": []}})
-                progress.advance(len(ids))
+        while found := scope.connection.read(text, limit=writing.ONE_TRANSACTION_ROWS)["rows"]:
+            for count in in_parallel(clear, writing.in_batches(sorted(found, key=lambda row: lock_rank(row[0])))):
+                cleared += count
+                progress.advance(count)
         writing.delete_in_batches(lease, scope.for_both_parts("drop/member_links", "drop/summaries", "drop/events"))
         writing.delete_in_batches(lease, [scope.statement("drop/receipts"), scope.statement("drop/roster")])
         drop_unneeded_indexes(scope.connection, without=scope.name)

@@ -21,6 +21,7 @@ def holes_for(
     # Without levels, the statements write nothing to a property that nobody has.
     holes["levels"] = holes["levels"] if levels else "graphdb_comm_lock"
     holes["n_levels"] = f"n.{holes['levels']}" if levels else "null"
+    holes["line"], holes["lock_n"] = "line" if levels else "null", statement("parts/lock_node")
     holes["n_levels_fit"] = statement("parts/levels_fit", holes) if levels else "null"
     holes["n_extra"] = f"n.{quoted(extra, 'property')}" if extra else "null"
     holes["labels"], holes["indexed_labels"] = any_of(chosen.labels), any_of(chosen.labels or indexed_labels)
@@ -38,7 +39,8 @@ def holes_for(
     holes["n_is_as_read"] = statement("parts/is_as_read", holes)
     holes["n_caption"] = statement("parts/caption")
     holes["summary_row"], holes["upper_row"] = statement("parts/summary_row"), statement("parts/upper_row")
-    holes["all_start_inside"] = "false" if chosen.is_filtered else _all_start_inside(chosen, excluded)
+    holes["all_start_inside"] = _all_inside(chosen, excluded, "({label})-[{types}]->()")
+    holes["all_end_inside"] = _all_inside(chosen, excluded, "()-[{types}]->({label})")
     return holes
 
 
@@ -117,12 +119,14 @@ def _weight(link: str, chosen: Selection) -> str:
     return f"CASE {cases}ELSE {value(chosen.weight)} END" if cases else value(chosen.weight)
 
 
-def _all_start_inside(chosen: Selection, excluded: tuple[str, ...]) -> str:
-    """An expression that the count store answers. It is false, to be safe, if the starts span several labels."""
+def _all_inside(chosen: Selection, excluded: tuple[str, ...], pattern: str) -> str:
+    """An expression that the count store answers. It is false, to be safe, if those ends span several labels."""
 
-    def starting_at(*label: str) -> str:
-        return f"COUNT {{ ({any_of(label)})-[{any_of(chosen.types)}]->() }}"
+    def count_at(*label: str) -> str:
+        return f"COUNT {{ {pattern.format(label=any_of(label), types=any_of(chosen.types))} }}"
 
+    if chosen.is_filtered:
+        return "false"
     if chosen.labels:
-        return f"{starting_at()} IN [{', '.join(map(starting_at, chosen.labels))}]"
-    return " + ".join(map(starting_at, excluded)) + " = 0"
+        return f"{count_at()} IN [{', '.join(map(count_at, chosen.labels))}]"
+    return " + ".join(map(count_at, excluded)) + " = 0"

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.core.attributes import Columns
-from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.edge_list import inverse, name_array
+from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.errors import Error, InputError
@@ -19,7 +20,7 @@ from graphdb_comm.store.change_writer import link_locks
 from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.load_plan import LoadPlan, Relationships
-from graphdb_comm.store.locks import Locks, in_lock_order
+from graphdb_comm.store.locks import Locks
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.statements import quoted
 from graphdb_comm.store.threads import in_parallel
@@ -113,12 +114,15 @@ def _write_links(
     is_first = scope.count_relationships() == 0
     names = ["load/create_links" if is_first else "load/merge_links", *(["load/link_attributes"] if attributes else [])]
     texts = [scope.statement(name, new_type=quoted(scope.selection.types[0])) for name in names]
-    texts = ([scope.statement("lock/nodes")] if is_first else link_locks(scope)) + texts
+    texts = ([] if is_first else link_locks(scope)) + texts
     # A graph with no weights gets none, unless there are old ones to replace.
     with_weights = not is_first or bool((links.weights != 1).any())
+    order = ElementIds(element_ids).storage_order()
+    rank = inverse(order)
 
     def write(rows: np.ndarray) -> None:
-        nodes, places = np.unique(np.concatenate([links.sources[rows], links.targets[rows]]), return_inverse=True)
+        ranks, places = np.unique(rank[np.append(links.sources[rows], links.targets[rows])], return_inverse=True)
+        nodes = order[ranks]
         page: dict[str, list[Any]] = {
             "ids": element_ids[nodes].tolist(),
             "keys": keys[nodes].tolist(),
@@ -128,9 +132,9 @@ def _write_links(
             "attributes": _records(attributes, rows),
         }
         ends = [] if is_first else [element_ids[side[rows]].tolist() for side in (links.sources, links.targets)]
-        locks = Locks(in_lock_order(page["ids"]), *ends)
+        locks = Locks(page["ids"], *ends)
         pairs = {"starts": locks.starts, "ends": locks.ends, "removed": [], "limit": 0}
-        values = {"page": page, "pairs": pairs, "locked": {"ids": locks.nodes}}
+        values = {"page": page} | ({} if is_first else {"pairs": pairs, "locked": {"ids": locks.nodes}})
         if lease.write_beside_others(texts, values, repeatable=False, locks=locks)["done"] != len(rows):
             raise Error("Another client deleted nodes during the load. Run it again: nothing will be doubled.")
 

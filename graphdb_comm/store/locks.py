@@ -14,8 +14,10 @@ import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, TypeVar
 
+from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.errors import BusyError, Error
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import connection as connections
@@ -59,8 +61,7 @@ class _Write(NamedTuple):
 
 
 def in_lock_order(element_ids: Sequence[str]) -> list[str]:
-    """Every job locks in this order, which is also that of the server's storage."""
-    return sorted(set(element_ids), key=lambda id: (len(id), id))
+    return sorted(set(element_ids), key=lock_rank)
 
 
 class LockWatch:
@@ -126,9 +127,10 @@ class LockWatch:
                     self._end_blocked(under_way)
 
     def _end_blocked(self, under_way: dict[int, _Write]) -> None:
-        rows = self._connection.run_briefly(statement("lock/own_transactions"), job=self._job)["transactions"]
-        own = [id for id, *_ in rows]
-        for id, serial, status, waited in rows:
-            blockers = status.partition("[")[2].rstrip("]").split(", ")
-            if serial in under_way and under_way[serial].is_overdue(waited) and not set(blockers) <= set(own):
-                self._connection.run_briefly(statement("lock/terminate"), id=id)
+        run = partial(self._connection.run_briefly, job=self._job)
+        rows = run(statement("lock/own_transactions"))["transactions"]
+        overdue = {id for id, serial, waited in rows if serial in under_way and under_way[serial].is_overdue(waited)}
+        statuses = dict(run(statement("lock/own_statuses"))["statuses"]) if overdue else {}
+        for id in overdue & statuses.keys():
+            if not set(statuses[id].partition("[")[2].rstrip("]").split(", ")) <= statuses.keys():
+                run(statement("lock/terminate"), id=id)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.roster import entries_of
 from graphdb_comm.core.snapshot import SHARED, Placements, Stray
+from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.store.state import AnalysisState
 
@@ -30,60 +32,58 @@ class Parameters:
             self.element_ids = self.plan.nodes.element_ids.with_texts(np.array([*element_ids]), [*element_ids.values()])
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
-        width = SHARED + bool(placed.seen[:, SHARED].any())
-        values = {
-            "offsets": offsets_of(placed.counts).tolist(),
-            "communities": placed.ids.tolist(),
-            "scores": placed.scores.tolist(),
-            "seen": placed.seen[:, :width].ravel().tolist(),
-            "width": width,
-        } | self._lines(nodes)
-        return {"placed": self._identities(nodes) | values}
-
-    def _lines(self, nodes: np.ndarray) -> dict[str, list[Any]]:
-        """The values of NAME_levels, each sent once."""
-        plan = self.plan
-        if not self.state.levels:
-            return {"lines": [], "line_of": []}
+        """Each value of NAME_levels is sent once, and a list of communities only where it has several."""
+        plan, nodes = self.plan, self.in_lock_order(nodes)
+        placed = plan.placements.take(nodes, plan.cover.offsets)
         primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
-        lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]])
-        return {"lines": lines.tolist(), "line_of": line_of.tolist()}
+        starts, seen = offsets_of(placed.counts), placed.seen[:, :SHARED].tolist()
+        scores, communities = placed.scores[starts[:-1], None].tolist(), [None] * len(nodes)
+        for at in np.flatnonzero(placed.counts > 1).tolist():
+            slots = slice(starts[at], starts[at + 1])
+            scores[at], communities[at] = placed.scores[slots].tolist(), placed.ids[slots].tolist()
+        for at in np.flatnonzero(placed.seen[:, SHARED] > 0).tolist():
+            seen[at] = placed.seen[at].tolist()
+        rows = list(zip(*self._identities(nodes), line_of.tolist(), scores, seen, communities, strict=True))
+        lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]]).tolist()
+        return {"placed": {"rows": rows, "lines": lines}, "overwrite": self.state.overwrite}
 
     def clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
-        cleared = self._identities(nodes)
-        cleared["ids"] += [stray.element_id for stray in strays]
-        cleared["salts"] += [stray.salt for stray in strays]
-        cleared["witnesses"] += [None] * len(strays)
-        return {"cleared": cleared}
+        rows = [*zip(*self._identities(nodes), strict=True), *((it.element_id, it.salt) for it in strays)]
+        rows = sorted((row for row in rows if row[0]), key=lambda row: lock_rank(row[0]))
+        return {"cleared": {"rows": rows}, "overwrite": self.state.overwrite}
 
-    def _identities(self, nodes: np.ndarray) -> dict[str, list[Any]]:
-        """What tells the server that an element id still belongs to the node that was read."""
+    def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes[self.element_ids[nodes].storage_order()]
+
+    def _identities(self, nodes: np.ndarray) -> list[list[Any]]:
+        """The element ids, and what tells the server that they still belong to the nodes that were read."""
         read = self.plan.nodes
         witnesses = np.where(self._degree[nodes] >= 0, self._degree[nodes], read.names[nodes].astype(object))
         witnesses[(read.stored.salt[nodes] > 0) & ~read.stored.damaged[nodes]] = None
-        salts = self.plan.placements.salt[nodes]
-        ids = self.element_ids[nodes].tolist()
-        return {"ids": ids, "salts": salts.tolist(), "witnesses": witnesses.tolist(), "overwrite": self.state.overwrite}
+        return [self.element_ids[nodes].tolist(), self.plan.placements.salt[nodes].tolist(), witnesses.tolist()]
 
     def own_nodes(self) -> dict[str, dict[str, list[Any]]]:
         """The rows for the summaries and the events, in a `lower` and an `upper` part."""
-        plan, levels, changed = self.plan, self.plan.levels, set(self.plan.changed_ids)
-        rows = {
-            "lower": {row["id"]: row for row in plan.summaries},
-            "upper": {row["id"]: row for row in levels.summaries},
-        }
-        for part, ids in (("lower", plan.ids), ("upper", levels.ancestry)):
-            for id in changed.intersection(np.unique(ids).tolist()):
-                rows[part].setdefault(id, {"id": id})["changed"] = self.state.version
+        plan, levels = self.plan, self.plan.levels
+        lower = _lower_rows(plan.summaries.rows, plan.has_names)
         return {
-            "summaries": {part: list(its.values()) for part, its in rows.items()},
-            "ended": {"lower": plan.ended_ids, "upper": levels.ended_ids},
+            "summaries": {
+                "lower": self._with_version(lower, plan.ids),
+                "upper": self._with_version(_upper_rows(levels.summaries.rows), levels.ancestry),
+            },
+            "ended": {"lower": plan.summaries.ended_ids, "upper": levels.summaries.ended_ids},
             "events": {
                 "lower": [event._asdict() for event in plan.events],
                 "upper": [event._asdict() | {"level": level} for level, event in levels.events],
             },
         }
+
+    def _with_version(self, rows: list[dict[str, Any]], ids: np.ndarray) -> list[dict[str, Any]]:
+        """Mark those of `ids` that have changed."""
+        by_id, changed = {row["id"]: row for row in rows}, np.array(self.plan.changed_ids, np.int64)
+        for id in changed[np.isin(changed, ids)].tolist():
+            by_id.setdefault(id, {"id": id})["changed"] = self.state.version
+        return list(by_id.values())
 
     def history(self) -> dict[str, Any]:
         state = self.state
@@ -100,3 +100,23 @@ class Parameters:
             names = np.append(names.astype(object), name_array([stray.name for stray in plan.strays]))
         placements = [plan.placements.take(nodes, plan.cover.offsets), Placements.empty(len(plan.strays))]
         return entries_of(names, Placements.joined(placements))
+
+
+def _lower_rows(summaries: Summaries, has_names: bool) -> list[dict[str, Any]]:
+    columns = (*summaries[:4], summaries.parent_churn, summaries.ancestors)
+    rows = [
+        {
+            "id": id, "size": size, "volume": volume, "churn": churn,
+            "ancestors": up or None, "parent": up[0] if up else None, "parent_churn": parent_churn if up else None,
+        }
+        for id, size, volume, churn, parent_churn, up in zip(*(column.tolist() for column in columns), strict=True)
+    ]  # fmt: skip
+    return [row | {"name": name} for row, name in zip(rows, summaries.name, strict=True)] if has_names else rows
+
+
+def _upper_rows(summaries: Summaries) -> list[dict[str, Any]]:
+    columns = (*summaries[:4], summaries.level, summaries.parent)
+    return [
+        {"id": id, "level": level, "size": size, "volume": volume, "churn": churn, "parent": up if up >= 0 else None}
+        for id, size, volume, churn, level, up in zip(*(column.tolist() for column in columns), strict=True)
+    ]

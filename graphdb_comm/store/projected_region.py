@@ -16,6 +16,7 @@ from graphdb_comm.store.connection import all_rows
 from graphdb_comm.store.region import Region, RegionUnfit
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.shared_nodes import projected_links, read_paths
+from graphdb_comm.store.summary_cache import KnownSummaries
 
 _PAGE_SHARED = 500
 
@@ -23,8 +24,8 @@ _PAGE_SHARED = 500
 class ProjectedRegion(Region):
     """The base class reads only the members' own rows here. It gives up past `most_members`."""
 
-    def __init__(self, scope: Scope, most_members: int) -> None:
-        super().__init__(scope)
+    def __init__(self, scope: Scope, most_members: int, known: KnownSummaries) -> None:
+        super().__init__(scope, known=known)
         self._most_members, self._reach = most_members, reach(scope.selection.similarity, scope.selection.top_k)
         self._shared_of: dict[str, list[str]] = {}  # by member, for those whose paths have been read
         self._members_of: dict[str, tuple[list[str], list[float]]] = {}  # by shared node; none if it is left out

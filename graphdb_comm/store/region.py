@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence, Set
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from graphdb_comm.store.decoding import (
 from graphdb_comm.store.links import joined_links
 from graphdb_comm.store.region_summaries import RegionSummaries
 from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.summary_cache import KnownSummaries
 from graphdb_comm.store.threads import in_shares
 
 PAGE_NODES = 1_000
@@ -37,10 +38,11 @@ class RegionUnfit(Exception):
 class Region:
     """A node with `hub_links` or more comes without its links, wherever it `may_rest`."""
 
-    def __init__(self, scope: Scope, hub_links: float = math.inf) -> None:
+    def __init__(self, scope: Scope, hub_links: float = math.inf, known: KnownSummaries | None = None) -> None:
         self.scope, self._hub_links = scope, float(hub_links)
         self._hubs: dict[str, int] = {}
-        self.summaries = RegionSummaries(scope)
+        self.hub_sums: dict[str, Sequence[float]] = {}
+        self.summaries = RegionSummaries(scope, known or KnownSummaries())
         self.odd_weights = OddWeights()
         self.looked_among_unplaced = False
         self._keys: dict[str, Any] = {}  # by element id
@@ -53,6 +55,10 @@ class Region:
 
     def __len__(self) -> int:
         return len(self._loaded)
+
+    @property
+    def has_resting_hubs(self) -> bool:
+        return bool(self._hubs)
 
     def load_named(self, names: Sequence[Any], *, may_rest: bool = False) -> list[Any]:
         """Load nodes by key or element id, and return the names that no node has."""
@@ -83,11 +89,28 @@ class Region:
         # One that has gone since it was met counts as loaded with the links known so far. A later sync drops it.
         self._loaded.update(self._number[id] for id in wanted if id in self._number and id not in self._hubs)
 
+    def sum_hubs(self, element_ids: Iterable[str]) -> None:
+        """Have the server work out the fingerprints of those that rest, for a fraction of what their links cost."""
+        scope, ends = self.scope, []
+        ids = [id for id in element_ids if id in self._hubs and id not in self.hub_sums]
+        text = scope.statement(
+            "read/hub_sums", strength="sum(weight)" if scope.selection.weight else "count(DISTINCT m)"
+        )
+
+        def read(part: slice) -> list[Any]:
+            return scope.connection.read(text, page={"ids": ids[part]}, heaviest=HEAVIEST)["hubs"]
+
+        for id, sums, its_ends in chain.from_iterable(in_shares(read, len(ids), 4, PAGE_NODES)):
+            self.hub_sums[id] = sums
+            ends += its_ends
+        self.load([], ends)
+
     def _load(self, element_ids: list[str], keys: list[Any], insisted: Set[str] | None) -> None:
         """With no `insisted`, all are."""
         count, first_part = max(len(element_ids), len(keys)), len(self._parts)
         # Many nodes share their communities, and a few are better off with fewer round trips.
-        terms = {"with_summaries": count <= _FEW_NODES, "hub_links": math.inf if insisted is None else self._hub_links}
+        with_summaries = count <= _FEW_NODES and not self.summaries.known.are_all
+        terms = {"with_summaries": with_summaries, "hub_links": math.inf if insisted is None else self._hub_links}
 
         def read(part: slice) -> list[Any]:
             ids = element_ids[part]
@@ -96,7 +119,7 @@ class Region:
         for records in in_shares(read, count, 2 * _FEW_NODES, PAGE_NODES):
             for record in records:
                 self._take(record)
-        if not terms["with_summaries"]:
+        if count and not with_summaries:
             self.summaries.read(np.concatenate([part.stored.ids for part in self._parts[first_part:]]))
 
     def _read(self, page: dict[str, Any]) -> list[Any]:
@@ -185,6 +208,7 @@ class Region:
             self.summaries.upper,
             odd_weights=self.odd_weights,
             hubs=self._hubs,
+            hub_sums=self.hub_sums,
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,20 +11,20 @@ from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Totals
 from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.runtime.progress import task
+from graphdb_comm.store.driver_errors import DAMAGE_CODES, StatementError
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.scope import Scope
 
 
 class Scan(NamedTuple):
     changed: list[str]  # the element ids of the nodes whose links differ from their fingerprint
-    only_ends: set[str]  # those of them at which no changed relationship starts
     totals_agree: bool  # if not, nodes have been deleted, wiped or have left the selection
     bad_weights: int
     at_bad_weight: list[str]  # a node that has one, if any has
 
 
 def scan(scope: Scope, totals: Totals) -> Scan:
-    text, count = scope.statement("read/scan_shared" if scope.selection.via else "read/scan"), scope.count_nodes()
+    (quick, guarded), count = _statements(scope), scope.count_nodes()
     terms = {
         "tolerance": DRIFT,
         "heaviest": HEAVIEST,
@@ -32,7 +33,12 @@ def scan(scope: Scope, totals: Totals) -> Scan:
     }
 
     def read(rows: PageRange) -> Page[Any]:
-        record = scope.connection.read(text, **terms, **rows._asdict())
+        try:
+            record = scope.connection.read(quick, **terms, **rows._asdict())
+        except StatementError as error:
+            if error.code not in DAMAGE_CODES or guarded == quick:
+                raise
+            record = scope.connection.read(guarded, **terms, **rows._asdict())
         progress.advance(min(rows.size, count - rows.skip))
         return Page(record, record["head"], record["tail"])
 
@@ -43,11 +49,26 @@ def scan(scope: Scope, totals: Totals) -> Scan:
     is_exact = all(one["tail"][:1] == other["head"][:1] for one, other in pairwise(pages))
     return Scan(
         list(dict.fromkeys(id for page in pages for id in page["changed"])),
-        {id for page in pages for id in page.get("only_ends", ())},
         is_exact and placed == totals.nodes and math.isclose(volume, totals.volume, rel_tol=TOLERANCE),
         bad,
         [page["at_bad"] for page in pages if page["at_bad"]][:1],
     )
+
+
+def _statements(scope: Scope) -> tuple[str, str]:
+    """The second is for a page with a weight that is no number, on which the first fails."""
+    if scope.selection.via:
+        return scope.statement("read/scan_shared"), scope.statement("read/scan_shared")
+    starts, ends = scope.connection.read(scope.statement("read/all_inside"))
+    weight = f"coalesce({scope.holes['r_weight']}, 1.0)"
+    text = partial(
+        scope.statement,
+        "read/scan",
+        end_is_inside="true" if ends else f"CASE WHEN {scope.holes['m_has_labels']} THEN true END",
+        incoming=scope.statement("parts/incoming_by_degree" if starts else "parts/incoming"),
+        n_mix_agrees=scope.statement("parts/mix_agrees"),
+    )
+    return text(quick_weight=weight), text(quick_weight=f"CASE WHEN {weight} >= 0 THEN {weight} ELSE NaN END")
 
 
 def recount(scope: Scope) -> tuple[Recount, Summaries, Summaries]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from graphdb_comm.errors import InputError
@@ -11,6 +11,7 @@ from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.holes import any_of, holes_for
 from graphdb_comm.store.selection import BOOKKEEPING_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.statements import statement
+from graphdb_comm.store.summary_cache import SummaryCache
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Scope:
     extra: str | None = None  # one more node property to read
     levels: bool = False  # whether NAME_levels is the analysis's own
     captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
+    summary_cache: SummaryCache = field(default_factory=SummaryCache, compare=False)
 
     def statement(self, name: str, **more: str) -> str:
         return statement(name, self.holes | more)

@@ -25,8 +25,7 @@ class Position(NamedTuple):
 
 class Newer(NamedTuple):
     stamped: set[Stamped]
-    starts: set[str]  # of those that are not known yet
-    ends: set[str]
+    links: list[tuple[str, str, Any]]  # the start, the end and the weight of those that are not known yet
 
 
 def read_position(scope: Scope, property: str, types: tuple[str, ...]) -> Position:
@@ -63,17 +62,16 @@ def read_stamped(
     scope: Scope, property: str, types: tuple[str, ...], mark: Mark, known: Set[Stamped], most: int
 ) -> Newer | None:
     """The relationships with a stamp past the mark, or None if there are over `most`."""
-    newer = Newer(set(), set(), set())
+    newer = Newer(set(), [])
     for type in types:
         text = scope.statement("stamps/newer", one_type=any_of((type,)), stamp=quoted(property))
         rows = scope.connection.read(text, time=mark.time, stamp=mark.stamp, most=most + 1)["links"]
         if len(rows) > most:
             return None
-        for id, details, start, end in rows:
+        for id, details, start, end, weight in rows:
             newer.stamped.add((id, details))
             if (id, details) not in known:
-                newer.starts.add(start)
-                newer.ends.add(end)
+                newer.links.append((start, end, weight))
     return newer
 
 

@@ -76,6 +76,11 @@ class AnalysisState:
         }
 
     @property
+    def identity(self) -> str:
+        """Every job that writes gives it another."""
+        return f"{self.version} {self.updated_at and self.updated_at.timestamp()}"
+
+    @property
     def indexes(self) -> set[Index]:
         """What it looks nodes up by."""
         keys = {} if self.totals.long_keys else {label: self.selection.key_of(label) for label in self.indexed_labels}

@@ -12,6 +12,7 @@ import numpy as np
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.change_writer import Beside, ChangeWriter
+from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.locks import Locks, in_lock_order
@@ -29,6 +30,7 @@ ONE_TRANSACTION_ROWS = 20_000
 
 _LOCK, _PLACE, _CLEAR = ["lock/nodes"], ["write/place_nodes"], ["write/clear_nodes"]
 _SUMMARIES, _HISTORY = ["write/summaries"], ["write/delete_summaries", "write/events", "write/prune_events"]
+_FIRST_SUMMARIES = ["write/first_summaries"]
 _MEMBER_LINKS, _PARENT_LINKS = ["write/link_members"], ["write/link_parents"]
 
 
@@ -54,7 +56,8 @@ class Writer:
             written = self._at_once()
         else:
             self.lease.write([], {}, changes=state.properties(), release=True)
-            return 0
+            written = 0
+        self.scope.summary_cache.follow(previous, plan, state)
         if skipped := len(plan.written) + len(plan.strays) - written:
             log.warning("%d nodes were changed or deleted while the job ran. The next sync deals with them.", skipped)
         return written
@@ -126,13 +129,13 @@ class Writer:
 
     def _write_nodes(self) -> int:
         values = self._values
-        staying = self._staying[values.element_ids[self._staying].storage_order()]
-        batches = [partial(values.placing, nodes) for nodes in in_batches(staying)]
-        batches += [partial(values.clearing, nodes, []) for nodes in in_batches(self._leaving)]
-        batches += [partial(values.clearing, staying[:0], strays) for strays in in_batches(self.plan.strays)]
+        staying = values.in_lock_order(self._staying)
+        batches = [("placed", partial(values.placing, nodes)) for nodes in in_batches(staying)]
+        batches += [("cleared", partial(values.clearing, nodes, [])) for nodes in in_batches(self._leaving)]
+        batches += [("cleared", partial(values.clearing, staying[:0], it)) for it in in_batches(self.plan.strays)]
         written = 0
         with task("Writing communities", len(batches)) as progress:
-            for count in in_parallel(lambda batch: write_nodes(self.scope, self.lease, batch()), batches):
+            for count in in_parallel(lambda batch: write_nodes(self.scope, self.lease, batch[0], batch[1]()), batches):
                 written += count
                 progress.advance()
         return written
@@ -141,22 +144,28 @@ class Writer:
         rows = self._values.own_nodes()
         # A first version has no history, and planning a statement costs more than writing a small graph.
         has_history = self.state.version > 1 or any(any(rows[name].values()) for name in ("ended", "events"))
-        statements = self.scope.for_both_parts(*_SUMMARIES, *(_HISTORY if has_history else ()))
-        self._write_in_parts(statements, rows, is_repeatable=not has_history)
+        if not has_history:
+            try:
+                return self._write_in_parts(self.scope.for_both_parts(*_FIRST_SUMMARIES), rows, in_any_order=True)
+            except StatementError as error:
+                if error.code != "ConstraintValidationFailed":  # a lost commit had gone in, and was tried again
+                    raise
+        self._write_in_parts(self.scope.for_both_parts(*_SUMMARIES, *_HISTORY), rows)
 
     def _write_in_parts(
-        self, statements: list[str], rows: dict[str, dict[str, list[Any]]], *, is_repeatable: bool = False
+        self, statements: list[str], rows: dict[str, dict[str, list[Any]]], *, in_any_order: bool = False
     ) -> None:
-        """Only repeatable parts go in parallel: the lease can tell the fate of a lost commit for the latest alone."""
+        """Parts `in_any_order` may be tried twice: the lease tells the fate of a lost commit for the latest alone."""
 
         def write(at: int) -> None:
             batch = {
-                name: {part: its[at:][:OWN_BATCH_ROWS] for part, its in parts.items()} for name, parts in rows.items()
+                name: {part: its[at : at + OWN_BATCH_ROWS] for part, its in parts.items()}
+                for name, parts in rows.items()
             }
             self.lease.write(statements, batch | self._values.history())
 
         starts = range(0, max(len(part) for parts in rows.values() for part in parts.values()), OWN_BATCH_ROWS)
-        list(in_parallel(write, starts) if is_repeatable else map(write, starts))
+        list(in_parallel(write, starts) if in_any_order else map(write, starts))
 
     def _write_member_links(self, previous: AnalysisState | None) -> None:
         plan = self.plan
@@ -186,22 +195,18 @@ def _layout(state: AnalysisState) -> tuple[Any, ...]:
     )
 
 
-def write_nodes(scope: Scope, lease: Lease, parameters: dict[str, Any]) -> int:
+def write_nodes(scope: Scope, lease: Lease, kind: str, parameters: dict[str, Any]) -> int:
     """One batch to be `placed` or `cleared`, under the mark."""
-    ((kind, page),) = parameters.items()
-    statements = [scope.statement(name) for name in _LOCK + (_PLACE if kind == "placed" else _CLEAR)]
-    ids = in_lock_order(page["ids"])
-    record = lease.write_beside_others(
-        statements, parameters | {"locked": {"ids": ids}}, repeatable=True, locks=Locks(ids)
-    )
-    return int(record[kind])
+    statements = [scope.statement(name) for name in (_PLACE if kind == "placed" else _CLEAR)]
+    locks = Locks([row[0] for row in parameters[kind]["rows"]])
+    return int(lease.write_beside_others(statements, parameters, repeatable=True, locks=locks)[kind])
 
 
 def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:
     """A first write's statements with nothing to write, so that the server plans them while this process computes."""
-    summaries = scope.for_both_parts(*_SUMMARIES)
+    summaries = scope.for_both_parts(*_FIRST_SUMMARIES)
     return [
-        partial(write_nodes, scope, lease, {"placed": {"ids": []}}),
+        partial(write_nodes, scope, lease, "placed", {"placed": {"rows": []}, "overwrite": False}),
         partial(lease.write, summaries, {"summaries": {}}),
         partial(lease.write, [], {}),
         partial(existing_indexes, scope.connection),

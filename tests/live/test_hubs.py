@@ -3,6 +3,7 @@
 import pytest
 
 from graphdb_comm.store import region
+from graphdb_comm.store.connection import Connection
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, ring_of_cliques, write_outside
 
 HUB, RAYS = 1000, range(1001, 1601)
@@ -30,12 +31,16 @@ BESIDE = {
     "a new weight": [(1005, HUB, 3.0)],
     "a ray's only link goes": [(1005, HUB, 0)],
     "a ray leaves": [(1005, 12, 2.0)],
+    "a link from the hub": [(HUB, 7, 1.0)],
+    "a new node from the hub": [(HUB, 5000, 2.0)],
+    "a new weight from the hub": [(HUB, 1002, 4.0)],
+    "a link from the hub goes": [(HUB, 1002, 0)],
+    "several at the hub": [(HUB, 7, 1.0), (HUB, 13, 0.5), (HUB, 19, 0.5), (HUB, 1002, 0), (1005, HUB, 2.0)],
+    "several at a ray": [(1005, HUB, 2.0), (1005, 7, 0.25), (12, 1005, 0.5)],
 }
 
 
-@pytest.mark.parametrize(
-    "changes", [*BESIDE.values(), [(HUB, 1002, 0)], [(HUB, 5000, 2.0)]], ids=[*BESIDE, "out", "to"]
-)
+@pytest.mark.parametrize("changes", BESIDE.values(), ids=BESIDE)
 def test_apply(db, analysis, changes):
     assert analysis.apply(changes).nodes_read < FEW
     assert_current(db, analysis)
@@ -48,11 +53,23 @@ def test_sync(db, analysis, changes):
     assert_current(db, analysis)
 
 
-def test_sync_by_timestamps(db, analysis):
+@pytest.mark.parametrize(
+    ("write", "is_summed"),
+    [
+        ("MATCH (n:Node {id: 7}) CREATE (n)-[r:LINK]->(hub)", False),
+        ("MATCH (n:Node) WHERE n.id IN [7, 13, 19] CREATE (hub)-[r:LINK]->(n)", False),
+        ("CREATE (hub)-[r:LINK]->(:Node {id: 5000})", False),
+        ("MATCH (hub)-[r]->(:Node {id: 1002}) SET r.weight = 3", True),
+    ],
+)
+def test_sync_by_timestamps(db, analysis, monkeypatch, write, is_summed):
     stamped = db.analysis(changed_at="at")
     stamped.sync()
-    cypher(db, "MATCH (a:Node {id: 7}), (b:Node {id: $hub}) CREATE (a)-[:LINK {at: datetime()}]->(b)", hub=HUB)
+    cypher(db, f"MATCH (hub:Node {{id: $hub}}) {write} SET r.at = datetime()", hub=HUB)
+    read, texts = Connection.read, []
+    monkeypatch.setattr(Connection, "read", lambda own, text, **values: texts.append(text) or read(own, text, **values))
     update = stamped.sync()
+    assert any("AS hubs" in text for text in texts) == is_summed
     assert not update.seconds.get("scan")
     assert 0 < update.nodes_read < FEW
     assert_current(db, analysis)
@@ -62,7 +79,7 @@ def test_sync_by_timestamps(db, analysis):
     "write",
     [
         "MATCH (n:Node {id: 1005}) DETACH DELETE n",
-        "MATCH (:Node {id: 1002})-[r]-() SET r.weight = 4",
+        "MATCH (n:Node)-[r]-() WHERE n.id IN [1002, 1004] SET r.weight = n.id - 1000",
         "MATCH (:Node {id: 1001})-[r]->() SET r.weight = 4",
         "MATCH (n:Node {id: 1005}), (hub:Node {id: 1000}) DETACH DELETE n CREATE (:Node {id: 5000})-[:LINK]->(hub)",
     ],
@@ -96,3 +113,18 @@ def test_two_hubs(db, change):
     analysis = detected(db, [*rays, (HUB, 2000, 1.0)])
     assert analysis.apply([change]).links_changed >= 1
     assert_current(db, analysis)
+
+
+@pytest.mark.parametrize("weight", ["weight", None])
+@pytest.mark.parametrize("changed_at", ["at", None])
+def test_a_new_link_between_two_hubs_reads_neither(db, weight, changed_at):
+    rays = [(ray, HUB, 1.0) for ray in RAYS] + [(ray, 2000, 1.0) for ray in range(2001, 2201)]
+    detected(db, rays, weight=weight)
+    analysis = db.analysis(changed_at=changed_at)
+    analysis.sync()
+    link = "MATCH (a:Node {id: $hub}), (b:Node {id: 2000}) CREATE (a)-[:LINK {at: datetime()}]->(b)"
+    for time in range(2):  # without weights, the second adds no strength
+        cypher(db, link, hub=HUB)
+        assert analysis.sync().nodes_read == 0 or (time and not weight)
+        check_invariants(db, weighted=bool(weight))
+        assert analysis.sync(scan=True).nodes_written == 0

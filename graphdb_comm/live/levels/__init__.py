@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.core.levels import Levels
+from graphdb_comm.core.summaries import SummaryChanges
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.parents import follow_parents
 from graphdb_comm.live.levels.stored import Hierarchy, stored_levels
@@ -24,8 +25,7 @@ REBUILD_FACTOR = 2  # by which the graph's volume has risen or fallen when the l
 class LevelsPlan(NamedTuple):
     ancestry: np.ndarray  # of ids
     parent_churn: np.ndarray  # by community number of level 0
-    summaries: list[dict[str, Any]]  # the new and the changed
-    ended_ids: list[int]
+    summaries: SummaryChanges
     events: list[tuple[int, Event]]  # each with its level
     next_id: int
     resolutions: tuple[float, ...]
@@ -59,15 +59,16 @@ def plan_levels(
     upper, levels, volumes = match_upper_ids(
         current, cover, stored, hierarchy, stable.next_id, across=built is not None
     )
-    level_of = dict(zip(stored.ids.tolist(), stored.level.tolist(), strict=True)) if upper.events else {}
-    level_of |= zip(upper.ids.tolist(), levels.tolist(), strict=True)
+    level_of: dict[int, int] = {}
+    for ids, level in ((stored.ids, stored.level), (upper.ids, levels)):
+        has_event = np.isin(ids, [event.community for event in upper.events])
+        level_of |= zip(ids[has_event].tolist(), level[has_event].tolist(), strict=True)
     ancestry = np.append(upper.ids, -1)[hierarchy.ancestry]
-    summaries = changed_upper_summaries(stored, hierarchy, upper, levels, volumes)
+    summaries = changed_upper_summaries(current.snapshot.upper, stored, hierarchy, upper, levels, volumes)
     return LevelsPlan(
         ancestry,
         hierarchy.parent_churn,
         summaries,
-        np.setdiff1d(stored.ids[stored.summaries.size > 0], upper.ids).tolist(),
         [(level_of[event.community], event) for event in upper.events],
         upper.next_id,
         resolutions,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from graphdb_comm.core.ancestry import upper_sums
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import offsets_of, positions_in
 from graphdb_comm.core.snapshot import DRIFT
+from graphdb_comm.core.summaries import Summaries, SummaryChanges
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.stored import Hierarchy, StoredLevels
 from graphdb_comm.live.stable_ids import (
@@ -77,16 +77,14 @@ def _alike_together(old: Cover, new: Cover, nodes: np.ndarray) -> tuple[Cover, C
 
 
 def changed_upper_summaries(
-    stored: StoredLevels, hierarchy: Hierarchy, upper: StableIds, level: np.ndarray, volume: np.ndarray
-) -> list[dict[str, Any]]:
+    read: Summaries, stored: StoredLevels, hierarchy: Hierarchy, upper: StableIds, level: np.ndarray, volume: np.ndarray
+) -> SummaryChanges:
     before = stored.summaries.of(upper.ids)
     parent, chains = before.parent.copy(), hierarchy.ancestry[(hierarchy.ancestry >= 0).all(axis=1)]
     parent[chains[:, :-1]], parent[chains[:, -1:]] = upper.ids[chains[:, 1:]], -1
     is_changed = (parent != before.parent) | (upper.sizes != before.size) | (level != before.level)
     is_changed |= (np.abs(volume - before.volume) > DRIFT * volume) | (hierarchy.churn != before.churn)
-    numbers = np.flatnonzero(is_changed & (upper.ids >= 0))
-    columns = (column[numbers].tolist() for column in (upper.ids, level, upper.sizes, volume, hierarchy.churn, parent))
-    return [
-        {"id": id, "level": at, "size": size, "volume": its_volume, "churn": churn, "parent": up if up >= 0 else None}
-        for id, at, size, its_volume, churn, up in zip(*columns, strict=True)
-    ]
+    at = np.flatnonzero(is_changed & (upper.ids >= 0))
+    columns = upper.ids[at], upper.sizes[at], volume[at], hierarchy.churn[at]
+    ended = stored.ids[(stored.summaries.size > 0) & ~np.isin(stored.ids, upper.ids)]
+    return SummaryChanges(read, Summaries.of_columns(*columns, level=level[at], parent=parent[at]), ended.tolist())
