@@ -21,12 +21,12 @@ class Cover(NamedTuple):
     @property
     def counts(self) -> np.ndarray:
         """How many communities each node is in."""
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def nodes(self) -> np.ndarray:
         """The node of each membership."""
-        return np.repeat(np.arange(len(self.offsets) - 1), self.counts)
+        return np.cumsum(np.bincount(self.offsets[1:], minlength=1)[:-1])  # several times faster than np.repeat
 
     @property
     def limit(self) -> int:
@@ -37,7 +37,7 @@ class Cover(NamedTuple):
         return np.bincount(self.communities, minlength=limit)
 
     def volumes(self, strength: np.ndarray, limit: int = 0) -> np.ndarray:
-        return sum_by(self.communities, np.repeat(strength, self.counts), limit)
+        return sum_by(self.communities, strength[self.nodes], limit)
 
     def primary(self) -> np.ndarray:
         """Each node's primary community, or -1."""
@@ -96,7 +96,9 @@ def as_scores(shares: np.ndarray) -> np.ndarray:
 
 def owners(cover: Cover, memberships: np.ndarray) -> np.ndarray:
     """Flags the nodes that have any of the flagged memberships."""
-    return np.bincount(cover.nodes[memberships], minlength=len(cover.counts)) > 0
+    flags = np.zeros(len(cover.offsets) - 1, np.bool_)
+    flags[np.searchsorted(cover.offsets, np.flatnonzero(memberships), "right") - 1] = True
+    return flags
 
 
 def differing(cover: Cover, other: Cover) -> np.ndarray:

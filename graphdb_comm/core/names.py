@@ -74,8 +74,8 @@ class NameIndex:
 
     def find(self, name: Any) -> int:
         """The node's position, or -1."""
-        if type(name) is int and (position := self._positions.get(name, -1)) >= 0:
-            return position
+        if type(name) in (int, str) and (position := self._positions.get(name, -1)) >= 0:
+            return position  # as below, but quicker
         for spelling in spellings(name):
             position = self._positions.get(spelling, -1) if isinstance(spelling, Hashable) else -1
             if position == _AMBIGUOUS:

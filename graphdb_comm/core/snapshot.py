@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -162,6 +162,13 @@ class Snapshot:
     odd_weights: OddWeights = field(default_factory=OddWeights)
     hubs: dict[str, int] = field(default_factory=dict)  # the resting ones' counts of relationships, by element id
     hub_sums: dict[str, Sequence[float]] = field(default_factory=dict)  # the present fingerprints of some of them
+    hub_pairs: Set[tuple[str, str]] = frozenset()  # of resting hubs, whose links to each other are among `links`
+    order_met: np.ndarray | None = None  # in a region, when each node was first met
+
+    @property
+    def serials(self) -> np.ndarray:
+        """Numbers from 0 that the nodes keep as a region grows."""
+        return np.arange(len(self.loaded)) if self.order_met is None else self.order_met
 
     @property
     def resting(self) -> np.ndarray:

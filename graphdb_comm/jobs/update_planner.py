@@ -13,10 +13,10 @@ from graphdb_comm.core.snapshot import OddWeights, Recount, Snapshot, Stray
 from graphdb_comm.jobs.full_read import read_to_write, refuse_foreign_properties
 from graphdb_comm.live import hubs
 from graphdb_comm.live.changed_graph import changed_graph
-from graphdb_comm.live.edits import Edited, edit
+from graphdb_comm.live.edits import Edited, PlayedBatch, edit, play_batch
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.live.planning import plan_run, plan_update
-from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
+from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsPairs, NeedsRecount
 from graphdb_comm.live.restoring import unplaced_nodes
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.driver_errors import DAMAGE_CODES, StatementError
@@ -36,6 +36,7 @@ SMALL_REGION = 2_000  # nodes; always read as a region
 LEAST_READ_BUDGET, READS_A_CHANGE = 2_000, 20
 PATIENT_WAVES = 10  # after these, a wanted node brings its whole community, so that a long chain takes few more
 MOST_WAVES = 100
+READ_AHEAD_SHARE = 0.05  # of the region; reading as much costs less than planning once more
 
 
 class UpdatePlanner:
@@ -68,6 +69,7 @@ class UpdatePlanner:
         self._region = (
             ProjectedRegion(scope, self._most_nodes, known) if state.selection.via else Region(scope, hub_links, known)
         )
+        self._played: PlayedBatch | None = None
         self._recount: Recount | None = None
         self._strays: list[Stray] = []
         self._bad_weights = 0  # by the scan
@@ -108,11 +110,17 @@ class UpdatePlanner:
         if not state.overwrite:
             refuse_foreign_properties(state.name, snapshot)
         with self._clock.stage("detect"):
-            self.edited = edit(snapshot, self._changes, state.totals.key_kind)
+            self.edited = self._edited(snapshot)
             current = changed_graph(self.edited, state.totals)
             if state.unfinished:
                 return plan_run(current, self._method, strict=False, levels=state.levels, is_comparable=False)
             return plan_update(current, self._method, levels=state.levels)
+
+    def _edited(self, snapshot: Snapshot) -> Edited:
+        if snapshot.whole or not self._changes:
+            return edit(snapshot, self._changes, self._state.totals.key_kind)
+        self._played = self._played or play_batch(snapshot, self._changes, self._state.totals.key_kind)
+        return self._played.on(snapshot)
 
     def _plan_in_region(self) -> Plan:
         if self.saw_everything:
@@ -135,6 +143,9 @@ class UpdatePlanner:
             except NeedsNodes as need:
                 with self._clock.stage("read"):
                     self._widen(need, hurry=wave >= PATIENT_WAVES)
+            except NeedsPairs as need:
+                with self._clock.stage("read"):
+                    self._region.load_between(need.pairs)
             except NeedsRecount:
                 self._count_again()
         raise NeedsEverything
@@ -199,6 +210,7 @@ class UpdatePlanner:
         wanted = {*ids.tolist(), *members_of(sorted(ahead))}
         self._allow(len(insisted | wanted))
         self._region.load(sorted(insisted), sorted(wanted))
+        self._region.read_on(insisted | wanted, int(READ_AHEAD_SHARE * len(self._region)))
 
     def _allow(self, more_nodes: int) -> None:
         if len(self._region) + more_nodes > self._most_nodes:

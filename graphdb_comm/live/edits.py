@@ -13,10 +13,10 @@ from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
 from graphdb_comm.core.edge_list import inverse, name_array, rank_order
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import NameIndex, Typed, spellings
-from graphdb_comm.core.snapshot import LINKS, Links, Nodes, Placements, Snapshot
+from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.live.pair_links import Pair, PairLinks, pair_of, play
-from graphdb_comm.live.read_more import NeedsNodes
+from graphdb_comm.live.read_more import NeedsNodes, NeedsPairs
 
 
 class Edit(NamedTuple):
@@ -36,20 +36,59 @@ class Edited(NamedTuple):
     node_of: dict[Any, int]  # for each name in the changes; a negative number of its own if it is to stay absent
 
 
+class PlayedBatch(NamedTuple):
+    """What the changes do. It numbers the nodes as the snapshot that it was played on does, and new ones after those.
+
+    A region only gains nodes and rows, so this holds for its later snapshots too.
+    """
+
+    serials: np.ndarray  # of that snapshot
+    new_keys: list[Any]
+    node_of: dict[Any, int]
+    edits: list[Edit]
+    rows: np.ndarray  # of the links that change
+    weights: np.ndarray  # their new ones, or NaN for a delete
+    added: Links
+
+    def on(self, snapshot: Snapshot) -> Edited:
+        number = np.append(
+            inverse(snapshot.serials)[self.serials], len(snapshot.loaded) + np.arange(len(self.new_keys))
+        )
+        if self.new_keys:
+            snapshot, rank = _with_new_nodes(snapshot, self.new_keys)
+            number = rank[number]
+        (sources, targets, weights), now = snapshot.links, number.tolist()
+        weights = weights.copy()
+        weights[self.rows] = self.weights
+        kept, added = ~np.isnan(weights), (number[self.added.sources], number[self.added.targets], self.added.weights)
+        after = (
+            np.append(old[kept], new.astype(old.dtype))
+            for old, new in zip((sources, targets, weights), added, strict=True)
+        )
+        return Edited(
+            snapshot,
+            [Edit._make((now[it[0]], now[it[1]], *it[2:])) for it in self.edits],
+            Links(*after),
+            {name: now[node] if node >= 0 else node for name, node in self.node_of.items()},
+        )
+
+
 def edit(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> Edited:
+    return play_batch(snapshot, changes, key_kind).on(snapshot) if changes else Edited(snapshot, [], snapshot.links, {})
+
+
+def play_batch(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> PlayedBatch:
     """Play the changes in order over a snapshot in which every existing node that they name is loaded or resting."""
-    if not changes:
-        return Edited(snapshot, [], snapshot.links, {})
-    snapshot, node_of = _with_named_nodes(snapshot, changes, key_kind)
+    node_of, new_keys = _named_nodes(snapshot, changes, key_kind)
     _require_links(snapshot, changes, node_of)
-    (sources, targets, weights), rows = snapshot.links, _rows_touched(snapshot, changes, node_of)
+    (sources, targets, weights), rows = snapshot.links, _rows_touched(snapshot, changes, node_of, len(new_keys))
     rows_of: dict[Pair, list[int]] = defaultdict(list)
     for row, source, target in zip(rows.tolist(), sources[rows].tolist(), targets[rows].tolist(), strict=True):
         rows_of[pair_of(source, target)].append(row)
     pairs = {pair: PairLinks(weights[its_rows].tolist()) for pair, its_rows in rows_of.items()}
     play(changes, node_of, pairs, snapshot.weighted)
 
-    edits, new_rows, weights, kept = [], [], weights.copy(), np.ones(len(weights), np.bool_)
+    edits, new_rows, new_weights = [], [], {}
     for pair, links in pairs.items():
         if links.is_changed:
             ends, its_rows = links.direction or pair, rows_of[pair]
@@ -57,16 +96,14 @@ def edit(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> Edited
             edits.append(Edit(*ends, links.before, links.total, len(links.added), deleted, links.was_spread))
             new_rows += [(*ends, weight) for weight in links.added]
             for row, weight in zip(its_rows, links.weights, strict=False):
-                weights[row], kept[row] = weight, not links.deleted
-    after = (
-        np.append(column[kept], np.array([row[at] for row in new_rows], column.dtype))
-        for at, column in enumerate((sources, targets, weights))
-    )
-    return Edited(snapshot, edits, Links(*after), node_of)
+                new_weights[row] = np.nan if links.deleted else weight
+    added = Links(*(np.array([row[at] for row in new_rows], column.dtype) for at, column in enumerate(snapshot.links)))
+    changed = np.fromiter(new_weights, np.int64), np.fromiter(new_weights.values(), np.float64)
+    return PlayedBatch(snapshot.serials, new_keys, node_of, edits, *changed, added)
 
 
-def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int]) -> np.ndarray:
-    (sources, targets, _), count = snapshot.links, len(snapshot.loaded)
+def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int], new: int) -> np.ndarray:
+    (sources, targets, _), count = snapshot.links, len(snapshot.loaded) + new
     named, removed = np.zeros((2, count), np.bool_)
     named[[node for node in node_of.values() if node >= 0]] = True
     gone = [node_of[change.source] for change in changes if change.op == "remove_node"]
@@ -80,19 +117,21 @@ def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[A
 
 
 def _require_links(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int]) -> None:
-    """Only a loaded end shows a link. So ask for a hub that is removed, and for the smaller of two that are paired."""
-    hubs, links = set(np.flatnonzero(snapshot.resting).tolist()), snapshot.nodes.stored.seen[:, LINKS]
-    wanted = set()
-    for change in changes if hubs else ():
-        ends = [node_of[name] for name in change[1:3] if name is not None]
-        if change.op != "add_node" and hubs.issuperset(ends):
-            wanted.add(min(ends, key=links.__getitem__))
-    if wanted:
-        raise NeedsNodes(snapshot.nodes.take(np.array([*wanted])), np.ones(len(wanted), np.bool_))
+    """Only a loaded end shows a link. So ask for a hub that is removed, and for the links of two that are paired."""
+    hubs, ids = set(np.flatnonzero(snapshot.resting).tolist()), snapshot.nodes.element_ids
+    if not hubs:
+        return
+    removed = [node for change in changes if change.op == "remove_node" and (node := node_of[change.source]) in hubs]
+    if removed:
+        raise NeedsNodes(snapshot.nodes.take(np.array(removed)), np.ones(len(removed), np.bool_))
+    ends = ({node_of[change.source], node_of[change.target]} for change in changes if change.target is not None)
+    pairs = {(min(pair), max(pair)) for pair in (ids[[*it]].tolist() for it in ends if len(it & hubs) == 2)}
+    if unread := pairs - snapshot.hub_pairs:
+        raise NeedsPairs(sorted(unread))
 
 
-def _with_named_nodes(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> tuple[Snapshot, dict[Any, int]]:
-    """Add the nodes that the changes create, and put all in rank order again."""
+def _named_nodes(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> tuple[dict[Any, int], list[Any]]:
+    """Each name's number, and the keys of the nodes that the changes create."""
     index = NameIndex(snapshot.nodes.names)
     node_of = {name: index.find(name) for name in named_nodes(changes)}
     unknown = [name for name, node in node_of.items() if node < 0]
@@ -104,18 +143,20 @@ def _with_named_nodes(snapshot: Snapshot, changes: Sequence[Change], key_kind: s
             raise InputError(f"The graph has no node {name!r}, and its keys are neither text nor integers. {fix}")
     numbers = {key: len(snapshot.loaded) + at for at, key in enumerate(new_keys)}
     node_of |= {name: numbers.setdefault(key, -1 - len(numbers)) for name, key in key_of.items()}
-    if not (count := len(new_keys)):
-        return snapshot, node_of
+    return node_of, new_keys
+
+
+def _with_new_nodes(snapshot: Snapshot, new_keys: list[Any]) -> tuple[Snapshot, np.ndarray]:
+    """In rank order again, and with the rank of each old node and then of each new one."""
+    count = len(new_keys)
     nothing = np.full(count, None, object)
     new = Nodes(ElementIds(nothing), name_array(new_keys), np.full(count, -1), nothing, Placements.empty(count))
     nodes = Nodes.joined([snapshot.nodes, new])
     order = rank_order(nodes.names)
     rank, (sources, targets, weights) = inverse(order), snapshot.links
     loaded = np.append(snapshot.loaded, np.ones(count, np.bool_))[order]
-    return (
-        replace(snapshot, nodes=nodes.take(order), links=Links(rank[sources], rank[targets], weights), loaded=loaded),
-        {name: int(rank[node]) if node >= 0 else node for name, node in node_of.items()},
-    )
+    links = Links(rank[sources], rank[targets], weights)
+    return replace(snapshot, nodes=nodes.take(order), links=links, loaded=loaded, order_met=None), rank
 
 
 def _keys_for(names: list[Any], key_kind: str) -> list[Any]:

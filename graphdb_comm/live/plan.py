@@ -11,6 +11,7 @@ from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import positions_in
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import has_long_key, key_kind
+from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import DRIFT, LINKS, SHARED, STRENGTH, Nodes, Placements, Stray, Totals
 from graphdb_comm.core.summaries import Summaries, SummaryChanges
 from graphdb_comm.live.changed_graph import ChangedGraph
@@ -98,7 +99,8 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
         lines if change is None else with_changed_links(change, cover, lines, saw_both_ends=current.snapshot.scanned)
     )
     events = [*stable.events, *(event for _, event in levels.events)]
-    changed_ids = np.intersect1d(np.append(changed, [event.community for event in events]), lines[stable.ids >= 0])
+    changed_ids = distinct(np.append(changed, np.array([event.community for event in events], np.int64)))
+    changed_ids = changed_ids[np.isin(changed_ids, lines[stable.ids >= 0])]
     totals = _totals(current, placed, written)._replace(
         next_id=levels.next_id,
         changed_links=outcome.changed_links,
@@ -119,7 +121,7 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
         has_names=outcome.labels is not None,
         events=stable.events,
         levels=levels,
-        changed_ids=changed_ids.astype(np.int64).tolist(),
+        changed_ids=changed_ids.tolist(),
         totals=totals,
         is_whole=current.snapshot.whole,
     )

@@ -1,4 +1,4 @@
-"""How work on a region says that it must see more of the graph. It is then run again from the start."""
+"""How work on a region says that it must see more of the graph. It then starts again, from the played changes."""
 
 from __future__ import annotations
 
@@ -16,6 +16,13 @@ class NeedsNodes(Exception):
         self.nodes, self.is_insisted = nodes, is_insisted  # whose links are wanted; a hub's only if insisted on
         self.community_ids = community_ids  # all of whose members are wanted
         self.upper_ids = upper_ids  # the same, above level 0
+
+
+class NeedsPairs(Exception):
+    """The relationships between resting hubs, of which no loaded node shows anything."""
+
+    def __init__(self, pairs: Sequence[tuple[str, str]]) -> None:
+        self.pairs = pairs  # of element ids
 
 
 class NeedsRecount(Exception):

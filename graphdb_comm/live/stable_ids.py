@@ -117,14 +117,15 @@ def with_ids(
     ids[unmatched] = next_id + np.arange(len(unmatched))
 
     events = []
-    source = _holder_of_most(kin.new, kin.old, kin.shared, size)
+    source = _holder_of_most(unmatched, kin.new, kin.old, kin.shared, size)
     for number, id, members in zip(unmatched.tolist(), ids[unmatched].tolist(), size[unmatched].tolist(), strict=True):
         parent = None
         if number in source:
             origin[number], parent = source[number], int(old.ids[source[number]])
         events.append(Event("born" if parent is None else "split", id, parent, members, members, 0))
-    destination = _holder_of_most(kin.old, kin.new, kin.shared, old_size)
-    for number in np.flatnonzero((matches.heirs(len(old.ids)) < 0) & (old.summary_size > 0)).tolist():
+    ended = np.flatnonzero((matches.heirs(len(old.ids)) < 0) & (old.summary_size > 0))
+    destination = _holder_of_most(ended, kin.old, kin.new, kin.shared, old_size)
+    for number in ended.tolist():
         heir = int(ids[destination[number]]) if number in destination else None
         events.append(
             Event("died" if heir is None else "merged", int(old.ids[number]), heir, 0, 0, int(old_size[number]))
@@ -139,8 +140,10 @@ def with_ids(
     return StableIds(ids, size, origin, sorted(events, key=lambda event: event.community), next_id + len(unmatched))
 
 
-def _holder_of_most(own: np.ndarray, other: np.ndarray, shared: np.ndarray, size: np.ndarray) -> dict[int, int]:
-    """For each community that has one, the community on the other side that holds more than half of it."""
-    most = np.flatnonzero(2 * shared > size[own])
+def _holder_of_most(
+    asked: np.ndarray, own: np.ndarray, other: np.ndarray, shared: np.ndarray, size: np.ndarray
+) -> dict[int, int]:
+    """For each of `asked` that has one, the community on the other side that holds more than half of it."""
+    most = np.flatnonzero(np.isin(own, asked) & (2 * shared > size[own]))
     most = most[np.lexsort((-other[most], shared[most]))]
     return dict(zip(own[most].tolist(), other[most].tolist(), strict=True))

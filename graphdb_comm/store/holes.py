@@ -21,7 +21,7 @@ def holes_for(
     # Without levels, the statements write nothing to a property that nobody has.
     holes["levels"] = holes["levels"] if levels else "graphdb_comm_lock"
     holes["n_levels"] = f"n.{holes['levels']}" if levels else "null"
-    holes["line"], holes["lock_n"] = "line" if levels else "null", statement("parts/lock_node")
+    holes["lock_n"] = statement("parts/lock_node")
     holes["n_levels_fit"] = statement("parts/levels_fit", holes) if levels else "null"
     holes["n_extra"] = f"n.{quoted(extra, 'property')}" if extra else "null"
     holes["labels"], holes["indexed_labels"] = any_of(chosen.labels), any_of(chosen.labels or indexed_labels)
@@ -51,6 +51,7 @@ def _node_holes(node: str, chosen: Selection, excluded: tuple[str, ...]) -> dict
     key = _key(node, chosen)
     holes = {
         "key": key,
+        "plain_key": f"{node}.{quoted(chosen.key)}" if chosen.key and not chosen.keys else "null",  # quicker to compare
         "name": f"coalesce({key}, elementId({node}))",
         "has_labels": has_labels,
         "is_users": is_not_own,

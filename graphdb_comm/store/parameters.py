@@ -11,9 +11,9 @@ from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.roster import entries_of
 from graphdb_comm.core.snapshot import SHARED, Placements, Stray
-from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.store.summary_parameters import summary_parameters
 
 EVENT_VERSIONS = 1_000  # events are kept for this many versions
 
@@ -32,23 +32,25 @@ class Parameters:
             self.element_ids = self.plan.nodes.element_ids.with_texts(np.array([*element_ids]), [*element_ids.values()])
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        """Each value of NAME_levels is sent once, and a list of communities only where it has several."""
+        """Each value of NAME_levels is sent once."""
         plan, nodes = self.plan, self.in_lock_order(nodes)
         placed = plan.placements.take(nodes, plan.cover.offsets)
         primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
-        starts, seen = offsets_of(placed.counts), placed.seen[:, :SHARED].tolist()
-        scores, communities = placed.scores[starts[:-1], None].tolist(), [None] * len(nodes)
-        for at in np.flatnonzero(placed.counts > 1).tolist():
-            slots = slice(starts[at], starts[at + 1])
-            scores[at], communities[at] = placed.scores[slots].tolist(), placed.ids[slots].tolist()
-        for at in np.flatnonzero(placed.seen[:, SHARED] > 0).tolist():
-            seen[at] = placed.seen[at].tolist()
-        rows = list(zip(*self._identities(nodes), line_of.tolist(), scores, seen, communities, strict=True))
+        starts = offsets_of(placed.counts)
+        numbers = line_of.tolist(), placed.scores[starts[:-1]].tolist(), *placed.seen[:, :SHARED].T.tolist()
+        rows = list(map(list, zip(*self._identities(nodes), *numbers, strict=True)))
+        ids, scores, stops = placed.ids.tolist(), placed.scores.tolist(), starts.tolist()
+        for at in np.flatnonzero((placed.counts > 1) | (placed.seen[:, SHARED] > 0)).tolist():
+            seen, slots = placed.seen[at].tolist(), slice(stops[at], stops[at + 1])
+            rows[at] += ids[slots], scores[slots], seen if seen[SHARED] > 0 else None
         lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]]).tolist()
-        return {"placed": {"rows": rows, "lines": lines}, "overwrite": self.state.overwrite}
+        return {
+            "placed": {"rows": rows, "lines": lines, "has_levels": self.state.levels},
+            "overwrite": self.state.overwrite,
+        }
 
     def clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
-        rows = [*zip(*self._identities(nodes), strict=True), *((it.element_id, it.salt) for it in strays)]
+        rows = [*map(list, zip(*self._identities(nodes), strict=True)), *([it.element_id, it.salt] for it in strays)]
         rows = sorted((row for row in rows if row[0]), key=lambda row: lock_rank(row[0]))
         return {"cleared": {"rows": rows}, "overwrite": self.state.overwrite}
 
@@ -62,28 +64,21 @@ class Parameters:
         witnesses[(read.stored.salt[nodes] > 0) & ~read.stored.damaged[nodes]] = None
         return [self.element_ids[nodes].tolist(), self.plan.placements.salt[nodes].tolist(), witnesses.tolist()]
 
-    def own_nodes(self) -> dict[str, dict[str, list[Any]]]:
+    def own_nodes(self, *, all_whole: bool) -> dict[str, dict[str, list[Any]]]:
         """The rows for the summaries and the events, in a `lower` and an `upper` part."""
         plan, levels = self.plan, self.plan.levels
-        lower = _lower_rows(plan.summaries.rows, plan.has_names)
+        version = plan.changed_ids, self.state.version
+        lower = summary_parameters(plan.summaries, plan.ids, *version, all_whole=all_whole, has_names=plan.has_names)
+        upper = summary_parameters(levels.summaries, levels.ancestry, *version, all_whole=all_whole)
         return {
-            "summaries": {
-                "lower": self._with_version(lower, plan.ids),
-                "upper": self._with_version(_upper_rows(levels.summaries.rows), levels.ancestry),
-            },
+            "summaries": {"lower": lower.whole, "upper": upper.whole},
+            "counts": {"lower": lower.counts, "upper": upper.counts},
             "ended": {"lower": plan.summaries.ended_ids, "upper": levels.summaries.ended_ids},
             "events": {
                 "lower": [event._asdict() for event in plan.events],
                 "upper": [event._asdict() | {"level": level} for level, event in levels.events],
             },
         }
-
-    def _with_version(self, rows: list[dict[str, Any]], ids: np.ndarray) -> list[dict[str, Any]]:
-        """Mark those of `ids` that have changed."""
-        by_id, changed = {row["id"]: row for row in rows}, np.array(self.plan.changed_ids, np.int64)
-        for id in changed[np.isin(changed, ids)].tolist():
-            by_id.setdefault(id, {"id": id})["changed"] = self.state.version
-        return list(by_id.values())
 
     def history(self) -> dict[str, Any]:
         state = self.state
@@ -100,23 +95,3 @@ class Parameters:
             names = np.append(names.astype(object), name_array([stray.name for stray in plan.strays]))
         placements = [plan.placements.take(nodes, plan.cover.offsets), Placements.empty(len(plan.strays))]
         return entries_of(names, Placements.joined(placements))
-
-
-def _lower_rows(summaries: Summaries, has_names: bool) -> list[dict[str, Any]]:
-    columns = (*summaries[:4], summaries.parent_churn, summaries.ancestors)
-    rows = [
-        {
-            "id": id, "size": size, "volume": volume, "churn": churn,
-            "ancestors": up or None, "parent": up[0] if up else None, "parent_churn": parent_churn if up else None,
-        }
-        for id, size, volume, churn, parent_churn, up in zip(*(column.tolist() for column in columns), strict=True)
-    ]  # fmt: skip
-    return [row | {"name": name} for row, name in zip(rows, summaries.name, strict=True)] if has_names else rows
-
-
-def _upper_rows(summaries: Summaries) -> list[dict[str, Any]]:
-    columns = (*summaries[:4], summaries.level, summaries.parent)
-    return [
-        {"id": id, "level": level, "size": size, "volume": volume, "churn": churn, "parent": up if up >= 0 else None}
-        for id, size, volume, churn, level, up in zip(*(column.tolist() for column in columns), strict=True)
-    ]

@@ -41,6 +41,7 @@ class Region:
     def __init__(self, scope: Scope, hub_links: float = math.inf, known: KnownSummaries | None = None) -> None:
         self.scope, self._hub_links = scope, float(hub_links)
         self._hubs: dict[str, int] = {}
+        self._hub_pairs: set[tuple[str, str]] = set()
         self.hub_sums: dict[str, Sequence[float]] = {}
         self.summaries = RegionSummaries(scope, known or KnownSummaries())
         self.odd_weights = OddWeights()
@@ -88,6 +89,31 @@ class Region:
         self._load(wanted, [], insisted.keys())
         # One that has gone since it was met counts as loaded with the links known so far. A later sync drops it.
         self._loaded.update(self._number[id] for id in wanted if id in self._number and id not in self._hubs)
+
+    def read_on(self, element_ids: Iterable[str], most: int) -> None:
+        """Load the neighbours of these nodes, and then theirs, as long as that makes at most `most` nodes."""
+        numbers = [self._number[id] for id in element_ids if id in self._number]
+        while 0 < len(numbers) <= most:
+            sources, targets, _ = joined_links(self._links)
+            near = np.append(targets[np.isin(sources, numbers)], sources[np.isin(targets, numbers)])
+            numbers = sorted(set(near.tolist()) - self._loaded)
+            if 0 < len(numbers) <= most:
+                ids, most = list(self._number), most - len(numbers)
+                self.load([], [ids[number] for number in numbers])
+                numbers = [number for number in numbers if number in self._loaded]
+
+    def load_between(self, pairs: Sequence[tuple[str, str]]) -> None:
+        """The links between some resting hubs, and none of their others."""
+        page = {"starts": [pair[0] for pair in pairs], "ends": [pair[1] for pair in pairs]}
+        rows, values, outgoing = self.scope.connection.read(
+            self.scope.statement("read/between"), page=page, missing=MISSING
+        )
+        sources, targets = self._numbered(pairs)[np.array(rows, np.int64)].T
+        self._add_links(sources, targets, values, outgoing, np.ones(len(rows), np.bool_))
+        self._hub_pairs.update(pairs)
+
+    def _numbered(self, pairs: Iterable[tuple[str, str]]) -> np.ndarray:
+        return np.array([[self._number[id] for id in pair] for pair in pairs], np.int32).reshape(-1, 2)
 
     def sum_hubs(self, element_ids: Iterable[str]) -> None:
         """Have the server work out the fingerprints of those that rest, for a fraction of what their links cost."""
@@ -157,7 +183,21 @@ class Region:
         sources = page_numbers[np.array(starts, np.int64)]
         targets = np.fromiter(map(number.__getitem__, ends), np.int32, len(ends))
         kept = (turn[sources] >= 0) & (turn[sources] < turn[targets])
+        if self._hub_pairs:
+            read_before = self._numbered(self._hub_pairs) @ [[len(number), 1], [1, len(number)]]
+            kept &= ~np.isin(sources * np.int64(len(number)) + targets, read_before)
+        self._add_links(sources, targets, values, outgoing, kept)
+        self._loaded.update(page_numbers[has_links].tolist())
+        for row, degree in zip(rows, degrees, strict=True):
+            if number[row[0]] in self._loaded:
+                self._hubs.pop(row[0], None)
+            else:
+                self._hubs[row[0]] = degree
+        self._loaded_names.update(own.names.tolist())
 
+    def _add_links(
+        self, sources: np.ndarray, targets: np.ndarray, values: list[Any], outgoing: list[bool], kept: np.ndarray
+    ) -> None:
         def link_at(row: int) -> str:
             nodes, latest = self._rows()
             return describe_link(*nodes.names[latest[[sources[row], targets[row]]]])
@@ -166,13 +206,6 @@ class Region:
         weights, odd = decode_weights(values, kept, link_at)
         self._links.append(Links(directed[0, kept], directed[1, kept], weights))
         self.odd_weights = self.odd_weights.plus(odd)
-        self._loaded.update(page_numbers[has_links].tolist())
-        for row, degree in zip(rows, degrees, strict=True):
-            if number[row[0]] in self._loaded:
-                self._hubs.pop(row[0], None)
-            else:
-                self._hubs[row[0]] = degree
-        self._loaded_names.update(own.names.tolist())
 
     def _check_keys(self, element_ids: Iterable[str], keys: Iterable[Any]) -> None:
         keys = list(keys)
@@ -209,6 +242,8 @@ class Region:
             odd_weights=self.odd_weights,
             hubs=self._hubs,
             hub_sums=self.hub_sums,
+            hub_pairs=self._hub_pairs,
+            order_met=order,
         )
 
 

@@ -29,9 +29,16 @@ OWN_BATCH_ROWS = 2_500  # of the package's own nodes
 ONE_TRANSACTION_ROWS = 20_000
 
 _LOCK, _PLACE, _CLEAR = ["lock/nodes"], ["write/place_nodes"], ["write/clear_nodes"]
-_SUMMARIES, _HISTORY = ["write/summaries"], ["write/delete_summaries", "write/events", "write/prune_events"]
-_FIRST_SUMMARIES = ["write/first_summaries"]
+_SUMMARIES, _HISTORY = (
+    ["write/summaries", "write/summary_counts"],
+    ["write/delete_summaries", "write/events", "write/prune_events"],
+)
+_FIRST_SUMMARIES, _COUNTS = ["write/first_summaries"], ["write/summary_counts"]
 _MEMBER_LINKS, _PARENT_LINKS = ["write/link_members"], ["write/link_parents"]
+
+
+class _SummaryGone(Exception):
+    """Another client has deleted a summary of which only the counts were sent."""
 
 
 class Writer:
@@ -53,7 +60,10 @@ class Writer:
         if not (same_layout and fits):
             written = self._in_batches(previous, bool(same_layout))
         elif plan.rows or plan.changed_ids or self._changes:
-            written = self._at_once()
+            try:
+                written = self._at_once(all_whole=False)
+            except _SummaryGone:
+                written = self._at_once(all_whole=True)
         else:
             self.lease.write([], {}, changes=state.properties(), release=True)
             written = 0
@@ -65,29 +75,34 @@ class Writer:
     def _statements(self, names: list[str]) -> list[str]:
         return [self.scope.statement(name) for name in names]
 
-    def _at_once(self) -> int:
+    def _at_once(self, *, all_whole: bool) -> int:
         plan, values = self.plan, self._values
         pages = pages_of(values.roster(is_whole=False), self.state.version)
         state = replace(self.state, roster_writes=self.state.roster_writes + bool(pages))
+        own_nodes = values.own_nodes(all_whole=all_whole)
+
+        def check(record: Any) -> None:
+            if any(record[f"counted_{part}"] < len(rows) for part, rows in own_nodes["counts"].items()):
+                raise _SummaryGone
 
         def parameters(new_nodes: dict[int, str]) -> dict[str, Any]:
             values.take_new_nodes(new_nodes)
             return (
                 values.placing(self._staying)
                 | values.clearing(self._leaving, plan.strays)
-                | values.own_nodes()
+                | own_nodes
                 | values.history()
                 | {"roster": {"pages": pages}}
                 | {"linked": {"ids": values.ids_with_strays(plan.written)}}
             )
 
         statements = self._statements([*_PLACE, *_CLEAR, "roster/add"]) + self.scope.for_both_parts(
-            *_SUMMARIES, *_HISTORY
+            *_SUMMARIES, *_COUNTS, *_HISTORY
         )
         if state.link:
             statements += self._statements(_MEMBER_LINKS) + self.scope.for_both_parts(*_PARENT_LINKS)
         ids = in_lock_order(values.ids_with_strays(plan.written))
-        ending: dict[str, Any] = {"changes": state.properties(), "release": True}
+        ending: dict[str, Any] = {"changes": state.properties(), "release": True, "check": check}
         if self._changes:
             beside = Beside(statements, parameters, ids)
             record = self._changes.write_next(ONE_TRANSACTION_ROWS, beside, **ending)
@@ -141,7 +156,7 @@ class Writer:
         return written
 
     def _write_communities(self) -> None:
-        rows = self._values.own_nodes()
+        rows = self._values.own_nodes(all_whole=True)
         # A first version has no history, and planning a statement costs more than writing a small graph.
         has_history = self.state.version > 1 or any(any(rows[name].values()) for name in ("ended", "events"))
         if not has_history:

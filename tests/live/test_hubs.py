@@ -107,11 +107,15 @@ def test_a_hub_moves_with_its_links(db):
     assert_current(db, analysis)
 
 
-@pytest.mark.parametrize("change", [(HUB, 2000, 0), (HUB, 2000, 5.0), (2000, None, None, "remove_node")])
+@pytest.mark.parametrize(
+    "change", [(HUB, 2000, 0), (HUB, 2000, 2.0), (2000, HUB, 50.0), (2000, None, None, "remove_node")]
+)
 def test_two_hubs(db, change):
     rays = [(ray, HUB, 1.0) for ray in RAYS] + [(ray, 2000, 1.0) for ray in range(2001, 2201)]
     analysis = detected(db, [*rays, (HUB, 2000, 1.0)])
-    assert analysis.apply([change]).links_changed >= 1
+    update = analysis.apply([change])
+    assert update.links_changed >= 1
+    assert (update.nodes_read == 0) == (change[2] in (0, 2.0))
     assert_current(db, analysis)
 
 

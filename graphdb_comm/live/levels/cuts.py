@@ -14,7 +14,8 @@ from graphdb_comm.algorithms.calibration import pieces
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import subroutine
-from graphdb_comm.core.kernels import kernel, sum_by
+from graphdb_comm.core.kernels import kernel, positions_in, sum_by
+from graphdb_comm.core.ordering import distinct
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.stored import StoredLevels
 from graphdb_comm.live.link_changes import LinkChanges
@@ -53,22 +54,31 @@ class CutSearch:
     def _costs(self) -> np.ndarray:
         return reading_costs(self.current)
 
-    def may_be_cut(self, level: int, below: np.ndarray, cover: Cover, affected: np.ndarray) -> bool:
-        """A link that is lost inside a child, or between two parents, cuts no parent."""
-        if affected.any() or self._doubtful.any() or self.change.suspect.any():
+    def may_be_cut(self, level: int, cover: Cover, below: np.ndarray, parent: np.ndarray, affected: np.ndarray) -> bool:
+        """A move inside a child cuts no parent. Nor does a link that is lost inside a child, or between two parents."""
+        if self._doubtful.any() or self.change.suspect.any():
             return True
-        for ends in self.change.lost_links:
-            one, other = (cover.communities[cover.offsets[end] : cover.offsets[end + 1]] for end in ends)
-            was, was_too = (self._old_parents(level, end) for end in ends)
-            if was & was_too and (
-                len(was & was_too) > 1 or len(one) + len(other) > 2 or below[one[0]] != below[other[0]]
-            ):
-                return True
-        return False
+        old, count, ancestry = self.current.old, len(parent) + 1, self.stored.ancestry[:, : level + 1]
+        lines = np.column_stack([np.arange(len(ancestry)), np.where(ancestry >= 0, ancestry + len(below), -1)])
+        was_child, was_parent = lines[:, -2], lines[:, -1]
 
-    def _old_parents(self, level: int, node: int) -> set[int]:
-        old = self.current.old
-        return set(self.stored.ancestry[old.communities[old.offsets[node] : old.offsets[node + 1]], level].tolist())
+        def held(cover: Cover, nodes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+            """A key for each position in `nodes` and each number that the node's communities have."""
+            counts = cover.offsets[nodes + 1] - cover.offsets[nodes]
+            own = numbers[cover.communities[positions_in(cover.offsets[nodes], counts)]]
+            return distinct(np.repeat(np.arange(len(nodes)), counts) * count + own + 1)
+
+        nodes = np.flatnonzero(affected)
+        for was, now in ((was_child, below), (was_parent, parent[below])):
+            if not np.array_equal(held(old, nodes, was), held(cover, nodes, now)):
+                return True
+        one, other = np.array(self.change.lost_links, np.int64).reshape(-1, 2).T
+        children, parents = (
+            np.intersect1d(held(old, one, numbers), held(old, other, numbers), assume_unique=True)
+            for numbers in (was_child, was_parent)
+        )
+        link, child = np.divmod(children, count)
+        return not np.isin(parents, link * count + parent[child - 1] + 1).all()
 
     def pieces_that_come_off(
         self, level: int, children: Cover, parent: np.ndarray, is_partial: np.ndarray, offset: int

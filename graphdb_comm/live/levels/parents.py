@@ -12,9 +12,10 @@ import numpy as np
 
 from graphdb_comm.algorithms.dividing import dividable, divide
 from graphdb_comm.core.contraction import contracted
-from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.core.cover import Cover, cover_from_labels, owners
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
+from graphdb_comm.core.ordering import distinct
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.cuts import CutSearch
 from graphdb_comm.live.levels.stored import Hierarchy, StoredLevels
@@ -69,7 +70,7 @@ def follow_parents(
         step = _Step(current, stored, tree, below, level, resolution)
         step.choose_and_divide()
         affected |= step.moved_nodes()
-        if search.may_be_cut(level, below, cover, affected):
+        if search.may_be_cut(level, cover, below, tree.parent, affected):
             for children in search.pieces_that_come_off(
                 level, step.children, tree.parent, tree.is_partial, tree.offset
             ):
@@ -144,13 +145,11 @@ class _Step:
 
     def moved_nodes(self) -> np.ndarray:
         cover, has_moved = self.tree.cover, self.tree.was_moved[self.below] & (self.below >= 0)
-        flags = np.zeros(len(cover.counts), np.bool_)
-        flags[cover.nodes[has_moved[cover.communities]] if has_moved.any() else []] = True
-        return flags
+        return owners(cover, has_moved[cover.communities])
 
     def choose_and_divide(self) -> None:
         tree, total = self.tree, self.current.total_volume
-        children = np.unique(self.below[self.below >= 0])
+        children = distinct(self.below[self.below >= 0])
         # A parent that is due has been read, which lets its children choose at no further cost.
         is_read = np.append(tree.is_due & ~tree.is_partial, False)
         choosers = children[tree.is_due[children] | is_read[tree.parent[children]]]
@@ -159,7 +158,7 @@ class _Step:
         between = contracted(self.current.graph, self.children.primary(), len(tree.parent))
         ancestry = tree.ancestry(self.level + 1)
         volume = self.stored.sums(self.current, tree.cover, ancestry, len(tree.parent) - tree.offset)[1]
-        parents = np.unique(tree.parent[children])
+        parents = distinct(tree.parent[children])
         for numbers in (children, parents):
             upper = numbers[numbers >= tree.offset]
             tree.volume[upper] = volume[upper - tree.offset]

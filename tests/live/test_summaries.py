@@ -1,0 +1,72 @@
+"""A process keeps the summaries that it knows, for as long as they hold."""
+
+import pytest
+
+import graphdb_comm as gdc
+from graphdb_comm.store import summary_cache
+from graphdb_comm.store.connection import Connection
+from tests.live.graphs import check_invariants, cypher, detected, held, ring_of_cliques, write_outside
+
+EVERYWHERE = [(node, node + 1, 2.0) for node in range(0, 240, 6)]
+
+
+@pytest.fixture
+def analysis(db):
+    return detected(db, ring_of_cliques(40))
+
+
+@pytest.fixture
+def summaries_read(monkeypatch):
+    read, rows = Connection.read, []
+
+    def counted(*arguments, **values):
+        record = read(*arguments, **values)
+        rows.extend(record.get("summaries", []))
+        return record
+
+    monkeypatch.setattr(Connection, "read", counted)
+    return rows
+
+
+def test_each_is_read_once(db, analysis, summaries_read):
+    analysis.apply(EVERYWHERE)
+    assert not summaries_read
+    elsewhere = gdc.connect(db.driver).analysis()
+    elsewhere.apply([(one, other, 3.0) for one, other, _ in EVERYWHERE])
+    assert summaries_read
+    summaries_read.clear()
+    elsewhere.apply(EVERYWHERE)
+    assert not summaries_read
+    check_invariants(db)
+
+
+def test_another_process_and_a_dry_run_leave_none_out_of_date(db, analysis):
+    analysis.apply([(0, 1, 9.0)], dry_run=True)
+    analysis.apply([(0, 2, 2.0)])
+    gdc.connect(db.driver).analysis().apply([(0, 3, 3.0), (0, 500, 1.0)])
+    analysis.apply([(0, 4, 1.5)])
+    check_invariants(db)
+
+
+def test_past_its_limit_it_starts_again(db, analysis, summaries_read, monkeypatch):
+    monkeypatch.setattr(summary_cache, "MOST_ROWS", 10)
+    analysis.detect()
+    summaries_read.clear()
+    analysis.apply(EVERYWHERE)
+    assert summaries_read
+    check_invariants(db)
+
+
+def test_one_that_another_client_has_deleted_is_written_again(db, analysis):
+    cypher(db, "MATCH (s:CommunitySummary {id: $id}) DELETE s", id=held(db)[0][0])
+    analysis.apply([(0, 1, 1.5)])
+    check_invariants(db)
+
+
+def test_a_recounted_one_comes_with_its_ancestors(db, analysis):
+    ids = [own[0] for node, own in held(db).items() if node < 40]
+    cypher(db, "MATCH (s:CommunitySummary) WHERE s.id IN $ids SET s.size = s.size + 1", ids=ids)
+    cypher(db, "MATCH (n:Node {id: 122}) DETACH DELETE n")
+    write_outside(db, [(100, 101, 2.0)])
+    assert gdc.connect(db.driver).analysis().sync().nodes_read < 150
+    check_invariants(db)
