@@ -30,11 +30,11 @@ def members(
     where: Named,
 ) -> Output:
     """List memberships: all, a community's or a node's."""
-    from graphdb_comm.files import check_output, write_table
+    from graphdb_comm import files
     from graphdb_comm.results.result import is_graph_file
 
     if out is not None:
-        check_output(out)
+        files.check_output(out)
         if is_graph_file(out) and (community is not None or node is not None):
             raise gdc.InputError(
                 "A graph file holds all the communities. For a part of them, write a table such as .csv."
@@ -46,7 +46,7 @@ def members(
         if is_graph_file(out):
             analysis.result().at(level_of(level).get("level", 0)).save(out)
         else:
-            write_table(frame, out)
+            files.write_table(frame, out)
     return Output({"out": out, "count": len(frame)}, f"Wrote {counted(len(frame), 'membership')} to {out}.")
 
 

@@ -15,8 +15,8 @@ from graphdb_comm.jobs.full_read import refuse_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.store.degrees import read_strengths
 from graphdb_comm.store.keys import as_stored
-from graphdb_comm.store.region import read_strengths
 
 
 def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.DataFrame:

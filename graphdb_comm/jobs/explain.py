@@ -19,8 +19,8 @@ from graphdb_comm.results.communities import Level, stored_communities
 from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.frames import records
 from graphdb_comm.store.captions import describe_nodes, read_captions
+from graphdb_comm.store.degrees import read_common_neighbours
 from graphdb_comm.store.keys import as_stored
-from graphdb_comm.store.region import read_common_neighbours
 from graphdb_comm.store.scope import Scope
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest

@@ -26,7 +26,7 @@ from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.summary_cache import KnownSummaries
 from graphdb_comm.store.threads import in_shares
 
-PAGE_NODES = 1_000
+PAGE_NODES = 250  # few, so that one page is decoded while the server reads the next
 PAGE_ROWS = 100_000
 _FEW_NODES = 20
 
@@ -245,17 +245,3 @@ class Region:
             hub_pairs=self._hub_pairs,
             order_met=order,
         )
-
-
-def read_strengths(scope: Scope, element_ids: list[str]) -> dict[str, float]:
-    """The strengths of nodes whose links need not come to the client."""
-    ids, degrees, strengths = scope.connection.read(
-        scope.statement("read/degrees"), page={"ids": element_ids}, heaviest=HEAVIEST
-    )
-    return dict(zip(ids, strengths if scope.selection.weight else degrees, strict=True))
-
-
-def read_common_neighbours(scope: Scope, element_ids: list[str], neighbours: list[str]) -> dict[str, int]:
-    """For each of the nodes, how many of `neighbours` it is linked to."""
-    page = {"ids": element_ids, "neighbours": neighbours}
-    return dict(zip(*scope.connection.read(scope.statement("read/common_neighbours"), page=page), strict=True))

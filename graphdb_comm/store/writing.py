@@ -29,10 +29,7 @@ OWN_BATCH_ROWS = 2_500  # of the package's own nodes
 ONE_TRANSACTION_ROWS = 20_000
 
 _LOCK, _PLACE, _CLEAR = ["lock/nodes"], ["write/place_nodes"], ["write/clear_nodes"]
-_SUMMARIES, _HISTORY = (
-    ["write/summaries", "write/summary_counts"],
-    ["write/delete_summaries", "write/events", "write/prune_events"],
-)
+_SUMMARIES, _HISTORY = ["write/summaries"], ["write/delete_summaries", "write/events", "write/prune_events"]
 _FIRST_SUMMARIES, _COUNTS = ["write/first_summaries"], ["write/summary_counts"]
 _MEMBER_LINKS, _PARENT_LINKS = ["write/link_members"], ["write/link_parents"]
 

@@ -58,6 +58,8 @@ class CutSearch:
         """A move inside a child cuts no parent. Nor does a link that is lost inside a child, or between two parents."""
         if self._doubtful.any() or self.change.suspect.any():
             return True
+        if not self.change.lost_links and not affected.any():
+            return False
         old, count, ancestry = self.current.old, len(parent) + 1, self.stored.ancestry[:, : level + 1]
         lines = np.column_stack([np.arange(len(ancestry)), np.where(ancestry >= 0, ancestry + len(below), -1)])
         was_child, was_parent = lines[:, -2], lines[:, -1]
