@@ -1,3 +1,3 @@
 MATCH (n) WHERE {{n_is_placed}}
 WITH n LIMIT $limit
-RETURN collect([elementId(n), n.{{salt}}]) AS rows
+RETURN collect(elementId(n)) AS ids, collect(n.{{salt}}) AS salts

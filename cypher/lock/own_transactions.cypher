@@ -1,3 +1,3 @@
-SHOW TRANSACTIONS YIELD transactionId, metaData, resourceInformation
+SHOW TRANSACTIONS YIELD transactionId, metaData, status, resourceInformation
 WHERE metaData.graphdb_comm_job = $job
-RETURN collect([transactionId, metaData.write, resourceInformation.waitTimeMillis]) AS transactions
+RETURN collect([transactionId, metaData.write, status, resourceInformation.waitTimeMillis]) AS transactions

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store import writing
 from graphdb_comm.store.indexes import drop_unneeded_indexes
 from graphdb_comm.store.lease import Lease
+from graphdb_comm.store.parameters import clearing_of
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.threads import in_parallel
@@ -19,12 +19,13 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState) -> int:
     lease.write([], {}, changes={"unfinished": True})
     cleared, text = 0, scope.statement("drop/placed_nodes")
 
-    def clear(rows: list[list[Any]]) -> int:
-        return writing.write_nodes(scope, lease, "cleared", {"cleared": {"rows": rows}, "overwrite": False})
+    def clear(rows: list[tuple[Any, ...]]) -> int:
+        return writing.write_nodes(scope, lease, "cleared", clearing_of(rows))
 
     with task("Removing the analysis", state.totals.nodes) as progress:
-        while found := scope.connection.read(text, limit=writing.ONE_TRANSACTION_ROWS)["rows"]:
-            for count in in_parallel(clear, writing.in_batches(sorted(found, key=lambda row: lock_rank(row[0])))):
+        while (found := scope.connection.read(text, limit=writing.ONE_TRANSACTION_ROWS))["ids"]:
+            rows = [(id, salt, None) for id, salt in zip(*found, strict=True)]
+            for count in in_parallel(clear, writing.in_batches(rows)):
                 cleared += count
                 progress.advance(count)
         writing.delete_in_batches(lease, scope.for_both_parts("drop/member_links", "drop/summaries", "drop/events"))

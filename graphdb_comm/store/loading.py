@@ -20,7 +20,7 @@ from graphdb_comm.store.change_writer import link_locks
 from graphdb_comm.store.indexes import ensure_unique_key
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.load_plan import LoadPlan, Relationships
-from graphdb_comm.store.locks import Locks
+from graphdb_comm.store.locks import ON_OWN_NEW_NODES, Locks
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.statements import quoted
 from graphdb_comm.store.threads import in_parallel
@@ -31,17 +31,19 @@ BATCH_LINKS = 20_000
 
 def load(scope: Scope, lease: Lease, plan: LoadPlan) -> None:
     """The scope selects the plan's labels."""
-    keys, are_unique = plan.keys, True
+    keys, are_unique, are_new = plan.keys, True, True
     for label in plan.labels:
         are_unique &= ensure_unique_key(scope.connection, label, scope.selection.key or "")
         if _narrowed(scope, labels=(label,)).count_nodes():
             nodes = np.concatenate([own for labels, own in plan.nodes.items() if labels[0] == label])
-            keys = keys.astype(object)
+            keys, are_new = keys.astype(object), False
             keys[nodes] = name_array(_as_stored(scope, label, keys[nodes].tolist()))
     element_ids = _write_nodes(scope, lease, plan._replace(keys=keys), are_unique)
     with task("Loading relationships", sum(len(own.links.weights) for own in plan.relationships.values())) as progress:
         for type, relationships in plan.relationships.items():
-            for count in _write_links(_narrowed(scope, types=(type,)), lease, relationships, keys, element_ids):
+            for count in _write_links(
+                _narrowed(scope, types=(type,)), lease, relationships, keys, element_ids, are_new
+            ):
                 progress.advance(count)
 
 
@@ -107,13 +109,14 @@ def _write_nodes(scope: Scope, lease: Lease, plan: LoadPlan, are_unique: bool) -
 
 
 def _write_links(
-    scope: Scope, lease: Lease, relationships: Relationships, keys: np.ndarray, element_ids: np.ndarray
+    scope: Scope, lease: Lease, relationships: Relationships, keys: np.ndarray, element_ids: np.ndarray, are_new: bool
 ) -> Iterator[int]:
-    """Those of the scope's one type. It yields how many more are written."""
+    """Those of the scope's one type. It yields how many more are written. `are_new` is about the nodes."""
     links, attributes = relationships
     is_first = scope.count_relationships() == 0
     names = ["load/create_links" if is_first else "load/merge_links", *(["load/link_attributes"] if attributes else [])]
-    texts = [scope.statement(name, new_type=quoted(scope.selection.types[0])) for name in names]
+    holes = {"new_type": quoted(scope.selection.types[0])} | ({"lock_n": ""} if are_new else {})
+    texts = [scope.statement(name, **holes) for name in names]
     texts = ([] if is_first else link_locks(scope)) + texts
     # A graph with no weights gets none, unless there are old ones to replace.
     with_weights = not is_first or bool((links.weights != 1).any())
@@ -132,7 +135,7 @@ def _write_links(
             "attributes": _records(attributes, rows),
         }
         ends = [] if is_first else [element_ids[side[rows]].tolist() for side in (links.sources, links.targets)]
-        locks = Locks(page["ids"], *ends)
+        locks = ON_OWN_NEW_NODES if are_new and is_first else Locks(page["ids"], *ends[:2])
         pairs = {"starts": locks.starts, "ends": locks.ends, "removed": [], "limit": 0}
         values = {"page": page} | ({} if is_first else {"pairs": pairs, "locked": {"ids": locks.nodes}})
         if lease.write_beside_others(texts, values, repeatable=False, locks=locks)["done"] != len(rows):

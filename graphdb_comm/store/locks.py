@@ -14,7 +14,6 @@ import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 from graphdb_comm.core.element_ids import lock_rank
@@ -40,15 +39,19 @@ class Locks(NamedTuple):
     nodes: Sequence[str] = ()
     starts: Sequence[str] = ()
     ends: Sequence[str] = ()
+    look_after: float = _LOOK_EVERY_SECONDS / 2  # seconds, until which the write is not suspected of waiting
 
 
 NO_LOCKS = Locks()
+# A look costs the server more the more locks are held, and nodes that a job has just made are rarely in demand.
+ON_OWN_NEW_NODES = Locks(look_after=2.0)
 
 
 class _Write(NamedTuple):
     started: float
     patience: float
     is_instant: bool
+    look_after: float
 
     @property
     def age(self) -> float:
@@ -90,7 +93,7 @@ class LockWatch:
         must_wait = count > 0 and self._may_await_ahead >= 0 and self._others_hold_locks.result()
         while time.monotonic() < deadline and (not must_wait or self._wait_for(locks)):
             serial = next(self._serials)
-            self._under_way[serial] = _Write(time.monotonic(), patience, is_instant)
+            self._under_way[serial] = _Write(time.monotonic(), patience, is_instant, locks.look_after)
             try:
                 return write(OWN_TAGS | {"graphdb_comm_job": self._job, "write": serial})
             except TransactionEnded:
@@ -105,7 +108,7 @@ class LockWatch:
         )
 
     def _wait_for(self, locks: Locks) -> bool:
-        page = {name: list(ids) for name, ids in locks._asdict().items()}
+        page = {"nodes": list(locks.nodes), "starts": list(locks.starts), "ends": list(locks.ends)}
         try:
             with task("Waiting for another client's locks"):
                 self._connection.run_locking(statement("lock/await"), {"page": page})
@@ -122,15 +125,14 @@ class LockWatch:
             self._others_hold_locks.set_result(holders > 0)
         while not self._over.wait(_LOOK_EVERY_SECONDS):
             under_way = self._under_way.copy()
-            if any(write.age > _LOOK_EVERY_SECONDS / 2 for write in under_way.values()):
+            if any(write.age > write.look_after for write in under_way.values()):
                 with suppress(Error):  # the write's own timeout still holds
                     self._end_blocked(under_way)
 
     def _end_blocked(self, under_way: dict[int, _Write]) -> None:
-        run = partial(self._connection.run_briefly, job=self._job)
-        rows = run(statement("lock/own_transactions"))["transactions"]
-        overdue = {id for id, serial, waited in rows if serial in under_way and under_way[serial].is_overdue(waited)}
-        statuses = dict(run(statement("lock/own_statuses"))["statuses"]) if overdue else {}
-        for id in overdue & statuses.keys():
-            if not set(statuses[id].partition("[")[2].rstrip("]").split(", ")) <= statuses.keys():
-                run(statement("lock/terminate"), id=id)
+        rows = self._connection.run_briefly(statement("lock/own_transactions"), job=self._job)["transactions"]
+        own = [id for id, *_ in rows]
+        for id, serial, status, waited in rows:
+            blockers = status.partition("[")[2].rstrip("]").split(", ")
+            if serial in under_way and under_way[serial].is_overdue(waited) and not set(blockers) <= set(own):
+                self._connection.run_briefly(statement("lock/terminate"), id=id)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.summary_parameters import summary_parameters
 
 EVENT_VERSIONS = 1_000  # events are kept for this many versions
+_PLACED = "placed_ids placed_salts placed_witnesses firsts communities scores first_seen seen lines line_of"
+NO_PLACING: dict[str, Any] = {name: [] for name in _PLACED.split()} | {"overwrite": False}
 
 
 class Parameters:
@@ -32,27 +35,34 @@ class Parameters:
             self.element_ids = self.plan.nodes.element_ids.with_texts(np.array([*element_ids]), [*element_ids.values()])
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        """Each value of NAME_levels is sent once."""
-        plan, nodes = self.plan, self.in_lock_order(nodes)
-        placed = plan.placements.take(nodes, plan.cover.offsets)
-        primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
-        starts = offsets_of(placed.counts)
-        numbers = line_of.tolist(), placed.scores[starts[:-1]].tolist(), *placed.seen[:, :SHARED].T.tolist()
-        rows = list(map(list, zip(*self._identities(nodes), *numbers, strict=True)))
-        ids, scores, stops = placed.ids.tolist(), placed.scores.tolist(), starts.tolist()
-        for at in np.flatnonzero((placed.counts > 1) | (placed.seen[:, SHARED] > 0)).tolist():
-            seen, slots = placed.seen[at].tolist(), slice(stops[at], stops[at + 1])
-            rows[at] += ids[slots], scores[slots], seen if seen[SHARED] > 0 else None
-        lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]]).tolist()
+        nodes = self.in_lock_order(nodes)
+        placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
+        is_stored = (placed.seen > 0) | (np.arange(SHARED + 1) < SHARED)
+        ids, salts, witnesses = self._identities(nodes)
         return {
-            "placed": {"rows": rows, "lines": lines, "has_levels": self.state.levels},
+            "placed_ids": ids,
+            "placed_salts": salts,
+            "placed_witnesses": witnesses,
             "overwrite": self.state.overwrite,
-        }
+            "firsts": offsets_of(placed.counts).tolist(),
+            "communities": placed.ids.tolist(),
+            "scores": placed.scores.tolist(),
+            "first_seen": offsets_of(is_stored.sum(axis=1)).tolist(),
+            "seen": placed.seen[is_stored].tolist(),
+        } | self._lines(nodes)
+
+    def _lines(self, nodes: np.ndarray) -> dict[str, list[Any]]:
+        """The values of NAME_levels, each sent once."""
+        plan = self.plan
+        if not self.state.levels:
+            return {"lines": [], "line_of": []}
+        primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
+        lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]])
+        return {"lines": lines.tolist(), "line_of": line_of.tolist()}
 
     def clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
-        rows = [*map(list, zip(*self._identities(nodes), strict=True)), *([it.element_id, it.salt] for it in strays)]
-        rows = sorted((row for row in rows if row[0]), key=lambda row: lock_rank(row[0]))
-        return {"cleared": {"rows": rows}, "overwrite": self.state.overwrite}
+        rows = [*zip(*self._identities(nodes), strict=True), *((it.element_id, it.salt, None) for it in strays)]
+        return clearing_of(rows, overwrite=self.state.overwrite)
 
     def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
         return nodes[self.element_ids[nodes].storage_order()]
@@ -95,3 +105,10 @@ class Parameters:
             names = np.append(names.astype(object), name_array([stray.name for stray in plan.strays]))
         placements = [plan.placements.take(nodes, plan.cover.offsets), Placements.empty(len(plan.strays))]
         return entries_of(names, Placements.joined(placements))
+
+
+def clearing_of(rows: Iterable[tuple[Any, ...]], *, overwrite: bool = False) -> dict[str, Any]:
+    """Each row has an element id, a salt, and the key or degree of a node that may have no salt, or None."""
+    ordered = sorted((row for row in rows if row[0]), key=lambda row: lock_rank(row[0]))
+    columns = {f"cleared_{name}": [row[at] for row in ordered] for at, name in enumerate(("ids", "salts", "witnesses"))}
+    return columns | {"overwrite": overwrite}

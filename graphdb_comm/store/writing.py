@@ -16,7 +16,7 @@ from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease
 from graphdb_comm.store.locks import Locks, in_lock_order
-from graphdb_comm.store.parameters import Parameters
+from graphdb_comm.store.parameters import NO_PLACING, Parameters
 from graphdb_comm.store.roster import pages_of, write_roster
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
@@ -210,7 +210,7 @@ def _layout(state: AnalysisState) -> tuple[Any, ...]:
 def write_nodes(scope: Scope, lease: Lease, kind: str, parameters: dict[str, Any]) -> int:
     """One batch to be `placed` or `cleared`, under the mark."""
     statements = [scope.statement(name) for name in (_PLACE if kind == "placed" else _CLEAR)]
-    locks = Locks([row[0] for row in parameters[kind]["rows"]])
+    locks = Locks(parameters[f"{kind}_ids"])
     return int(lease.write_beside_others(statements, parameters, repeatable=True, locks=locks)[kind])
 
 
@@ -218,7 +218,7 @@ def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:
     """A first write's statements with nothing to write, so that the server plans them while this process computes."""
     summaries = scope.for_both_parts(*_FIRST_SUMMARIES)
     return [
-        partial(write_nodes, scope, lease, "placed", {"placed": {"rows": []}, "overwrite": False}),
+        partial(write_nodes, scope, lease, "placed", NO_PLACING),
         partial(lease.write, summaries, {"summaries": {}}),
         partial(lease.write, [], {}),
         partial(existing_indexes, scope.connection),
