@@ -53,15 +53,11 @@ def explain(snapshot: Snapshot, graph: Graph, nodes: np.ndarray, now: np.ndarray
     is_lost = (links.weights < 0) & ~peeling.are_linked(links.starts, links.ends)
     is_open = peeling.is_start | peeling.is_end
 
-    _, strength, mix = (now - snapshot.nodes.stored.seen)[nodes, :3].T
-    # The salts' scatter turns changes that cancel in the strength into an estimate of their size.
-    hidden = np.minimum(np.abs(mix), np.abs(mix - SALT_MEAN * strength)) / SALT_SPREAD
-    guessed = np.maximum(np.abs(strength), np.minimum(hidden, 2 * peeling.scale))
     both_ends = np.append(links.starts, links.ends)
     return OutsideChanges(
         links,
         list(zip(links.starts[is_lost].tolist(), links.ends[is_lost].tolist(), strict=True)),
-        np.where(is_open, guessed, sum_by(both_ends, np.tile(np.abs(links.weights), 2), len(now))[nodes]),
+        sum_by(both_ends, np.tile(np.abs(links.weights), 2), len(now))[nodes] + peeling.churn_left() * is_open,
         nodes[is_open],
         nodes[peeling.is_start],
         distinct(np.append(both_ends, graph.neighbours_of(nodes[is_open]))),
@@ -82,7 +78,7 @@ class _Peeling:
         self._shows_loss = snapshot.resting & snapshot.scanned
         self._shows_loss[nodes] = True
         self._pairs = np.append(np.repeat(nodes, graph.degree[nodes]) * len(now) + graph.neighbours_of(nodes), 2**62)
-        self.scale = np.maximum(now[nodes, STRENGTH], stored.seen[nodes, STRENGTH])
+        self._scale = np.maximum(now[nodes, STRENGTH], stored.seen[nodes, STRENGTH])
         self.found: list[ChangedLinks] = []
 
     @property
@@ -94,7 +90,14 @@ class _Peeling:
     def is_end(self) -> np.ndarray:
         """And whether all that are left end at it."""
         count, strength, _ = self._left[self._nodes].T
-        return ~self.is_start & ((count != 0) | ~(np.abs(strength) <= _PRECISION * self.scale))
+        return ~self.is_start & ((count != 0) | ~(np.abs(strength) <= _PRECISION * self._scale))
+
+    def churn_left(self) -> np.ndarray:
+        """For each of the nodes, about how much weight the changes that are left have moved."""
+        _, strength, mix = self._left[self._nodes].T
+        # The salts' scatter turns changes that cancel in the strength into an estimate of their size.
+        hidden = np.minimum(np.abs(mix), np.abs(mix - SALT_MEAN * strength)) / SALT_SPREAD
+        return np.maximum(np.abs(strength), np.minimum(hidden, 2 * self._scale))
 
     def are_linked(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """The starts are among the nodes. A link of which neither end is loaded does not show."""

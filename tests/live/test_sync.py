@@ -146,3 +146,12 @@ def test_cbcd_runs_again_once_a_quarter_of_the_links_has_changed(db):
     analysis = detected(db, links, "cbcd")
     reads = [analysis.apply([(u, v, 4.0) for u, v, _ in links[at : at + 20]]).nodes_read for at in (0, 20, 40, 60)]
     assert [read == 100 for read in reads] == [False, False, True, False]
+
+
+def test_several_changes_at_a_node_wear_its_community_as_they_would_by_apply(db):
+    analysis = detected(db, ring_of_cliques(6, 8))
+    write_outside(db, [(2, 5, 0), (1, 2, 3.5), (2, 20, 0.25), (500, 2, 1.0), (500, 3, 1.0)])
+    analysis.sync()
+    churn = analysis.communities().set_index("community")["churn"]
+    # Both ends of each change, but for node 20; the new node brings its weight.
+    assert churn[held(db)[2][0]] == pytest.approx(2 * (3 + 0.5 + 1 + 1) + 0.25)
