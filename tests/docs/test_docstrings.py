@@ -33,11 +33,16 @@ def database_names(shared_driver):
     return {"db": db, "friends": friends}
 
 
-@pytest.mark.parametrize("name", DOCUMENTED)
+def needs_database(name):
+    return re.search(r"(>>>|\.\.\.) .*\b(db|friends)\b", DOCUMENTED[name].__doc__ or "")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.server] if needs_database(name) else []) for name in DOCUMENTED]
+)
 def test_a_public_name_has_an_example_that_runs(name, folder, request):
     text = inspect.cleandoc(DOCUMENTED[name].__doc__ or "")
     assert ">>> " in text, f"{name} has no example"
     if "to_cdlib(" in text:
         pytest.importorskip("cdlib")
-    needs_database = re.search(r"(>>>|\.\.\.) .*\b(db|friends)\b", text)
-    run_doctest(text, {"gdc": gdc} | (request.getfixturevalue("database_names") if needs_database else {}), name)
+    run_doctest(text, {"gdc": gdc} | (request.getfixturevalue("database_names") if needs_database(name) else {}), name)

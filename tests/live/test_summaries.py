@@ -3,8 +3,9 @@
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store import summary_cache
+from graphdb_comm.store import summary_cache, writing
 from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.lease import Lease
 from tests.live.graphs import check_invariants, cypher, detected, held, ring_of_cliques, write_outside
 
 EVERYWHERE = [(node, node + 1, 2.0) for node in range(0, 240, 6)]
@@ -69,4 +70,19 @@ def test_a_recounted_one_comes_with_its_ancestors(db, analysis):
     cypher(db, "MATCH (n:Node {id: 122}) DETACH DELETE n")
     write_outside(db, [(100, 101, 2.0)])
     assert gdc.connect(db.driver).analysis().sync().nodes_read < 150
+    check_invariants(db)
+
+
+def test_first_ones_whose_commit_is_tried_again_are_there_once(db, monkeypatch):
+    write, repeats = Lease.write, []
+
+    def twice(lease, statements, parameters, **settings):
+        if parameters.get("summaries") and not repeats:
+            repeats.append(write(lease, statements, parameters, **settings))
+        return write(lease, statements, parameters, **settings)
+
+    monkeypatch.setattr(Lease, "write", twice)
+    monkeypatch.setattr(writing, "OWN_BATCH_ROWS", 3)
+    detected(db, ring_of_cliques(12))
+    assert repeats
     check_invariants(db)
