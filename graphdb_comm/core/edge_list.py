@@ -11,6 +11,7 @@ import numpy as np
 
 from graphdb_comm.core.attributes import Attributes, Columns, with_labels
 from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.ordering import stable_order
 
 
 @dataclass
@@ -62,7 +63,8 @@ def name_array(names: Sequence[Any]) -> np.ndarray:
 def rank_order(names: np.ndarray) -> np.ndarray:
     """The stable order that sorts node names: numbers, then text, then anything else by its printed form."""
     if names.dtype != object:
-        return np.argsort(names, kind="stable")
+        is_plain = names.dtype == np.int64 and names.min(initial=0) >= 0
+        return stable_order(names) if is_plain else np.argsort(names, kind="stable")
     values = names.tolist()
     keys = values if set(map(type, values)) <= {str} else [_sort_key(value) for value in values]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
@@ -73,6 +75,11 @@ def inverse(order: np.ndarray) -> np.ndarray:
     rank = np.empty(len(order), np.int32)
     rank[order] = np.arange(len(order), dtype=np.int32)
     return rank
+
+
+def join_any(sources: np.ndarray, targets: np.ndarray, pairs: np.ndarray, node_count: int) -> np.ndarray:
+    """Flags the links between the two nodes of any row of `pairs`, in either direction."""
+    return np.isin(sources * np.int64(node_count) + targets, pairs @ [[node_count, 1], [1, node_count]])
 
 
 def _sort_key(name: Any) -> tuple[int, Any]:

@@ -82,3 +82,11 @@ def positions_in(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def sum_by(groups: np.ndarray, values: np.ndarray, group_count: int) -> np.ndarray:
     """The sum of `values` in each group, as floats even when there are none."""
     return np.bincount(groups, values, group_count).astype(np.float64, copy=False)
+
+
+def rows_from(fill: Callable[[np.ndarray], int], width: int, likely_count: int) -> np.ndarray:
+    """For a kernel that writes rows of integers while there is room, and returns how many it has."""
+    room = np.empty((likely_count, width), np.int64)
+    if (count := fill(room)) > likely_count:
+        fill(room := np.empty((count, width), np.int64))
+    return room[:count]

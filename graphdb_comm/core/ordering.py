@@ -26,6 +26,16 @@ def distinct(values: np.ndarray) -> np.ndarray:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
 
 
+def numbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`np.unique` of integers with `return_inverse`, in about a third of its time."""
+    flat = values.ravel().astype(np.int64)
+    order = stable_order(flat - flat.min(initial=0))
+    ordered, is_first = flat[order], np.ones(len(flat), np.bool_)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_first[1:])
+    flat[order] = np.cumsum(is_first) - 1
+    return ordered[is_first], flat.reshape(values.shape)
+
+
 def rising(communities: np.ndarray, value: np.ndarray) -> np.ndarray:
     """These communities by rising value. Values within the tolerance tie, and go by number."""
     communities = np.sort(communities)

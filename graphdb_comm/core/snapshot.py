@@ -46,9 +46,8 @@ class Placements(NamedTuple):
         """With the `offsets` of `counts`, a few nodes cost little however many there are."""
         counts = self.counts[nodes]
         slots = positions_in((offsets_of(self.counts) if offsets is None else offsets)[nodes], counts)
-        return Placements(
-            counts, self.ids[slots], self.scores[slots], self.salt[nodes], self.seen[nodes], self.damaged[nodes]
-        )
+        seen = self.seen.take(nodes, axis=0)  # several times faster than indexing
+        return Placements(counts, self.ids[slots], self.scores[slots], self.salt[nodes], seen, self.damaged[nodes])
 
     @staticmethod
     def empty(count: int) -> Placements:

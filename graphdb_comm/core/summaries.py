@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+_BLANK_ROW = (-1, 0, 0.0, 0.0, 0, -1, 0.0, None, -1)
+
 
 class Summaries(NamedTuple):
     """Sorted by id. Level 0 and the upper levels each leave some columns empty."""
@@ -47,10 +49,13 @@ class Summaries(NamedTuple):
 
     def _sorted(self) -> Summaries:
         """Of two rows with one id, the first stays."""
-        return self.take(np.unique(self.ids, return_index=True)[1])
+        if (self.ids[1:] > self.ids[:-1]).all():
+            return self
+        order = np.argsort(self.ids, kind="stable")  # quick, as the ids come in a few sorted runs
+        return self.take(order[np.append(True, np.diff(self.ids[order]) > 0)])
 
     def take(self, rows: np.ndarray) -> Summaries:
-        return Summaries(*(column[rows] for column in self))
+        return Summaries(*(column.take(rows, axis=0) for column in self))
 
     def updated(self, newer: Summaries) -> Summaries:
         return _joined(newer, self)._sorted() if len(newer.ids) else self
@@ -58,9 +63,12 @@ class Summaries(NamedTuple):
     def of(self, ids: np.ndarray) -> Summaries:
         """A row for each id, in their order. It is blank, with size 0, where there is no summary."""
         rows = self.rows_of(ids)
-        if (rows >= 0).all():
-            return self.take(rows)
-        return _joined(self, _blank([-1], [0], [0], [0])).take(rows)._replace(ids=ids)
+        if not len(self.ids):
+            return _blank(ids, *np.zeros((3, len(ids))))
+        taken, blank = self.take(rows), np.flatnonzero(rows < 0)
+        for column, value in zip(taken, _BLANK_ROW, strict=True):
+            column[blank] = value
+        return taken._replace(ids=ids)
 
     def rows_of(self, ids: np.ndarray) -> np.ndarray:
         """-1 where there is no summary."""
@@ -70,11 +78,11 @@ class Summaries(NamedTuple):
         return np.where(self.ids[rows] == ids, rows, -1)
 
     def without(self, ids: Sequence[int]) -> Summaries:
-        return self.take(~np.isin(self.ids, ids)) if ids else self
+        return self.take(np.flatnonzero(~np.isin(self.ids, ids))) if ids else self
 
     @property
     def depth(self) -> np.ndarray:
-        return (self.ancestors >= 0).sum(axis=1)
+        return (self.ancestors >= 0) @ np.ones(self.ancestors.shape[1], np.int64)  # a sum along short rows is slow
 
     def ancestry(self, width: int | None = None) -> np.ndarray:
         """By default as wide as most lists of ancestors. One of another length is taken for unknown."""
@@ -100,7 +108,8 @@ def _blank(ids: ArrayLike, size: ArrayLike, volume: ArrayLike, churn: ArrayLike)
 
 
 def _widened(ancestors: np.ndarray, width: int) -> np.ndarray:
-    return np.hstack([ancestors, np.full((len(ancestors), max(width - ancestors.shape[1], 0)), -1)])
+    lacking = width - ancestors.shape[1]
+    return np.hstack([ancestors, np.full((len(ancestors), lacking), -1)]) if lacking > 0 else ancestors
 
 
 def _joined(*parts: Summaries) -> Summaries:

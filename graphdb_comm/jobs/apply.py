@@ -76,7 +76,7 @@ def _together(
         state, written, writer = state_after(previous, planner, plan), 0, None
         if not lease:
             break
-        if changes and (plan.edits or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
+        if changes and (plan.edits.pair_count or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
             state, strict = replace(state, batches=state.batches + 1), attempt < STRICT_ATTEMPTS
             writer = ChangeWriter(scope, lease, batch, planner.edited, new, state.batches, strict=strict)
         with suppress(StalePlan), clock.stage("write"):
@@ -84,7 +84,7 @@ def _together(
             break
     if planner.looked_among_unplaced:
         _advise_index(analysis, previous)
-    _warn_of_spread(planner.edited, writer.spread if writer else [it[:2] for it in plan.edits if it.is_spread])
+    _warn_of_spread(planner.edited, writer.spread if writer else plan.edits.ends[plan.edits.is_spread].tolist())
     return update_of(scope, planner, plan, previous, state, written, not lease, clock)
 
 
@@ -166,7 +166,7 @@ def _check_what_is_new(scope: Scope, edited: Edited, new: NewNames) -> None:
         check_new_key(key)
         if not chosen.qualified_keys:
             new.label()
-    if any(change.created for change in edited.edits):
+    if edited.edits.created.any():
         new.type()
 
 

@@ -37,7 +37,7 @@ def update_of(
         nodes_moved=len(moved),
         nodes_written=written,
         nodes_read=planner.nodes_read,
-        links_changed=len(plan.edits),
+        links_changed=plan.edits.pair_count,
         version=previous.version if dry_run else state.version,
         dry_run=dry_run,
         seconds=clock.seconds(),

@@ -162,14 +162,14 @@ class _Repair:
             return cover
         current.require_everything()
         joined = msc.join_camps(current.graph, cover, resolution=self.resolution, eligible=is_new)
-        return split_cut(current, joined, []) if self.limits.fits(joined) else cover
+        return split_cut(current, joined) if self.limits.fits(joined) else cover
 
     def with_count(self, cover: Cover, k: int | Literal["auto"]) -> Cover:
         """Merge the new communities, or divide any, until there are `k` again."""
         current, graph = self.current, self.current.graph
         current.require_everything()
         cover = msc.coarsen(graph, cover, k, resolution=self.resolution, eligible=self._is_new(cover))
-        cover = split_cut(current, cover, [])
+        cover = split_cut(current, cover)
         # Settle may have cut pieces off. Merging without it, and dividing, keep communities connected.
         return cover if k == "auto" else msc.divide_to(k, graph, merged_to(k, graph, cover, None, None))
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.kernels import offsets_of, positions_in
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import LINKS, SHARED, STRENGTH, Links, Placements, Snapshot, Totals
 from graphdb_comm.core.summaries import Summaries
-from graphdb_comm.live.edits import Edit, Edited
+from graphdb_comm.live.edits import Edited, Edits
 from graphdb_comm.live.fingerprints import fingerprints, new_salts
 from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsRecount
 from graphdb_comm.runtime.capacity import return_freed_memory
@@ -27,7 +28,7 @@ class ChangedGraph:
     """
 
     snapshot: Snapshot
-    edits: list[Edit]
+    edits: Edits
     links: Links  # after the edits, as is `graph`
     graph: Graph
     totals: Totals
@@ -78,7 +79,9 @@ class ChangedGraph:
 
     def communities_of(self, nodes: np.ndarray) -> np.ndarray:
         """Which old communities held any of the flagged nodes."""
-        return np.bincount(self.old.communities[np.repeat(nodes, self.stored.counts)], minlength=len(self.ids)) > 0
+        chosen = np.flatnonzero(nodes)
+        slots = positions_in(self.old.offsets[chosen], self.stored.counts[chosen])
+        return np.bincount(self.old.communities[slots], minlength=len(self.ids)) > 0
 
     def volumes(self, cover: Cover) -> np.ndarray:
         """The volumes in the whole graph, by community number."""
@@ -129,7 +132,7 @@ def changed_graph(edited: Edited, totals: Totals) -> ChangedGraph:
 
     recounted = snapshot.recount.communities if snapshot.recount else {}
     listed = np.append(snapshot.summaries.ids, np.fromiter(recounted, np.int64))
-    ids, numbers = np.unique(np.concatenate([stored.ids, listed]), return_inverse=True)
+    ids, numbers = numbered(np.concatenate([stored.ids, listed]))
     old, count = Cover(offsets_of(stored.counts), numbers[: len(stored.ids)].astype(np.int32)), len(ids)
     summaries = snapshot.summaries.of(ids)
 

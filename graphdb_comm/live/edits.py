@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
-from graphdb_comm.core.edge_list import inverse, name_array, rank_order
+from graphdb_comm.core.edge_list import inverse, join_any, name_array, rank_order
 from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.names import NameIndex, Typed, spellings
 from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot
 from graphdb_comm.errors import InputError
@@ -19,19 +20,34 @@ from graphdb_comm.live.pair_links import Pair, PairLinks, pair_of, play
 from graphdb_comm.live.read_more import NeedsNodes, NeedsPairs
 
 
-class Edit(NamedTuple):
-    source: int
-    target: int
-    before: float  # the summed weight of the pair's relationships
-    after: float
-    created: int  # relationships
-    deleted: int
-    is_spread: bool  # over several relationships
+class Edits(NamedTuple):
+    """A row for each pair whose relationships change."""
+
+    ends: np.ndarray  # two nodes a row
+    before: np.ndarray  # the summed weight of the pair's relationships
+    after: np.ndarray
+    created: np.ndarray  # relationships
+    deleted: np.ndarray
+    is_spread: np.ndarray  # over several relationships
+
+    @staticmethod
+    def of(rows: Sequence[tuple[int, int, float, float, int, int, bool]]) -> Edits:
+        columns = np.array(rows, np.float64).reshape(-1, 7).T
+        ends, counts = np.ascontiguousarray(columns[:2].T, np.int64), columns[4:6].astype(np.int64)
+        return Edits(ends, columns[2], columns[3], counts[0], counts[1], columns[6] > 0)
+
+    @property
+    def pair_count(self) -> int:
+        return len(self.ends)
+
+    def at_nodes(self, values: np.ndarray, node_count: int) -> np.ndarray:
+        """For each node, the sum of the values of its edits."""
+        return sum_by(self.ends.ravel(), np.repeat(values, 2), node_count)
 
 
 class Edited(NamedTuple):
     snapshot: Snapshot  # with the new nodes, and the links as they were
-    edits: list[Edit]
+    edits: Edits
     links: Links  # as they will be
     node_of: dict[Any, int]  # for each name in the changes; a negative number of its own if it is to stay absent
 
@@ -45,7 +61,7 @@ class PlayedBatch(NamedTuple):
     serials: np.ndarray  # of that snapshot
     new_keys: list[Any]
     node_of: dict[Any, int]
-    edits: list[Edit]
+    edits: Edits
     rows: np.ndarray  # of the links that change
     weights: np.ndarray  # their new ones, or NaN for a delete
     added: Links
@@ -56,8 +72,9 @@ class PlayedBatch(NamedTuple):
         )
         if self.new_keys:
             snapshot, rank = _with_new_nodes(snapshot, self.new_keys)
-            number = rank[number]
-        (sources, targets, weights), now = snapshot.links, number.tolist()
+            number = rank[number].astype(np.int64)
+        sources, targets, weights = snapshot.links
+        now = number.tolist()
         weights = weights.copy()
         weights[self.rows] = self.weights
         kept, added = ~np.isnan(weights), (number[self.added.sources], number[self.added.targets], self.added.weights)
@@ -67,14 +84,16 @@ class PlayedBatch(NamedTuple):
         )
         return Edited(
             snapshot,
-            [Edit._make((now[it[0]], now[it[1]], *it[2:])) for it in self.edits],
+            self.edits._replace(ends=number[self.edits.ends]),
             Links(*after),
             {name: now[node] if node >= 0 else node for name, node in self.node_of.items()},
         )
 
 
 def edit(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> Edited:
-    return play_batch(snapshot, changes, key_kind).on(snapshot) if changes else Edited(snapshot, [], snapshot.links, {})
+    if not changes:
+        return Edited(snapshot, Edits.of([]), snapshot.links, {})
+    return play_batch(snapshot, changes, key_kind).on(snapshot)
 
 
 def play_batch(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> PlayedBatch:
@@ -93,13 +112,13 @@ def play_batch(snapshot: Snapshot, changes: Sequence[Change], key_kind: str) -> 
         if links.is_changed:
             ends, its_rows = links.direction or pair, rows_of[pair]
             deleted = len(its_rows) * links.deleted
-            edits.append(Edit(*ends, links.before, links.total, len(links.added), deleted, links.was_spread))
+            edits.append((*ends, links.before, links.total, len(links.added), deleted, links.was_spread))
             new_rows += [(*ends, weight) for weight in links.added]
             for row, weight in zip(its_rows, links.weights, strict=False):
                 new_weights[row] = np.nan if links.deleted else weight
     added = Links(*(np.array([row[at] for row in new_rows], column.dtype) for at, column in enumerate(snapshot.links)))
     changed = np.fromiter(new_weights, np.int64), np.fromiter(new_weights.values(), np.float64)
-    return PlayedBatch(snapshot.serials, new_keys, node_of, edits, *changed, added)
+    return PlayedBatch(snapshot.serials, new_keys, node_of, Edits.of(edits), *changed, added)
 
 
 def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[Any, int], new: int) -> np.ndarray:
@@ -109,10 +128,9 @@ def _rows_touched(snapshot: Snapshot, changes: Sequence[Change], node_of: dict[A
     gone = [node_of[change.source] for change in changes if change.op == "remove_node"]
     removed[[node for node in gone if node >= 0]] = True
     ends = np.array([(node_of[it.source], node_of[it.target]) for it in changes if it.target is not None], np.int64)
-    pairs = (ends.reshape(-1, 2) @ [[count, 1], [1, count]]).ravel()
     among = np.flatnonzero(named[sources] & named[targets])
     touched = removed[sources] | removed[targets]
-    touched[among] |= np.isin(sources[among] * np.int64(count) + targets[among], pairs)
+    touched[among] |= join_any(sources[among], targets[among], ends.reshape(-1, 2), count)
     return np.flatnonzero(touched)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from graphdb_comm.core.ancestry import upper_sums
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import positions_in
+from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.live.link_changes import LinkChanges
 
 
@@ -19,11 +20,11 @@ def with_changed_links(change: LinkChanges, cover: Cover, lines: np.ndarray, *, 
     one, other = lines[cover.communities[np.repeat(near, counts[links])]], lines[cover.communities[far]]
     known = one[one == other]
     if not change.unexplained.any():
-        return np.unique(known)
+        return distinct(known)
 
-    ids, numbers = np.unique(lines, return_inverse=True)
+    ids, numbers = numbered(lines)
     unexplained, stale = (
-        upper_sums(cover, numbers.reshape(lines.shape), nodes, np.zeros(len(nodes)), len(ids))[0]
+        upper_sums(cover, numbers, nodes, np.zeros(len(nodes)), len(ids))[0]
         for nodes in (change.unexplained, change.stale)
     )
     # A link inside a community has changed both its ends.

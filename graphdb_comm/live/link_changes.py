@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphdb_comm.core.cover import Cover, cover_from_pairs
-from graphdb_comm.core.kernels import TOLERANCE, sum_by
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import TOLERANCE, offsets_of, sum_by
 from graphdb_comm.core.snapshot import UNREAD
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.fingerprints import differ, fingerprints
@@ -20,7 +20,7 @@ class LinkChanges(NamedTuple):
     known_links: np.ndarray  # the two ends of each, where they are known, as two rows
     unexplained: np.ndarray  # flags the nodes at which some other link may have changed
     stale: np.ndarray  # flags the nodes at which other programs have changed any
-    lost_links: list[tuple[int, int]]
+    lost_links: np.ndarray  # two nodes a row
     changed_links: int
     added_churn: np.ndarray  # by old community number, as is `suspect`
     suspect: np.ndarray  # may have lost any link
@@ -34,8 +34,8 @@ class LinkChanges(NamedTuple):
 
 def find_link_changes(current: ChangedGraph) -> LinkChanges:
     """It marks the touched nodes as wanted."""
-    stored, graph, loaded = current.stored, current.graph, current.loaded
-    found = current.snapshot.graph_of(current.snapshot.links) if current.edits else graph
+    stored, graph, loaded, edits = current.stored, current.graph, current.loaded, current.edits
+    found = current.snapshot.graph_of(current.snapshot.links) if edits.pair_count else graph
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
     is_stale = loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored))
     (summed, sums), with_hubs = summed_hubs(current.snapshot), now.copy()
@@ -48,27 +48,23 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     node_churn = np.zeros(len(loaded))
     touched[stale], node_churn[stale] = True, outside.churn * loaded[stale]
     touched[outside.far_ends] = True
-    lost_links = outside.lost_links
-    for source, target, before, after, *_ in current.edits:
-        touched[source] = touched[target] = True
-        change = abs(after - before) if current.snapshot.weighted else 1.0
-        node_churn[source] += change
-        node_churn[target] += change
-        if after == 0 < before:
-            lost_links.append((source, target))
+    touched[edits.ends] = True
+    edited = np.abs(edits.after - edits.before) if current.snapshot.weighted else np.ones(edits.pair_count)
+    node_churn += edits.at_nodes(edited, len(loaded))
+    lost_links = np.vstack([outside.lost_links, edits.ends[(edits.after == 0) & (edits.before > 0)]])
     if hubs := follow_hubs(current, found, now, outside, node_churn):
         node_churn[current.resting] = hubs.seen[current.resting, UNREAD]
         is_stale |= hubs.is_stale
 
-    old, count = current.old, len(current.ids)
+    old, count, members = current.old, len(current.ids), current.old.nodes
     # What became of the links of restored members shows only in their communities' volumes.
     is_doubtful = (current.vanished != 0) | current.communities_of(stored.restored)
     gone_volume = np.abs(current.summaries.volume - current.old_volume) * is_doubtful
     gone_volume[gone_volume <= TOLERANCE * current.summaries.volume] = 0
     doubtful_nodes = np.zeros(len(loaded), np.bool_)
-    doubtful_nodes[old.nodes[stored.restored[old.nodes] & (gone_volume[old.communities] > 0)]] = True
+    doubtful_nodes[members[stored.restored[members] & (gone_volume[old.communities] > 0)]] = True
     touched |= doubtful_nodes
-    added_churn = sum_by(old.communities, node_churn[old.nodes], count) + gone_volume
+    added_churn = sum_by(old.communities, node_churn[members], count) + gone_volume
     unexplained = np.zeros(len(loaded), np.bool_)
     unexplained[outside.unexplained] = True
     # Any link of these may be gone, so only reading them whole shows whether they are still connected.
@@ -76,11 +72,10 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     current.wanted[touched] = True
 
     # A node left with no links leaves its communities.
-    stays = (~loaded | (graph.degree > 0))[old.nodes]
-    cover = cover_from_pairs(len(loaded), old.nodes[stays], old.communities[stays])
-    changed_links = len(current.edits) + (int(is_stale.sum()) + 1) // 2
-    edited = np.array([edit[:2] for edit in current.edits], np.int64).reshape(-1, 2).T
-    known, unexplained = np.hstack([edited, np.array(outside.links[:2])]), unexplained | doubtful_nodes
+    stays = ~loaded | (graph.degree > 0)
+    cover = Cover(offsets_of(stored.counts * stays), old.communities[stays[members]])
+    changed_links = edits.pair_count + (int(is_stale.sum()) + 1) // 2
+    known, unexplained = np.hstack([edits.ends.T, np.array(outside.links[:2])]), unexplained | doubtful_nodes
     is_stale |= doubtful_nodes
     return LinkChanges(
         np.flatnonzero(touched),

@@ -33,7 +33,7 @@ class ChangedLinks(NamedTuple):
 
 class OutsideChanges(NamedTuple):
     links: ChangedLinks  # those that could be told
-    lost_links: list[tuple[int, int]]
+    lost_links: np.ndarray
     churn: np.ndarray  # for each of the nodes, about how much link weight changed
     unexplained: np.ndarray  # the nodes that may have lost any link
     open_starts: np.ndarray  # those of them at which such a change starts
@@ -43,7 +43,8 @@ class OutsideChanges(NamedTuple):
 def explain(snapshot: Snapshot, graph: Graph, nodes: np.ndarray, now: np.ndarray) -> OutsideChanges:
     """`now` has the present fingerprints of `nodes`, among others. `graph` is the snapshot's."""
     if not len(nodes):
-        return OutsideChanges(ChangedLinks(nodes, nodes, np.zeros(0), np.zeros(0)), [], np.zeros(0), *[nodes] * 3)
+        none = ChangedLinks(nodes, nodes, np.zeros(0), np.zeros(0))
+        return OutsideChanges(none, nodes.reshape(0, 2), np.zeros(0), nodes, nodes, nodes)
     peeling = _Peeling(snapshot, graph, nodes, now)
     peeling.take_new_nodes(snapshot.links)
     for _ in range(_MOST_ROUNDS):
@@ -56,7 +57,7 @@ def explain(snapshot: Snapshot, graph: Graph, nodes: np.ndarray, now: np.ndarray
     both_ends = np.append(links.starts, links.ends)
     return OutsideChanges(
         links,
-        list(zip(links.starts[is_lost].tolist(), links.ends[is_lost].tolist(), strict=True)),
+        np.column_stack(links[:2])[is_lost],
         sum_by(both_ends, np.tile(np.abs(links.weights), 2), len(now))[nodes] + peeling.churn_left() * is_open,
         nodes[is_open],
         nodes[peeling.is_start],

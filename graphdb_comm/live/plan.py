@@ -15,7 +15,7 @@ from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import DRIFT, LINKS, SHARED, STRENGTH, Nodes, Placements, Stray, Totals
 from graphdb_comm.core.summaries import Summaries, SummaryChanges
 from graphdb_comm.live.changed_graph import ChangedGraph
-from graphdb_comm.live.edits import Edit
+from graphdb_comm.live.edits import Edits
 from graphdb_comm.live.fingerprints import differ, drifted
 from graphdb_comm.live.hubs import carry_forward, want_restless
 from graphdb_comm.live.inner_changes import with_changed_links
@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
 @dataclass
 class Plan:
     nodes: Nodes  # as they were read; one with no element id is to be created
-    edits: list[Edit]
+    edits: Edits
     cover: Cover
     ids: np.ndarray  # by community number
     placements: Placements  # what the nodes are to hold
@@ -65,7 +65,7 @@ class Plan:
         own = sum(
             len(it.summaries.rows.ids) + len(it.summaries.ended_ids) + len(it.events) for it in (self, self.levels)
         )
-        return nodes + len(self.edits) + own
+        return nodes + self.edits.pair_count + own
 
 
 def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcome) -> Plan:
@@ -129,13 +129,13 @@ def make_plan(current: ChangedGraph, change: LinkChanges | None, outcome: Outcom
 
 def _totals(current: ChangedGraph, placed: np.ndarray, written: np.ndarray) -> Totals:
     totals, stored, names, whole = current.totals, current.stored, current.snapshot.nodes.names, current.snapshot.whole
-    kept = np.where(written[:, None], current.seen, stored.seen)[placed]
+    links, strength = (np.where(written, current.seen[:, at], stored.seen[:, at])[placed] for at in (LINKS, STRENGTH))
     nodes, link_ends, volume = current.unloaded_totals
     return totals._replace(
         next_salt=totals.next_salt + int((current.salt != stored.salt).sum()),
-        nodes=nodes + len(kept),
-        link_ends=link_ends + int(kept[:, LINKS].sum()),
-        volume=volume + float(kept[:, STRENGTH].sum()),
+        nodes=nodes + len(links),
+        link_ends=link_ends + int(links.sum()),
+        volume=volume + float(strength.sum()),
         key_kind=key_kind(names) if whole else totals.key_kind,
         long_keys=has_long_key(names[placed]) or (totals.long_keys and not whole),
     )
@@ -176,7 +176,7 @@ def _changed_summaries(
     churn = np.pad(outcome.churn, (0, len(ids) - len(outcome.churn)))
     changed = rechained | (stable.sizes != before.size) | (np.abs(volume - before.volume) > DRIFT * volume)
     changed |= (churn != before.churn) | (levels.parent_churn != before.parent_churn)
-    names = before.name.copy()
+    names = before.name
     if labels is not None:
         changed |= np.array([labels.get(number) != name for number, name in enumerate(names)], np.bool_)
         names = np.fromiter(map(labels.get, range(len(ids))), object, len(ids))

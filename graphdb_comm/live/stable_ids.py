@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import kernel, positions_in
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.live.changed_graph import ChangedGraph
 
 
@@ -64,15 +66,17 @@ def match_ids(current: ChangedGraph, cover: Cover) -> StableIds:
     overlaps = summed([overlaps_of(current.old, cover), Overlaps(going_on, going_on, current.outside[going_on])])
     first_member = np.full(len(size), len(cover.communities))
     np.minimum.at(first_member, cover.communities, np.arange(len(cover.communities)))
-    was, now, shared = overlaps
-    order = np.lexsort((first_member[now], was, was != now, old.size[was] + size[now], -shared))
-    matches = greedy_matches(overlaps.take(order), old.size, size)
+
+    def preference(was: np.ndarray, now: np.ndarray, shared: np.ndarray) -> tuple[np.ndarray, ...]:
+        return -shared, old.size[was] + size[now], was != now, was, first_member[now]
+
+    matches = greedy_matches(overlaps, preference, old.size, size)
 
     # Members that were not read cannot be given another id.
     current.want_whole(matches.heirs(count) != np.arange(count))
     current.stop_if_wanting()
     next_id = max(current.totals.next_id, int(current.ids.max(initial=-1)) + 1)
-    return with_ids(old, size, overlaps, matches, np.lexsort((first_member, -size)), next_id)
+    return with_ids(old, size, overlaps, matches, (-size, first_member), next_id)
 
 
 def overlaps_of(old: Cover, new: Cover, weights: np.ndarray | None = None) -> Overlaps:
@@ -87,14 +91,23 @@ def overlaps_of(old: Cover, new: Cover, weights: np.ndarray | None = None) -> Ov
 def summed(parts: list[Overlaps]) -> Overlaps:
     old, new, shared = map(np.concatenate, zip(*parts, strict=True))
     width = int(new.max(initial=0)) + 1
-    pairs, place = np.unique(old.astype(np.int64) * width + new, return_inverse=True)
+    pairs, place = numbered(old.astype(np.int64) * width + new)
     return Overlaps(*np.divmod(pairs, width), np.bincount(place, shared, len(pairs)).astype(np.int64))
 
 
-def greedy_matches(ranked: Overlaps, old_size: np.ndarray, size: np.ndarray) -> Overlaps:
-    """One to one, in the order given, of the pairs that share more than half of the smaller."""
-    ranked = ranked.take(2 * ranked.shared > np.minimum(old_size[ranked.old], size[ranked.new]))
-    return ranked.take(_first_come(ranked.old, ranked.new, len(old_size), len(size)))
+def greedy_matches(
+    overlaps: Overlaps, preference: Callable[..., Sequence[np.ndarray]], old_size: np.ndarray, size: np.ndarray
+) -> Overlaps:
+    """One to one, of the pairs that share more than half of the smaller.
+
+    Where such pairs compete, they go by the sort keys that `preference` makes of their columns, the main key first.
+    """
+    pairs = overlaps.take(2 * overlaps.shared > np.minimum(old_size[overlaps.old], size[overlaps.new]))
+    is_match = (np.bincount(pairs.old)[pairs.old] == 1) & (np.bincount(pairs.new)[pairs.new] == 1)
+    rivals = np.flatnonzero(~is_match)
+    rivals = rivals[np.lexsort(preference(*pairs.take(rivals))[::-1])]
+    is_match[rivals] = _first_come(pairs.old[rivals], pairs.new[rivals], len(old_size), len(size))
+    return pairs.take(is_match)
 
 
 @kernel
@@ -108,12 +121,13 @@ def _first_come(old: np.ndarray, new: np.ndarray, old_count: int, new_count: int
 
 
 def with_ids(
-    old: OldCommunities, size: np.ndarray, kin: Overlaps, matches: Overlaps, order: np.ndarray, next_id: int
+    old: OldCommunities, size: np.ndarray, kin: Overlaps, matches: Overlaps, keys: Sequence[np.ndarray], next_id: int
 ) -> StableIds:
-    """Those with no match get new ids in this `order`. A split's parent and a merge's heir come from `kin`."""
+    """Those with no match get new ids in the order of `keys`. Splits and merges are told from `kin`."""
     ids, origin, old_size = np.full(len(size), -1, np.int64), np.full(len(size), -1), old.size
     ids[matches.new], origin[matches.new] = old.ids[matches.old], matches.old
-    unmatched = order[((ids < 0) & (size > 0))[order]]
+    unmatched = np.flatnonzero((ids < 0) & (size > 0))
+    unmatched = unmatched[np.lexsort([key[unmatched] for key in reversed(keys)])]
     ids[unmatched] = next_id + np.arange(len(unmatched))
 
     events = []
@@ -144,6 +158,8 @@ def _holder_of_most(
     asked: np.ndarray, own: np.ndarray, other: np.ndarray, shared: np.ndarray, size: np.ndarray
 ) -> dict[int, int]:
     """For each of `asked` that has one, the community on the other side that holds more than half of it."""
-    most = np.flatnonzero(np.isin(own, asked) & (2 * shared > size[own]))
+    if not len(asked):
+        return {}
+    most = np.flatnonzero(np.isin(own, asked, kind="table") & (2 * shared > size[own]))
     most = most[np.lexsort((-other[most], shared[most]))]
     return dict(zip(own[most].tolist(), other[most].tolist(), strict=True))

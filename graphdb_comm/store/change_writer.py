@@ -6,10 +6,11 @@ read, and writes that with a receipt. So whatever other clients have done since 
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import neo4j
@@ -90,15 +91,13 @@ class ChangeWriter:
         changes, node_of = self.batch.changes[self.batch.done :][:most_rows], self._edited.node_of
         if not any(change.op == "remove_node" for change in changes):
             return changes
-        rows = [max(1, self._degree[node_of[change.source]] * (change.op == "remove_node")) for change in changes]
+        removed = (node_of[change.source] if change.op == "remove_node" else -1 for change in changes)
+        rows = [max(1, self._deleted_at[node]) if node >= 0 else 1 for node in removed]
         return changes[: max(1, int(np.searchsorted(np.cumsum(rows), most_rows, "right")))]
 
     @cached_property
-    def _degree(self) -> Counter[int]:
-        degree: Counter[int] = Counter()
-        for edit in self._edited.edits:
-            degree.update(dict.fromkeys(edit[:2], edit.deleted))
-        return degree
+    def _deleted_at(self) -> np.ndarray:
+        return self._edited.edits.at_nodes(self._edited.edits.deleted, len(self._names))
 
     def fit(self, most_rows: int) -> bool:
         """Whether one transaction holds them all."""
@@ -263,7 +262,8 @@ class ChangeWriter:
         return values
 
     def _differs_from_plan(self, pairs: dict[Pair, PairLinks]) -> bool:
-        planned = {pair_of(edit.source, edit.target): edit.before for edit in self._edited.edits}
+        ends, before = (column.tolist() for column in self._edited.edits[:2])
+        planned = dict(zip(starmap(pair_of, ends), before, strict=True))
         return any(abs(pairs[pair].before - planned[pair]) > DRIFT * planned[pair] for pair in pairs.keys() & planned)
 
 

@@ -25,10 +25,9 @@ class Parameters:
     def __init__(self, plan: Plan, state: AnalysisState) -> None:
         self.plan, self.state = plan, state
         self.element_ids = plan.nodes.element_ids
-        self._degree = plan.nodes.keyless_degree.copy()
-        for edit in plan.edits:
-            for end in edit[:2]:
-                self._degree[end] += (edit.created - edit.deleted) * (self._degree[end] >= 0)
+        degree, edits = plan.nodes.keyless_degree, plan.edits
+        gained = edits.at_nodes(edits.created - edits.deleted, len(degree)).astype(np.int64)
+        self._degree = np.where(degree >= 0, degree + gained, degree)
 
     def take_new_nodes(self, element_ids: dict[int, str]) -> None:
         if element_ids:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence, Set
-from itertools import chain, compress
+from itertools import chain, compress, repeat
 from typing import Any
 
 import numpy as np
 
-from graphdb_comm.core.edge_list import inverse, rank_order
+from graphdb_comm.core.edge_list import inverse, join_any, rank_order
 from graphdb_comm.core.names import spellings
 from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot
 from graphdb_comm.core.summaries import Summaries
@@ -46,8 +46,9 @@ class Region:
         self.summaries = RegionSummaries(scope, known or KnownSummaries())
         self.odd_weights = OddWeights()
         self.looked_among_unplaced = False
-        self._keys: dict[str, Any] = {}  # by element id
         self._number: dict[str, int] = {}  # by element id, in the order in which nodes were met
+        self._keys: list[Any] = []  # by number
+        self._order = np.zeros(0, np.int64)  # the numbers by rank, as of the last snapshot
         self._parts: list[Nodes] = [decode_nodes([])]
         self._numbers = [np.zeros(0, np.int64)]  # of the parts' rows; a node's latest row holds
         self._links: list[Links] = []
@@ -166,17 +167,16 @@ class Region:
         rows, degrees, starts, ends, values, outgoing, others, summaries, upper = record
         if summaries:
             self.summaries.take(Summaries.of_lower(summaries), Summaries.of_upper(upper))
-        number, levels = self._number, self.scope.levels
-        self._check_keys((row[0] for row in rows), (row[1] for row in rows))
-        own = decode_nodes([row for row in rows if number.get(row[0]) not in self._loaded], levels=levels)
-        self._add(own)
-        self._check_keys(*others[:2])
-        is_new = [id not in number for id in others[0]]
-        self._add(decode_border(*(list(compress(column, is_new)) for column in others)))
+        number = self._number
+        page_numbers, _ = self._meet_nodes([row[0] for row in rows], [row[1] for row in rows])
+        is_unread = [it not in self._loaded for it in page_numbers.tolist()]
+        own = decode_nodes(list(compress(rows, is_unread)), levels=self.scope.levels)
+        border_numbers, is_new = self._meet_nodes(*others[:2])
+        self._parts += own, decode_border(*(list(compress(column, is_new)) for column in others))
+        self._numbers += page_numbers[is_unread], border_numbers[is_new]
 
         # A relationship between two loaded nodes is taken from the one that was loaded first.
         turn = np.full(len(number), len(rows))
-        page_numbers = np.array([number[row[0]] for row in rows], np.int32)
         has_links = np.array(degrees, np.int64) < 0
         turn[page_numbers[has_links]] = np.flatnonzero(has_links)
         turn[list(self._loaded)] = -1
@@ -184,8 +184,7 @@ class Region:
         targets = np.fromiter(map(number.__getitem__, ends), np.int32, len(ends))
         kept = (turn[sources] >= 0) & (turn[sources] < turn[targets])
         if self._hub_pairs:
-            read_before = self._numbered(self._hub_pairs) @ [[len(number), 1], [1, len(number)]]
-            kept &= ~np.isin(sources * np.int64(len(number)) + targets, read_before)
+            kept &= ~join_any(sources, targets, self._numbered(self._hub_pairs), len(number))
         self._add_links(sources, targets, values, outgoing, kept)
         self._loaded.update(page_numbers[has_links].tolist())
         for row, degree in zip(rows, degrees, strict=True):
@@ -207,15 +206,17 @@ class Region:
         self._links.append(Links(directed[0, kept], directed[1, kept], weights))
         self.odd_weights = self.odd_weights.plus(odd)
 
-    def _check_keys(self, element_ids: Iterable[str], keys: Iterable[Any]) -> None:
-        keys = list(keys)
-        if list(map(self._keys.setdefault, element_ids, keys)) != keys:
+    def _meet_nodes(self, element_ids: list[str], keys: list[Any]) -> tuple[np.ndarray, list[bool]]:
+        """The numbers of these different nodes, and which are new."""
+        numbers = np.fromiter(map(self._number.get, element_ids, repeat(-1)), np.int32, len(element_ids))
+        is_known, first = numbers >= 0, len(self._keys)
+        if list(map(self._keys.__getitem__, numbers[is_known].tolist())) != list(compress(keys, is_known.tolist())):
             raise RegionUnfit
-
-    def _add(self, part: Nodes) -> None:
-        number = self._number
-        self._numbers.append(np.array([number.setdefault(id, len(number)) for id in part.element_ids.tolist()], int))
-        self._parts.append(part)
+        is_new = (~is_known).tolist()
+        self._keys += compress(keys, is_new)
+        self._number.update(zip(compress(element_ids, is_new), range(first, len(self._keys)), strict=True))
+        numbers[~is_known] = np.arange(first, len(self._keys))
+        return numbers, is_new
 
     def _rows(self) -> tuple[Nodes, np.ndarray]:
         """All rows, and for each node the one that holds."""
@@ -225,7 +226,8 @@ class Region:
 
     def snapshot(self) -> Snapshot:
         (nodes, latest), links = self._rows(), joined_links(self._links)
-        order = rank_order(nodes.names[latest])
+        order = np.append(self._order, np.arange(len(self._order), len(latest)))  # text sorts fast when nearly sorted
+        order = self._order = order[rank_order(nodes.names[latest[order]])]
         rank = inverse(order)
         loaded = np.zeros(len(order), np.bool_)
         loaded[rank[list(self._loaded)]] = True

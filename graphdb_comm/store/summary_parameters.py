@@ -28,19 +28,18 @@ def summary_parameters(
     marked = marked[np.isin(marked, ids)]
     others = changes.read.of(marked[changes.rows.rows_of(marked) < 0])
     rows = changes.rows.updated(others._replace(ancestors=others.ancestry(changes.rows.ancestors.shape[1])))
-    before = changes.read.of(rows.ids)
-    stays = (
-        (before.size > 0)
-        & (before.parent == rows.parent)
-        & (before.level == rows.level)
-        & (not has_names and not all_whole)
-    )
-    stays &= (before.depth == rows.depth) & (before.ancestry(rows.ancestors.shape[1]) == rows.ancestors).all(axis=1)
+    stays = np.zeros(len(rows.ids), np.bool_) if all_whole or has_names else _keep_their_place(changes.read, rows)
     versions = np.full(len(rows.ids), None)
     versions[np.isin(rows.ids, marked)] = version
     parent_churn = np.where(rows.depth > 0, rows.parent_churn, np.array(None))
     counts = np.column_stack([column[stays].astype(object) for column in (*rows[:4], parent_churn, versions)])
-    return SummaryParameters(_whole(rows.take(~stays), versions[~stays], has_names), counts.tolist())
+    return SummaryParameters(_whole(rows.take(np.flatnonzero(~stays)), versions[~stays], has_names), counts.tolist())
+
+
+def _keep_their_place(read: Summaries, rows: Summaries) -> np.ndarray:
+    before = read.of(rows.ids)
+    is_alike = (before.size > 0) & (before.parent == rows.parent) & (before.level == rows.level)
+    return is_alike & (before.depth == rows.depth) & (before.ancestry(rows.ancestors.shape[1]) == rows.ancestors).all(1)
 
 
 def _whole(summaries: Summaries, versions: np.ndarray, has_names: bool) -> list[dict[str, Any]]:

@@ -19,6 +19,7 @@ from graphdb_comm.core.ordering import distinct
 from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.levels.cuts import CutSearch
 from graphdb_comm.live.levels.stored import Hierarchy, StoredLevels
+from graphdb_comm.live.levels.tree import Tree
 from graphdb_comm.live.link_changes import LinkChanges
 from graphdb_comm.live.stable_ids import StableIds
 
@@ -26,57 +27,24 @@ DUE = 0.25  # churn, as a share of the volume, at which a community chooses its 
 LEAST_GAIN = 0.02  # of its volume, for leaving its parent
 
 
-@dataclass(eq=False)
-class _Tree:
-    """One numbering serves all levels here: level 0's numbers come first, and an upper one stands `offset` later."""
-
-    cover: Cover
-    offset: int
-    parent: np.ndarray
-    churn: np.ndarray
-    volume: np.ndarray
-    is_due: np.ndarray
-    is_partial: np.ndarray  # has members that are not loaded
-    was_moved: np.ndarray  # has another parent than before
-
-    def add_parent(self, children: np.ndarray | int) -> int:
-        """A new one, which starts under the grandparent of the first of these and has yet to choose."""
-        number, was = len(self.parent), self.parent[np.ravel(children)[0]]
-        for name, value in {"parent": self.parent[was] if was >= 0 else -1, "is_due": True}.items():
-            setattr(self, name, np.append(getattr(self, name), value))
-        for name in ("churn", "volume", "is_partial", "was_moved"):
-            column = getattr(self, name)
-            setattr(self, name, np.append(column, np.zeros(1, column.dtype)))
-        self.parent[children], self.was_moved[children] = number, True
-        return number
-
-    def ancestry(self, width: int) -> np.ndarray:
-        """With upper communities by their own numbers."""
-        columns, below = [], np.arange(self.offset)
-        for _ in range(width):
-            columns.append(below := np.where(below >= 0, self.parent[below], -1))
-        ancestry = np.array(columns, np.int64).reshape(width, self.offset).T
-        return np.where(ancestry >= 0, ancestry - self.offset, -1)
-
-
 def follow_parents(
     current: ChangedGraph, change: LinkChanges, cover: Cover, stable: StableIds, moved: np.ndarray, stored: StoredLevels
 ) -> Hierarchy:
     """On a region, this raises one of `read_more` until it has seen enough."""
     resolutions, tree = current.totals.resolutions, _inherited(current, change, cover, stable, stored)
-    affected, search = moved.copy(), CutSearch(current, change, stored)
+    affected, search, choice = moved.copy(), CutSearch(current, change, stored, tree), _Choice(current, stored, tree)
     below = np.where(stable.ids >= 0, np.arange(tree.offset), -1)  # each level 0 community's ancestor at this level
+
+    def note_moves() -> None:
+        if (has_moved := tree.was_moved[below] & (below >= 0)).any():
+            affected[owners(cover, has_moved[cover.communities])] = True
+
     for level, resolution in enumerate(resolutions):
-        step = _Step(current, stored, tree, below, level, resolution)
-        step.choose_and_divide()
-        affected |= step.moved_nodes()
-        if search.may_be_cut(level, cover, below, tree.parent, affected):
-            for children in search.pieces_that_come_off(
-                level, step.children, tree.parent, tree.is_partial, tree.offset
-            ):
-                tree.add_parent(children)
-            affected |= step.moved_nodes()
-        below = np.where(below >= 0, tree.parent[below], -1)
+        choice.choose_and_divide(below, resolution)
+        note_moves()
+        search.split(level, below, np.flatnonzero(affected))
+        note_moves()
+        below = tree.parents_of(below)
     churn = np.where(tree.is_due, 0.0, tree.churn)
     return Hierarchy(tree.ancestry(len(resolutions)), churn[: tree.offset], churn[tree.offset :], affected)
 
@@ -97,11 +65,11 @@ def _is_worn(
 
 def _inherited(
     current: ChangedGraph, change: LinkChanges, cover: Cover, stable: StableIds, stored: StoredLevels
-) -> _Tree:
+) -> Tree:
     """Every community under the parent that it had, with all that are due to choose loaded."""
     offset, width = len(stable.ids), stored.ancestry.shape[1]
     origin, is_known = np.where(stable.ids >= 0, stable.origin, -1), stored.ancestry >= 0
-    ancestry = np.vstack([stored.ancestry, np.full(width, -1)])[origin]
+    ancestry = np.vstack([stored.ancestry, np.full(width, -1)]).take(origin, axis=0)
     parent = np.full(offset + len(stored.ids), -1)
     chains = np.where(is_known, stored.ancestry + offset, -1)[is_known.all(axis=1)]
     parent[chains[:, :-1]] = chains[:, 1:]
@@ -123,66 +91,60 @@ def _inherited(
     current.want_whole(is_due[:offset])
     stored.want_whole(current, np.flatnonzero((is_due & ~is_idle)[offset:]))
     current.stop_if_wanting()
-    return _Tree(
+    return Tree(
         cover, offset, parent, churn * (width > 0), volume, is_due, unloaded > 0, np.zeros(len(parent), np.bool_)
     )
 
 
 @dataclass(eq=False)
-class _Step:
-    """The work at one level."""
+class _Choice:
+    """The choosing of parents. `below` has the child that stands above each community of level 0."""
 
     current: ChangedGraph
     stored: StoredLevels
-    tree: _Tree
-    below: np.ndarray
-    level: int
-    resolution: float
+    tree: Tree
 
     @cached_property
-    def children(self) -> Cover:
-        return self.tree.cover.merged(self.below)
+    def _lowest(self) -> Graph:
+        """The graph of level 0's communities, from which that of any level follows."""
+        return contracted(self.current.graph, self.tree.cover.primary(), self.tree.offset)
 
-    def moved_nodes(self) -> np.ndarray:
-        cover, has_moved = self.tree.cover, self.tree.was_moved[self.below] & (self.below >= 0)
-        return owners(cover, has_moved[cover.communities])
-
-    def choose_and_divide(self) -> None:
+    def choose_and_divide(self, below: np.ndarray, resolution: float) -> None:
         tree, total = self.tree, self.current.total_volume
-        children = distinct(self.below[self.below >= 0])
+        children = distinct(below[below >= 0])
         # A parent that is due has been read, which lets its children choose at no further cost.
         is_read = np.append(tree.is_due & ~tree.is_partial, False)
         choosers = children[tree.is_due[children] | is_read[tree.parent[children]]]
         if not len(choosers):
             return
-        between = contracted(self.current.graph, self.children.primary(), len(tree.parent))
-        ancestry = tree.ancestry(self.level + 1)
+        between = contracted(self._lowest, below, len(tree.parent))
+        ancestry = tree.own_numbers(below, tree.parents_of(below))
         volume = self.stored.sums(self.current, tree.cover, ancestry, len(tree.parent) - tree.offset)[1]
         parents = distinct(tree.parent[children])
         for numbers in (children, parents):
             upper = numbers[numbers >= tree.offset]
             tree.volume[upper] = volume[upper - tree.offset]
         for child in sorted(choosers.tolist(), key=lambda child: between.strength[child] == 0):
-            self._choose(child, between) if between.strength[child] else self._adopt(child)
+            self._choose(child, between, resolution) if between.strength[child] else self._adopt(child, below)
         tree.churn[choosers] = 0
 
+        chosen = np.pad(is_read[:-1], (0, len(tree.parent) - between.node_count))
+        if not chosen[tree.parent[children]].any():
+            return
         labels = np.full(between.node_count, -1)
         labels[children] = tree.parent[children]
-        chosen = np.pad(is_read[:-1], (0, len(tree.parent) - between.node_count))
-        divided = divide(
-            between, cover_from_labels(labels), resolution=self.resolution, total_volume=total, chosen=chosen
-        )
+        divided = divide(between, cover_from_labels(labels), resolution=resolution, total_volume=total, chosen=chosen)
         for part in range(len(chosen), divided.limit):
             tree.add_parent(np.flatnonzero(divided.primary() == part))
 
-    def _choose(self, child: int, between: Graph) -> None:
+    def _choose(self, child: int, between: Graph, resolution: float) -> None:
         """gain(P) = w(C, P) - resolution · vol(C) · vol(P without C) / W. A parent of its own gains 0."""
         tree, row = self.tree, slice(between.offsets[child], between.offsets[child + 1])
         present, own = int(tree.parent[child]), between.strength[child]
         parents, place = np.unique(np.append(tree.parent[between.neighbours[row]], present), return_inverse=True)
         toward = sum_by(place[:-1], between.weights[row], len(parents))
         rest = np.maximum(tree.volume[parents] - tree.volume[child] * (parents == present), 0)
-        gain = np.where(parents >= 0, toward - self.resolution * own * (rest / self.current.total_volume), -np.inf)
+        gain = np.where(parents >= 0, toward - resolution * own * (rest / self.current.total_volume), -np.inf)
         best = int(np.argmax(gain >= gain.max() - TOLERANCE * own))
         if max(gain[best], 0) - gain[place[-1]] > (LEAST_GAIN + TOLERANCE) * own:
             if present >= 0:
@@ -191,9 +153,9 @@ class _Step:
             tree.parent[child], tree.was_moved[child] = chosen, True
             tree.volume[chosen] += tree.volume[child]
 
-    def _adopt(self, child: int) -> None:
+    def _adopt(self, child: int, below: np.ndarray) -> None:
         """One that is nobody's primary community goes where most of its members are."""
-        tree, cover = self.tree, self.children
+        tree, cover = self.tree, self.tree.cover.merged(below)
         homes = tree.parent[cover.primary()[cover.nodes[cover.communities == child]]]
         homes = homes[homes >= 0]
         chosen = int(np.bincount(homes).argmax()) if len(homes) else tree.add_parent(child)

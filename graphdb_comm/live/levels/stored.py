@@ -8,6 +8,7 @@ import numpy as np
 
 from graphdb_comm.core.ancestry import upper_sums
 from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import STRENGTH
 from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.live.changed_graph import ChangedGraph
@@ -58,7 +59,7 @@ def stored_levels(current: ChangedGraph, width: int | None) -> StoredLevels:
     recounted = snapshot.recount.upper if snapshot.recount else {}
     chains = current.summaries.ancestry(width)
     listed = [chains[chains >= 0], snapshot.upper.ids, np.fromiter(recounted, np.int64)]
-    ids, numbers = np.unique(np.concatenate(listed), return_inverse=True)
+    ids, numbers = numbered(np.concatenate(listed))
     ancestry, summaries = np.full_like(chains, -1), snapshot.upper.of(ids)
     ancestry[chains >= 0], level = numbers[: len(listed[0])], summaries.level.copy()
     level[ancestry[ancestry >= 0]] = np.nonzero(ancestry >= 0)[1] + 1

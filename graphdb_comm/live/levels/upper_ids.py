@@ -50,16 +50,19 @@ def match_upper_ids(
                 part.take(2 * part.shared > np.minimum(old.size[part.old], size[part.new])) if across else part
             )
     overlaps = summed(parts)
-    was, now, shared = overlaps
-    # By Jaccard's index, since a parent shares as much with its child as the child's heir does.
-    distance = np.abs(stored.level[was] - level[now])
-    order = np.lexsort((now, was, was != now, distance, -shared / (old.size[was] + size[now] - shared)))
-    matches = greedy_matches(overlaps.take(order), old.size, size)
+
+    def preference(was: np.ndarray, now: np.ndarray, shared: np.ndarray) -> tuple[np.ndarray, ...]:
+        """By Jaccard's index, since a parent shares as much with its child as the child's heir does."""
+        jaccard = shared / (old.size[was] + size[now] - shared)
+        return -jaccard, np.abs(stored.level[was] - level[now]), was != now, was, now
+
+    matches = greedy_matches(overlaps, preference, old.size, size)
 
     stored.want_whole(current, np.flatnonzero(matches.heirs(old_count) != np.arange(old_count)))
     current.stop_if_wanting()
     next_id = max(next_id, int(stored.ids.max(initial=-1)) + 1)
-    return with_ids(old, size, overlaps.take(distance == 0), matches, np.arange(count), next_id), level, volume
+    kin = overlaps.take(stored.level[overlaps.old] == level[overlaps.new])
+    return with_ids(old, size, kin, matches, [np.arange(count)], next_id), level, volume
 
 
 def _alike_together(old: Cover, new: Cover, nodes: np.ndarray) -> tuple[Cover, Cover, np.ndarray]:
