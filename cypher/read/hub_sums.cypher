@@ -2,12 +2,9 @@
 UNWIND $page.ids AS id
 MATCH (n) WHERE elementId(n) = id
 CALL (n) {
-  MATCH (n)-[r{{types}}]-(m) WHERE m <> n AND CASE WHEN {{m_has_labels}} THEN true END
-  {{if_m}} {{if_r}}
-  WITH m, endNode(r) = m AS is_outgoing, coalesce({{r_weight}}, 1.0) AS weight
-  WITH m, is_outgoing, CASE WHEN 0 <= weight <= $heaviest THEN 1.0 * weight END AS weight
+  {{links_of_n}}
   RETURN count(*) AS links, {{strength}} AS strength,
-         sum(CASE WHEN is_outgoing THEN weight * coalesce(m.{{salt}}, 1.0) END) AS mix
+         sum(CASE WHEN endNode(r) = m THEN weight * coalesce(m.{{salt}}, 1.0) END) AS mix
 }
 WITH id, n, links, strength, mix, n.{{seen}} AS seen
 CALL (n, links, strength, mix, seen) {

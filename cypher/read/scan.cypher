@@ -28,11 +28,10 @@ CALL (nodes, picked) {
     RETURN count(*) AS outgoing, count(CASE WHEN is_loop THEN true END) AS loops, count(term) AS good, sum(term) AS mix
   }
   WITH n, counts, mix, n.{{seen}} AS seen, outgoing - good AS bad, outgoing - 2 * loops + incoming AS links
-  WITH n, counts, seen, bad, links, coalesce({{n_mix_agrees}}, false) AS mix_agrees
   RETURN sum(CASE WHEN counts THEN bad END) AS bad, min(CASE WHEN bad > 0 THEN elementId(n) END) AS at_bad,
          collect(CASE
            WHEN seen IS NULL THEN CASE WHEN links > 0 OR n.{{salt}} IS NOT NULL THEN elementId(n) END
-           WHEN links = seen[0] AND mix_agrees THEN null
+           WHEN links = seen[0] AND {{n_mix_agrees}} THEN null
            ELSE elementId(n)
          END) AS changed
 }

@@ -162,6 +162,7 @@ class Snapshot:
     hubs: dict[str, int] = field(default_factory=dict)  # the resting ones' counts of relationships, by element id
     hub_sums: dict[str, Sequence[float]] = field(default_factory=dict)  # the present fingerprints of some of them
     hub_pairs: Set[tuple[str, str]] = frozenset()  # of resting hubs, whose links to each other are among `links`
+    ends_found: Set[str] = frozenset()  # the nodes from which every reweighed relationship's end has been read
     order_met: np.ndarray | None = None  # in a region, when each node was first met
 
     @property

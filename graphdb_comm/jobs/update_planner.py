@@ -16,7 +16,7 @@ from graphdb_comm.live.changed_graph import changed_graph
 from graphdb_comm.live.edits import Edited, PlayedBatch, edit, play_batch
 from graphdb_comm.live.plan import Plan
 from graphdb_comm.live.planning import plan_run, plan_update
-from graphdb_comm.live.read_more import NeedsEverything, NeedsNodes, NeedsPairs, NeedsRecount
+from graphdb_comm.live.read_more import NeedsEnds, NeedsEverything, NeedsNodes, NeedsPairs, NeedsRecount
 from graphdb_comm.live.restoring import unplaced_nodes
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.driver_errors import DAMAGE_CODES, StatementError
@@ -146,6 +146,9 @@ class UpdatePlanner:
             except NeedsPairs as need:
                 with self._clock.stage("read"):
                     self._region.load_between(need.pairs)
+            except NeedsEnds as need:
+                with self._clock.stage("read"):
+                    self._load_ends(self._region.reweighed_ends(need.starts))
             except NeedsRecount:
                 self._count_again()
         raise NeedsEverything
@@ -192,6 +195,11 @@ class UpdatePlanner:
         self._allow(len(changed))
         loose = list(self._state.totals.loose_ends) if changed else []
         self._region.load(insisted + self._region.primary_members(loose), changed)
+
+    def _load_ends(self, ends: list[str]) -> None:
+        self._allow(len(ends))
+        self._region.load([], ends)
+        self._region.sum_hubs(ends)
 
     def _widen(self, need: NeedsNodes, *, hurry: bool) -> None:
         communities = set(need.community_ids)

@@ -52,11 +52,18 @@ class HubChanges(NamedTuple):
     is_stale: np.ndarray  # other programs have changed a link of theirs
 
 
-def summed_hubs(snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
+class SummedHubs(NamedTuple):
     """The resting hubs whose present fingerprints are known, and those."""
+
+    hubs: np.ndarray
+    sums: np.ndarray
+
+
+def summed_hubs(snapshot: Snapshot) -> SummedHubs:
     hubs = np.flatnonzero(snapshot.resting)
     sums = [snapshot.hub_sums.get(id) for id in snapshot.nodes.element_ids[hubs].tolist()]
-    return hubs[[its is not None for its in sums]], np.array([its for its in sums if its], np.float64).reshape(-1, 3)
+    known = np.array([its for its in sums if its], np.float64).reshape(-1, 3)
+    return SummedHubs(hubs[[its is not None for its in sums]], known)
 
 
 def sums_with(snapshot: Snapshot, new_links: Sequence[tuple[str, str, Any]]) -> dict[str, Sequence[float]]:
@@ -81,7 +88,12 @@ def sums_with(snapshot: Snapshot, new_links: Sequence[tuple[str, str, Any]]) -> 
 
 
 def follow_hubs(
-    current: ChangedGraph, found: Graph, now: np.ndarray, outside: OutsideChanges, edited: np.ndarray
+    current: ChangedGraph,
+    found: Graph,
+    now: np.ndarray,
+    outside: OutsideChanges,
+    edited: np.ndarray,
+    summed: SummedHubs,
 ) -> HubChanges | None:
     """`found` is the graph as it was read, and `now` its fingerprints. `edited` is each node's churn by the edits."""
     resting, count = current.resting, len(current.loaded)
@@ -91,7 +103,7 @@ def follow_hubs(
     before, is_stale = HubLinks.of(found, np.flatnonzero(resting)), np.zeros(count, np.bool_)
     seen[:, UNREAD] = edited * resting
     if current.snapshot.scanned:
-        changes, added = _changed_outside(current, outside)
+        changes, added = _changed_outside(current, outside, summed)
         current.insisted[before.hubs[np.isin(before.others, outside.unexplained)]] = True
         before = HubLinks(*map(np.append, before, changes._replace(weights=-changes.weights)))
         seen += added
@@ -102,7 +114,7 @@ def follow_hubs(
     return HubChanges(before, seen, is_stale)
 
 
-def _changed_outside(current: ChangedGraph, outside: OutsideChanges) -> tuple[HubLinks, np.ndarray]:
+def _changed_outside(current: ChangedGraph, outside: OutsideChanges, summed: SummedHubs) -> tuple[HubLinks, np.ndarray]:
     """The changes at resting hubs, and what they add to each fingerprint. A hub that shows any other is asked for."""
     snapshot, stored, (starts, ends, counts, weights) = current.snapshot, current.stored.seen, outside.links
     hubs, others = np.append(starts, ends), np.append(ends, starts)
@@ -111,9 +123,8 @@ def _changed_outside(current: ChangedGraph, outside: OutsideChanges) -> tuple[Hu
     columns = {LINKS: np.tile(counts, 2)[rows], STRENGTH: changes.weights, UNREAD: np.abs(changes.weights)}
     for column, values in columns.items():
         added[:, column] = sum_by(changes.hubs, values, len(stored))
-    summed, sums = summed_hubs(snapshot)
-    added[summed, :3] = sums - stored[summed, :3]
-    counted = np.setdiff1d(np.flatnonzero(current.resting), summed)
+    added[summed.hubs, :3] = summed.sums - stored[summed.hubs, :3]
+    counted = np.setdiff1d(np.flatnonzero(current.resting), summed.hubs)
     degrees = [snapshot.hubs[id] for id in snapshot.nodes.element_ids[counted].tolist()]
     current.insisted[counted] |= (stored + added)[counted, LINKS] != degrees
     current.insisted[outside.unexplained] = True

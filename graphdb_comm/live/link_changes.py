@@ -13,6 +13,7 @@ from graphdb_comm.live.changed_graph import ChangedGraph
 from graphdb_comm.live.fingerprints import differ, fingerprints
 from graphdb_comm.live.hubs import HubChanges, follow_hubs, summed_hubs
 from graphdb_comm.live.outside_changes import OutsideChanges, explain
+from graphdb_comm.live.read_more import NeedsEnds
 
 
 class LinkChanges(NamedTuple):
@@ -38,8 +39,8 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     found = current.snapshot.graph_of(current.snapshot.links) if edits.pair_count else graph
     now = fingerprints(current.snapshot.links, found.strength, stored.salt)
     is_stale = loaded & (differ(stored.seen, now) | (stored.placed_then_damaged & ~stored.restored))
-    (summed, sums), with_hubs = summed_hubs(current.snapshot), now.copy()
-    stale, with_hubs[summed, :3] = np.union1d(np.flatnonzero(is_stale), summed), sums
+    summed, with_hubs = summed_hubs(current.snapshot), now.copy()
+    stale, with_hubs[summed.hubs, :3] = np.union1d(np.flatnonzero(is_stale), summed.hubs), summed.sums
     outside = explain(current.snapshot, found, stale, with_hubs)
     _ask_about_open_starts(current, outside)
 
@@ -52,7 +53,7 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
     edited = np.abs(edits.after - edits.before) if current.snapshot.weighted else np.ones(edits.pair_count)
     node_churn += edits.at_nodes(edited, len(loaded))
     lost_links = np.vstack([outside.lost_links, edits.ends[(edits.after == 0) & (edits.before > 0)]])
-    if hubs := follow_hubs(current, found, now, outside, node_churn):
+    if hubs := follow_hubs(current, found, now, outside, node_churn, summed):
         node_churn[current.resting] = hubs.seen[current.resting, UNREAD]
         is_stale |= hubs.is_stale
 
@@ -93,9 +94,12 @@ def find_link_changes(current: ChangedGraph) -> LinkChanges:
 
 def _ask_about_open_starts(current: ChangedGraph, outside: OutsideChanges) -> None:
     """A node that stays unexplained has its neighbours and communities read. So first read the little that may explain
-    it: the links of a resting start, or else the nodes that an open start's relationships lead to."""
-    starts, (sources, targets, _) = outside.open_starts, current.snapshot.links
-    if len(starts) and current.snapshot.scanned:
+    it: the ends that show a new weight, then a resting start's links, and then the nodes that those lead to."""
+    snapshot, starts, (sources, targets, _) = current.snapshot, outside.open_starts, current.snapshot.links
+    if len(starts) and snapshot.scanned and not snapshot.whole:
+        unasked = set(snapshot.nodes.element_ids[starts].tolist()) - snapshot.ends_found
+        if unasked and snapshot.weighted and snapshot.incidence is None:
+            raise NeedsEnds(sorted(unasked))
         current.insisted[starts] = True
         current.wanted[outside.links.ends] = True
         if current.loaded[starts].all():

@@ -7,7 +7,10 @@ is explained. Knowing its links spares reading its neighbours, and whole communi
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +24,7 @@ from graphdb_comm.live.fingerprints import SALT_MEAN, SALT_SPREAD
 _PRECISION = 1e-9  # to which a salt can be recovered from two fingerprints
 _MOST_ROUNDS = 10
 # Past these, the search among groups of ends costs more than it spares.
-_MOST_STARTS, _MOST_ENDS, _MOST_PAIRED = 300, 2_000, 100
+_MOST_STARTS, _MOST_ENDS, _MOST_PICKS = 300, 2_000, 5_100
 
 
 class ChangedLinks(NamedTuple):
@@ -50,7 +53,8 @@ def explain(snapshot: Snapshot, graph: Graph, nodes: np.ndarray, now: np.ndarray
     for _ in range(_MOST_ROUNDS):
         if not peeling.take_single_changes() and not peeling.take_groups():
             break
-    links = ChangedLinks(*map(np.concatenate, zip(*peeling.found, strict=True)))
+    peeling.correct_counts()
+    links = peeling.links
     is_lost = (links.weights < 0) & ~peeling.are_linked(links.starts, links.ends)
     is_open = peeling.is_start | peeling.is_end
 
@@ -80,7 +84,11 @@ class _Peeling:
         self._shows_loss[nodes] = True
         self._pairs = np.append(np.repeat(nodes, graph.degree[nodes]) * len(now) + graph.neighbours_of(nodes), 2**62)
         self._scale = np.maximum(now[nodes, STRENGTH], stored.seen[nodes, STRENGTH])
-        self.found: list[ChangedLinks] = []
+        self._found: list[ChangedLinks] = []
+
+    @property
+    def links(self) -> ChangedLinks:
+        return ChangedLinks(*map(np.concatenate, zip(*self._found, strict=True)))
 
     @property
     def is_start(self) -> np.ndarray:
@@ -106,7 +114,7 @@ class _Peeling:
         return self._pairs[np.searchsorted(self._pairs, pairs)] == pairs
 
     def _take(self, links: ChangedLinks) -> None:
-        self.found.append(links)
+        self._found.append(links)
         for side in (links.starts, links.ends):
             np.subtract.at(self._left[:, LINKS], side, links.counts)
             np.subtract.at(self._left[:, STRENGTH], side, links.weights)
@@ -141,6 +149,15 @@ class _Peeling:
         is_hidden = ~self._loaded[starts] & ~self._loaded[ends] & (count >= 0)
         return self.are_linked(starts, ends) | is_hidden | ((weight < 0) & self._shows_loss[ends])
 
+    def correct_counts(self) -> None:
+        """Where other changes at a node cancel in weight, their count has gone to a link. Both its ends show that."""
+        (starts, ends, _, _), (count, strength, _) = self.links, self._left.T
+        has_only_count = np.zeros(len(count), np.bool_)
+        has_only_count[self._nodes] = ~self.is_start & (np.abs(strength[self._nodes]) <= _PRECISION * self._scale)
+        rows = np.flatnonzero(has_only_count[starts] & has_only_count[ends] & (count[starts] == count[ends]))
+        rows = rows[count[starts[rows]] != 0]
+        self._take(ChangedLinks(starts[rows], ends[rows], count[starts[rows]], np.zeros(len(rows))))
+
     def take_groups(self) -> bool:
         """Where several changes start at a node, look for the ends whose changes add up to that of its mix."""
         starts, ends = self._nodes[self.is_start], self._nodes[self.is_end & (self._salt[self._nodes] > 0)]
@@ -163,19 +180,34 @@ class _Peeling:
     def _groups(
         self, start: int, changes: np.ndarray, bases: tuple[np.ndarray, ...], possible: np.ndarray
     ) -> Iterator[np.ndarray]:
-        """The rows that fit: a base and up to two more, or else a base and up to one that leave a single change."""
+        """The rows that fit: a base and a few more, or else a base and up to one that leave a single change."""
         slack = self._slack[start] + _PRECISION * abs(self._left[start, MIX])
-        options = [(np.flatnonzero(base), np.flatnonzero(possible & ~base)) for base in bases]
-        # A last row of zeros stands for no further end.
-        tries = [(base, more, np.vstack([changes[more], np.zeros(3)])) for base, more in options]
-        for base, more, rows in tries:
-            left = self._left[start, MIX] - changes[base, MIX].sum() - rows[:, MIX]
-            second = rows[:, MIX] if len(more) <= _MOST_PAIRED else rows[-1:, MIX]
-            for one, other in np.argwhere(np.abs(left[:, None] - second) <= slack).tolist():
-                picks = [at for at in (one, other + len(rows) - len(second)) if at < len(more)]
-                if len(set(picks)) == len(picks):
-                    yield np.append(base, more[picks])
-        for base, more, rows in tries:
-            left = self._left[start] - changes[base].sum(axis=0) - rows
-            for at in np.flatnonzero(self._implied_ends(np.full(len(rows), start), left) >= 0).tolist():
-                yield np.append(base, more[at : at + 1])
+        tries = []
+        for base in bases:
+            more = np.flatnonzero(possible & ~base)
+            picks, rows = _picks(len(more)), np.vstack([changes[more], np.zeros(3)])
+            left = self._left[start] - changes[base].sum(axis=0) - rows.take(picks, axis=0).sum(axis=0)
+            tries.append((np.flatnonzero(base), np.append(more, -1), picks, left))
+        for is_last in (False, True):
+            for base, more, picks, left in tries:
+                if is_last:  # with one more at most, as each try may meet some salt by chance
+                    left = left[: len(more)]
+                    fits = self._implied_ends(np.full(len(left), start), left) >= 0
+                else:
+                    fits = np.abs(left[:, MIX]) <= slack
+                for at in np.flatnonzero(fits).tolist():
+                    picked = more[picks[:, at]]
+                    yield np.append(base, picked[picked >= 0])
+
+
+@lru_cache(64)
+def _picks(count: int) -> np.ndarray:
+    """A column for each set of up to as many of `count` items as gives few enough, the small ones first.
+
+    It lists their positions, and is filled with `count`.
+    """
+    most = 1
+    while most < count and sum(math.comb(count, size) for size in range(most + 2)) <= _MOST_PICKS:
+        most += 1
+    sets = (its + (count,) * (most - size) for size in range(most + 1) for its in combinations(range(count), size))
+    return np.array(list(sets), np.int64).T

@@ -25,6 +25,13 @@ class NeedsPairs(Exception):
         self.pairs = pairs  # of element ids
 
 
+class NeedsEnds(Exception):
+    """The far ends of the relationships that start at some nodes and have a new weight, which a scan does not name."""
+
+    def __init__(self, starts: Sequence[str]) -> None:
+        self.starts = starts  # element ids
+
+
 class NeedsRecount(Exception):
     """The summaries do not agree with the nodes."""
 

@@ -30,6 +30,7 @@ def holes_for(
     for node in "nm":
         holes |= _node_holes(node, chosen, excluded)
     holes |= _link_holes(chosen)
+    holes["links_of_n"] = statement("parts/links_of_node", holes)
     holes["find_placed"] = _find_by_key(chosen, chosen.labels or indexed_labels, f"n.{holes['primary']} IS NOT NULL")
     holes["find_any"] = _find_by_key(chosen, chosen.labels, holes["n_has_labels"])
     holes["n_is_placed"], holes["n_is_intact"] = (

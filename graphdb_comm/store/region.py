@@ -11,7 +11,7 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import inverse, join_any, rank_order
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot
+from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Links, Nodes, OddWeights, Snapshot
 from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.store.decoding import (
     MISSING,
@@ -42,6 +42,7 @@ class Region:
         self.scope, self._hub_links = scope, float(hub_links)
         self._hubs: dict[str, int] = {}
         self._hub_pairs: set[tuple[str, str]] = set()
+        self._ends_found: set[str] = set()
         self.hub_sums: dict[str, Sequence[float]] = {}
         self.summaries = RegionSummaries(scope, known or KnownSummaries())
         self.odd_weights = OddWeights()
@@ -131,6 +132,16 @@ class Region:
             self.hub_sums[id] = sums
             ends += its_ends
         self.load([], ends)
+
+    def reweighed_ends(self, starts: Sequence[str]) -> list[str]:
+        """The server compares the weights at the far ends of their relationships, and sends only those that differ."""
+        text, terms = self.scope.statement("read/reweighed_ends"), {"heaviest": HEAVIEST, "tolerance": DRIFT}
+
+        def read(part: slice) -> list[str]:
+            return self.scope.connection.read(text, page={"ids": list(starts[part])}, **terms)["ids"]
+
+        self._ends_found.update(starts)
+        return sorted(set(chain.from_iterable(in_shares(read, len(starts), 1, PAGE_NODES))))
 
     def _load(self, element_ids: list[str], keys: list[Any], insisted: Set[str] | None) -> None:
         """With no `insisted`, all are."""
@@ -245,5 +256,6 @@ class Region:
             hubs=self._hubs,
             hub_sums=self.hub_sums,
             hub_pairs=self._hub_pairs,
+            ends_found=self._ends_found,
             order_met=order,
         )

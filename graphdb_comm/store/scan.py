@@ -58,7 +58,8 @@ def scan(scope: Scope, totals: Totals) -> Scan:
 def _statements(scope: Scope) -> tuple[str, str]:
     """The second is for a page with a weight that is no number, on which the first fails."""
     if scope.selection.via:
-        return scope.statement("read/scan_shared"), scope.statement("read/scan_shared")
+        shared = scope.statement("read/scan_shared")
+        return shared, shared
     starts, ends = scope.connection.read(scope.statement("read/all_inside"))
     weight = f"coalesce({scope.holes['r_weight']}, 1.0)"
     text = partial(

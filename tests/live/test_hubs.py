@@ -36,6 +36,10 @@ BESIDE = {
     "a new weight from the hub": [(HUB, 1002, 4.0)],
     "a link from the hub goes": [(HUB, 1002, 0)],
     "several at the hub": [(HUB, 7, 1.0), (HUB, 13, 0.5), (HUB, 19, 0.5), (HUB, 1002, 0), (1005, HUB, 2.0)],
+    "several new weights from the hub": [(HUB, 1002, 2.0), (HUB, 1004, 0.25), (HUB, 1006, 3.0)],
+    "a new weight from the hub, and a link goes": [(HUB, 1002, 3.0), (HUB, 1004, 0)],
+    "many links from the hub go": [(HUB, ray, 0) for ray in range(1002, 1012, 2)],
+    "changes at the hub that look like one": [(HUB, 1002, 2.0), (7, HUB, 2.0), (1005, HUB, 0), (1007, HUB, 0)],
     "several at a ray": [(1005, HUB, 2.0), (1005, 7, 0.25), (12, 1005, 0.5)],
 }
 
@@ -116,6 +120,14 @@ def test_two_hubs(db, change):
     update = analysis.apply([change])
     assert update.links_changed >= 1
     assert (update.nodes_read == 0) == (change[2] in (0, 2.0))
+    assert_current(db, analysis)
+
+
+def test_new_weights_from_one_hub_to_another_and_to_a_ray_read_neither_hub(db):
+    rays = [(HUB, ray, 1.0) for ray in RAYS] + [(ray, 2000, 1.0) for ray in range(2001, 2201)]
+    analysis = detected(db, [*rays, (HUB, 2000, 1.0)])
+    write_outside(db, [(HUB, 2000, 2.0), (HUB, 1002, 3.0)])
+    assert analysis.sync().nodes_read == 1
     assert_current(db, analysis)
 
 
