@@ -1,3 +1,3 @@
-UNWIND $ids AS id
+UNWIND $page.ids AS id
 MATCH (s:{{summary_label}} {analysis: $name, id: id})
 RETURN collect({{row}}) AS summaries

@@ -1,9 +1,11 @@
-// The nodes are listed in lock order. Flat lists cost the driver least, and a parameter of its own costs the server least.
-UNWIND range(0, size($placed_ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = $placed_ids[i]
+// The nodes are listed in lock order. Flat lists cost the driver least.
+WITH $placed AS p
+UNWIND range(0, size(p.ids) - 1) AS i
+MATCH (n) WHERE elementId(n) = p.ids[i]
 {{lock_n}}
-WITH n, i WHERE {{placed_is_as_read}}
-SET n.{{primary}} = $communities[$firsts[i]], n.{{all}} = $communities[$firsts[i]..$firsts[i + 1]],
-    n.{{scores}} = $scores[$firsts[i]..$firsts[i + 1]], n.{{seen}} = $seen[$first_seen[i]..$first_seen[i + 1]],
-    n.{{salt}} = $placed_salts[i], n.{{levels}} = $lines[$line_of[i]]
+WITH p, n, i WHERE {{n_is_as_read}}
+WITH p, n, i, p.firsts[i] AS first, p.firsts[i + 1] AS stop, p.line_starts[i] AS line
+SET n.{{primary}} = p.communities[first], n.{{all}} = p.communities[first..stop], n.{{scores}} = p.scores[first..stop],
+    n.{{seen}} = p.seen[p.first_seen[i]..p.first_seen[i + 1]], n.{{salt}} = p.salts[i],
+    n.{{levels}} = p.lines[line..line + p.line_length]
 RETURN count(n) AS placed

@@ -13,6 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 from graphdb_comm.core.indexing import SUBROUTINES, natural, prefetch
@@ -32,6 +33,12 @@ def dispatcher(function: Callable[..., Any]) -> Any:
     except RuntimeError:
         compiled._cache = _NoCache()
     return compiled
+
+
+@cache
+@global_compiler_lock
+def start() -> None:
+    cpu_target.target_context.refresh()
 
 
 @cache

@@ -44,6 +44,13 @@ def kernel(function: F) -> F:
     return cast(F, _Kernel(function))
 
 
+def start_compiler() -> None:
+    """What a process's first kernel would wait most of a second for. A job does it while it waits for the server."""
+    from graphdb_comm.core.compiler import start
+
+    start()
+
+
 def thread_count() -> int:
     """The cores that this process may use, or NUMBA_NUM_THREADS."""
     import numba

@@ -27,7 +27,6 @@ from graphdb_comm.store.roster import read_roster
 from graphdb_comm.store.scan import Scan, recount, scan
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
-from graphdb_comm.store.stored import read_descendants
 
 # A node costs about four times as much in a region as in the full read.
 REGION_SHARE = 0.25
@@ -205,7 +204,7 @@ class UpdatePlanner:
         communities = set(need.community_ids)
         if upper := sorted(set(need.upper_ids) - self._searched):
             self._searched.update(upper)
-            communities.update(read_descendants(self._scope, upper))
+            communities.update(self._region.summaries.descendants(upper))
         ahead = set(need.nodes.stored.ids.tolist() if hurry else ()) - communities - self._searched - self._read_ahead
         communities -= self._searched
         if not len(need.nodes.names) and not communities:

@@ -37,8 +37,7 @@ def holes_for(
         statement("parts/is_placed", holes),
         statement("parts/is_intact", holes),
     )
-    for batch in ("placed", "cleared"):
-        holes[f"{batch}_is_as_read"] = statement("parts/is_as_read", holes | {"batch": batch})
+    holes["n_is_as_read"] = statement("parts/is_as_read", holes)
     holes["n_caption"] = statement("parts/caption")
     holes["summary_row"], holes["upper_row"] = statement("parts/summary_row"), statement("parts/upper_row")
     holes["all_start_inside"] = _all_inside(chosen, excluded, "({label})-[{types}]->()")

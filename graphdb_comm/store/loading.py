@@ -13,6 +13,7 @@ from graphdb_comm.core.attributes import Columns
 from graphdb_comm.core.edge_list import inverse, name_array
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import task
@@ -124,7 +125,7 @@ def _write_links(
     rank = inverse(order)
 
     def write(rows: np.ndarray) -> None:
-        ranks, places = np.unique(rank[np.append(links.sources[rows], links.targets[rows])], return_inverse=True)
+        ranks, places = numbered(rank[np.append(links.sources[rows], links.targets[rows])])
         nodes = order[ranks]
         page: dict[str, list[Any]] = {
             "ids": element_ids[nodes].tolist(),
@@ -134,10 +135,14 @@ def _write_links(
             "weights": links.weights[rows].tolist() if with_weights else [],
             "attributes": _records(attributes, rows),
         }
-        ends = [] if is_first else [element_ids[side[rows]].tolist() for side in (links.sources, links.targets)]
-        locks = ON_OWN_NEW_NODES if are_new and is_first else Locks(page["ids"], *ends[:2])
-        pairs = {"starts": locks.starts, "ends": locks.ends, "removed": [], "limit": 0}
-        values = {"page": page} | ({} if is_first else {"pairs": pairs, "locked": {"ids": locks.nodes}})
+        values: dict[str, Any] = {"page": page}
+        if is_first:
+            locks = ON_OWN_NEW_NODES if are_new else Locks(page["ids"])
+        else:
+            starts, ends = (element_ids[side[rows]].tolist() for side in (links.sources, links.targets))
+            locks = Locks(page["ids"], starts, ends)
+            values["pairs"] = {"starts": starts, "ends": ends, "removed": [], "limit": 0}
+            values["locked"] = {"ids": page["ids"]}
         if lease.write_beside_others(texts, values, repeatable=False, locks=locks)["done"] != len(rows):
             raise Error("Another client deleted nodes during the load. Run it again: nothing will be doubled.")
 

@@ -10,6 +10,7 @@ import numpy as np
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import lock_rank
 from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.roster import entries_of
 from graphdb_comm.core.snapshot import SHARED, Placements, Stray
 from graphdb_comm.live.plan import Plan
@@ -17,8 +18,6 @@ from graphdb_comm.store.state import AnalysisState
 from graphdb_comm.store.summary_parameters import summary_parameters
 
 EVENT_VERSIONS = 1_000  # events are kept for this many versions
-_PLACED = "placed_ids placed_salts placed_witnesses firsts communities scores first_seen seen lines line_of"
-NO_PLACING: dict[str, Any] = {name: [] for name in _PLACED.split()} | {"overwrite": False}
 
 
 class Parameters:
@@ -34,30 +33,27 @@ class Parameters:
             self.element_ids = self.plan.nodes.element_ids.with_texts(np.array([*element_ids]), [*element_ids.values()])
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
-        nodes = self.in_lock_order(nodes)
+        """Nodes that are not locked yet must come in lock order."""
         placed = self.plan.placements.take(nodes, self.plan.cover.offsets)
         is_stored = (placed.seen > 0) | (np.arange(SHARED + 1) < SHARED)
-        ids, salts, witnesses = self._identities(nodes)
-        return {
-            "placed_ids": ids,
-            "placed_salts": salts,
-            "placed_witnesses": witnesses,
-            "overwrite": self.state.overwrite,
+        columns = {
             "firsts": offsets_of(placed.counts).tolist(),
             "communities": placed.ids.tolist(),
             "scores": placed.scores.tolist(),
             "first_seen": offsets_of(is_stored.sum(axis=1)).tolist(),
             "seen": placed.seen[is_stored].tolist(),
-        } | self._lines(nodes)
+        }
+        return {"placed": _known_by(self._identities(nodes), self.state.overwrite) | columns | self._lines(nodes)}
 
-    def _lines(self, nodes: np.ndarray) -> dict[str, list[Any]]:
+    def _lines(self, nodes: np.ndarray) -> dict[str, Any]:
         """The values of NAME_levels, each sent once."""
         plan = self.plan
         if not self.state.levels:
-            return {"lines": [], "line_of": []}
-        primary, line_of = np.unique(plan.cover.communities[plan.cover.offsets[nodes]], return_inverse=True)
+            return {}
+        primary, line_of = numbered(plan.cover.communities[plan.cover.offsets[nodes]])
         lines = np.column_stack([plan.ids[primary], plan.levels.ancestry[primary]])
-        return {"lines": lines.tolist(), "line_of": line_of.tolist()}
+        length = lines.shape[1]
+        return {"lines": lines.ravel().tolist(), "line_starts": (line_of * length).tolist(), "line_length": length}
 
     def clearing(self, nodes: np.ndarray, strays: list[Stray]) -> dict[str, Any]:
         rows = [*zip(*self._identities(nodes), strict=True), *((it.element_id, it.salt, None) for it in strays)]
@@ -109,5 +105,9 @@ class Parameters:
 def clearing_of(rows: Iterable[tuple[Any, ...]], *, overwrite: bool = False) -> dict[str, Any]:
     """Each row has an element id, a salt, and the key or degree of a node that may have no salt, or None."""
     ordered = sorted((row for row in rows if row[0]), key=lambda row: lock_rank(row[0]))
-    columns = {f"cleared_{name}": [row[at] for row in ordered] for at, name in enumerate(("ids", "salts", "witnesses"))}
-    return columns | {"overwrite": overwrite}
+    return {"cleared": _known_by([[row[at] for row in ordered] for at in range(3)], overwrite)}
+
+
+def _known_by(identities: list[list[Any]], overwrite: bool) -> dict[str, Any]:
+    """What parts/is_as_read needs."""
+    return dict(zip(("ids", "salts", "witnesses"), identities, strict=True), overwrite=overwrite)

@@ -7,6 +7,7 @@ import numpy as np
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.summaries import NO_SUMMARIES, Summaries
 from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.stored import read_descendants
 from graphdb_comm.store.summary_cache import LOWER, UPPER, KnownSummaries
 from graphdb_comm.store.threads import in_shares
 
@@ -32,6 +33,11 @@ class RegionSummaries:
         ancestors = self.lower.of(ids).ancestors
         self.upper = self._with(UPPER, self.upper, distinct(ancestors[ancestors >= 0]))
 
+    def descendants(self, upper_ids: list[int]) -> list[int]:
+        """The communities of level 0 under these. The server has to look at every summary for that."""
+        known = self.known.descendants(upper_ids)
+        return read_descendants(self._scope, upper_ids) if known is None else known
+
     def _with(self, part: int, held: Summaries, ids: np.ndarray) -> Summaries:
         scope, (label, row, decode) = self._scope, _PARTS[part]
         held = held.updated(self.known.among(part, ids[held.rows_of(ids) < 0]))
@@ -40,7 +46,7 @@ class RegionSummaries:
         text = scope.statement("read/summaries_by_id", summary_label=label, row=scope.holes[row])
 
         def read(page: slice) -> list[list[object]]:
-            return scope.connection.read(text, name=scope.name, ids=unknown[page])[0]
+            return scope.connection.read(text, name=scope.name, page={"ids": unknown[page]})[0]
 
         found = decode([row for page in in_shares(read, len(unknown), _LEAST_PAGE, _MOST_PAGE) for row in page])
         self.known.learn(part, found)

@@ -7,13 +7,14 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from graphdb_comm.core.kernels import TOLERANCE
+from graphdb_comm.core.kernels import TOLERANCE, start_compiler
 from graphdb_comm.core.snapshot import DRIFT, HEAVIEST, Recount, Totals
 from graphdb_comm.core.summaries import Summaries
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.driver_errors import DAMAGE_CODES, StatementError
 from graphdb_comm.store.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.threads import meanwhile
 
 
 class Scan(NamedTuple):
@@ -42,7 +43,7 @@ def scan(scope: Scope, totals: Totals) -> Scan:
         progress.advance(min(rows.size, count - rows.skip))
         return Page(record, record["head"], record["tail"])
 
-    with task("Scanning for changes", count) as progress:
+    with task("Scanning for changes", count) as progress, meanwhile(start_compiler):
         pages = gapless_pages(0 if scope.selection.via else count, read)  # members are summed in one pass
     placed, volume, bad = (sum(page[name] for page in pages) for name in ("placed", "volume", "bad"))
     # Pages that have shifted count some nodes twice or not at all.

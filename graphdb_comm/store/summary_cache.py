@@ -32,6 +32,13 @@ class KnownSummaries:
             rows = self._parts[part].rows_of(ids)
             return self._parts[part].take(rows[rows >= 0])
 
+    def descendants(self, upper_ids: list[int]) -> list[int] | None:
+        """None unless all summaries are known."""
+        with self._lock:
+            lower = self._parts[LOWER]
+            rows = np.nonzero(np.isin(lower.ancestors, upper_ids))[0]
+            return lower.ids[rows].tolist() if self.are_all else None
+
     def learn(self, part: int, newer: Summaries) -> None:
         with self._lock:
             known = self._parts[part]
@@ -47,13 +54,14 @@ class KnownSummaries:
     def handed_on(self, plan: Plan) -> KnownSummaries:
         """Those of the state after the plan. They leave this one, in which another thread may still be learning."""
         with self._lock:
-            parts, self._parts = self._parts, [NO_SUMMARIES, NO_SUMMARIES]
+            parts, are_all = self._parts, self.are_all
+            self._parts, self.are_all = [NO_SUMMARIES, NO_SUMMARIES], False
         changes = plan.summaries, plan.levels.summaries
         if plan.is_whole:
             later = KnownSummaries(are_all=True)
         else:
             kept = (part.without(its.ended_ids) for part, its in zip(parts, changes, strict=True))
-            later = KnownSummaries(tuple(kept), are_all=self.are_all)
+            later = KnownSummaries(tuple(kept), are_all=are_all)
         for part, its in enumerate(changes):
             later.learn(part, its.after if plan.is_whole else its.rows)
         return later

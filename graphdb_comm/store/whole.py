@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from graphdb_comm.core.kernels import start_compiler
 from graphdb_comm.core.snapshot import Links, Nodes, OddWeights, Snapshot
 from graphdb_comm.runtime.capacity import fits, require_memory, return_freed_memory
 from graphdb_comm.store.links import read_links
@@ -37,10 +38,11 @@ def _read_graph(scope: Scope) -> tuple[Nodes, Links, list[str], OddWeights]:
     if chosen.is_filtered and not fits(node_count, relationships):
         selected, relationships = scope.connection.read(scope.statement("read/filtered_counts"))
     require_memory(selected, relationships, "Select less with --label, --relationship, --where or --link-where")
-    nodes = read_nodes(scope, node_count)
-    if chosen.via:
-        return nodes, *read_paths(scope, nodes.element_ids, nodes.names)
-    links, odd = links_from_query(scope, nodes) if chosen.query else read_links(scope, nodes, relationships)
+    with meanwhile(start_compiler):
+        nodes = read_nodes(scope, node_count)
+        if chosen.via:
+            return nodes, *read_paths(scope, nodes.element_ids, nodes.names)
+        links, odd = links_from_query(scope, nodes) if chosen.query else read_links(scope, nodes, relationships)
     return nodes, links, [], odd
 
 

@@ -15,8 +15,8 @@ from graphdb_comm.store.change_writer import Beside, ChangeWriter
 from graphdb_comm.store.driver_errors import StatementError
 from graphdb_comm.store.indexes import await_indexes, drop_unneeded_indexes, existing_indexes, start_indexes
 from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.locks import Locks, in_lock_order
-from graphdb_comm.store.parameters import NO_PLACING, Parameters
+from graphdb_comm.store.locks import NO_LOCKS, ON_OWN_NEW_NODES, Locks, in_lock_order
+from graphdb_comm.store.parameters import Parameters
 from graphdb_comm.store.roster import pages_of, write_roster
 from graphdb_comm.store.scope import Scope
 from graphdb_comm.store.state import AnalysisState
@@ -69,8 +69,8 @@ class Writer:
             log.warning("%d nodes were changed or deleted while the job ran. The next sync deals with them.", skipped)
         return written
 
-    def _statements(self, names: list[str]) -> list[str]:
-        return [self.scope.statement(name) for name in names]
+    def _statements(self, names: list[str], **holes: str) -> list[str]:
+        return [self.scope.statement(name, **holes) for name in names]
 
     def _at_once(self, *, all_whole: bool) -> int:
         plan, values = self.plan, self._values
@@ -93,9 +93,8 @@ class Writer:
                 | {"linked": {"ids": values.ids_with_strays(plan.written)}}
             )
 
-        statements = self._statements([*_PLACE, *_CLEAR, "roster/add"]) + self.scope.for_both_parts(
-            *_SUMMARIES, *_COUNTS, *_HISTORY
-        )
+        statements = self._statements([*_PLACE, *_CLEAR, "roster/add"], lock_n="")  # all nodes are locked first
+        statements += self.scope.for_both_parts(*_SUMMARIES, *_COUNTS, *_HISTORY)
         if state.link:
             statements += self._statements(_MEMBER_LINKS) + self.scope.for_both_parts(*_PARENT_LINKS)
         ids = in_lock_order(values.ids_with_strays(plan.written))
@@ -158,26 +157,28 @@ class Writer:
         has_history = self.state.version > 1 or any(any(rows[name].values()) for name in ("ended", "events"))
         if not has_history:
             try:
-                return self._write_in_parts(self.scope.for_both_parts(*_FIRST_SUMMARIES), rows, in_any_order=True)
+                return self._write_in_parts(self.scope.for_both_parts(*_FIRST_SUMMARIES), rows, are_new=True)
             except StatementError as error:
                 if error.code != "ConstraintValidationFailed":  # a lost commit had gone in, and was tried again
                     raise
         self._write_in_parts(self.scope.for_both_parts(*_SUMMARIES, *_HISTORY), rows)
 
     def _write_in_parts(
-        self, statements: list[str], rows: dict[str, dict[str, list[Any]]], *, in_any_order: bool = False
+        self, statements: list[str], rows: dict[str, dict[str, list[Any]]], *, are_new: bool = False
     ) -> None:
-        """Parts `in_any_order` may be tried twice: the lease tells the fate of a lost commit for the latest alone."""
+        """New rows go in parallel, and may be tried twice: the lease knows the fate of its latest commit alone."""
 
         def write(at: int) -> None:
             batch = {
                 name: {part: its[at : at + OWN_BATCH_ROWS] for part, its in parts.items()}
                 for name, parts in rows.items()
             }
-            self.lease.write(statements, batch | self._values.history())
+            self.lease.write(
+                statements, batch | self._values.history(), locks=ON_OWN_NEW_NODES if are_new else NO_LOCKS
+            )
 
         starts = range(0, max(len(part) for parts in rows.values() for part in parts.values()), OWN_BATCH_ROWS)
-        list(in_parallel(write, starts) if in_any_order else map(write, starts))
+        list(in_parallel(write, starts) if are_new else map(write, starts))
 
     def _write_member_links(self, previous: AnalysisState | None) -> None:
         plan = self.plan
@@ -210,7 +211,7 @@ def _layout(state: AnalysisState) -> tuple[Any, ...]:
 def write_nodes(scope: Scope, lease: Lease, kind: str, parameters: dict[str, Any]) -> int:
     """One batch to be `placed` or `cleared`, under the mark."""
     statements = [scope.statement(name) for name in (_PLACE if kind == "placed" else _CLEAR)]
-    locks = Locks(parameters[f"{kind}_ids"])
+    locks = Locks(parameters[kind]["ids"])
     return int(lease.write_beside_others(statements, parameters, repeatable=True, locks=locks)[kind])
 
 
@@ -218,7 +219,7 @@ def rehearsals(scope: Scope, lease: Lease) -> list[Callable[[], Any]]:
     """A first write's statements with nothing to write, so that the server plans them while this process computes."""
     summaries = scope.for_both_parts(*_FIRST_SUMMARIES)
     return [
-        partial(write_nodes, scope, lease, "placed", NO_PLACING),
+        partial(write_nodes, scope, lease, "placed", {"placed": {"ids": []}}),
         partial(lease.write, summaries, {"summaries": {}}),
         partial(lease.write, [], {}),
         partial(existing_indexes, scope.connection),
