@@ -13,7 +13,7 @@ from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
-from graphdb_comm.core.ordering import rising, stable_order
+from graphdb_comm.core.ordering import numbered, rising, stable_order
 from tests.algorithms import plain_msc
 from tests.algorithms.array_graphs import as_graph, cliques_on_a_hub, groups_of, on_growing_regions, small_graphs, star
 from tests.algorithms.msc_graphs import assert_sound, random_graph, same, scaled
@@ -254,6 +254,9 @@ def test_resolution_sets_how_many_communities_there_are(resolution, about):
 def test_stable_order_holds_for_keys_of_any_size(largest):
     keys = largest - np.random.default_rng(0).integers(0, 10, 1000)
     assert stable_order(keys).tolist() == sorted(range(1000), key=keys.__getitem__)
+    for values in (keys, keys.reshape(-1, 2) - largest // 2, keys[:0]):
+        for own, numpys in zip(numbered(values), np.unique(values, return_inverse=True), strict=True):
+            assert own.ravel().tolist() == numpys.ravel().tolist()
 
 
 def test_values_that_differ_by_rounding_alone_rise_by_number():

@@ -6,6 +6,7 @@ import graphdb_comm as gdc
 from graphdb_comm.store import summary_cache, writing
 from graphdb_comm.store.connection import Connection
 from graphdb_comm.store.lease import Lease
+from graphdb_comm.store.region_summaries import RegionSummaries
 from tests.live.graphs import check_invariants, cypher, detected, held, ring_of_cliques, write_outside
 
 EVERYWHERE = [(node, node + 1, 2.0) for node in range(0, 240, 6)]
@@ -47,6 +48,15 @@ def test_another_process_and_a_dry_run_leave_none_out_of_date(db, analysis):
     gdc.connect(db.driver).analysis().apply([(0, 3, 3.0), (0, 500, 1.0)])
     analysis.apply([(0, 4, 1.5)])
     check_invariants(db)
+
+
+def test_descendants_come_from_the_known_summaries_or_else_from_the_server(db, analysis, monkeypatch):
+    named = analysis._named
+    state, id = named.stored(), int(analysis.communities(level=1)["community"].iloc[0])
+    scope, below = named.scope(state), analysis.communities().query("parent == @id")["community"]
+    assert sorted(RegionSummaries(scope, summary_cache.KnownSummaries()).descendants([id])) == sorted(below)
+    monkeypatch.setattr(Connection, "read", lambda *_, **__: pytest.fail("The server was asked."))
+    assert sorted(RegionSummaries(scope, scope.summary_cache.at(state)).descendants([id])) == sorted(below)
 
 
 def test_past_its_limit_it_starts_again(db, analysis, summaries_read, monkeypatch):
