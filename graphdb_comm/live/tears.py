@@ -55,7 +55,7 @@ def sides_to_widen(tears: np.ndarray, unread: np.ndarray) -> list[int]:
     tears = tears[tears[:, 0] != tears[:, 1]]
     if not len(tears):
         return []
-    is_open = (tears >= 0) & (unread[np.maximum(tears, 0)] > 0)
+    is_open = np.append(unread, 0)[np.maximum(tears, -1)] > 0
     ends, numbers = numbered(np.where(is_open, len(unread) + np.arange(tears.size).reshape(-1, 2), tears))
     around = defaultdict(set)
     for tear, side in zip(groups_of(len(ends), *numbers.T)[numbers[is_open]], tears[is_open].tolist(), strict=True):

@@ -4,9 +4,9 @@ from tests.neo4j_server import empty_database
 
 
 def test_emptying_leaves_only_the_lookup_indexes(driver):
-    driver.execute_query("CREATE CONSTRAINT `odd `` name` FOR (n:A) REQUIRE n.id IS UNIQUE")
-    driver.execute_query("CREATE INDEX FOR (n:A) ON (n.group)")
-    driver.execute_query("CREATE (hub:A) WITH hub UNWIND range(1, 20001) AS id CREATE (hub)-[:R]->(:B {id: id})")
+    driver.execute_query("CREATE CONSTRAINT `odd `` name` FOR (n:Emptied) REQUIRE n.id IS UNIQUE")
+    driver.execute_query("CREATE INDEX FOR (n:Emptied) ON (n.group)")
+    driver.execute_query("CREATE (hub:Emptied) WITH hub UNWIND range(1, 20001) AS id CREATE (hub)-[:R]->(:B {id: id})")
 
     empty_database(driver)
 
