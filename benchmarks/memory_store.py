@@ -1,4 +1,4 @@
-"""An analysis that is kept in memory. It plans as one in Neo4j does, so long runs of updates need no server."""
+"""An analysis that is kept in memory. It has the model that one in Neo4j has, so runs of updates need no server."""
 
 from __future__ import annotations
 
@@ -7,15 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.changes.batch import outcome, played_on_model
 from graphdb_comm.core.changes import Change
 from graphdb_comm.core.cover import Cover, cover_from_labels
-from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.snapshot import Links, Nodes, Placements, Snapshot, Totals
-from graphdb_comm.live.changed_graph import changed_graph
-from graphdb_comm.live.edits import edit
-from graphdb_comm.live.plan import Plan
-from graphdb_comm.live.planning import plan_run, plan_update
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.model.delta import Delta
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.updating import update
 
 Link = tuple[int, int, float]
 
@@ -23,31 +22,28 @@ Link = tuple[int, int, float]
 class MemoryStore:
     """Nodes are the numbers below `node_count`. It starts with a full run on `links`."""
 
-    def __init__(self, node_count: int, links: Iterable[Link], method: Method) -> None:
-        sources, targets, weights = np.array(list(links)).T
-        names, nothing = np.arange(node_count), np.full(node_count, None, object)
-        nodes = Nodes(ElementIds(names, ""), names, np.full(node_count, -1), nothing, Placements.empty(node_count))
-        rows = Links(sources.astype(np.int32), targets.astype(np.int32), weights.astype(np.float64))
-        self.snapshot = Snapshot(nodes, rows, np.ones(node_count, np.bool_), weighted=True, whole=True)
-        self.method = method
-        current = changed_graph(edit(self.snapshot, [], "integer"), Totals())
-        self._keep(plan_run(current, method, strict=True, levels=True, is_comparable=False), rows)
+    def __init__(self, node_count: int, links: Iterable[Link], method: Method, *, levels: bool = True) -> None:
+        self.model, self.method, self._levels, self.version = Model(), method, levels, 0
+        self.model.set_names(self.model.add_nodes(node_count), np.arange(node_count))
+        self.apply(links)
 
-    def apply(self, links: Iterable[Link], op: str = "add") -> Plan:
-        edited = edit(self.snapshot, [Change(op, *link, "") for link in links], "integer")
-        self._keep(plan_update(changed_graph(edited, self.plan.totals), self.method, levels=True), edited.links)
-        return self.plan
+    def apply(self, links: Iterable[Link], op: str = "add") -> Delta:
+        """What it returns holds until the next call, and until then the model can undo it."""
+        self.model.keep()
+        self.version += 1
+        batch = [Change(op, *link, "") for link in links]
+        node_of = {node: node for change in batch for node in change[1:3]}
+        pairs = played_on_model(self.model, batch, node_of, weighted=True)
+        changes = outcome(self.model, batch, node_of, pairs, weighted=True)
+        return update(self.model, changes, self.method, levels=self._levels, version=self.version)
 
     @property
     def graph(self) -> Graph:
-        return build_graph(len(self.snapshot.loaded), *self.snapshot.links)
+        return Graph(*(array.copy() for array in self.model.graph()))
 
     def levels(self) -> list[Cover]:
-        """Level 0, and the primary communities of each level above it."""
-        cover, ancestry = self.plan.cover, self.plan.levels.ancestry
-        return [cover, *(cover_from_labels(np.append(column, -1)[cover.primary()]) for column in ancestry.T)]
-
-    def _keep(self, plan: Plan, links: Links) -> None:
-        self.plan, snapshot = plan, self.snapshot
-        snapshot.nodes, snapshot.links = snapshot.nodes._replace(stored=plan.placements), links
-        snapshot.summaries, snapshot.upper = plan.summaries.after, plan.levels.summaries.after
+        """By id: level 0, and the primary communities of each level above it."""
+        model, nodes = self.model, np.arange(self.model.nodes.count)
+        held, lines = model.memberships.of(nodes), model.ids(model.lines(model.primary(nodes)))
+        lowest = Cover(offsets_of(held.counts), model.ids(held.targets).astype(np.int32))
+        return [lowest, *map(cover_from_labels, lines.T[1:])]

@@ -17,7 +17,7 @@ from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, G
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import apply, around, detect, explain, listings, replay, sync
+from graphdb_comm.jobs import apply, around, detect, drop, explain, listings, replay, sync
 from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
@@ -27,8 +27,7 @@ from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.durations import seconds_in
-from graphdb_comm.store import dropping
-from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE
+from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE
 
 
 class Analysis:
@@ -56,6 +55,8 @@ class Analysis:
         overwrite: bool = False,
         link: bool | None = None,
         levels: bool = True,
+        lean: bool | None = None,
+        keep_versions: int | None = None,
         wait: Wait = None,
         **options: Unpack[AlgorithmOptions],
     ) -> Result:
@@ -65,13 +66,18 @@ class Analysis:
         `(node)-[:IN_COMMUNITY {score}]->(:CommunitySummary)`, until a run with `link=False`. `levels=False` leaves out
         the communities of communities.
 
+        `lean=True` writes only each node's primary community: no lists, summaries, event nodes or index.
+        `keep_versions` is for how many versions events are kept, at first 1,000. Both hold until a run changes them.
+
         >>> friends.detect().nodes_written  # nothing has changed
         0
         >>> len(friends.detect("msc", k=1, write=False).communities)
         1
         """
         method = checked_method(algorithm, options)
-        return detect.detect(self._named, method, write=write, overwrite=overwrite, link=link, levels=levels, wait=wait)
+        return detect.detect(
+            self._named, method, detect.Settings(write, overwrite, link, levels, lean, keep_versions), wait
+        )
 
     def apply(
         self,
@@ -114,8 +120,8 @@ class Analysis:
         """Catch up with what other programs have done to the graph.
 
         It scans the graph, unless nothing has been committed or the analysis has `changed_at`. `scan=True` scans all
-        the same, and `scan_every` does if the last scan is that old. With `nodes` it looks only there: list both ends
-        of each changed link, and each deleted node with its former neighbours.
+        the same and also checks all that is stored, and `scan_every` does if the last scan is that old. With `nodes` it
+        looks only there: list an end of each changed link, and each deleted node.
 
         >>> _ = db.driver.execute_query("MATCH (n:Person {id: 'fay'}) CREATE (n)-[:KNOWS]->(:Person {id: 'gus'})")
         >>> friends.sync().moved["node"].tolist()
@@ -162,10 +168,7 @@ class Analysis:
             given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
             named.database.loaded_labels.update(given["labels"])
             named.database.loaded_types.update(given["types"])
-            first = replace(named, given=given)
-            detect.detect(
-                first, Method(), write=True, overwrite=False, link=None, levels=True, wait=wait, may_be_empty=True
-            )
+            detect.detect(replace(named, given=given), Method(), detect.Settings(), wait, may_be_empty=True)
         weighted = named.finished().selection.weight is not None
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
             id = None if batch_id is None else f"{batch_id}/{number}"
@@ -260,15 +263,14 @@ class Analysis:
         [2, 2, 2, 2]
         """
         named = self._named
-        scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()), None)
-        return compare_on(
-            source_of(scope, snapshot, snapshot.graph_of(snapshot.links), stored=False), truth, reading, level
-        )
+        scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()))
+        return compare_on(source_of(scope, snapshot, snapshot.graph(), stored=False), truth, reading, level)
 
     def status(self) -> dict[str, Any]:
         """The analysis's settings and counts, and when it was last brought up to date.
 
-        `updated_at` is the last job of any kind, `synced_at` the last that checked the whole graph.
+        `updated_at` is the last job of any kind, `synced_at` the last that checked the whole graph. `own_nodes`
+        counts the nodes that the analysis adds to the database, and `own_bytes` the bytes of its pages.
 
         >>> status = friends.status()
         >>> status["algorithm"], status["communities"], status["unfinished"]
@@ -282,5 +284,4 @@ class Analysis:
         >>> friends.drop()
         6
         """
-        with self._named.held(wait) as (state, lease):
-            return dropping.drop(self._named.scope(state), lease, state) if state and lease else 0
+        return drop.drop(self._named, wait)

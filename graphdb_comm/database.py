@@ -13,18 +13,19 @@ from graphdb_comm.analysis import Analysis
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_edges
 from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.jobs.migrate import bring_up_to_date
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import series
-from graphdb_comm.store import loading
-from graphdb_comm.store.connection import Connection
-from graphdb_comm.store.load_plan import FULL_ID, plan_load
-from graphdb_comm.store.migrations import current_format
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names, properties_of
-from graphdb_comm.store.selection_keywords import selection_fields
-from graphdb_comm.store.state import read_states
-from graphdb_comm.store.statements import quoted
+from graphdb_comm.store.analysis.state import read_states
+from graphdb_comm.store.graph import loading
+from graphdb_comm.store.graph.load_plan import FULL_ID, plan_load
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
+from graphdb_comm.store.graph.selection_keywords import selection_fields
+from graphdb_comm.store.session.connection import Connection
+from graphdb_comm.store.session.migrations import current_format
+from graphdb_comm.store.session.statements import quoted
 
 
 class _Default(Enum):
@@ -93,6 +94,7 @@ class Database:
         >>> db.driver.verify_connectivity()
         """
         self._open.connection.close()
+        self._open.models.clear()
 
     def load(
         self,
@@ -125,7 +127,7 @@ class Database:
         database = self._open
         database.migrate()
         for state in read_states(database.connection):
-            owned = properties_of(state.name, levels=state.levels).values()
+            owned = state.node_properties
             if key in owned:
                 raise InputError(f"The analysis {state.name!r} owns the property {key!r}. Choose another --key.")
             for name in graph.attributes.keys() & owned:
@@ -223,6 +225,5 @@ class Database:
         applied = self._open.migrate()
         for state in read_states(self._open.connection):
             if state.format < current_format():
-                with NamedAnalysis(self._open, state.name, {}).held(None):
-                    pass  # taking hold of an analysis brings it up to date
+                bring_up_to_date(NamedAnalysis(self._open, state.name, {}))
         return applied

@@ -13,7 +13,7 @@ import neo4j
 
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.releases import DEFAULT_VERSION, VERSION_VARIABLE
-from graphdb_comm.store.migrations import current_format
+from graphdb_comm.store.session.migrations import current_format
 
 # With these caps, a transaction that grows with the graph fails a test.
 SETTINGS = {

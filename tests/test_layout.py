@@ -30,14 +30,14 @@ def test_no_two_classes_share_a_name():
 def test_computing_loads_no_file_reader_no_server_and_no_driver():
     code = """
 import importlib, pkgutil, sys
-for part in ("core", "algorithms", "metrics", "live"):
+for part in ("core", "algorithms", "metrics", "model", "changes"):
     package = importlib.import_module("graphdb_comm." + part)
     for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         importlib.import_module(module.name)
 print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "graphdb_comm.live.amsc" in loaded
+    assert "graphdb_comm.model.amsc" in loaded
     assert [name for name in loaded if re.match(r"neo4j|pandas|graphdb_comm\.(files|server|store)", name)] == []
 
 

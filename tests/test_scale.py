@@ -8,7 +8,7 @@ import numpy as np
 import graphdb_comm as gdc
 from benchmarks.changes import scattered_changes
 from benchmarks.generator import generate
-from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.session.connection import Connection
 from tests.live.graphs import cypher
 
 

@@ -5,7 +5,7 @@ CALL () { {{lock_again}} }
 CALL () {
   UNWIND range(0, size($page.ids) - 1) AS i
   OPTIONAL MATCH (n) WHERE elementId(n) = $page.ids[i]
-  RETURN collect(CASE WHEN {{n_name}} = $page.names[i] THEN null ELSE i END) AS gone
+  RETURN collect(CASE WHEN {{n_has_labels}} AND $page.names[i] IN [{{n_key}}, elementId(n)] THEN null ELSE i END) AS gone
 }
 RETURN gone, [r IN locked | [elementId(r), elementId(startNode(r)), elementId(endNode(r)), type(r), {{r_weight}}]] AS links,
        COLLECT { MATCH ()-[r{{types}}]->() WITH r LIMIT 20 RETURN {{r_weight}} } AS sample

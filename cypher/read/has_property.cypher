@@ -1,1 +1,1 @@
-RETURN EXISTS { MATCH (n{{labels}}) WHERE {{n_extra}} IS NOT NULL AND {{n_is_users}} } AS found
+RETURN EXISTS { MATCH (n{{labels}}) WHERE {{n_known}}[0] IS NOT NULL AND {{n_is_users}} } AS found

@@ -1,8 +1,8 @@
 // For `via`: the shared nodes that each member reaches, once for each path.
 WITH $page.ids AS ids
 UNWIND range(0, size(ids) - 1) AS i
-MATCH (n) WHERE elementId(n) = ids[i]
+MATCH (n) WHERE {{id}}(n) = ids[i]
 MATCH {{path}} WHERE CASE WHEN {{path_has_labels}} THEN true END
 {{if_path}}
-WITH i, s, {{path_weight}} AS weight, {{path_id}} AS path SKIP $page.skip LIMIT $page.limit
-RETURN collect(i) AS starts, collect(elementId(s)) AS ends, collect(weight) AS weights, collect(path) AS relationships
+WITH i, s, {{path_weight}} AS weight, {{path_id}} AS path SKIP $skip LIMIT $limit
+RETURN collect(i) AS starts, collect({{id}}(s)) AS ends, collect(weight) AS weights, collect(path) AS relationships

@@ -1,2 +1,2 @@
-MATCH (e:{{event_label}} {analysis: $name}) WHERE e.version > $since AND coalesce(e.level, 0) = $level
-RETURN [e.version, e.at.epochMillis, e.kind, e.community, e.other, e.size, e.gained, e.lost] AS event
+MATCH (e:{{event_label}} {analysis: $name}) WHERE e.version > $since AND ($level IS NULL OR coalesce(e.level, 0) = $level)
+RETURN [e.version, e.at.epochMillis, coalesce(e.level, 0), e.kind, e.community, e.other, e.size, e.gained, e.lost] AS event

@@ -1,6 +1,6 @@
 // Cheaper than a MERGE, and with its properties named, than a SET. The constraint refuses one that is there already.
 UNWIND $summaries.{{part}} AS row
-CREATE (s:{{summary_label}} {
-  analysis: $name, id: row.id, size: row.size, volume: row.volume, churn: row.churn, changed: row.changed, name: row.name,
-  level: row.level, parent: row.parent, ancestors: row.ancestors, parent_churn: row.parent_churn
+CREATE (:{{summary_label}} {
+  analysis: $name, id: row[0], size: row[1], volume: row[2], churn: row[3], parent_churn: row[4], changed: row[5],
+  level: row[6], parent: row[7], ancestors: row[8], name: row[9]
 })

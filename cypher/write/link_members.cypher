@@ -5,7 +5,7 @@ CALL (n) {
   MATCH (n)-[r:IN_COMMUNITY]->(s) WHERE CASE WHEN s:CommunitySummary THEN s.analysis = $name END
   DELETE r
 }
-WITH n WHERE n.{{salt}} IS NOT NULL
+WITH n WHERE {{n_has_lists}}
 UNWIND range(0, size(n.{{all}}) - 1) AS i
 WITH n, n.{{all}}[i] AS community, n.{{scores}}[i] AS score
 MATCH (s:CommunitySummary {analysis: $name, id: community})

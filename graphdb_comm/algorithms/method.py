@@ -36,24 +36,26 @@ class Method:
         known = self.options.get("known")
         return known if isinstance(known, str) else None
 
-    def run(self, graph: Graph, names: np.ndarray, extra: np.ndarray | None = None, *, strict: bool = True) -> Cover:
-        """Detect on a whole graph. `extra` has each node's value of `known_property`.
+    def run(
+        self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None = None, *, strict: bool = True
+    ) -> Cover:
+        """Detect on a whole graph. `labels_held` has each node's value of `known_property`.
 
         A later run of a stored analysis is not `strict`: it passes over seeds and known members that have gone.
         """
-        return self.run_with_levels(graph, names, extra, strict=strict, levels=False)[0]
+        return self.run_with_levels(graph, names, labels_held, strict=strict, levels=False)[0]
 
     def run_with_levels(
         self,
         graph: Graph,
         names: np.ndarray,
-        extra: np.ndarray | None = None,
+        labels_held: np.ndarray | None = None,
         *,
         strict: bool = True,
         levels: bool = True,
     ) -> tuple[Cover, Levels]:
         """As `run`, with the levels above the cover. Where `max_size` cut any community, the uncut ones are level 1."""
-        cover = uncut = self._detect(graph, names, extra, strict)
+        cover = uncut = self._detect(graph, names, labels_held, strict)
         if "max_size" in self.options:
             cover = cut_to_size(graph, uncut, self.options["max_size"])
         is_cut = cover is not uncut
@@ -63,12 +65,12 @@ class Method:
         with task("Building the levels"):
             return cover, levels_over_pieces(graph, cover, uncut) if is_cut else build_levels(graph, cover)
 
-    def _detect(self, graph: Graph, names: np.ndarray, extra: np.ndarray | None, strict: bool) -> Cover:
+    def _detect(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, strict: bool) -> Cover:
         options = dict(self.options)
         if not self.record.takes_max_size:
             options.pop("max_size", None)
         if "known" in options:
-            options["known"] = self.known_labels(names, extra, strict=strict)[0]
+            options["known"] = self.known_labels(names, labels_held, strict=strict)[0]
         if "seeds" in options:
             index = NameIndex(names)
             seeds = [index.require(seed, "seed") if strict else index.find(seed) for seed in options["seeds"]]
@@ -89,13 +91,15 @@ class Method:
         quality(graph, cover)
 
     def known_labels(
-        self, names: np.ndarray, extra: np.ndarray | None, *, strict: bool = False
+        self, names: np.ndarray, labels_held: np.ndarray | None, *, strict: bool = False
     ) -> tuple[np.ndarray, list[Any]]:
         """For each node the number of its known community or -1, and the labels that those numbers stand for."""
         known = self.options.get("known", [])
         label_of: dict[int, Any] = {}
         if isinstance(known, str):
-            label_of = {} if extra is None else {at: label for at, label in enumerate(extra) if label is not None}
+            label_of = (
+                {} if labels_held is None else {at: label for at, label in enumerate(labels_held) if label is not None}
+            )
         elif known:
             index = NameIndex(names)
             for name, label in known:
@@ -112,10 +116,10 @@ class Method:
             numbers[node] = labels.setdefault(tuple(label) if isinstance(label, list) else label, len(labels))
         return numbers, list(labels)
 
-    def community_names(self, cover: Cover, names: np.ndarray, extra: np.ndarray | None) -> dict[int, Any]:
+    def community_names(self, cover: Cover, names: np.ndarray, labels_held: np.ndarray | None) -> dict[int, Any]:
         """By community number, the label of its known members."""
         if "known" not in self.options:
             return {}
-        numbers, labels = self.known_labels(names, extra)
+        numbers, labels = self.known_labels(names, labels_held)
         primary = cover.primary()
         return {int(primary[node]): labels[numbers[node]] for node in np.flatnonzero((numbers >= 0) & (primary >= 0))}

@@ -6,61 +6,66 @@ from collections.abc import Callable
 
 import numpy as np
 
+from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.kernels import kernel, offsets_of, over_ranges, sum_by
+from graphdb_comm.core.ordering import numbered, stable_order
 from graphdb_comm.core.snapshot import Incidence, Links
 
 SIMILARITIES = ("count", "jaccard", "cosine", "resource_allocation")
 _JACCARD, _COSINE, _RESOURCE_ALLOCATION = 1, 2, 3
 
 
-def incidence_of(
-    members: np.ndarray, shared: np.ndarray, weights: np.ndarray, ids: list[str], *, summed: bool
-) -> Incidence:
+def incidence_of(paths: Links, ids: ElementIds, *, summed: bool) -> Incidence:
     """From a row a path. Several paths between the same two add up their weights, or else count once."""
-    kept, width = weights > 0, max(len(ids), 1)
-    pairs, place = np.unique(members[kept].astype(np.int64) * width + shared[kept], return_inverse=True)
-    total = sum_by(place, weights[kept], len(pairs)) if summed else np.ones(len(pairs))
+    (members, shared, weights), width = paths.take(paths.weights > 0), max(len(ids), 1)
+    pairs, place = numbered(members.astype(np.int64) * width + shared)
+    total = sum_by(place, weights, len(pairs)) if summed else np.ones(len(pairs))
     return Incidence((pairs // width).astype(np.int32), (pairs % width).astype(np.int32), total, ids)
 
 
-def reach(similarity: str, top_k: int | None) -> int:
-    """How many steps from member to member beyond a node its links depend on what the members share."""
-    return (similarity in ("jaccard", "cosine")) + bool(top_k)
+class Projection:
+    """Links between each two of `count` members that share a node.
 
+    With `top_k`, only those among the strongest of either end, where a tie goes to the lower rank.
+    """
 
-def project(
-    incidence: Incidence,
-    count: int,
-    similarity: str,
-    top_k: int | None,
-    advance: Callable[[float], None] = lambda _: None,
-) -> Links:
-    """A link from the lower to the higher of each two that share a node. With `top_k`, only those among the strongest
-    of either end, where a tie goes to the lower rank. `advance` is told of the steps done."""
-    members, shared, weights, _ = incidence
-    kind, sizes = SIMILARITIES.index(similarity), incidence.member_counts
-    by_shared = np.argsort(shared, kind="stable")
-    rows = offsets_of(np.bincount(members, minlength=count)), shared, weights
-    columns = offsets_of(sizes), members[by_shared], weights[by_shared]
-    worth = np.ones(len(sizes))
-    if kind == _RESOURCE_ALLOCATION:
-        worth /= np.where(sizes > 0, sum_by(shared, weights, len(sizes)), 1)
-    size = np.sqrt(sum_by(members, weights**2, count)) if kind == _COSINE else sum_by(members, weights, count)
-    steps = sum_by(members, sizes[shared], count).astype(np.int64)
+    def __init__(self, incidence: Incidence, count: int, similarity: str, top_k: int | None) -> None:
+        members, shared, weights, _ = self.incidence = incidence
+        self.top_k, self._count, self._kind = top_k, count, SIMILARITIES.index(similarity)
+        sizes, by_shared = incidence.member_counts, stable_order(shared.astype(np.int64))
+        self._rows = offsets_of(np.bincount(members, minlength=count)), shared, weights
+        self._columns = offsets_of(sizes), members[by_shared], weights[by_shared]
+        self.worth = np.ones(len(sizes))  # of each shared node
+        if self._kind == _RESOURCE_ALLOCATION:
+            self.worth /= np.where(sizes > 0, sum_by(shared, weights, len(sizes)), 1)
+        is_cosine = self._kind == _COSINE
+        self._size = np.sqrt(sum_by(members, weights**2, count)) if is_cosine else sum_by(members, weights, count)
+        self._steps = sum_by(members, sizes[shared], count).astype(np.int64)
 
-    def work(first: int, stop: int) -> Links:
-        room = int(np.minimum(steps[first:stop], min(top_k or count, count)).sum())  # only what is used takes memory
-        out = Links(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
-        used = _strongest(rows, columns, worth, size, kind, top_k or 0, first, stop, out)
-        advance(float(steps[first:stop].sum()))
-        return Links(*(column[:used] for column in out))
+    def links(self, advance: Callable[[float], None] = lambda _: None) -> Links:
+        """Each once, from its lower to its higher end. `advance` is told of the steps done."""
+        links = self._project(np.arange(self._count), self.top_k, not self.top_k, advance)
+        if not self.top_k:
+            return links
+        low, high = np.minimum(*links[:2]), np.maximum(*links[:2])
+        once = np.unique(low.astype(np.int64) * self._count + high, return_index=True)[1]
+        return Links(low, high, links.weights).take(once)
 
-    sources, targets, values = map(np.concatenate, zip(*over_ranges(work, offsets_of(steps)), strict=True))
-    if not top_k:
-        return Links(sources, targets, values)
-    low, high = np.minimum(sources, targets), np.maximum(sources, targets)
-    once = np.unique(low.astype(np.int64) * count + high, return_index=True)[1]
-    return Links(low[once], high[once], values[once])
+    def links_from(self, nodes: np.ndarray, top_k: int | None) -> Links:
+        """All links of each of these members, or its own strongest."""
+        return self._project(nodes, top_k, False, lambda _: None)
+
+    def _project(self, nodes: np.ndarray, top_k: int | None, once: bool, advance: Callable[[float], None]) -> Links:
+        steps, terms = self._steps[nodes], (self._rows, self._columns, self.worth, self._size, self._kind, top_k or 0)
+
+        def work(first: int, stop: int) -> Links:
+            room = int(np.minimum(steps[first:stop], top_k or self._count).sum())  # only what is used takes memory
+            out = Links(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
+            used = _strongest(*terms, nodes[first:stop], once, out)
+            advance(float(steps[first:stop].sum()))
+            return Links(*(column[:used] for column in out))
+
+        return Links.joined(over_ranges(work, offsets_of(steps)))
 
 
 @kernel
@@ -71,8 +76,8 @@ def _strongest(
     size: np.ndarray,
     kind: int,
     top_k: int,
-    first: int,
-    stop: int,
+    nodes: np.ndarray,
+    once: bool,
     out: Links,
 ) -> int:
     """With x(u, s) the weight from member u to shared node s, and sums over s:
@@ -87,7 +92,7 @@ def _strongest(
     sources, targets, values = out
     common, met, used = np.zeros(len(size)), np.zeros(len(size) + 1, np.int32), 0
     is_met = np.zeros(len(size), np.bool_)
-    for node in range(first, stop):
+    for node in nodes:
         found = 0
         for at in range(starts[node], starts[node + 1]):
             for slot in range(member_starts[shared[at]], member_starts[shared[at] + 1]):
@@ -102,7 +107,7 @@ def _strongest(
         for index in range(found):
             other = met[index]
             value, common[other], is_met[other] = common[other], 0.0, False
-            if other == node or (other < node and not top_k):
+            if other == node or (other < node and once):
                 continue
             if kind == _JACCARD:
                 value /= size[node] + size[other] - value

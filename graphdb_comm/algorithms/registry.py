@@ -15,11 +15,10 @@ from graphdb_comm.runtime.wording import series
 
 class Algorithm(NamedTuple):
     detect: str  # (graph, **options) -> Cover
-    update: str | None  # (changed graph, link changes, method) -> Cover, or None for a full run; None always reruns
+    update: str | None  # (model, wear, method) -> False where a full run is due; with none, every change reruns it
     uses_weights: bool
     options: dict[str, Option]
     takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size
-    lets_hubs_rest: bool = False  # whether `update` does without the links of a hub that stays put
 
 
 _SMALLER = "higher gives smaller communities [default: 1]"
@@ -33,18 +32,17 @@ GROWTH_OPTIONS = {
 ALGORITHMS = {
     "msc": Algorithm(
         detect="graphdb_comm.algorithms.msc:detect",
-        update="graphdb_comm.live.amsc:update",
+        update="graphdb_comm.model.amsc:update",
         uses_weights=True,
         options={
             "resolution": positive(_SMALLER, 1000),
             "k": whole_or_auto("how many communities, or auto"),
             **_OF_ALL,
         },
-        lets_hubs_rest=True,
     ),
     "cbcd": Algorithm(
         detect="graphdb_comm.algorithms.cbcd:detect",
-        update="graphdb_comm.live.cbcd:update",
+        update="graphdb_comm.model.cbcd:update",
         uses_weights=False,
         options={
             "min_degree": whole("the least degree of a core node"),

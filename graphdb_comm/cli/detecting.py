@@ -38,6 +38,8 @@ _EXAMPLE_CREDIT = "No file given: using the characters of Les Misérables (D. E.
 Report = Annotated[str | None, text("Write a page to look at.", "FILE")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace node properties that have the analysis's name.")]
 Levels = Annotated[bool, Option("--levels/--no-levels", help="Whether to find communities of communities too.")]
+Lean = Annotated[bool | None, Option("--lean/--no-lean", help="Write only one integer a node, and no summaries.")]
+KeepVersions = Annotated[int | None, Option(metavar="N", help="For how many versions to keep events. [default: 1000]")]
 Link = Annotated[bool | None, Option("--link/--no-link", help="Also keep IN_COMMUNITY relationships.")]
 
 
@@ -51,6 +53,8 @@ def run(
     overwrite: Overwrite = False,
     link: Link = None,
     levels: Levels = True,
+    lean: Lean = None,
+    keep_versions: KeepVersions = None,
     level: Level = None,
     wait: Wait = None,
     how: AlgorithmFlags,
@@ -82,7 +86,14 @@ def run(
         del edges
         chosen = {"label": loaded["labels"], "relationship": loaded["relationships"], "key": loaded["unique_key"]}
         analysis = db.analysis(where.name, weight=None if where.unweighted else "weight", **chosen)
-        result = analysis.detect(how.algorithm, overwrite=overwrite, link=link, levels=levels, wait=wait, **options)
+        options |= {
+            "overwrite": overwrite,
+            "link": link,
+            "levels": levels,
+            "lean": lean,
+            "keep_versions": keep_versions,
+        }
+        result = analysis.detect(how.algorithm, wait=wait, **options)
         result.seconds = result.seconds | clock.seconds()
         return run_summary(_at(result, level), (db, analysis), out, report)
 
@@ -120,6 +131,8 @@ def detect(
     overwrite: Overwrite = False,
     link: Link = None,
     levels: Levels = True,
+    lean: Lean = None,
+    keep_versions: KeepVersions = None,
     level: Level = None,
     changed_at: ChangedAt = None,
     wait: Wait = None,
@@ -131,9 +144,14 @@ def detect(
     _check_outputs(out, report)
     with _connect_while_compiling(where, how.algorithm) as db:
         analysis = db.analysis(where.name, changed_at=changed_at, **selection)
-        result = analysis.detect(
-            how.algorithm, write=write, overwrite=overwrite, link=link, levels=levels, wait=wait, **options
-        )
+        options |= {
+            "overwrite": overwrite,
+            "link": link,
+            "levels": levels,
+            "lean": lean,
+            "keep_versions": keep_versions,
+        }
+        result = analysis.detect(how.algorithm, write=write, wait=wait, **options)
         return run_summary(_at(result, level), (db, analysis if write else None), out, report)
 
 

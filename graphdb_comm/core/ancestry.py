@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.levels import Levels
 
 
@@ -28,36 +26,3 @@ def levels_of(ancestry: np.ndarray) -> Levels:
         parents[-1][below] = numbers
         below = numbers
     return Levels(tuple(parents))
-
-
-def upper_sums(
-    cover: Cover, ancestry: np.ndarray, counted: np.ndarray, values: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each of `count` upper communities, how many `counted` nodes it holds, and the sum of their values."""
-    sizes, sums = np.zeros(count, np.int64), np.zeros(count)
-    rows = np.ascontiguousarray(ancestry, np.int64)
-    _add_members(cover, rows, counted, np.ascontiguousarray(values), sizes, sums, np.zeros(count, np.int64))
-    return sizes, sums
-
-
-@kernel
-def _add_members(
-    cover: Cover,
-    ancestry: np.ndarray,
-    counted: np.ndarray,
-    values: np.ndarray,
-    sizes: np.ndarray,
-    sums: np.ndarray,
-    counted_until: np.ndarray,
-) -> None:
-    """A node counts once, however many of an ancestor's communities it is in."""
-    offsets, communities = cover
-    for node in range(len(counted)):
-        if counted[node]:
-            for slot in range(offsets[node], offsets[node + 1]):
-                for level in range(ancestry.shape[1]):
-                    ancestor = ancestry[communities[slot], level]
-                    if ancestor >= 0 and counted_until[ancestor] <= node:
-                        counted_until[ancestor] = node + 1
-                        sizes[ancestor] += 1
-                        sums[ancestor] += values[node]

@@ -82,16 +82,8 @@ def cover_from_labels(labels: np.ndarray) -> Cover:
 
 def membership_scores(graph: Graph, cover: Cover) -> np.ndarray:
     """For each membership, the share of the node's strength that goes into it and into none listed before it."""
-    return as_scores(explained_shares(graph, cover))
-
-
-def explained_shares(graph: Graph, cover: Cover) -> np.ndarray:
-    return _explained_shares(graph, cover, cover.limit)
-
-
-def as_scores(shares: np.ndarray) -> np.ndarray:
     # The nudge keeps a share such as 1/128 from rounding up or down by the last bit of a sum.
-    return np.round(shares + 1e-11, SCORE_DECIMALS)
+    return np.round(_explained_shares(graph, cover, cover.limit) + 1e-11, SCORE_DECIMALS)
 
 
 def owners(cover: Cover, memberships: np.ndarray) -> np.ndarray:

@@ -77,11 +77,6 @@ def inverse(order: np.ndarray) -> np.ndarray:
     return rank
 
 
-def join_any(sources: np.ndarray, targets: np.ndarray, pairs: np.ndarray, node_count: int) -> np.ndarray:
-    """Flags the links between the two nodes of any row of `pairs`, in either direction."""
-    return np.isin(sources * np.int64(node_count) + targets, pairs @ [[node_count, 1], [1, node_count]])
-
-
 def _sort_key(name: Any) -> tuple[int, Any]:
     if isinstance(name, Real):
         return 0, name

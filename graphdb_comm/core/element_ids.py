@@ -18,11 +18,11 @@ class ElementIds:
     """An element id is opaque, but in practice a fixed prefix and a number. Where that holds, the numbers alone are
     kept, in a twelfth of the memory. Where it does not, or the ids are few, they stay text."""
 
-    values: np.ndarray  # int64 under a prefix; else objects, with None for a node that is yet to be created
+    values: np.ndarray  # int64 under a prefix; else objects
     prefix: str | None = None
 
     @staticmethod
-    def plain(texts: Sequence[str | None]) -> ElementIds:
+    def plain(texts: Sequence[str]) -> ElementIds:
         return ElementIds(np.fromiter(texts, object, len(texts)))
 
     @staticmethod
@@ -33,6 +33,8 @@ class ElementIds:
         return ElementIds.plain([text for part in parts for text in part.tolist()])
 
     def packed(self) -> ElementIds:
+        if self.prefix is not None:
+            return self
         texts = self.tolist()
         prefix = texts[0][: texts[0].rfind(":") + 1] if texts else ""
         numbers = numbers_after(prefix, texts)
@@ -47,15 +49,6 @@ class ElementIds:
     def tolist(self) -> list[str]:
         prefix, values = self.prefix, self.values.tolist()
         return values if prefix is None else [f"{prefix}{number}" for number in values]
-
-    def missing(self) -> np.ndarray:
-        """The nodes that have none yet."""
-        return np.flatnonzero(np.equal(self.values, None) if self.prefix is None else [])  # type: ignore[call-overload]
-
-    def with_texts(self, nodes: np.ndarray, texts: Sequence[str]) -> ElementIds:
-        changed = ElementIds.plain(self.tolist())
-        changed.values[nodes] = texts
-        return changed
 
     def storage_order(self) -> np.ndarray:
         """The positions by `lock_rank`."""

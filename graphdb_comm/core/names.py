@@ -60,10 +60,6 @@ def is_long_key(name: Any) -> bool:
     return may_be and len(str(name).encode(errors="replace")) > LONGEST_KEY
 
 
-def has_long_key(names: np.ndarray) -> bool:
-    return names.dtype == object and any(map(is_long_key, names.tolist()))
-
-
 class NameIndex:
     def __init__(self, names: np.ndarray) -> None:
         listed = names.tolist()

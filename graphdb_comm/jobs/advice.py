@@ -13,10 +13,10 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted, series
-from graphdb_comm.store.schema_paths import Path, read_paths_between_labels
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.selection import Selection
-from graphdb_comm.store.shared_nodes import crowded_nodes
+from graphdb_comm.store.graph.schema_paths import Path, read_paths_between_labels
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import Selection
+from graphdb_comm.store.graph.shared_nodes import crowded_nodes
 
 _PATHS_SHOWN = 12
 _COMMANDS_SHOWN = 5
@@ -24,7 +24,7 @@ _COMMANDS_SHOWN = 5
 
 def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
     chosen, incidence = scope.selection, snapshot.incidence
-    if not len(snapshot.loaded):
+    if not len(snapshot.nodes.names):
         reason = "no node meets --where" if chosen.where else "it has no nodes"
     elif len(snapshot.links.weights):
         reason = f"all its {counted(len(snapshot.links.weights), 'relationship')} weigh 0; --unweighted ignores that"

@@ -7,33 +7,37 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from graphdb_comm.changes.batch import find_named, named_pairs, outcome, played_on_model, with_new_nodes
+from graphdb_comm.changes.nodes import repeated, take_found
+from graphdb_comm.changes.pair_links import Pair, PairLinks, play
 from graphdb_comm.core.changes import Change, named_nodes
-from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.core.snapshot import HEAVIEST, Nodes
 from graphdb_comm.errors import Error, InputError
-from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.jobs.catching_up import follow, plan_round
+from graphdb_comm.jobs.holding import Plan, holding, next_state
+from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
 from graphdb_comm.jobs.new_names import new_names
-from graphdb_comm.jobs.next_state import state_after
-from graphdb_comm.jobs.node_names import keys_by_caption, looks_like_a_key
-from graphdb_comm.jobs.outcome import update_of
-from graphdb_comm.jobs.update_planner import UpdatePlanner
-from graphdb_comm.live.edits import Edited, edit
+from graphdb_comm.jobs.node_names import as_keys
+from graphdb_comm.jobs.outcome import carry_out, warn_of_foreign_values
+from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
-from graphdb_comm.store import writing
-from graphdb_comm.store.change_writer import ChangeWriter, NewNames, StalePlan
-from graphdb_comm.store.indexes import existing_indexes, index_statement
-from graphdb_comm.store.keys import as_stored, check_key, check_new_key
-from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.receipts import Batch, changes_done, new_batch
-from graphdb_comm.store.region import Region, RegionUnfit
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.state import AnalysisState
-from graphdb_comm.store.whole import read_whole
-from graphdb_comm.store.writing import Writer
+from graphdb_comm.store.analysis import commit
+from graphdb_comm.store.analysis.checking import Repairs
+from graphdb_comm.store.analysis.indexes import existing_indexes, index_statement
+from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.receipts import Batch, Receipt, changes_done, new_batch
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.change_writer import ChangeWriter, NewNames, StalePlan, last_seen, next_part, read_pairs
+from graphdb_comm.store.graph.keys import check_key, check_new_key
+from graphdb_comm.store.graph.parts import find_nodes
+from graphdb_comm.store.session.lease import Lease
 
-# After these, the changes go in whatever other clients do to their links, and the next sync sees to the rest.
-STRICT_ATTEMPTS = 3
+# After these, the links go in first, whatever other clients do to them, and the communities follow.
+ATTEMPTS_TOGETHER = 3
 
 
 def apply(
@@ -50,90 +54,139 @@ def apply(
     with _telling_what_went_in(batch), analysis.held(wait, writing=not dry_run) as (stored, lease):
         previous = analysis.as_selected(stored)
         scope = analysis.scope(previous)
-        batch.changes = _checked(previous, given)
+        _check(previous, given)
+        key_of = as_keys(scope, named_nodes(given), previous.totals.key_kind)
+        for key in key_of.values():
+            check_key(key)
+        batch.changes = [Change(op, key_of[one], key_of.get(two), weight, at) for op, one, two, weight, at in given]
         skipped = batch.done = changes_done(scope, batch) if batch.is_named else 0
         if skipped:
             log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
-        new = new_names(scope, label, relationship)
-        if scope.captions:
-            batch.changes = _by_key(scope, batch.changes)
-        if lease and (scope.selection.is_filtered or scope.selection.weights):
-            done = _links_first(scope, lease, previous, batch, new, clock)
-        else:
-            done = _together(analysis, lease, previous, batch, new, clock)
+        with holding(analysis, previous) as held:
+            if lease and held.needs_repair:
+                plan_round(analysis, held, clock, is_thorough=True).plan.commit(analysis, held, lease, release=False)
+            done = _Applying(analysis, held, batch, new_names(scope, label, relationship), clock).run(lease)
+            warn_of_foreign_values(held)
     return replace(done, already_applied=skipped)
 
 
-def _together(
-    analysis: NamedAnalysis, lease: Lease | None, previous: AnalysisState, batch: Batch, new: NewNames, clock: Stopwatch
-) -> Update:
-    """Plan the communities for the graph as it will be, and write both."""
-    scope, changes = analysis.scope(previous), batch.changes[batch.done :]
-    for attempt in range(STRICT_ATTEMPTS + 1):
-        planner = UpdatePlanner(scope, previous, changes, None, clock)
-        plan = planner.plan()
-        _check_what_is_new(scope, planner.edited, new)
-        state, written, writer = state_after(previous, planner, plan), 0, None
-        if not lease:
-            break
-        if changes and (plan.edits.pair_count or len(plan.new_nodes) or batch.is_named or _has_sums(changes)):
-            state, strict = replace(state, batches=state.batches + 1), attempt < STRICT_ATTEMPTS
-            writer = ChangeWriter(scope, lease, batch, planner.edited, new, state.batches, strict=strict)
-        with suppress(StalePlan), clock.stage("write"):
-            written = Writer(scope, lease, plan, state, writer).write(previous)
-            break
-    if planner.looked_among_unplaced:
-        _advise_index(analysis, previous)
-    _warn_of_spread(planner.edited, writer.spread if writer else plan.edits.ends[plan.edits.is_spread].tolist())
-    return update_of(scope, planner, plan, previous, state, written, not lease, clock)
+class _Applying:
+    """The changes that are not in yet. They are planned on the model, and the locked write shows whether that held."""
+
+    def __init__(self, analysis: NamedAnalysis, held: Held, batch: Batch, new: NewNames, clock: Stopwatch) -> None:
+        self._analysis, self._held, self._batch, self._new, self._clock = analysis, held, batch, new, clock
+        self._scope, self._model, self._changes = analysis.scope(held.state), held.model, batch.changes[batch.done :]
+        self._names, self._weighted = named_nodes(self._changes), held.state.selection.weight is not None
+        self._found: list[Nodes] = []  # in the database, by their names
+
+    def run(self, lease: Lease | None) -> Update:
+        known = find_named(self._model, self._names)
+        self._look_up([name for name in self._names if name not in known])
+        node_of, pairs = self._nodes(known), None
+        fits = len(next_part(self._model, self._batch, node_of, commit.ONE_TRANSACTION_ROWS)) == len(self._changes)
+        if lease and fits:
+            with suppress(InputError):  # the graph may allow what the model does not
+                pairs = played_on_model(self._model, self._changes, node_of, weighted=self._weighted)
+        if pairs is None:
+            self._look_up(list(known), self._model.element_ids(np.array(list(known.values()), np.int64)).tolist())
+            pairs = self._played_on_graph(node_of := self._nodes())
+        if not lease or not self._changes:
+            self._warn_of_spread([pair for pair, links in pairs.items() if links.was_spread])
+            return self._follow(self._outcome(node_of, pairs), lease, None)
+
+        for _ in range(ATTEMPTS_TOGETHER if fits else 0):
+            writer = self._writer(lease, node_of)
+            try:
+                return self._follow(self._outcome(node_of, pairs), lease, writer, is_together=True)
+            except StalePlan as stale:
+                node_of, pairs = self._nodes(), stale.pairs
+            except commit.TooLarge:
+                node_of = self._nodes()
+                break
+        writer = self._writer(lease, node_of)
+        with self._clock.stage("write"):
+            writer.write_all(commit.ONE_TRANSACTION_ROWS, {"batches": self._held.state.batches + 1, "unfinished": True})
+        return self._follow(LinkChanges.joined(writer.outcomes), lease, writer)
+
+    def _look_up(self, names: list[Any], element_ids: Sequence[str] = ()) -> None:
+        if names:
+            with self._clock.stage("read"):
+                nodes = find_nodes(self._scope, names, element_ids)
+            if element_ids:  # of twins, the model knows one
+                nodes = nodes.take(np.flatnonzero(~repeated(nodes.names)))
+            else:
+                _advise_index(self._analysis, self._held.state)
+            for key in nodes.names[repeated(nodes.names)].tolist():
+                raise InputError(f"Several nodes have the key {key!r}. Make it unique, or choose another --key.")
+            self._found.append(nodes)
+
+    def _nodes(self, known: dict[Any, int] | None = None) -> dict[Any, int]:
+        """Start again from the model as it is stored, and give it the nodes that it lacks."""
+        model, chosen = self._model, self._scope.selection
+        if known is None or self._found:
+            model.undo()
+            for nodes in self._found:
+                take_found(model, nodes)
+            known = find_named(model, self._names)
+        count, node_of = model.nodes.count, with_new_nodes(model, self._changes, known)
+        for key in model.nodes.now.name[count : model.nodes.count].tolist():
+            if not chosen.key:
+                raise InputError(
+                    f"The graph has no node {key!r}, and without a key nodes go by their element id and cannot be "
+                    "added. Run detect with a --key."
+                )
+            if chosen.qualified_keys and not chosen.split_name(key)[0]:
+                raise InputError(f"Two labels share keys here, so give the label too, as in {chosen.keys[0][0]}:{key}.")
+            check_new_key(key)
+            if not chosen.qualified_keys:
+                self._new.label()
+        return node_of
+
+    def _played_on_graph(self, node_of: dict[Any, int]) -> dict[Pair, PairLinks]:
+        """This checks all of the batch before any is written."""
+        connection, ids = self._scope.connection, last_seen(self._model, node_of)
+        with self._clock.stage("read"):
+            named = named_pairs(self._changes, node_of)
+            pairs = read_pairs(self._scope, named, ids, lambda text, values: connection.read(text, **values))
+        play(self._changes, node_of, pairs, self._weighted)
+        if any(links.added for links in pairs.values()):
+            self._new.type()
+        return pairs
+
+    def _outcome(self, node_of: dict[Any, int], pairs: dict[Pair, PairLinks]) -> LinkChanges:
+        return outcome(self._model, self._changes, node_of, pairs, weighted=self._weighted)
+
+    def _writer(self, lease: Lease, node_of: dict[Any, int]) -> ChangeWriter:
+        receipt = Receipt(self._held.state.batches + 1, self._held.state.keep_versions)
+        return ChangeWriter(self._scope, lease, self._batch, self._model, node_of, self._new, receipt)
+
+    def _follow(
+        self, changes: LinkChanges, lease: Lease | None, writer: ChangeWriter | None, *, is_together: bool = False
+    ) -> Update:
+        held, scope, delta = self._held, self._scope, follow(self._held, changes, self._clock)
+        state = replace(next_state(held.state, delta, saw_everything=False), batches=held.state.batches + bool(writer))
+        plan = Plan(View(scope, self._model, state, has_read_nodes=False), delta, Repairs())
+        done = carry_out(self._analysis, held, plan, lease, self._clock, writer if is_together else None)
+        if not writer:
+            return done
+        self._warn_of_spread(writer.spread)
+        if writer.changed and not done.links_changed and scope.selection.is_filtered:
+            log.warning(
+                "The changes are in the graph, but %r selects none of them: %s.", scope.name, scope.selection.describe()
+            )
+        return replace(done, links_changed=writer.changed)
+
+    def _warn_of_spread(self, pairs: Sequence[Pair]) -> None:
+        if pairs:
+            one, other = self._model.nodes.now.name[list(pairs[0])].tolist()
+            log.warning(
+                "%r - %r%s several relationships, and the new weight is spread over them all. "
+                "To add one more and leave the others as they are, use the op append.",
+                *(one, other, f" and {counted(len(pairs) - 1, 'more pair')} have" if len(pairs) > 1 else " has"),
+            )
 
 
-def _links_first(
-    scope: Scope, lease: Lease, previous: AnalysisState, batch: Batch, new: NewNames, clock: Stopwatch
-) -> Update:
-    """Only the server can tell what a filter or a type's weight makes of a change, so the communities follow it."""
-    changes, chosen = batch.changes[batch.done :], replace(scope.selection, where=None)
-    if chosen.weights:
-        chosen = replace(chosen.weighed_as(new.type()), types=(new.type(),))
-    with clock.stage("read"):
-        region = Region(replace(scope, selection=chosen))
-        try:
-            region.load_named(named_nodes(changes))
-            snapshot = region.snapshot()
-        except RegionUnfit:
-            snapshot = read_whole(region.scope)
-    edited, state = edit(snapshot, changes, previous.totals.key_kind), replace(previous, batches=previous.batches + 1)
-    _check_what_is_new(scope, edited, new)
-    writer = ChangeWriter(scope, lease, batch, edited, new, state.batches, strict=False)
-    with clock.stage("write"):
-        writer.write_all(writing.ONE_TRANSACTION_ROWS, {"batches": state.batches})
-    _warn_of_spread(edited, writer.spread)
-    planner = UpdatePlanner(scope, state, [], None, clock, sorted(writer.touched))
-    plan = planner.plan()
-    if writer.touched and not plan.rows and scope.selection.is_filtered:
-        log.warning(
-            "The changes are in the graph, but %r selects none of them: %s.", scope.name, scope.selection.describe()
-        )
-    after = state_after(state, planner, plan)
-    with clock.stage("write"):
-        written = Writer(scope, lease, plan, after).write(state)
-    return replace(update_of(scope, planner, plan, state, after, written, False, clock), links_changed=writer.changed)
-
-
-def _by_key(scope: Scope, changes: Sequence[Change]) -> Sequence[Change]:
-    """A name in words may be a caption, where the keys are numbers or codes."""
-    key_of = keys_by_caption(scope, [name for name in named_nodes(changes) if not looks_like_a_key(scope, name)])
-    return [
-        it._replace(source=key_of.get(it.source, it.source), target=key_of.get(it.target, it.target)) for it in changes
-    ]
-
-
-def _has_sums(changes: Sequence[Change]) -> bool:
-    """The plan works in floats, and may not see a small addition to a large integer."""
-    return any(change.op == "add" and change.weight for change in changes)
-
-
-def _checked(state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
+def _check(state: AnalysisState, changes: Sequence[Change]) -> None:
     if changes and state.selection.is_projection:
         raise InputError(
             f"The links of {state.name!r} come from a query or from via, so apply has no relationship to change. "
@@ -144,30 +197,6 @@ def _checked(state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
             raise InputError(f"The weight at {change.where} is over the limit of {HEAVIEST:g}. Scale it down.")
     if not state.selection.weight and any(change.weight not in (0, 1) for change in changes):
         log.warning("The analysis %r is unweighted, so the weights of these changes are not stored.", state.name)
-    kind = state.totals.key_kind
-    checked = [
-        Change(op, as_stored(one, kind), as_stored(two, kind), weight, at) for op, one, two, weight, at in changes
-    ]
-    for name in named_nodes(checked):
-        check_key(name)
-    return checked
-
-
-def _check_what_is_new(scope: Scope, edited: Edited, new: NewNames) -> None:
-    chosen, nodes = scope.selection, edited.snapshot.nodes
-    for key in nodes.names[nodes.element_ids.missing()].tolist():
-        if not chosen.key:
-            raise InputError(
-                f"The graph has no node {key!r}, and without a key nodes go by their element id and cannot be added. "
-                "Run detect with a --key."
-            )
-        if chosen.qualified_keys and not chosen.split_name(key)[0]:
-            raise InputError(f"Two labels share keys here, so give the label too, as in {chosen.keys[0][0]}:{key}.")
-        check_new_key(key)
-        if not chosen.qualified_keys:
-            new.label()
-    if edited.edits.created.any():
-        new.type()
 
 
 def _share(batch: Batch) -> str:
@@ -203,22 +232,12 @@ def _telling_what_went_in(batch: Batch) -> Iterator[None]:
         raise
 
 
-def _warn_of_spread(edited: Edited, pairs: Sequence[tuple[int, int]]) -> None:
-    if pairs:
-        one, other = edited.snapshot.nodes.names[list(pairs[0])].tolist()
-        log.warning(
-            "%r - %r%s several relationships, and the new weight is spread over them all. "
-            "To add one more and leave the others as they are, use the op append.",
-            *(one, other, f" and {counted(len(pairs) - 1, 'more pair')} have" if len(pairs) > 1 else " has"),
-        )
-
-
 def _advise_index(analysis: NamedAnalysis, state: AnalysisState) -> None:
-    """Our own index holds only the nodes that are in a community."""
-    advised = analysis.database.advised_indexes
-    if wanted := {(label, state.selection.key_of(label) or "") for label in state.selection.labels} - advised:
-        advised |= wanted
-        for label, key in sorted(wanted - existing_indexes(analysis.database.connection).keys()):
+    """The model knows only the nodes that are in a community."""
+    chosen, database = state.selection, analysis.database
+    indexes = {(label, key) for label in chosen.labels if (key := chosen.key_of(label))}
+    if wanted := {index for index in indexes if database.is_first_time("index", *index)}:
+        for label, key in sorted(wanted - existing_indexes(database.connection).keys()):
             log.warning(
                 "Looking for new nodes scans all %s nodes. To spare that, run: %s", label, index_statement(label, key)
             )

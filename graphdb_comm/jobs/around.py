@@ -15,8 +15,8 @@ from graphdb_comm.jobs.full_read import refuse_bad_weights
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.surroundings import Surroundings
-from graphdb_comm.store.degrees import read_strengths
-from graphdb_comm.store.keys import as_stored
+from graphdb_comm.store.graph.keys import as_stored
+from graphdb_comm.store.graph.parts import read_strengths
 
 
 def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.DataFrame:
@@ -24,30 +24,30 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
     scope = analysis.scope_for_run(state)
     view = Surroundings(scope, as_stored(name, state.totals.key_kind if state else ""))
     is_stored = state and state.selection == scope.selection
-    relationships = 0 if is_stored or view.snapshot.whole else scope.count_relationships()
+    relationships = 0 if is_stored or view.is_whole else scope.count_relationships()
     strengths: dict[str, float] = {}
     while True:
         snapshot, graph = view.snapshot, view.graph
         refuse_bad_weights(snapshot.odd_weights)
-        border = snapshot.nodes.element_ids[~snapshot.loaded].tolist()
+        border = snapshot.nodes.element_ids[~view.loaded].tolist()
         if unknown := [id for id in border if id not in strengths]:
             strengths |= dict.fromkeys(unknown, 0.0) | read_strengths(scope, unknown)
         strength = graph.strength.copy()
-        strength[~snapshot.loaded] = np.maximum([strengths[id] for id in border], strength[~snapshot.loaded])
+        strength[~view.loaded] = np.maximum([strengths[id] for id in border], strength[~view.loaded])
         # Only the rule against a growth that swallows the graph needs its volume, and an estimate serves.
         estimate = graph.volume * relationships / max(len(snapshot.links.weights), 1)
-        volume = 0.0 if snapshot.whole else state.totals.volume if state and is_stored else estimate
+        volume = 0.0 if view.is_whole else state.totals.volume if state and is_stored else estimate
         wanted = np.zeros(graph.node_count, np.bool_)
         members = expansion.grow_around(
             graph._replace(strength=strength),
             view.node,
             max(volume, strength.sum()),
-            snapshot.loaded,
+            view.loaded,
             wanted,
             **options,
         )
         if not wanted.any():
-            return with_captions(_member_frame(snapshot, graph, members), scope, snapshot.nodes, members)
+            return with_captions(_member_frame(snapshot, graph, members), scope, snapshot.nodes.element_ids[members])
         view.widen(snapshot.nodes.element_ids[wanted].tolist())
 
 

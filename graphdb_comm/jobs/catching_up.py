@@ -1,99 +1,184 @@
-"""How a round of `sync` finds what other programs have changed: by their stamps where it can, or else by a scan."""
+"""How a job finds what other programs have changed: by their stamps where it can, or else by reading and comparing."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.jobs.next_state import state_after
-from graphdb_comm.jobs.node_names import keys_by_caption, looks_like_a_key
-from graphdb_comm.jobs.update_planner import UpdatePlanner
-from graphdb_comm.live.plan import Plan
-from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store import stamps
-from graphdb_comm.store.keys import as_stored
-from graphdb_comm.store.scan import Scan
-from graphdb_comm.store.scope import Scope, tokens
-from graphdb_comm.store.state import AnalysisState, Mark
+import numpy as np
 
-MOST_STAMPED = 50_000  # of a type; with more, a scan costs less
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.changes.batch import find_named, removing
+from graphdb_comm.changes.compare import compare_all, of_pairs
+from graphdb_comm.changes.nodes import match_all, match_some, misplaced, repeated, told_apart
+from graphdb_comm.changes.projection import changed_links, follow_shares
+from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
+from graphdb_comm.jobs.holding import Plan, next_state
+from graphdb_comm.jobs.marking import Marking
+from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.node_names import as_keys
+from graphdb_comm.model.delta import Delta
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import LinkChanges
+from graphdb_comm.model.saving import has_changes
+from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.model.updating import update
+from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis.checking import Repairs, check_published, has_all_summaries
+from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.parts import can_be_asked_for, read_part
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.shared_nodes import projected_links, projection_of
+from graphdb_comm.store.graph.stamps import Mark
+from graphdb_comm.store.graph.whole import read_whole
+from graphdb_comm.store.session.threads import meanwhile
+
+MOST_REPROJECTED = 0.05  # of the members; where more have changed, projecting all costs no more
 
 
 class Round(NamedTuple):
-    planner: UpdatePlanner
     plan: Plan
-    state: AnalysisState  # as it is to be
-    stamped: set[stamps.Stamped]  # what it has dealt with, of all past its mark
+    odd_weights: OddWeights
+    has_scanned: bool
+    others: frozenset[str] = frozenset()  # the stamped relationships that are no links, and that its mark counts
+
+    def has_news(self, previous: AnalysisState) -> bool:
+        """Whether there is anything to commit."""
+        plan = self.plan
+        before, after = ((it.bad_weights, it.mark and it.mark.other_ends) for it in (previous, plan.state))
+        return before != after or plan.is_whole or len(plan.repairs) > 0 or has_changes(plan.delta.model)
 
 
-def plan_round(
-    analysis: NamedAnalysis, previous: AnalysisState, clock: Stopwatch, *, must_scan: bool, earlier: Scan | None = None
-) -> Round:
-    """`earlier` is a scan that has just been made."""
+def follow(held: Held, changes: LinkChanges, clock: Stopwatch) -> Delta:
+    state = held.state
+    with clock.stage("detect"):
+        return update(
+            held.model, changes, Method(state.algorithm, state.options), levels=state.levels, version=state.version + 1
+        )
+
+
+def plan_round(analysis: NamedAnalysis, held: Held, clock: Stopwatch, *, is_thorough: bool) -> Round:
+    """A thorough one scans, and checks all that is stored."""
+    previous, model = held.state, held.model
     scope, property = analysis.scope(previous), analysis.stamp_property(previous)
-    marking = Marking(analysis, scope, property)
-    if property and marking.position and previous.mark and property == previous.changed_at and not must_scan:
-        known = analysis.database.stamped.get((analysis.name, previous.version, previous.mark.time), set())
+    marking, newer = Marking(analysis, scope, property), None
+    if marking.stamps and previous.mark and property == previous.changed_at:
         with clock.stage("stamps"):
-            found = stamps.read_stamped(scope, property, marking.types, previous.mark, known, MOST_STAMPED)
-        if found:
-            planner = UpdatePlanner(scope, previous, [], None, clock, stamped=found.links)
-            plan = planner.plan()
-            if planner.saw_everything:
-                return Round(planner, plan, marking.after(state_after(previous, planner, plan)), found.stamped)
-            # Links that others add meanwhile are in one count or both, so only a loss falls outside them.
-            expected = plan.totals.link_ends + previous.mark.other_ends
-            if (
-                expected == marking.position.link_ends
-                or marking.position.link_ends < expected <= stamps.count_link_ends(scope)
-            ):
-                state = state_after(previous, planner, plan)
-                mark = Mark(*marking.position[:2], previous.mark.other_ends)
-                return Round(planner, plan, replace(state, mark=mark, synced_at=state.updated_at), found.stamped)
-    planner = UpdatePlanner(scope, previous, None, None, clock, scan=earlier)
-    plan = planner.plan()
-    return Round(planner, plan, marking.after(state_after(previous, planner, plan)), set())
+            newer = marking.stamps.newer(previous.mark)
+    others = frozenset(newer.others if newer else ())
+    identity, counted = analysis.database.stamped.get(analysis.name, ("", frozenset()))
+    # A relationship that is no link changes the counts, and so could hide a deletion.
+    is_sure = not others or (identity == previous.identity and others <= counted)
+    if newer and previous.mark and is_sure and not is_thorough and not held.needs_repair:
+        found = _plan_parts(scope, held, newer.parts, LinkChanges(), clock)
+        if found and marking.agrees(model.totals.link_ends + previous.mark.other_ends):
+            state, position = found.plan.state, marking.position
+            mark = Mark(position.time, position.stamp, previous.mark.other_ends)
+            found.plan.view.state = replace(state, mark=mark, synced_at=state.updated_at)
+            return found._replace(others=others)
+        model.undo()
+    return _plan_scan(scope, held, marking, clock, is_thorough or held.needs_repair)._replace(others=others)
 
 
-def plan_named(analysis: NamedAnalysis, previous: AnalysisState, names: Sequence[Any], clock: Stopwatch) -> Round:
-    scope = analysis.scope(previous)
-    names = [as_stored(name, previous.totals.key_kind) for name in names]
-    key_of = keys_by_caption(scope, [name for name in names if scope.captions and not looks_like_a_key(scope, name)])
-    planner = UpdatePlanner(scope, previous, None, [key_of.get(name, name) for name in names], clock)
-    plan = planner.plan()
-    return Round(planner, plan, state_after(previous, planner, plan), set())
+def plan_named(analysis: NamedAnalysis, held: Held, names: Sequence[Any], clock: Stopwatch) -> Round:
+    """Take the links of these nodes as they are now. One that is not there has none."""
+    scope, model = analysis.scope(held.state), held.model
+    names = list(as_keys(scope, names, model.totals.key_kind).values())
+    if can_be_asked_for(scope, names) and not held.needs_repair:
+        known = np.array(sorted(set(find_named(model, names).values())), np.int64)
+        with clock.stage("read"):
+            part = read_part(scope, names, model.element_ids(known).tolist())
+        if part and (found := _plan_parts(scope, held, [part.snapshot], removing(model, known), clock)):
+            return found
+        model.undo()
+    return _plan_scan(scope, held, Marking(analysis, scope, held.state.changed_at), clock, held.needs_repair)
 
 
-class Marking:
-    """Notes where the stamps stand before a job reads the graph."""
+def _plan_parts(scope: Scope, held: Held, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch) -> Round | None:
+    numbers, odd = [], OddWeights()
+    for part in parts:
+        if (number := match_some(held.model, part.nodes)) is None:
+            return None
+        numbers.append(number)
+        odd = odd.plus(part.odd_weights)
+    delta = follow(held, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
+    nodes = [misplaced(held.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
+    view = View(scope, held.model, next_state(held.state, delta, saw_everything=False), has_read_nodes=False)
+    return Round(Plan(view, delta, _writable(view, Repairs(np.concatenate([NO_ROWS, *nodes])))), odd, False)
 
-    def __init__(self, analysis: NamedAnalysis, scope: Scope, property: str | None) -> None:
-        self._scope, self._property, self.position = scope, property, None
-        chosen, advised = scope.selection, analysis.database.advised_indexes
-        is_first_time = property and (scope.name, property) not in advised
-        if property and (chosen.is_projection or chosen.is_filtered):
-            if is_first_time:
-                log.warning(
-                    "Counts cannot show what a projection or a filter has lost, so sync scans despite changed_at."
-                )
-        elif property:
-            self.types = chosen.types or tuple(tokens(scope.connection)[1])
-            for text in stamps.missing_index_statements(scope, property, self.types) if is_first_time else ():
-                log.warning(
-                    "Without an index on %r, sync reads every relationship to find the new ones. Run: %s",
-                    property,
-                    text,
-                )
-            self.position = stamps.read_position(scope, property, self.types)
-        advised.add((scope.name, property or ""))
 
-    def after(self, state: AnalysisState) -> AnalysisState:
-        """For a job that has seen the whole graph."""
-        if not self.position:
-            return replace(state, changed_at=self._property, mark=None)
-        time, stamp, link_ends = self.position
-        was_quiet = stamps.count_link_ends(self._scope) == link_ends
-        others = link_ends - state.totals.link_ends if was_quiet else stamps.count_other_ends(self._scope)
-        return replace(state, changed_at=self._property, mark=Mark(time, stamp, others))
+def _plan_scan(scope: Scope, held: Held, marking: Marking, clock: Stopwatch, is_thorough: bool) -> Round:
+    previous, model = held.state, held.model
+    if previous.unfinished:
+        log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
+    counting = [] if is_thorough or previous.lean else [partial(has_all_summaries, scope, model)]
+    with clock.stage("scan"):
+        with meanwhile(*counting) as counted:
+            snapshot = read_whole(scope, project=False)
+        snapshot = without_twins(scope, model, snapshot)
+        number, changes = _compare(scope, model, snapshot)
+    nodes, odd = snapshot.nodes, snapshot.odd_weights
+    del snapshot
+    delta = follow(held, changes, clock)
+    state = next_state(previous, delta, saw_everything=True, was_full_run=model.kept_totals.is_run_due)
+    view = View(scope, model, marking.after(replace(state, bad_weights=odd.bad)), has_read_nodes=True)
+    is_thorough = is_thorough or not all(future.result() for future in counted)
+    with clock.stage("scan"):
+        repairs = find_repairs(view, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough)
+        return Round(
+            Plan(view, delta, repairs, is_thorough and held.is_stored and _is_damaged(scope, previous)), odd, True
+        )
+
+
+def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
+    if (twins := repeated(snapshot.nodes.names)).any() and not scope.selection.query:
+        log.warning(
+            "Several nodes have the key %r. Until it is unique again, any that the analysis did not know by it go by "
+            "their element id.",
+            snapshot.nodes.names[twins].tolist()[0],
+        )
+    return told_apart(model, snapshot)
+
+
+def _compare(scope: Scope, model: Model, snapshot: Snapshot) -> tuple[np.ndarray, LinkChanges]:
+    """The model's row for each node that was read, and the changes."""
+    nodes, incidence = snapshot.nodes, snapshot.incidence
+    is_wanted = nodes.holds != NOTHING
+    for ends in snapshot.links[:2] if incidence is None else incidence[:1]:
+        is_wanted[ends] = True
+    number = match_all(model, nodes, is_wanted)
+    if incidence is not None:
+        projection = projection_of(scope, incidence, len(number))
+        changed = np.union1d(follow_shares(model, projection, number), model.nodes.changed("name"))
+        if len(changed) <= max(MOST_REPROJECTED * len(number), 100):
+            return number, LinkChanges(changed_links(model, projection, number, changed, snapshot.weighted))
+        snapshot.links = projected_links(scope, projection)
+    return number, compare_all(model, snapshot, number)
+
+
+def find_repairs(view: View, delta: Delta, wrong: np.ndarray, previous: AnalysisState, *, is_thorough: bool) -> Repairs:
+    """`wrong` are the nodes that were read with another community than they are to have."""
+    if previous.unfinished:  # a last batch of the job that died may commit after the read, so no node is trusted
+        wrong = np.union1d(wrong, np.flatnonzero(view.model.memberships.counts(slice(None))))
+    repairs = check_published(view, np.append(wrong, delta.relisted)) if is_thorough else Repairs()
+    repairs.nodes = np.append(repairs.nodes, wrong)
+    return _writable(view, repairs)
+
+
+def _writable(view: View, repairs: Repairs) -> Repairs:
+    is_left = view.model.nodes.now.is_foreign & (not view.state.overwrite)
+    repairs.nodes, repairs.linked = (nodes[~is_left[nodes]] for nodes in (repairs.nodes, repairs.linked))
+    return repairs
+
+
+def _is_damaged(scope: Scope, state: AnalysisState) -> bool:
+    """A process that has the model reads no page, and so would not notice."""
+    try:
+        pages.read_steps(scope, state.head)
+    except pages.Damaged:
+        return True
+    return False

@@ -14,37 +14,17 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.snapshot import OddWeights, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.live.restoring import restore, unplaced_nodes
 from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.result import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import series
-from graphdb_comm.store.attributes import read_attributes
-from graphdb_comm.store.captions import caption_properties, read_captions, read_labels
-from graphdb_comm.store.nodes import read_nodes, read_strays
-from graphdb_comm.store.roster import read_roster
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.selection import DEFAULT_WEIGHT
-from graphdb_comm.store.state import AnalysisState
-from graphdb_comm.store.stored import read_events
-from graphdb_comm.store.whole import read_whole
-
-
-def read_to_write(scope: Scope, state: AnalysisState | None) -> Snapshot:
-    """The whole selection, with the nodes that have left it, and with wiped nodes back in their communities."""
-    snapshot = read_whole(scope)
-    if not state:
-        return snapshot
-    is_short = int((snapshot.nodes.stored.counts > 0).sum()) != state.totals.nodes
-    # Looking for strays reads every node of the database, so it waits for a sign that there are some.
-    if state.unfinished or state.selection.graph != scope.selection.graph or is_short:
-        snapshot.strays = read_strays(scope)
-    if len(unplaced := unplaced_nodes(snapshot)):
-        restore(snapshot, unplaced, read_roster(scope, snapshot.nodes.names[unplaced]))
-    if state.unfinished:
-        # A last batch of the job that died may commit after this read, so no node is trusted to stay as read.
-        snapshot.nodes.stored.damaged[snapshot.nodes.stored.salt > 0] = True
-    return snapshot
+from graphdb_comm.store.analysis.history import read_events
+from graphdb_comm.store.graph.attributes import read_attributes
+from graphdb_comm.store.graph.captions import caption_properties, read_captions, read_labels
+from graphdb_comm.store.graph.nodes import read_nodes
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import DEFAULT_WEIGHT
+from graphdb_comm.store.graph.whole import read_whole
 
 
 def refuse_bad_weights(odd: OddWeights) -> None:
@@ -58,16 +38,19 @@ def warn_of_bad_weights(odd: OddWeights) -> None:
         log.warning("%s %s left out until the weight is a number from 0.", odd.example, more)
 
 
-def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | None) -> tuple[Scope, Snapshot]:
-    """The scope comes back without a key if none was asked for and `id` does not name the nodes."""
-    snapshot = read_to_write(scope, state)
+def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = False) -> tuple[Scope, Snapshot]:
+    """The scope comes back without a key if none was asked for and `id` does not name the nodes.
+
+    An analysis that has known its nodes by their key `keeps_key` though some have come to share one.
+    """
+    snapshot = read_whole(scope)
     refuse_bad_weights(snapshot.odd_weights)
     chosen, nodes = scope.selection, snapshot.nodes
     # A query with no label is about the nodes that it returns.
     counts = np.arange(len(nodes.names))
     if chosen.query and not chosen.labels:
         counts = np.union1d(snapshot.links.sources, snapshot.links.targets)
-    names, keyless = nodes.names[counts], int((nodes.keyless_degree[counts] >= 0).sum())
+    names, keyless = nodes.names[counts], int(nodes.is_keyless[counts].sum())
     key = series(dict.fromkeys(key for _, key in chosen.keys), "or") or chosen.key
 
     def rekeyed(**parts: Any) -> Scope:
@@ -79,11 +62,12 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | N
         if len(chosen.labels) > 1 and chosen.keys and not chosen.qualified_keys:
             log.info("Several labels have the key %r, so nodes go by their label and key, as LABEL:KEY.", repeated)
             keys = tuple((label, chosen.key_of(label)) for label in chosen.labels)
-            return read_for_run(analysis, rekeyed(keys=keys, qualified_keys=True), state)
+            return read_for_run(analysis, rekeyed(keys=keys, qualified_keys=True))
         if "key" in analysis.given or chosen.keys:
             raise InputError(f"Several nodes have the {key} {repeated!r}. Choose a --key that is unique, or none.")
-        log.warning("Several nodes have the %s %r, so nodes go by their element id. Choose a --key.", key, repeated)
-        return read_for_run(analysis, rekeyed(key=None), state)
+        if not keeps_key:
+            log.warning("Several nodes have the %s %r, so nodes go by their element id. Choose a --key.", key, repeated)
+            return read_for_run(analysis, replace(rekeyed(key=None), fallback_key=chosen.key))
     if key and keyless == len(names) > 0 and "key" not in analysis.given and not chosen.keys:
         scope = rekeyed(key=None)
         shown = f" and are shown by {series(scope.captions, 'or')}" if scope.captions else ""
@@ -103,23 +87,12 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, state: AnalysisState | N
     return scope, snapshot
 
 
-def refuse_foreign_properties(name: str, snapshot: Snapshot) -> None:
-    stored = snapshot.nodes.stored
-    foreign = np.flatnonzero(snapshot.loaded & stored.damaged & (stored.salt == 0))
-    if len(foreign):
-        raise InputError(
-            f"The node {snapshot.nodes.names[foreign].tolist()[0]!r} has a property {name!r} (or {name}_all, _scores, "
-            "_levels, _salt or _seen) that is not this analysis's. "
-            "Choose another --name, or run detect with --overwrite."
-        )
-
-
 def source_of(scope: Scope, snapshot: Snapshot, graph: Graph, *, stored: bool) -> SourceGraph:
     element_ids = snapshot.nodes.element_ids
 
     def node_property(name: str) -> Sequence[Any] | None:
-        nodes = read_nodes(replace(scope, extra=name))
-        value_of = dict(zip(nodes.element_ids.tolist(), nodes.extra.tolist(), strict=True))
+        nodes = read_nodes(replace(scope, known=name))
+        value_of = dict(zip(nodes.element_ids.tolist(), nodes.known.tolist(), strict=True))
         values = list(map(value_of.get, element_ids.tolist()))
         return values if any(value is not None for value in values) else None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -12,25 +12,60 @@ import pandas as pd
 
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.changes.batch import find_named
+from graphdb_comm.changes.nodes import match_all, told_apart
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.edge_list import name_array, rank_order
+from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.names import NameIndex, is_plain
-from graphdb_comm.core.snapshot import Nodes
-from graphdb_comm.core.summaries import NO_SUMMARIES, Summaries
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
+from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
-from graphdb_comm.results.communities import Level, checked_level, stored_communities
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.results.communities import Communities, Level, checked_level
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, with_names
-from graphdb_comm.results.result import Result
-from graphdb_comm.store.example import example_query
-from graphdb_comm.store.keys import as_stored
-from graphdb_comm.store.lease import holder_of
-from graphdb_comm.store.nodes import read_nodes, read_summaries
-from graphdb_comm.store.region import Region, RegionUnfit
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.state import AnalysisState, read_stored, state_from
-from graphdb_comm.store.stored import read_descent, read_events, read_listing, read_members, read_status
-from graphdb_comm.store.whole import read_whole
+from graphdb_comm.results.result import Result, SourceGraph
+from graphdb_comm.store.analysis.example import example_query
+from graphdb_comm.store.analysis.history import EventRow, read_events
+from graphdb_comm.store.analysis.state import AnalysisState, read_stored, state_from
+from graphdb_comm.store.graph.keys import as_stored
+from graphdb_comm.store.graph.nodes import read_nodes
+from graphdb_comm.store.graph.parts import read_part
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.whole import read_whole
+from graphdb_comm.store.session.lease import holder_of
+
+
+def communities_of(model: Model, nodes: np.ndarray) -> tuple[Communities, np.ndarray]:
+    """With the scores. A node may be -1 for one that the model lacks.
+
+    A community whose ancestors were lost before a recovery stands for itself at every level.
+    """
+    held, counts = model.memberships.of(nodes[nodes >= 0]), np.zeros(len(nodes), np.int64)
+    counts[nodes >= 0] = held.counts
+    rows, numbers = numbered(held.targets)
+    lines = model.ids(model.lines(rows))
+    cover = Cover(offsets_of(counts), numbers.astype(np.int32))
+    return Communities(cover, lines[:, 0], np.where(lines >= 0, lines, lines[:, :1])[:, 1:]), held.values
+
+
+def _names(model: Model, ids: np.ndarray) -> dict[int, Any]:
+    """By id."""
+    names = model.communities.now.name[model.rows_of(ids)]
+    return {id: name for id, name in zip(ids.tolist(), names.tolist(), strict=True) if name is not None}
+
+
+def result_of(
+    model: Model, nodes: np.ndarray, source: SourceGraph, method: Method, events: Sequence[Sequence[EventRow]] = ()
+) -> Result:
+    found = communities_of(model, nodes)[0]
+    names = _names(model, found.ids) if "known" in method.options else {}
+    by_number = {int(np.searchsorted(found.ids, id)): name for id, name in names.items()}
+    return Result(source, found, method, by_number, events)
 
 
 def level_number(analysis: NamedAnalysis, state: AnalysisState, level: Level) -> int:
@@ -46,61 +81,60 @@ def memberships(analysis: NamedAnalysis, community: int | None, node: Any, level
     if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
         raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
     state = analysis.finished()
-    scope, top = analysis.scope(state), len(state.totals.resolutions)
-    own_level, below = (0, []) if community is None else read_descent(scope, int(community))
-    at = own_level if level is None else level_number(analysis, state, level)
-    if node is not None:
-        nodes = _one_node(scope, as_stored(node, state.totals.key_kind))
-    else:
-        nodes = read_nodes(scope) if community is None else read_members(scope, below or [int(community)])
-    summaries = read_summaries(scope) if at or "known" in state.options else NO_SUMMARIES
-    bottom = stored_communities(nodes.stored, summaries, top)
-    cover, ids, _ = bottom.at(at)
-    frame = membership_frame(
-        nodes.names, cover.counts, ids[cover.communities], bottom.scores_at(at, nodes.stored.scores)
-    )
-    if community is not None:
-        frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
-        if frame.empty and node is None:
-            where = "" if level is None else f" at level {at}"
-            raise InputError(
-                f"The analysis {analysis.name!r} has no community {community}{where}. "
-                "The command `communities` lists them."
-            )
-    frame = with_captions(with_names(frame, _names(summaries)), scope, nodes, cover.nodes[frame.index])
-    return frame.reset_index(drop=True)
+    scope, at = analysis.scope(state), 0 if level is None else level_number(analysis, state, level)
+    with holding(analysis, state, with_graph=False) as held:
+        model, rows = held.model, NO_ROWS if community is None else held.model.rows_of(np.array([community]))
+        rows = rows[rows >= 0]
+        at = int(model.communities.now.level[rows].sum()) if level is None else min(at, model.top)
+        if node is not None:
+            nodes = _one_node(scope, model, as_stored(node, state.totals.key_kind))
+        else:
+            nodes = np.flatnonzero(model.memberships.counts(slice(None))) if community is None else model.members(rows)
+            nodes = nodes[np.not_equal(model.nodes.now.name[nodes], None)]  # type: ignore[call-overload]
+            nodes = nodes[rank_order(model.nodes.now.name[nodes])]
+        bottom, scores = communities_of(model, nodes)
+        cover, ids, _ = bottom.at(at)
+        names = name_array(model.nodes.now.name[nodes].tolist())
+        frame = membership_frame(names, cover.counts, ids[cover.communities], bottom.scores_at(at, scores))
+        if community is not None:
+            frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
+            if frame.empty and node is None:
+                where = "" if level is None else f" at level {at}"
+                raise InputError(
+                    f"The analysis {analysis.name!r} has no community {community}{where}. "
+                    "The command `communities` lists them."
+                )
+        frame = with_names(frame, _names(model, model.ids(model.alive())) if "known" in state.options else {})
+        return with_captions(frame, scope, model.element_ids(nodes[cover.nodes[frame.index]])).reset_index(drop=True)
 
 
-def _one_node(scope: Scope, name: Any) -> Nodes:
-    region = Region(scope)
-    nodes = None
-    if is_plain(name):
-        with suppress(RegionUnfit):
-            if region.load_named([name]):
-                name = keys_by_caption(scope, [name]).get(name, name)
-                region.load_named([name])
-            nodes = region.snapshot().nodes
-    if nodes is None:
-        nodes = read_nodes(scope)
-    return nodes.take(np.array([NameIndex(nodes.names).require(name)]))
-
-
-def _names(summaries: Summaries) -> dict[int, Any]:
-    return {id: name for id, name in zip(summaries.ids.tolist(), summaries.name, strict=True) if name is not None}
+def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
+    """Its row, or none for a node that is there and in no community."""
+    found = find_named(model, [name])
+    if not found:
+        name = keys_by_caption(scope, [name]).get(name, name)
+        found = find_named(model, [name])
+    nodes = np.array(list(found.values()), np.int64)
+    if not model.memberships.counts(nodes).any():
+        part = read_part(scope, [name], limit=0) if is_plain(name) else None
+        NameIndex((part.snapshot.nodes if part else read_nodes(scope)).names).require(name)
+    return nodes
 
 
 def communities(analysis: NamedAnalysis, level: Level, changed_since: int | None, min_size: int | None) -> pd.DataFrame:
     since = -1 if changed_since is None else _whole_number(changed_since, "changed_since is a version")
     least = 0 if min_size is None else _whole_number(min_size, "min_size is a number of members")
     state = analysis.finished()
-    rows = read_listing(analysis.scope(state), level_number(analysis, state, level))
-    id, size, volume, churn, name, parent, changed = zip(*rows, strict=True) if rows else [()] * 7
-    frame = pd.DataFrame({"community": np.array(id, np.int64), "size": np.array(size, np.int64)})
-    frame = frame.assign(volume=np.array(volume, float), churn=np.array(churn, float))
-    frame = with_names(frame, {key: value for key, value in zip(id, name, strict=True) if value is not None})
-    changed_in = np.array([version or state.version for version in changed], np.int64)
-    frame = frame.assign(parent=pd.array(parent, "Int64"), changed=changed_in)
-    return largest_first(frame[(changed_in > since) & (frame["size"] >= least)])
+    at = level_number(analysis, state, level)
+    with holding(analysis, state, with_graph=False) as held:
+        model, now, rows = held.model, held.model.communities.now, held.model.alive()
+        rows = rows[(now.level[rows] == at) & (now.changed[rows] > since) & (now.size[rows] >= least)]
+        frame = pd.DataFrame({"community": now.id[rows], "size": now.size[rows], "volume": now.volume[rows]})
+        frame = with_names(
+            frame.assign(churn=(now.parent_churn if at else now.churn)[rows]), _names(model, now.id[rows])
+        )
+        parents = pd.arrays.IntegerArray(model.ids(now.parent[rows]), now.parent[rows] < 0)
+        return largest_first(frame.assign(parent=parents, changed=now.changed[rows]))
 
 
 def events(analysis: NamedAnalysis, since: int, level: Level, last: int | None) -> pd.DataFrame:
@@ -122,21 +156,20 @@ def stored_result(analysis: NamedAnalysis) -> Result:
     scope = analysis.scope(state)
     snapshot = read_whole(scope)
     warn_of_bad_weights(snapshot.odd_weights)
-    found = stored_communities(snapshot.nodes.stored, snapshot.summaries, len(state.totals.resolutions))
-    names = _names(snapshot.summaries)
-    return Result(
-        source_of(scope, snapshot, snapshot.graph_of(snapshot.links), stored=True),
-        found,
-        Method(state.algorithm, state.options),
-        {number: names[id] for number, id in enumerate(found.ids.tolist()) if id in names},
-    )
+    with holding(analysis, state, with_graph=False) as held:
+        snapshot = told_apart(held.model, snapshot)
+        source = source_of(scope, snapshot, snapshot.graph(), stored=True)
+        return result_of(
+            held.model, match_all(held.model, snapshot.nodes, False), source, Method(state.algorithm, state.options)
+        )
 
 
 def status(analysis: NamedAnalysis) -> dict[str, Any]:
     analysis.database.prepare(writing=False)
     stored = read_stored(analysis.database.connection, analysis.name) or {}
     state = analysis.existing(state_from(stored))
-    count, now = read_status(analysis.scope(state))
+    scope = analysis.scope(state)
+    summaries, own_bytes, now, own_nodes = scope.connection.read(scope.statement("stored/status"), name=state.name)
     selection, totals = state.selection, state.totals
     if check := analysis.database.checks.last(state):
         state = replace(state, synced_at=check.at, scanned_at=check.scanned_at, updated_at=check.at)
@@ -157,16 +190,20 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "algorithm": state.algorithm,
         "options": state.options,
         "link": state.link,
+        "lean": state.lean,
+        "keep_versions": state.keep_versions,
         "nodes": totals.nodes,
         "relationships": totals.link_ends // 2,
         "total_weight": totals.volume / 2,
         "bad_weights": state.bad_weights,
-        "communities": count,
+        "communities": totals.communities if state.head.token else summaries,
         "levels": len(totals.resolutions) + 1,
         "version": state.version,
+        "own_nodes": own_nodes,
+        "own_bytes": own_bytes,
         **{name: time and time.isoformat() for name, time in times.items()},
         "unfinished": state.unfinished,
         "held_by": holder_of(stored) if stored.get("lease_until", 0) > now else None,
         "format": stored["format"],
-        "example_query": example_query(state.name, selection, state.captions),
+        "example_query": example_query(state.name, selection, state.captions, state.lean),
     }

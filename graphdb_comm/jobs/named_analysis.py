@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,22 +11,22 @@ from typing import Any
 
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.errors import InputError, NoSuchAnalysis
+from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
-from graphdb_comm.store import migrations, upkeep
-from graphdb_comm.store.captions import caption_properties
-from graphdb_comm.store.checks import Checks
-from graphdb_comm.store.connection import Connection
-from graphdb_comm.store.driver_errors import StatementError
-from graphdb_comm.store.filters import filter_on
-from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.scope import Scope, require_existing, tokens
-from graphdb_comm.store.selection import Selection
-from graphdb_comm.store.selection_keywords import check_together
-from graphdb_comm.store.stamps import Stamped
-from graphdb_comm.store.state import AnalysisState, read_states, read_stored, state_from
-from graphdb_comm.store.statements import statement
-from graphdb_comm.store.summary_cache import SummaryCache
+from graphdb_comm.store.analysis import indexes
+from graphdb_comm.store.analysis.checks import Checks
+from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
+from graphdb_comm.store.graph.captions import caption_properties
+from graphdb_comm.store.graph.filters import filter_on
+from graphdb_comm.store.graph.scope import Scope, require_existing, tokens
+from graphdb_comm.store.graph.selection import Selection
+from graphdb_comm.store.graph.selection_keywords import check_together
+from graphdb_comm.store.session import migrations
+from graphdb_comm.store.session.connection import Connection
+from graphdb_comm.store.session.driver_errors import StatementError
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.statements import statement
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via", "through")
@@ -42,23 +41,47 @@ def _as_typed(part: str, value: Any) -> str:
 
 
 @dataclass
+class Held:
+    """A state of an analysis with its model."""
+
+    state: AnalysisState
+    model: Model
+    has_graph: bool = True  # else it has only what a listing needs
+    is_stored: bool = True  # else it has been recovered from what is published
+    is_intact: bool = True  # else undoing its changes does not lead back to the state
+
+    @property
+    def needs_repair(self) -> bool:
+        return self.state.unfinished or not self.is_stored
+
+
+@dataclass
 class OpenDatabase:
     """A database, and what its jobs need not find out twice."""
 
     connection: Connection
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
-    advised_indexes: set[tuple[str, str]] = field(default_factory=set)
-    stamped: dict[tuple[str, int, int], set[Stamped]] = field(default_factory=dict)  # by name, version and mark
-    summary_caches: dict[str, SummaryCache] = field(default_factory=lambda: defaultdict(SummaryCache))  # by name
+    models: dict[str, Held] = field(default_factory=dict)  # by name, those that no job is using
+    stamps: dict[tuple[Any, ...], list[str]] = field(default_factory=dict)  # the types that have an index on one
+    stamped: dict[str, tuple[str, frozenset[str]]] = field(
+        default_factory=dict
+    )  # by name: a state, and the others that it counts
+    _told: set[tuple[str, ...]] = field(default_factory=set)
     _is_current: bool = False
 
     @cached_property
     def checks(self) -> Checks:
         return Checks(self.connection)
 
+    def is_first_time(self, *advice: str) -> bool:
+        """So that a loop gives each piece of advice once."""
+        is_first = advice not in self._told
+        self._told.add(advice)
+        return is_first
+
     def migrate(self) -> list[str]:
-        applied = upkeep.migrate(self.connection)
+        applied = indexes.migrate(self.connection)
         self._is_current = True
         return applied
 
@@ -98,7 +121,9 @@ class NamedAnalysis:
             return
         with self.database.lease(self.name, wait) as lease:
             state = state_from(lease.stored)
-            yield state and upkeep.kept_up(self.scope(state), lease, state), lease
+            if state and state.format < migrations.current_format():
+                self.database.migrate()  # again, since a restore may have undone it
+            yield state, lease
 
     def existing(self, state: AnalysisState | None) -> AnalysisState:
         if state is None:
@@ -114,13 +139,16 @@ class NamedAnalysis:
         state = self.existing(self.stored())
         if state.unfinished:
             log.warning(
-                "A job is writing %r, or died while it did: results may be mixed until the next sync.", self.name
+                "A job is writing %r, or died while it did: what Cypher reads may be mixed until the next sync.",
+                self.name,
             )
         return state
 
     def selection_for_run(self, state: AnalysisState | None) -> Selection:
         """What is given, over what is stored. A new shape of graph starts from the defaults."""
         base = state.selection if state else Selection()
+        if state and state.fallback_key:
+            base = replace(base, key=state.fallback_key)
         if self._differences(base).keys() & _SHAPE:
             base = Selection()
         chosen = replace(base, **self.given)
@@ -170,22 +198,22 @@ class NamedAnalysis:
         }
 
     def scope(self, state: AnalysisState) -> Scope:
-        extra = Method(state.algorithm, state.options).known_property
+        known, connection = Method(state.algorithm, state.options).known_property, self.database.connection
         return Scope(
-            self.database.connection,
+            connection,
             self.name,
             state.selection,
             state.indexed_labels,
-            extra,
+            known,
             state.levels,
             state.captions,
-            self.database.summary_caches[self.name],
+            state.lean,
         )
 
-    def scope_for_run(self, state: AnalysisState | None, extra: str | None = None) -> Scope:
+    def scope_for_run(self, state: AnalysisState | None, known: str | None = None) -> Scope:
         chosen, connection = self.selection_for_run(state), self.database.connection
         labels = chosen.labels or tuple(
             label for label in tokens(connection)[0] if label not in chosen.via + chosen.through
         )
-        scope = Scope(connection, self.name, chosen, labels, extra, bool(state and state.levels))
-        return replace(scope, captions=caption_properties(scope), summary_cache=self.database.summary_caches[self.name])
+        scope = Scope(connection, self.name, chosen, labels, known)
+        return replace(scope, captions=caption_properties(scope))

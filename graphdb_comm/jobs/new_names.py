@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import cache
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.change_writer import NewNames
-from graphdb_comm.store.scope import Scope, tokens
-from graphdb_comm.store.selection import DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
+from graphdb_comm.store.graph.change_writer import NewNames
+from graphdb_comm.store.graph.scope import Scope, tokens
+from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
 
 
 def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewNames:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.snapshot import Nodes
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.captions import find_by_caption, read_captions, says_nothing
-from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.graph.captions import find_by_caption, read_captions, says_nothing
+from graphdb_comm.store.graph.keys import as_stored
+from graphdb_comm.store.graph.scope import Scope
 
 _LISTED = 10
 
@@ -39,10 +39,17 @@ def keys_by_caption(scope: Scope, names: Iterable[Any]) -> dict[Any, Any]:
     return {caption: keys[0] for caption, keys in found.items()}
 
 
-def with_captions(frame: pd.DataFrame, scope: Scope, nodes: Nodes, rows: np.ndarray) -> pd.DataFrame:
-    """With the column `caption`, where the analysis shows any. `rows` has the node of each row."""
+def as_keys(scope: Scope, names: Iterable[Any], key_kind: str) -> dict[Any, Any]:
+    """For each name, the key that it stands for. A name in words may be a caption, where keys are numbers or codes."""
+    stored = {name: as_stored(name, key_kind) for name in names}
+    words = [name for name in stored.values() if scope.captions and not looks_like_a_key(scope, name)]
+    key_of = keys_by_caption(scope, words)
+    return {name: key_of.get(key, key) for name, key in stored.items()}
+
+
+def with_captions(frame: pd.DataFrame, scope: Scope, element_ids: ElementIds) -> pd.DataFrame:
+    """With the column `caption`, where the analysis shows any. `element_ids` are those of the column `node`."""
     if not scope.captions:
         return frame
-    distinct, place = np.unique(rows, return_inverse=True)
-    captions = np.fromiter(read_captions(scope, nodes.element_ids[distinct]), object, len(distinct))
-    return frame.assign(caption=pd.Series(captions[place], frame.index, object))
+    captions = read_captions(scope, element_ids, frame["node"].to_numpy())
+    return frame.assign(caption=pd.Series(captions, frame.index, object))

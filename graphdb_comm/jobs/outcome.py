@@ -1,62 +1,69 @@
-"""What `apply` and `sync` tell the caller."""
+"""Committing an update, and what `apply` and `sync` tell the caller."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.snapshot import Placements
-from graphdb_comm.jobs.full_read import warn_of_bad_weights
-from graphdb_comm.jobs.next_state import event_rows
-from graphdb_comm.jobs.update_planner import UpdatePlanner
-from graphdb_comm.live.plan import Plan
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.jobs.holding import Plan
+from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.model.model import Model
 from graphdb_comm.results.update import Update
-from graphdb_comm.runtime.progress import Stopwatch
-from graphdb_comm.store.captions import read_captions
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.state import AnalysisState
+from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.store.analysis.history import at_level, event_rows
+from graphdb_comm.store.graph.captions import read_captions
+from graphdb_comm.store.graph.change_writer import ChangeWriter
+from graphdb_comm.store.session.lease import Lease
 
 
-def update_of(
-    scope: Scope,
-    planner: UpdatePlanner,
+def carry_out(
+    analysis: NamedAnalysis,
+    held: Held,
     plan: Plan,
-    previous: AnalysisState,
-    state: AnalysisState,
-    written: int,
-    dry_run: bool,
+    lease: Lease | None,
     clock: Stopwatch,
+    changes: ChangeWriter | None = None,
 ) -> Update:
-    warn_of_bad_weights(planner.odd_weights)
-    moved = _moved(plan)
-    return Update(
+    """With no lease, it is a dry run."""
+    view, delta, model = plan.view, plan.delta, held.model
+    nodes = delta.moved[[name is not None for name in view.names(delta.moved)]]
+    moved = list(zip(view.names(nodes), _lists(model, nodes, was=True), _lists(model, nodes, was=False), strict=True))
+    ends = Links.joined([delta.links, model.parallels.changes()])
+    update = Update(
         moved,
-        event_rows(plan, state),
+        at_level(event_rows(delta.events, plan.state), 0),
         nodes_moved=len(moved),
-        nodes_written=written,
-        nodes_read=planner.nodes_read,
-        links_changed=plan.edits.pair_count,
-        version=previous.version if dry_run else state.version,
-        dry_run=dry_run,
-        seconds=clock.seconds(),
-        _captions=_captions(scope, plan) if scope.captions else None,
+        nodes_written=0,
+        nodes_read=delta.nodes_read,
+        links_changed=len(np.unique(ends[0] * np.int64(model.nodes.count) + ends[1])),
+        version=plan.state.version if lease else held.state.version,
+        dry_run=not lease,
+        seconds={},
     )
+    names, written = model.nodes.now.name[nodes], 0
+    if lease:
+        with clock.stage("write"):
+            written = plan.commit(analysis, held, lease, changes)
+    captions = read_captions(view.scope, model.element_ids(nodes), names) if view.scope.captions else None
+    return replace(update, nodes_written=written, seconds=clock.seconds(), _captions=captions)
 
 
-def _moved(plan: Plan) -> list[tuple[Any, list[int], list[int]]]:
-    def lists(placements: Placements) -> list[list[int]]:
-        part = placements.take(plan.moved)
-        ids, stops = part.ids.tolist(), np.cumsum(part.counts).tolist()
-        return [ids[stop - count : stop] for stop, count in zip(stops, part.counts.tolist(), strict=True)]
-
-    names = plan.nodes.names[plan.moved].tolist()
-    moved = list(zip(names, lists(plan.nodes.stored), lists(plan.placements), strict=True))
-    return moved + [(stray.name, stray.ids, []) for stray in plan.strays]
+def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:
+    held = model.memberships.of(nodes, was=was)
+    ids, stops = model.ids(held.targets).tolist(), np.cumsum(held.counts).tolist()
+    return [ids[stop - count : stop] for stop, count in zip(stops, held.counts.tolist(), strict=True)]
 
 
-def _captions(scope: Scope, plan: Plan) -> list[str | None]:
-    """Of the moved nodes. One that the job has created has none."""
-    ids = [*plan.nodes.element_ids[plan.moved].tolist(), *(stray.element_id for stray in plan.strays)]
-    return read_captions(scope, ElementIds.plain([id or "" for id in ids]))
+def warn_of_foreign_values(held: Held) -> None:
+    model, name = held.model, held.state.name
+    nodes = np.flatnonzero(model.nodes.now.is_foreign)
+    if len(nodes := nodes[model.memberships.counts(nodes) > 0]) and not held.state.overwrite:
+        log.warning(
+            "The node %r%s a value that is not this analysis's under %r or one of its lists. That is left as it is, so "
+            "Cypher does not show the node's communities. Rename the property, or run detect with --overwrite.",
+            model.nodes.now.name[nodes[:1]].tolist()[0],
+            f" and {len(nodes) - 1:,} more have" if len(nodes) > 1 else " has",
+            name,
+        )

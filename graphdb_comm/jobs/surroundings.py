@@ -2,45 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-from graphdb_comm.core.names import NameIndex, is_plain
-from graphdb_comm.core.snapshot import Snapshot
+import numpy as np
+
+from graphdb_comm.core.edge_list import rank_order
+from graphdb_comm.core.names import NameIndex
+from graphdb_comm.core.snapshot import Links, Nodes, Snapshot
 from graphdb_comm.jobs.node_names import keys_by_caption
-from graphdb_comm.store.region import Region, RegionUnfit
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.whole import read_whole
+from graphdb_comm.store.graph.parts import Part, can_be_asked_for, read_part
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.whole import read_whole
 
 
 class Surroundings:
-    """A region around a node; the whole graph where the links are projected or the region holds a hub."""
+    """A node with its links, and then more; the whole graph where the links are projected or there are too many.
 
-    def __init__(self, scope: Scope, name: Any) -> None:
-        self._scope, self._name, self._region = scope, name, Region(scope)
-        self.widen(None)
+    `last_seen` may know where the node of a name is.
+    """
 
-    def widen(self, element_ids: list[str] | None) -> None:
-        self.snapshot = self._read(element_ids) or read_whole(self._scope)
-        self.graph = self.snapshot.graph_of(self.snapshot.links)
-        index = NameIndex(self.snapshot.nodes.names)
-        if (
-            element_ids is None
-            and index.find(self._name) < 0
-            and (key_of := keys_by_caption(self._scope, [self._name]))
-        ):
+    def __init__(self, scope: Scope, name: Any, last_seen: Callable[[Any], list[str]] = lambda _: []) -> None:
+        self._scope, self._name, self.is_whole = scope, name, False
+        self._take(read_part(scope, [name], last_seen(name)) if can_be_asked_for(scope, [name]) else None)
+        if NameIndex(self.snapshot.nodes.names).find(name) < 0 and (key_of := keys_by_caption(scope, [name])):
             (self._name,) = key_of.values()
-            if not self.snapshot.whole:
-                return self.widen(None)
-        self.node: int = index.require(self._name)
+            if not self.is_whole:
+                self._take(read_part(scope, [self._name], last_seen(self._name)))
 
-    def _read(self, element_ids: list[str] | None) -> Snapshot | None:
-        if self._scope.selection.is_projection or not is_plain(self._name):
-            return None
-        try:
-            if element_ids is None:
-                self._region.load_named([self._name])
-            else:
-                self._region.load(element_ids)
-        except RegionUnfit:
-            return None
-        return self._region.snapshot()
+    @property
+    def node(self) -> int:
+        return NameIndex(self.snapshot.nodes.names).require(self._name)
+
+    def widen(self, element_ids: list[str]) -> None:
+        part = read_part(self._scope, [], element_ids)
+        self._take(part and self._joined(part, element_ids))
+
+    def _take(self, part: Part | None) -> None:
+        self.snapshot, self.is_whole = part.snapshot if part else read_whole(self._scope), part is None
+        self.loaded: np.ndarray = part.loaded if part else np.ones(len(self.snapshot.nodes.names), np.bool_)
+        self.graph = self.snapshot.graph()
+
+    def _joined(self, part: Part, asked: list[str]) -> Part:
+        """A node that has gone since it was met counts as loaded, with the links known so far."""
+        old, new = self.snapshot, part.snapshot
+        nodes = Nodes.joined([old.nodes, new.nodes])
+        ids, first, place = np.unique(nodes.element_ids.values, return_index=True, return_inverse=True)
+        order = rank_order(nodes.names[first])
+        rank = np.argsort(order).astype(np.int32)[place]
+        was_loaded = np.bincount(rank[: len(self.loaded)], self.loaded, len(ids)) > 0
+        links = new.links.numbered(rank[len(self.loaded) :])
+        links = Links.joined(
+            [old.links.numbered(rank), links.take(~was_loaded[links.sources] & ~was_loaded[links.targets])]
+        )
+        snapshot = Snapshot(nodes.take(first[order]), links, old.weighted, old.odd_weights.plus(new.odd_weights))
+        is_asked = set(asked).__contains__
+        return Part(snapshot, was_loaded | np.fromiter(map(is_asked, ids[order].tolist()), np.bool_))

@@ -8,9 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
-from graphdb_comm.core.kernels import offsets_of, sum_by
-from graphdb_comm.core.snapshot import Placements
-from graphdb_comm.core.summaries import Summaries
+from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.errors import InputError
 
 Level = int | Literal["best"]
@@ -47,14 +45,6 @@ class Communities(NamedTuple):
         host = np.unique(self.ancestry[:, level - 1], return_inverse=True)[1]
         _, first, place = np.unique(self.cover.nodes * len(host) + host[self.cover.communities], True, True)
         return np.round(sum_by(place, scores, len(first))[np.argsort(first)], 6)
-
-
-def stored_communities(stored: Placements, summaries: Summaries, top: int) -> Communities:
-    """One whose ancestors are not stored, as while a job writes, stands for itself at every level."""
-    ids, numbers = np.unique(stored.ids, return_inverse=True)
-    ancestry = summaries.of(ids).ancestry(top)
-    cover = Cover(offsets_of(stored.counts), numbers.astype(np.int32))
-    return Communities(cover, ids, np.where(ancestry >= 0, ancestry, ids[:, None]))
 
 
 def checked_level(level: Any, top: int) -> int:

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.statements import folder
+from graphdb_comm.store.session.statements import folder
 from tests.api.graphs import contents, rows
 from tests.api.shops import links_of
 from tests.cli.running import answer, refusal, said

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.attributes import read_attributes
-from graphdb_comm.store.nodes import read_nodes
+from graphdb_comm.store.graph.attributes import read_attributes
+from graphdb_comm.store.graph.nodes import read_nodes
 from tests.api.graphs import FRIENDS, contents, groups, rows, sets
 from tests.files.reading import stream
 from tests.files.test_property_graphs import EXPORTS

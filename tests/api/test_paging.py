@@ -6,8 +6,8 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store import links, loading, paging
-from graphdb_comm.store.positions import Positions
-from graphdb_comm.store.scope import Scope
+from graphdb_comm.store.graph.positions import Positions
+from graphdb_comm.store.graph.scope import Scope
 from tests.live.graphs import planted
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import networkx as nx
 import pytest
 
-from graphdb_comm.store.statements import folder
+from graphdb_comm.store.session.statements import folder
 from tests.api.graphs import rows
 
 # Node 3 is in both triangles, and more firmly in the first.

@@ -6,7 +6,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.store import writing
-from graphdb_comm.store.migrations import shipped
+from graphdb_comm.store.session.migrations import shipped
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, indexes, rows, sets
 
 

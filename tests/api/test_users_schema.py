@@ -3,8 +3,8 @@
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import Selection
 from tests.api.graphs import indexes, rows
 from tests.live.graphs import own_graph, ring_of_cliques
 

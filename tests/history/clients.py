@@ -6,7 +6,7 @@ import time
 
 import neo4j
 
-from graphdb_comm.store import statements
+from graphdb_comm.store.session import statements
 from tests.cutting_proxy import CUTS, CuttingProxy
 from tests.history.model import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
 from tests.live.doomed import Job

@@ -3,7 +3,7 @@
 import pytest
 
 from graphdb_comm.store import region
-from graphdb_comm.store.connection import Connection
+from graphdb_comm.store.session.connection import Connection
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, ring_of_cliques, write_outside
 
 HUB, RAYS = 1000, range(1001, 1601)

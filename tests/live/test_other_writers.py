@@ -8,7 +8,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.jobs import apply
 from graphdb_comm.store import connection, locks, paging, whole, writing
-from graphdb_comm.store import links as link_pages
+from graphdb_comm.store.graph import links as link_pages
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, own_graph, ring_of_cliques, stored_links
 from tests.live.races import after_waiting_for, uncommitted, wait_until_blocked
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from graphdb_comm.store.scope import Scope
-from graphdb_comm.store.selection import Selection
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import Selection
 from tests.live.graphs import cypher, ring_of_cliques
 
 SELECTIONS = {
@@ -25,7 +25,7 @@ def selection(request, db):
 
 
 def all_start_inside(db, selection):
-    text = f"PROFILE RETURN {Scope(None, 'community', selection).holes['all_start_inside']}"
+    text = f"PROFILE RETURN {Scope(None, 'community', selection).placeholders['all_start_inside']}"
     records, summary, _ = db.driver.execute_query(text)
     return records[0][0], summary.profile["args"]["string-representation"]
 

@@ -1,11 +1,11 @@
 """Random applies, outside writes and syncs keep every invariant."""
 
 import pytest
+from graphdb_comm.live import hubs
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from graphdb_comm.live import hubs
 from tests.live.graphs import check_invariants, cypher, detected, planted, stored_links, write_outside
 
 NODES = st.integers(0, 44)

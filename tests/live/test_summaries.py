@@ -1,12 +1,12 @@
 """A process keeps the summaries that it knows, for as long as they hold."""
 
 import pytest
+from graphdb_comm.store.region_summaries import RegionSummaries
 
 import graphdb_comm as gdc
 from graphdb_comm.store import summary_cache, writing
-from graphdb_comm.store.connection import Connection
-from graphdb_comm.store.lease import Lease
-from graphdb_comm.store.region_summaries import RegionSummaries
+from graphdb_comm.store.session.connection import Connection
+from graphdb_comm.store.session.lease import Lease
 from tests.live.graphs import check_invariants, cypher, detected, held, ring_of_cliques, write_outside
 
 EVERYWHERE = [(node, node + 1, 2.0) for node in range(0, 240, 6)]

@@ -3,12 +3,12 @@
 import networkx as nx
 import numpy as np
 import pytest
+from graphdb_comm.model.tears import Hosted, find_tears, in_pieces, sides_to_widen, tears_among
 
 from graphdb_comm.algorithms.calibration import pieces
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.live.tears import Hosted, find_tears, in_pieces, sides_to_widen, tears_among
 
 NODES = 200
 

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 import graphdb_comm as gdc
 from graphdb_comm.cli import app
-from graphdb_comm.store.statements import folder
+from graphdb_comm.store.session.statements import folder
 
 COMMANDS = [
     *("migrate", "run", "load calls.csv --label Caller", "detect", "apply changes.csv", "sync"),

@@ -7,7 +7,7 @@ import neo4j.time
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.migrations import current_format
+from graphdb_comm.store.session.migrations import current_format
 from tests.live.graphs import cypher
 from tests.neo4j_server import empty_database
 from tests.promises import record

@@ -1,0 +1,2 @@
+MATCH (n) WHERE {{condition}}
+RETURN elementId(n) AS id

@@ -1,0 +1,2 @@
+MATCH (p:CommunityRoster {analysis: $name})
+RETURN [p.version, p.entries] AS page

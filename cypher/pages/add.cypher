@@ -1,0 +1,3 @@
+UNWIND $pages.rows AS page
+CREATE (p:CommunityPage {analysis: $name})
+SET p += page

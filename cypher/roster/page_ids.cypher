@@ -1,2 +1,0 @@
-MATCH (p:CommunityRoster {analysis: $name})
-RETURN elementId(p) AS id

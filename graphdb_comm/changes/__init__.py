@@ -1,0 +1,1 @@
+"""Finding what has changed. Each source gives the same thing: pairs of the model's nodes with their new weights."""

@@ -1,0 +1,99 @@
+"""A batch of changes, as `apply` takes it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.changes.pair_links import Pair, PairLinks, pair_of, play
+from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.names import Typed, key_kind, spellings
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.errors import InputError
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import LinkChanges
+
+
+def find_named(model: Model, names: Sequence[Any]) -> dict[Any, int]:
+    """The nodes of those names that the model has, in either of their spellings."""
+    found: dict[Any, int] = {}
+    for spelling in (0, -1):
+        if names := [name for name in names if name not in found]:
+            nodes = model.by_name.find(name_array([spellings(name)[spelling] for name in names]))
+            found |= {name: node for name, node in zip(names, nodes.tolist(), strict=True) if node >= 0}
+    return found
+
+
+def with_new_nodes(model: Model, changes: Sequence[Change], found: Mapping[Any, int]) -> dict[Any, int]:
+    """Each name's node. The model gains those that the batch creates. One that stays absent has a negative number."""
+    unknown, kind = [name for name in named_nodes(changes) if name not in found], model.totals.key_kind
+    if not unknown:
+        return dict(found)
+    key_of = dict(zip(unknown, _keys_for(unknown, kind), strict=True))
+    needed = [name for name in needed_nodes(changes) if name in key_of]
+    for name in needed if kind in ("date", "other") else ():
+        if isinstance(name, Typed):
+            fix = "Write a date as 2024-12-31." if kind == "date" else "Give such keys to apply() in Python."
+            raise InputError(f"The graph has no node {name!r}, and its keys are neither text nor integers. {fix}")
+    keys = list(dict.fromkeys(map(key_of.get, needed)))
+    model.set_names(nodes := model.add_nodes(len(keys)), name_array(keys))
+    if len(keys) == model.nodes.count:
+        model.totals = model.totals._replace(key_kind=key_kind(name_array(keys)))
+    numbers = dict(zip(keys, nodes.tolist(), strict=True))
+    return {**found, **{name: numbers.setdefault(key, -1 - len(numbers)) for name, key in key_of.items()}}
+
+
+def _keys_for(names: list[Any], kind: str) -> list[Any]:
+    """New keys take the type that the graph's keys have."""
+    options = [spellings(name) for name in names]
+    if not kind:
+        from_files = all(isinstance(name, Typed) for name in names)
+        kind = "integer" if from_files and all(len(option) == 2 for option in options) else ""
+    wanted_type = {"integer": int, "text": str}.get(kind)
+    return [next((key for key in option if type(key) is wanted_type), option[0]) for option in options]
+
+
+def named_pairs(changes: Sequence[Change], node_of: Mapping[Any, int]) -> list[Pair]:
+    pairs = (pair_of(node_of[it.source], node_of[it.target]) for it in changes if it.target is not None)
+    return sorted({pair for pair in pairs if 0 <= pair[0] != pair[1]})
+
+
+def played_on_model(
+    model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], *, weighted: bool
+) -> dict[Pair, PairLinks]:
+    """What the batch does to its pairs, if the graph is as the model has it."""
+    named = named_pairs(changes, node_of)
+    ends = np.array(named, np.int64).reshape(-1, 2).T
+    totals, counts = model.links.weights(*ends).tolist(), (model.parallels.weights(*ends) + 1).astype(int).tolist()
+    pairs = {
+        pair: PairLinks([total / count if weighted else 1] * count)
+        for pair, total, count in zip(named, totals, counts, strict=True)
+        if total
+    }
+    play(changes, node_of, pairs, weighted)
+    return pairs
+
+
+def outcome(
+    model: Model,
+    changes: Sequence[Change],
+    node_of: Mapping[Any, int],
+    pairs: Mapping[Pair, PairLinks],
+    *,
+    weighted: bool,
+) -> LinkChanges:
+    """Of changes that have been played on these pairs."""
+    rows = [(*pair, links.total, links.count) for pair, links in pairs.items() if pair[0] >= 0]
+    sources, targets, totals, counts = np.array(rows, np.float64).reshape(-1, 4).T
+    ends = sources.astype(np.int64), targets.astype(np.int64)
+    played = LinkChanges(Links(*ends, totals if weighted else np.sign(totals)), Links(*ends, np.maximum(counts - 1, 0)))
+    removed = [node_of[it.source] for it in changes if it.op == "remove_node" and node_of[it.source] >= 0]
+    return LinkChanges.joined([removing(model, np.array(removed)), played]) if removed else played
+
+
+def removing(model: Model, nodes: np.ndarray) -> LinkChanges:
+    """The changes that leave these nodes with no link."""
+    return LinkChanges(model.links.removing(nodes), model.parallels.removing(nodes))

@@ -1,0 +1,139 @@
+"""What changes do to the relationships between two nodes. The plan and the write both go by this."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from graphdb_comm.core.changes import Change
+from graphdb_comm.core.kernels import TOLERANCE
+from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.errors import InputError
+
+Pair = tuple[int, int]  # the lower node first
+OTHER_TYPE = object()  # in the place of the weight of a relationship that only a delete touches
+
+
+def pair_of(one: int, other: int) -> Pair:
+    return (one, other) if one < other else (other, one)
+
+
+def is_weight(value: Any) -> bool:
+    return type(value) in (int, float) and 0 <= value <= HEAVIEST
+
+
+class PairLinks:
+    """`stored` has each relationship's weight, or None. One that is no weight counts as 0, and is left as it is."""
+
+    def __init__(self, stored: Sequence[Any] = ()) -> None:
+        self.stored = stored
+        self.weights = [1 if weight is None else weight for weight in stored]  # of those, and then of new ones
+        self.deleted = False  # the stored ones
+        self.was_spread = False
+        self.direction: Pair | None = None  # as first written
+        self.before = self.total
+
+    @property
+    def _counted(self) -> list[int]:
+        first = len(self.stored) if self.deleted else 0
+        return [at for at in range(first, len(self.weights)) if is_weight(self.weights[at])]
+
+    @property
+    def _bad(self) -> list[int]:
+        return [at for at, weight in enumerate(self.weights) if weight is not OTHER_TYPE and not is_weight(weight)]
+
+    @property
+    def total(self) -> float:
+        return sum(filter(is_weight, self.weights[len(self.stored) * self.deleted :]))
+
+    @property
+    def count(self) -> int:
+        """Of the relationships that weigh more than 0."""
+        return sum(is_weight(weight) and weight > 0 for weight in self.weights[len(self.stored) * self.deleted :])
+
+    @property
+    def added(self) -> list[float]:
+        return self.weights[len(self.stored) :]
+
+    @property
+    def is_changed(self) -> bool:
+        return bool(self.added) or self.deleted or not _is_same(self.before, self.total)
+
+    def delete(self) -> None:
+        self.deleted = bool(self.stored)
+        del self.weights[len(self.stored) :]
+
+    def play(self, change: Change, weighted: bool) -> None:
+        # As an integer, a whole number leaves an integer exact, and a float a float.
+        weight = int(change.weight) if change.weight % 1 == 0 and abs(change.weight) < 2**63 else change.weight
+        if change.op == "append":
+            self.weights.append(weight if weighted else 1)
+        elif change.op == "set" and not weight:
+            self.delete()
+        elif not weighted:
+            if weight < 0:
+                raise InputError(
+                    f"The change at {change.where} lowers a weight, but the analysis is unweighted. Set it to 0."
+                )
+            if weight and not self.total:
+                self.deleted &= OTHER_TYPE in self.stored  # they are kept after all, with their other properties
+                self.weights += [] if self.total else [1]
+        elif change.op == "set":
+            self._reweigh(weight)
+        elif weight:
+            total = self._sum_with(weight, change)
+            self._reweigh(total) if total else self.delete()
+
+    def _sum_with(self, weight: float, change: Change) -> float:
+        present, link = self.total, f"the link {change.source!r} - {change.target!r}"
+        if self._bad and not self.deleted and not self._counted:
+            raise InputError(
+                f"The change at {change.where} adds to {link}, whose weight is {self.stored[self._bad[0]]!r}. "
+                "Use the op set."
+            )
+        total = present + weight
+        if abs(total) <= TOLERANCE * present and (present % 1 or weight % 1):
+            return 0  # what is left when a sum is taken away in parts
+        if not 0 <= total <= HEAVIEST:
+            raise InputError(
+                f"The change at {change.where} would take {link} from {present:g} to {total:g}. "
+                f"A weight is a number from 0 to {HEAVIEST:g}."
+            )
+        return total
+
+    def _reweigh(self, total: float) -> None:
+        self.deleted &= bool(self.added) or OTHER_TYPE in self.stored
+        counted, present = self._counted, self.total
+        if len(counted) < 2:
+            at = [*counted, *(() if self.deleted else self._bad), len(self.weights)][0]
+            self.weights[at : at + 1] = [total]
+        elif not _is_same(present, total):
+            self.was_spread = True
+            for at in counted:
+                self.weights[at] = self.weights[at] * total / present if present else total / len(counted)
+
+
+def _is_same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-14) and abs(one - other) < 1
+
+
+def play(changes: Sequence[Change], node_of: Mapping[Any, int], pairs: dict[Pair, PairLinks], weighted: bool) -> None:
+    """Play the changes in order. `pairs` holds all that are linked and that they touch, and gains the others."""
+    pairs_at: dict[int, set[Pair]] = defaultdict(set)
+    for pair in pairs:
+        pairs_at[pair[0]].add(pair)
+        pairs_at[pair[1]].add(pair)
+    for change in changes:
+        source = node_of[change.source]
+        if change.op == "remove_node":
+            for pair in pairs_at[source]:
+                pairs[pair].delete()
+        elif change.target is not None and (target := node_of[change.target]) != source:
+            pair = pair_of(source, target)
+            pairs_at[source].add(pair)
+            pairs_at[target].add(pair)
+            links = pairs.get(pair) or pairs.setdefault(pair, PairLinks())
+            links.direction = links.direction or (source, target)
+            links.play(change, weighted)

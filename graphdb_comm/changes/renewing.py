@@ -1,0 +1,32 @@
+"""For a full run or a recovery: a model that has the graph as it was read, with its nodes in rank order."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import parallels_in
+from graphdb_comm.model.saving import taken
+
+
+def in_rank_order(model: Model, number: np.ndarray) -> tuple[Model, np.ndarray]:
+    """A model with the same communities and no links, and the new row of each old one. Gone nodes come last."""
+    is_gone = model.memberships.counts(slice(model.nodes.count)) + model.links.counts(slice(model.nodes.count)) > 0
+    is_gone[number] = False
+    order, rows = np.append(number, np.flatnonzero(is_gone)), np.full(model.nodes.count, -1)
+    rows[order] = np.arange(len(order))
+    return taken(model, order), rows
+
+
+def take_graph(model: Model, graph: Graph, relationships: Links) -> None:
+    """Give it the graph of its first nodes, and keep that. The volumes are left to what places the nodes next."""
+    model.links.fill(graph)
+    model.parallels.fill(parallels := parallels_in(graph, relationships))
+    model.nodes.set(
+        np.arange(model.nodes.count), strength=np.pad(graph.strength, (0, model.nodes.count - graph.node_count))
+    )
+    link_ends = len(graph.weights) + int(parallels.volume)
+    model.totals = model.totals._replace(volume=graph.volume, link_ends=link_ends)
+    model.keep()

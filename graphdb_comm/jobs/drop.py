@@ -1,0 +1,20 @@
+"""`drop`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.model.model import Model
+from graphdb_comm.store.analysis import dropping, pages
+
+
+def drop(analysis: NamedAnalysis, wait: Wait) -> int:
+    with analysis.held(wait) as (state, lease):
+        analysis.database.models.pop(analysis.name, None)
+        if not state or not lease:
+            return 0
+        scope, model = analysis.scope(state), Model()
+        with suppress(pages.Damaged):  # the nodes then show by their values which are the analysis's
+            model = pages.load_model(scope, state.head, with_graph=False) if state.head.token else model
+        return dropping.drop(scope, lease, state, model)

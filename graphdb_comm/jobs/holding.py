@@ -1,0 +1,159 @@
+"""An analysis's model in this process: loaded once, and then kept level with the database by the log."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from graphdb_comm.changes.nodes import match_all, told_apart
+from graphdb_comm.changes.projection import follow_shares
+from graphdb_comm.changes.renewing import take_graph
+from graphdb_comm.core.kernels import start_compiler
+from graphdb_comm.errors import Error
+from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.model.delta import Delta
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.recovering import recover
+from graphdb_comm.runtime.progress import log, task
+from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis.checking import Repairs
+from graphdb_comm.store.analysis.commit import Commit
+from graphdb_comm.store.analysis.published import read_published
+from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.change_writer import ChangeWriter
+from graphdb_comm.store.graph.shared_nodes import projection_of
+from graphdb_comm.store.graph.whole import read_whole
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.migrations import current_format
+from graphdb_comm.store.session.threads import meanwhile
+
+FEW_OWN_NODES = 20  # no reason for a warning, however small the graph
+
+
+@contextmanager
+def holding(analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool = True) -> Iterator[Held]:
+    """The model of this state, or of a later one if a checkpoint has just replaced that.
+
+    One job has it at a time, and what that has not committed is undone.
+    """
+    held = _current(analysis, state, analysis.database.models.pop(analysis.name, None), with_graph)
+    try:
+        yield held
+    except Error:
+        _put_back(analysis, held)  # after any other exception it may be half changed
+        raise
+    _put_back(analysis, held)
+
+
+def _put_back(analysis: NamedAnalysis, held: Held) -> None:
+    if held.is_intact:
+        held.model.undo()
+        analysis.database.models[analysis.name] = held
+
+
+def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, with_graph: bool) -> Held:
+    scope = analysis.scope(state)
+    if held and (held.has_graph or not with_graph):
+        if held.is_stored and state.head.token:
+            if pages.catch_up(scope, held.model, held.state.head, state.head, with_graph=held.has_graph):
+                return replace(held, state=state)
+        elif held.state.identity == state.identity:
+            return replace(held, state=state)
+    del held  # before another takes its memory
+    while state.head.token:
+        try:
+            with task("Loading the model"), meanwhile(*[start_compiler] * with_graph):
+                return Held(state, pages.load_model(scope, state.head, with_graph=with_graph), with_graph)
+        except pages.Damaged:
+            earlier, state = state, analysis.existing(analysis.stored())
+            if state.head == earlier.head:
+                log.warning(
+                    "A page of %r is damaged. Its communities are taken from what it has published.", state.name
+                )
+                break
+    with task(f"Reading {state.name!r} back from the graph"):
+        return Held(state, _recovered(analysis, state), is_stored=False)
+
+
+def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:
+    scope, model = analysis.scope(state), Model()
+    snapshot = told_apart(model, read_whole(scope))
+    nodes, graph, has_result = snapshot.nodes, snapshot.graph(), state.detected_at is not None
+    model.totals = state.totals._replace(has_result=has_result, is_run_due=state.unfinished or not has_result)
+    # Keyless nodes keep the serials that they have, so that these need no writing.
+    number = match_all(model, nodes)
+    serials, first = np.unique(nodes.serials, return_index=True)
+    is_kept = (serials > 0) & (serials < state.totals.next_serial)
+    model.nodes.set(first[is_kept], serial=serials[is_kept])
+    if snapshot.incidence is not None:
+        follow_shares(model, projection_of(scope, snapshot.incidence, len(number)), number)
+    take_graph(model, graph, snapshot.links)
+    recover(model, read_published(scope, state, snapshot, graph.strength), state.version)
+    return model
+
+
+def next_state(
+    state: AnalysisState, delta: Delta, *, saw_everything: bool, was_full_run: bool = False
+) -> AnalysisState:
+    now = datetime.now(UTC)
+    return replace(
+        state,
+        totals=delta.model.totals,
+        version=state.version + (not state.version or not delta.is_empty),
+        unfinished=False,
+        format=current_format(),
+        retiring=tuple(sorted({*state.retiring, *state.published & {"fingerprints"}})),
+        updated_at=now,
+        synced_at=now if saw_everything else state.synced_at,
+        scanned_at=now if saw_everything else state.scanned_at,
+        detected_at=now if was_full_run or not state.detected_at else state.detected_at,
+    )
+
+
+@dataclass
+class Plan:
+    """What a job has made of the model, and is to commit."""
+
+    view: View
+    delta: Delta
+    repairs: Repairs
+    is_whole: bool = False  # the model is to be stored anew
+
+    @property
+    def state(self) -> AnalysisState:
+        return self.view.state
+
+    def commit(
+        self,
+        analysis: NamedAnalysis,
+        held: Held,
+        lease: Lease,
+        changes: ChangeWriter | None = None,
+        *,
+        release: bool = True,
+    ) -> int:
+        """Returns how many nodes were written. The delta is of no use afterwards."""
+        previous = held.state if held.state.version else None
+        commit = Commit(
+            self.view, lease, previous, self.delta, self.repairs, is_whole=self.is_whole or not held.is_stored
+        )
+        commit.write(changes, release=release)
+        commit.model.keep()
+        held.state, held.model, held.is_stored, held.is_intact = commit.state, commit.model, True, True
+        _warn_of_own_nodes(analysis, commit.state, *commit.counts)
+        return commit.written
+
+
+def _warn_of_own_nodes(analysis: NamedAnalysis, state: AnalysisState, all_nodes: int, own: int) -> None:
+    if own > max(all_nodes - own, FEW_OWN_NODES) and analysis.database.is_first_time("own nodes", state.name):
+        log.warning(
+            "graphdb-comm has %s nodes of its own in this database, and your graph has %s. To keep fewer for %r, "
+            "run detect with --keep-versions %d%s (keep_versions= and lean= in Python).",
+            *(f"{own:,}", f"{all_nodes - own:,}", state.name, min(state.keep_versions // 2, 10)),
+            "" if state.lean else ", or with --lean for no summaries and event nodes",
+        )

@@ -1,0 +1,28 @@
+"""`migrate`: storing an analysis of an older format with a model, and with nothing else changed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphdb_comm.jobs.catching_up import find_repairs
+from graphdb_comm.jobs.holding import Plan, holding, next_state
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.model.delta import Delta
+from graphdb_comm.store.analysis.publishing import View
+
+
+def bring_up_to_date(analysis: NamedAnalysis) -> None:
+    """What has changed since its last job stays unsettled, for the next one to follow and report."""
+    with analysis.held(None) as (previous, lease):
+        if previous and lease and not previous.head.token:
+            with holding(analysis, previous) as held:
+                delta = Delta(held.model)
+                state = next_state(previous, delta, saw_everything=False)
+                state = replace(state, mark=None, detected_at=previous.detected_at)
+                view = View(analysis.scope(state), held.model, state, has_read_nodes=True)
+                repairs = find_repairs(
+                    view, delta, np.flatnonzero(held.model.nodes.now.serial), previous, is_thorough=True
+                )
+                Plan(view, delta, repairs).commit(analysis, held, lease)

@@ -1,1 +1,0 @@
-"""Keeping communities current: from a snapshot and some changes to a plan of what to write. No database here."""

@@ -1,0 +1,37 @@
+"""Keeping CBCD's communities current."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphdb_comm.algorithms import cbcd
+from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.model.limits import SizeRules
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.wear import Wear
+from graphdb_comm.model.window import Window
+
+RERUN_SHARE = 0.25  # of the links, changed since the last full run
+
+
+def update(model: Model, wear: Wear, method: Method) -> bool:
+    """False where a full run is due."""
+
+    def are_known(nodes: np.ndarray) -> np.ndarray:
+        return method.known_labels(model.nodes.now.name[nodes], model.nodes.now.known[nodes])[0] >= 0
+
+    def move(window: Window, cover: Cover, starts: np.ndarray, may_move: np.ndarray) -> Cover:
+        graph, stays = window.graph.unweighted(), are_known(window.nodes) | ~may_move
+        return cover_from_labels(
+            cbcd.update(graph, cover.primary(), window.sizes(cover), stays, starts, window.loaded, window.wanted)
+        )
+
+    # Only a full run ties a label to a community, so a known member that is new calls for one.
+    newcomers = wear.nodes[(model.memberships.counts(wear.nodes) == 0) & (model.links.counts(wear.nodes) > 0)]
+    if are_known(newcomers).any() or model.totals.changed_links >= RERUN_SHARE * model.kept_totals.link_ends / 2:
+        return False
+    limits = SizeRules(model, wear.nodes, method.options.get("max_size"))
+    limits.spread(move, wear.nodes)
+    limits.cut_to_fit()
+    return True

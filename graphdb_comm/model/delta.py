@@ -1,0 +1,69 @@
+"""What an update has changed. It reads the model, and holds until that is kept or undone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphdb_comm.core.ordering import distinct
+from graphdb_comm.core.snapshot import NO_LINKS, Links
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.stable_ids import Event
+
+
+@dataclass(eq=False)
+class Delta:
+    model: Model
+    links: Links = NO_LINKS  # with their new weights
+    events: Sequence[Event] = ()
+    nodes_read: int = 0  # whose links the repair has looked at
+
+    @cached_property
+    def relisted(self) -> np.ndarray:
+        """The nodes that have other communities, scores or ancestors of their primary community."""
+        model, nodes = self.model, self.model.regrouped
+        nodes = nodes[(model.memberships.counts(nodes) > 0) & (model.memberships.counts(nodes, was=True) > 0)]
+        now, was = (model.lines(model.primary(nodes), was=it) for it in (False, True))
+        differs = (now != was).any(axis=1) if now.shape == was.shape else slice(None)
+        return distinct(np.append(model.memberships.changed(), nodes[differs]))
+
+    @cached_property
+    def reassigned(self) -> np.ndarray:
+        """Those that have another primary community."""
+        nodes = self.model.regrouped
+        return nodes[self.model.primary(nodes) != self.model.primary(nodes, was=True)]
+
+    @cached_property
+    def moved(self) -> np.ndarray:
+        """Those, and the nodes that are in other communities."""
+        nodes, sets = self.model.regrouped, []
+        for was in (False, True):
+            held = self.model.memberships.of(nodes, was=was)
+            sets.append(held._replace(targets=held.targets[np.lexsort((held.targets, held.owners))]))
+        return distinct(np.append(self.reassigned, nodes[sets[0].differ(sets[1], tolerance=None)]))
+
+    @cached_property
+    def communities(self) -> np.ndarray:
+        """Those whose summaries differ, with the ones that have ended."""
+        table = self.model.communities
+        rows = table.changed("level", "parent", "size", "volume", "churn", "parent_churn", "changed", "name")
+        return distinct(np.append(rows[(table.now.size[rows] > 0) | (table.was.size[rows] > 0)], self.rechained))
+
+    @cached_property
+    def rechained(self) -> np.ndarray:
+        """The communities that have another place in the levels, or another name."""
+        model, table = self.model, self.model.communities
+        lowest = distinct(model.memberships.of(model.regrouped).targets)
+        now, was = model.lines(lowest), model.lines(lowest, was=True)
+        differs = (now != was).any(axis=1) if now.shape == was.shape else slice(None)
+        rows = distinct(np.append(table.changed("id", "level", "parent", "name"), lowest[differs]))
+        return rows[table.now.size[rows] > 0]
+
+    @property
+    def is_empty(self) -> bool:
+        """If not, it makes a new version."""
+        parts = self.links.weights, self.model.parallels.changes().weights, self.communities
+        return not any(map(len, parts)) and not len(self.relisted)

@@ -1,0 +1,285 @@
+"""The model: the nodes, their links and memberships, and the communities of all levels, as flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import kernel
+from graphdb_comm.core.ordering import distinct
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.model.lookups import Below, ByName
+from graphdb_comm.model.pairs import LinkChanges, Pairs
+from graphdb_comm.model.ragged import Lists, Ragged
+from graphdb_comm.model.table import NO_ROWS, Table
+
+NODE_COLUMNS = {
+    "name": 0,  # the key, or else the element id; None for one that is known to be gone
+    "address": -1,  # where it was last seen: its element id, or the number after `Totals.prefix`
+    "serial": 0,  # what it is known by if it has no key
+    "known": None,  # the label of a known member
+    "is_foreign": False,  # it has a value of the user's under the analysis's name, and so is not written
+    "strength": 0.0,
+    "unsettled": 0.0,  # link weight that changed before the model was recovered, and has not been followed yet
+}
+COMMUNITY_COLUMNS = {
+    "id": -1,  # they rise; an update names its new communities at its end
+    "level": 0,
+    "parent": -1,  # a row
+    "size": 0,  # 0 once it has ended
+    "volume": 0.0,
+    "peak": 0.0,  # of the volume since that was last counted, which bounds its rounding error
+    "churn": 0.0,  # at level 0, since it was built
+    "parent_churn": 0.0,  # since it last chose its parent
+    "changed": 0,  # a version
+    "name": None,
+}
+RECOUNT_FALL = 1_000  # a sum that has fallen by this factor has lost three of its digits, and is counted again
+
+
+class Totals(NamedTuple):
+    next_id: int = 0
+    next_serial: int = 1
+    nodes: int = 0  # in a community
+    link_ends: int = 0  # of their relationships
+    volume: float = 0.0
+    communities: int = 0  # at level 0
+    changed_links: int = 0  # since the last full run
+    key_kind: str = ""  # new nodes follow it
+    prefix: str = ""  # of the element ids
+    resolutions: Sequence[float] = ()  # of the upper levels
+    levels_volume: float = 0.0  # when they were built
+    has_unsettled: bool = False
+    has_result: bool = False  # a full run has been stored
+    is_run_due: bool = True  # none has, or the last one died while it wrote
+
+
+class Model:
+    """Nodes and communities are rows, which only a checkpoint numbers anew. All changes since `keep` can be undone.
+
+    Every change keeps the sizes and volumes of all levels right.
+    """
+
+    def __init__(self) -> None:
+        self.nodes, self.communities = Table(NODE_COLUMNS), Table(COMMUNITY_COLUMNS)
+        self.links, self.parallels = Pairs(), Pairs()
+        self.memberships = Ragged()  # the primary one first, each with its score
+        self.shares = Ragged()  # under `via`, what each member shares
+        self.totals = self.kept_totals = Totals()
+        self.regrouped = NO_ROWS  # the nodes whose communities, of any level, may not be what they were
+        self.by_name = ByName(self.nodes)
+        self._members, self._children = Below(self._kept_members), Below(self._kept_children)
+        self._scratch: dict[str, np.ndarray] = {}
+        self._lists: list[Ragged] = [self.links, self.parallels, self.memberships, self.shares]
+        self._parts: list[Table | Ragged] = [self.nodes, self.communities, *self._lists]
+
+    @property
+    def top(self) -> int:
+        return len(self.totals.resolutions)
+
+    def keep(self) -> None:
+        for part in self._parts:
+            part.keep()
+        self.kept_totals, self.regrouped = self.totals, NO_ROWS
+        self._members.tidy()
+        self._children.tidy()
+
+    def undo(self) -> None:
+        if len(self.nodes.changed("name")) > self.nodes.count - self.nodes.kept_count:
+            self.by_name.forget()
+        for part in self._parts:
+            part.undo()
+        self.totals = self.kept_totals
+        self.keep()
+
+    def scratch(self, use: str, length: int) -> np.ndarray:
+        """Integers that start as zeros and outlast the call, so that a small update allocates nothing large."""
+        if len(self._scratch.get(use, ())) <= length:
+            self._scratch[use] = np.zeros(length + length // 8 + 64, np.int32)
+        return self._scratch[use]
+
+    def add_nodes(self, count: int) -> np.ndarray:
+        for part in self._lists:
+            part.index.add(count)
+        return self.nodes.add(count)
+
+    def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
+        self.nodes.set(nodes, name=names)
+        self.by_name.add(names, nodes)
+
+    def element_ids(self, nodes: np.ndarray) -> ElementIds:
+        """Where they were last seen. An element id may have passed to another node since, or stand for none."""
+        addresses, prefix = self.nodes.now.address[nodes], self.totals.prefix
+        if addresses.dtype != object:
+            return ElementIds(addresses, prefix)
+        return ElementIds.plain([it if type(it) is str else f"{prefix}{it}" for it in addresses.tolist()])
+
+    def set_element_ids(self, nodes: np.ndarray, ids: ElementIds) -> None:
+        if len(nodes):
+            ids = ids.packed()
+            self.totals = self.totals._replace(prefix=ids.prefix or self.totals.prefix)
+            differs = self.nodes.now.address[nodes] != ids.values
+            self.nodes.set(nodes[differs], address=ids.values[differs])
+
+    def graph(self) -> Graph:
+        return self.links.graph(self.nodes.now.strength[: self.nodes.count].copy())
+
+    def with_neighbours(self, nodes: np.ndarray) -> np.ndarray:
+        return distinct(np.append(nodes, self.links.of(nodes).targets))
+
+    def has_news(self, changes: LinkChanges) -> bool:
+        return bool(
+            len(self.links.news(changes.weights).weights) or len(self.parallels.news(changes.parallels).weights)
+        )
+
+    def set_links(self, changes: LinkChanges) -> Links:
+        """Returns those that were news."""
+        self.parallels.change(self.parallels.news(changes.parallels))
+        news = self.links.news(changes.weights)
+        nodes, strength = self.links.change(news)
+        before, volume = float(self.nodes.now.strength[nodes].sum()), self.totals.volume
+        self._count(nodes, -1)
+        self.nodes.set(nodes, strength=strength)
+        self._count(nodes, 1)
+        after = volume - before + float(strength.sum())
+        self.totals = self.totals._replace(volume=after if 2 * after > volume else float(self.nodes.now.strength.sum()))
+        return news
+
+    def add_communities(self, count: int, level: int = 0) -> np.ndarray:
+        self.communities.set(rows := self.communities.add(count), level=level)
+        return rows
+
+    def set_memberships(self, nodes: np.ndarray, counts: np.ndarray, communities: np.ndarray) -> None:
+        """The nodes rise. Their scores are worked out at the end of the update."""
+        self._count(nodes, -1)
+        self.relist(nodes, Lists(counts, communities.astype(np.int32), np.zeros(len(communities))))
+        self._count(nodes, 1)
+
+    def relist(self, nodes: np.ndarray, lists: Lists) -> None:
+        """The same, for a caller that sees to the sizes and volumes."""
+        self.memberships.replace(nodes, lists)
+        self._members.add(lists.targets, np.repeat(nodes, lists.counts))
+        self.note_regrouped(nodes)
+
+    def note_regrouped(self, nodes: np.ndarray) -> None:
+        self.regrouped = distinct(np.append(self.regrouped, nodes))
+
+    def set_parents(self, children: np.ndarray, parents: np.ndarray) -> None:
+        differs = self.communities.now.parent[children] != parents
+        if differs.any():
+            members = self.members(children[differs])
+            self._count(members, -1)
+            self.reparent(children[differs], parents[differs])
+            self._count(members, 1)
+            self.note_regrouped(members)
+
+    def reparent(self, children: np.ndarray, parents: np.ndarray) -> None:
+        """The same, for a caller that sees to the sizes and volumes."""
+        self.communities.set(children, parent=parents)
+        self._children.add(parents, children)
+
+    def children(self, parents: np.ndarray) -> np.ndarray:
+        now, found = self.communities.now, self._children.of(parents)
+        return found[self._are_among(now.parent[found], parents) & (now.size[found] > 0)]
+
+    def members(self, communities: np.ndarray) -> np.ndarray:
+        """Of communities of any levels, in order."""
+        while (is_upper := self.communities.now.level[communities] > 0).any():
+            communities = np.append(communities[~is_upper], self.children(communities[is_upper]))
+        if not self.communities.now.size[communities].any():
+            return NO_ROWS
+        found = self._members.of(communities)
+        held = self.memberships.of(found)
+        return distinct(found[held.owners[self._are_among(held.targets, communities)]])
+
+    def _are_among(self, rows: np.ndarray, communities: np.ndarray) -> np.ndarray:
+        flags = np.zeros(len(self.communities.now.id) + 1, np.bool_)
+        flags[communities] = True
+        return flags[rows]
+
+    def primary(self, nodes: np.ndarray, *, was: bool = False) -> np.ndarray:
+        """-1 for a node that is in no community."""
+        starts, counts, held = self.memberships.heap(was=was)
+        primary, is_placed = np.full(len(nodes), -1), counts[nodes] > 0
+        primary[is_placed] = held[starts[nodes[is_placed]]]
+        return primary
+
+    def lines(self, communities: np.ndarray, *, was: bool = False) -> np.ndarray:
+        """A row for each community of level 0: itself, and then its ancestors, or -1 where it lacks one."""
+        parent = (self.communities.was if was else self.communities.now).parent
+        lines = np.empty((len((self.kept_totals if was else self.totals).resolutions) + 1, len(communities)), np.int64)
+        lines[0] = communities
+        for level in range(1, len(lines)):
+            lines[level] = np.where(lines[level - 1] >= 0, parent[lines[level - 1]], -1)
+        return lines.T
+
+    def ids(self, communities: np.ndarray) -> np.ndarray:
+        """-1 stays."""
+        return np.where(communities >= 0, self.communities.now.id[communities], -1)
+
+    def rows_of(self, ids: np.ndarray) -> np.ndarray:
+        """-1 for an id that no community has."""
+        now, rows = self.communities.now, np.searchsorted(self.communities.now.id[: self.communities.count], ids)
+        return np.where((now.id[rows] == ids) & (now.size[rows] > 0), rows, -1)
+
+    def alive(self) -> np.ndarray:
+        return np.flatnonzero(self.communities.now.size)
+
+    def _count(self, nodes: np.ndarray, sign: int) -> None:
+        if not len(nodes):
+            return
+        now, count = self.communities.now, self.communities.count
+        last, met = self.scratch("last member", count), self.scratch("met", count)
+        columns = now.parent, now.size, now.volume, now.peak
+        found = _count(
+            nodes.astype(np.int64), sign, self.nodes.now.strength, *self.memberships.heap(), *columns, last, met
+        )
+        self.communities.touch(met[:found].copy(), "size", "volume", "peak")
+
+    def _kept_members(self) -> tuple[np.ndarray, np.ndarray]:
+        held = self.memberships.of(np.arange(self.nodes.kept_count), was=True)
+        return held.targets, held.owners
+
+    def _kept_children(self) -> tuple[np.ndarray, np.ndarray]:
+        children = np.flatnonzero(self.communities.was.parent >= 0)
+        return self.communities.was.parent[children], children
+
+
+@kernel
+def _count(
+    nodes: np.ndarray,
+    sign: int,
+    strength: np.ndarray,
+    starts: np.ndarray,
+    counts: np.ndarray,
+    held: np.ndarray,
+    parent: np.ndarray,
+    size: np.ndarray,
+    volume: np.ndarray,
+    peak: np.ndarray,
+    last: np.ndarray,
+    met: np.ndarray,
+) -> int:
+    """Add the nodes to their communities of all levels, or take them out. Return how many of those stand in `met`.
+
+    A node counts once, however many of an ancestor's communities it is in. `last` is left clean.
+    """
+    found = 0
+    for node in nodes:
+        for slot in range(starts[node], starts[node] + counts[node]):
+            community = np.int64(held[slot])
+            while community >= 0 and last[community] != node + 1:
+                met[found] = community
+                found += last[community] == 0
+                last[community] = node + 1
+                size[community] += sign
+                volume[community] = volume[community] + sign * strength[node] if size[community] else 0.0
+                peak[community] = max(peak[community], volume[community])
+                community = parent[community]
+    for index in range(found):
+        last[met[index]] = 0
+    return found

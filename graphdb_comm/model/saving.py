@@ -1,0 +1,118 @@
+"""The model as named arrays. A *step* has what one job changed, and a *checkpoint* is the step from an empty model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphdb_comm.core.edge_list import name_array
+from graphdb_comm.core.graph import build_graph
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.model.model import Model, Totals
+from graphdb_comm.model.pairs import links_of
+from graphdb_comm.model.ragged import Lists
+
+Arrays = dict[str, np.ndarray]
+
+_TABLES, _LISTS, _PAIRS = ("nodes", "communities"), ("memberships", "shares"), ("links", "parallels")
+
+
+def is_of_graph(name: str) -> bool:
+    """Whether only a job that follows changes needs this array. A listing does without."""
+    return name.startswith((*_PAIRS, "shares"))
+
+
+def has_changes(model: Model) -> bool:
+    changed = [getattr(model, name).changed() for name in (*_TABLES, *_LISTS)]
+    changed += [getattr(model, name).changes().weights for name in _PAIRS]
+    return any(map(len, changed)) or model.totals != model.kept_totals
+
+
+def step_of(model: Model, *, is_whole: bool = False) -> Arrays:
+    """Since the last `keep`, or from nothing."""
+    arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)}
+    for name in (*_TABLES, *_LISTS):
+        part = getattr(model, name)
+        if name in _TABLES:
+            rows = np.arange(part.count) if is_whole else part.changed()
+            columns = part.take(rows)
+        else:
+            rows = np.flatnonzero(part.counts(slice(None))) if is_whole else part.changed()
+            columns = part.of(rows)._asdict()
+        arrays |= {f"{name}.{column}": values for column, values in ({"rows": rows} | columns).items() if len(rows)}
+    for name in _PAIRS:
+        part = getattr(model, name)
+        links = links_of(part.whole()) if is_whole else part.changes()
+        arrays |= {f"{name}.{column}": values for column, values in links._asdict().items() if len(values)}
+    return arrays
+
+
+def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> None:
+    """Take the steps in order, and keep the outcome. On an empty model, the first is a checkpoint."""
+    pairs: dict[str, list[Links]] = {name: [] for name in _PAIRS}
+    for step in steps:
+        parts: dict[str, Arrays] = {name: {} for name in (*_TABLES, *_LISTS, *_PAIRS)}
+        for name, values in step.items():
+            if name != "totals" and (with_graph or not is_of_graph(name)):
+                parts[name.partition(".")[0]][name.partition(".")[2]] = values
+        is_checkpoint = not model.nodes.count
+        if columns := parts["nodes"]:
+            rows = columns.pop("rows")
+            model.add_nodes(max(rows[-1] + 1 - model.nodes.count, 0))
+            model.set_names(rows, columns.pop("name"))
+            model.nodes.set(rows, **columns)
+        if columns := parts["communities"]:
+            rows = columns.pop("rows")
+            model.communities.add(max(rows[-1] + 1 - model.communities.count, 0))
+            model.communities.set(rows, **columns)
+            model.reparent(rows, columns["parent"])
+        if columns := parts["memberships"]:
+            model.relist(columns.pop("rows"), Lists(**columns))
+        if columns := parts["shares"]:
+            model.shares.replace(columns.pop("rows"), Lists(**columns))
+        for name in filter(parts.get, _PAIRS):
+            if is_checkpoint:
+                getattr(model, name).fill(build_graph(model.nodes.count, **parts[name]))
+            else:
+                pairs[name].append(Links(**parts[name]))
+        model.totals = Totals(**dict(step["totals"].tolist()))
+    for name, changes in pairs.items():
+        part = getattr(model, name)
+        part.change(part.news(Links.joined(changes), tolerance=0))
+    model.keep()
+
+
+def compacted(model: Model) -> Model:
+    """Without the communities that have ended and the nodes that there is no reason to remember."""
+    now, count = model.nodes.now, model.nodes.count
+    is_needed = (model.memberships.counts(slice(count)) > 0) | (model.links.counts(slice(count)) > 0)
+    is_needed |= now.is_foreign[:count] | (model.shares.counts(slice(count)) > 0)
+    if is_needed.all() and len(model.alive()) == model.communities.count:
+        return model
+    nodes, number = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
+    other = taken(model, nodes)
+    for name in _PAIRS:
+        lists = getattr(model, name).whole()
+        targets = lists.targets if len(nodes) == count else number[lists.targets]
+        getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
+    other.keep()
+    return other
+
+
+def taken(model: Model, nodes: np.ndarray) -> Model:
+    """A model of these nodes in this order, which hold all memberships. It has no links yet."""
+    other, alive = Model(), model.alive()
+    rows, columns = other.add_nodes(len(nodes)), model.nodes.take(nodes)
+    if columns["name"].dtype == object:
+        columns["name"] = name_array(columns["name"].tolist())
+    other.nodes.set(rows, **columns)
+    number = np.full(model.communities.count + 1, -1)
+    number[alive] = other.communities.add(len(alive))
+    other.communities.set(number[alive], **model.communities.take(alive))
+    other.reparent(number[alive], number[model.communities.now.parent[alive]])
+    held = model.memberships.of(nodes)
+    other.relist(rows, held._replace(targets=number[held.targets]))
+    other.shares.replace(rows, model.shares.of(nodes))
+    other.totals = model.totals
+    return other

@@ -1,0 +1,186 @@
+"""Stable ids: match the new communities to the old by their members, and say what happened to each."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.kernels import kernel, offsets_of, positions_in, sum_by
+from graphdb_comm.core.ordering import numbered
+from graphdb_comm.model.model import Model
+
+
+class Event(NamedTuple):
+    level: int
+    kind: str  # born, died, merged, split, grew or shrank
+    community: int
+    other: int | None  # the parent of a split, the heir of a merge
+    size: int
+    gained: int
+    lost: int
+
+
+class Matching(NamedTuple):
+    rows: np.ndarray  # the communities that the update has touched and that have members
+    ids: np.ndarray  # what each is to be called
+    origin: np.ndarray  # the old row whose id it takes, or else the one that most of it comes from, or -1
+    events: list[Event]
+    next_id: int
+
+
+class _Overlaps(NamedTuple):
+    """Old and new communities with members in common, and how many."""
+
+    old: np.ndarray
+    new: np.ndarray
+    shared: np.ndarray
+
+    def take(self, rows: np.ndarray) -> _Overlaps:
+        return _Overlaps(*(column[rows] for column in self))
+
+
+def match_ids(model: Model, next_id: int, *, is_upper: bool, across: bool = False) -> Matching:
+    """Those of level 0, or those above it. After a rebuild of the levels, a community may go on `across` them.
+
+    A match is one to one, and shares more than half of the smaller community.
+    """
+    now, was, rows = model.communities.now, model.communities.was, model.communities.touched()
+    rows = rows[(now.level[rows] > 0) == is_upper]
+    if not len(model.regrouped) or not len(rows):
+        return Matching(rows, now.id[rows], rows, [], next_id)
+    old_size, size, level = was.size[rows], now.size[rows], now.level[rows]
+    overlaps, first_member = _overlaps(model, rows, is_upper, across)
+
+    pairs = overlaps.take(2 * overlaps.shared > np.minimum(old_size[overlaps.old], size[overlaps.new]))
+    is_match = (np.bincount(pairs.old)[pairs.old] == 1) & (np.bincount(pairs.new)[pairs.new] == 1)
+    if len(rivals := np.flatnonzero(~is_match)):
+        old, new, shared = pairs.take(rivals)
+        both = old_size[old] + size[new]
+        # Above level 0 by Jaccard's index, since a parent shares as much with its child as the child's heir does.
+        closeness = (-shared / (both - shared), np.abs(level[old] - level[new])) if is_upper else (-shared, both)
+        rivals = rivals[np.lexsort((*closeness, old != new, old, first_member[new])[::-1])]
+        is_match[rivals] = _first_come(pairs.old[rivals], pairs.new[rivals], len(rows))
+    matches, kin = pairs.take(is_match), overlaps.take(level[overlaps.old] == level[overlaps.new])
+
+    old_ids, ids, origin = was.id[rows], np.full(len(rows), -1), np.full(len(rows), -1)
+    ids[matches.new], origin[matches.new] = old_ids[matches.old], matches.old
+    born = np.flatnonzero((ids < 0) & (size > 0))
+    born = born if is_upper else born[np.lexsort((first_member[born], -size[born]))]
+    ids[born], origin[born] = next_id + np.arange(len(born)), _holder_of_most(kin.new, kin.old, kin.shared, size)[born]
+    ended = np.flatnonzero((np.bincount(matches.old, minlength=len(rows)) == 0) & (old_size > 0))
+    heirs = _holder_of_most(kin.old, kin.new, kin.shared, old_size)[ended]
+    gained, lost = size[matches.new] - matches.shared, old_size[matches.old] - matches.shared
+    resized = np.flatnonzero(gained + lost)
+
+    events, told = [], born if model.totals.has_result else born[:0]  # a first result is no news
+    for at, source in zip(told.tolist(), origin[told].tolist(), strict=True):
+        kind, other = ("split", int(old_ids[source])) if source >= 0 else ("born", None)
+        events.append(Event(int(level[at]), kind, int(ids[at]), other, int(size[at]), int(size[at]), 0))
+    for at, heir in zip(ended.tolist(), heirs.tolist(), strict=True):
+        kind, other = ("merged", int(ids[heir])) if heir >= 0 else ("died", None)
+        events.append(Event(int(level[at]), kind, int(old_ids[at]), other, 0, 0, int(old_size[at])))
+    for at, more, fewer in zip(*(it[resized].tolist() for it in (matches.new, gained, lost)), strict=True):
+        kind = "grew" if more >= fewer else "shrank"
+        events.append(Event(int(level[at]), kind, int(ids[at]), None, int(size[at]), more, fewer))
+    events.sort(key=lambda event: event.community)
+    origin, is_alive = np.where(origin >= 0, rows[origin], -1), size > 0
+    return Matching(rows[is_alive], ids[is_alive], origin[is_alive], events, next_id + len(born))
+
+
+def _overlaps(model: Model, rows: np.ndarray, is_upper: bool, across: bool) -> tuple[_Overlaps, np.ndarray]:
+    """By place among the rows. With the place of each new community's first member, which settles ties."""
+    count, (before, after, weights) = len(rows), _regrouped(model)
+    number = model.scratch("community numbers", model.communities.count)
+    number[rows], number[-1] = np.arange(count), count  # the last stands for a missing ancestor
+
+    def at_levels(held: Cover, *, was: bool) -> list[Cover]:
+        if not is_upper:
+            return [held.relabelled(number)]
+        communities, place = numbered(held.communities)
+        cover = Cover(held.offsets, place.astype(np.int32))
+        return [cover.merged(number[column]) for column in model.lines(communities, was=was).T[1:]]
+
+    olds, news, size = at_levels(before, was=True), at_levels(after, was=False), model.communities.now.size[rows]
+    old_size = model.communities.was.size[rows]
+    staying = old_size - sum(sum_by(it.communities, weights[it.nodes], count + 1)[:count] for it in olds)
+    going_on = np.flatnonzero(staying)
+    parts = [_Overlaps(going_on, going_on, staying[going_on])]
+    for old, new in product(olds, news) if across else zip(olds, news, strict=True):
+        nodes, counts = old.nodes, new.counts[old.nodes]
+        beside = new.communities[positions_in(new.offsets[nodes], counts)]
+        part = _Overlaps(np.repeat(old.communities, counts), beside, np.repeat(weights[nodes], counts))
+        part = part.take((part.old < count) & (part.new < count))
+        if across:
+            part = _summed([part], count)
+            part = part.take(2 * part.shared > np.minimum(old_size[part.old], size[part.new]))
+        parts.append(part)
+    first_member = np.arange(count)
+    if not is_upper:
+        held = model.memberships.of(model.regrouped).targets
+        first_member = np.full(count, len(held))
+        np.minimum.at(first_member, number[held], np.arange(len(held)))
+    return _summed(parts, count), first_member
+
+
+def _regrouped(model: Model) -> tuple[Cover, Cover, np.ndarray]:
+    """Those nodes' communities before and after, with one node and a weight for all that went from one to one."""
+    nodes = model.regrouped[model.memberships.counts(model.regrouped, was=True) > 0]
+    (old_starts, old_counts, held), (starts, counts, _) = model.memberships.heap(was=True), model.memberships.heap()
+    is_single = (old_counts[nodes] == 1) & (counts[nodes] == 1)
+    singles = nodes[is_single]
+    pairs, place = numbered(held[old_starts[singles]] * np.int64(model.communities.count) + held[starts[singles]])
+    kept = np.append(np.zeros(len(pairs), np.int64), nodes[~is_single])
+    kept[place] = singles
+    old, new = model.memberships.of(kept, was=True), model.memberships.of(kept)
+    weights = np.append(np.bincount(place), np.ones(len(kept) - len(pairs), np.int64))
+    return Cover(offsets_of(old.counts), old.targets), Cover(offsets_of(new.counts), new.targets), weights
+
+
+def _summed(parts: list[_Overlaps], count: int) -> _Overlaps:
+    old, new, shared = map(np.concatenate, zip(*parts, strict=True))
+    pairs, place = numbered(old.astype(np.int64) * count + new)
+    return _Overlaps(*np.divmod(pairs, count), np.bincount(place, shared, len(pairs)).astype(np.int64))
+
+
+def _holder_of_most(own: np.ndarray, other: np.ndarray, shared: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """For each community, the one on the other side that holds more than half of it, or -1."""
+    most, holder = np.flatnonzero(2 * shared > size[own]), np.full(len(size), -1)
+    most = most[np.lexsort((-other[most], shared[most]))]
+    holder[own[most]] = other[most]
+    return holder
+
+
+@kernel
+def _first_come(old: np.ndarray, new: np.ndarray, count: int) -> np.ndarray:
+    taken_old, taken_new = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
+    is_match = np.zeros(len(old), np.bool_)
+    for pair in range(len(old)):
+        if not taken_old[old[pair]] and not taken_new[new[pair]]:
+            is_match[pair] = taken_old[old[pair]] = taken_new[new[pair]] = True
+    return is_match
+
+
+def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> None:
+    """Move these communities to the rows of their ids, so that a row always stands for one id."""
+    table, first_id = model.communities, model.totals.next_id
+    count, is_new = table.kept_count + next_id - first_id, ids >= first_id
+    table.add(max(count - table.count, 0))
+    old_rows = np.searchsorted(table.was.id[: table.kept_count], ids)
+    places = np.where(is_new, table.kept_count + ids - first_id, old_rows)
+    if len(moving := rows[places != rows]):
+        members, children = model.members(moving), model.children(moving)
+        place = np.append(np.arange(table.count), -1)
+        place[rows] = places
+        values = {name: column for name, column in table.take(moving).items() if name not in ("id", "changed", "name")}
+        table.set(moving, size=0, volume=0.0)
+        table.set(place[moving], **values)
+        moved = np.append(moving, children)
+        model.reparent(place[moved], place[np.append(values["parent"], table.now.parent[place[children]])])
+        held = model.memberships.of(members)
+        model.relist(members, held._replace(targets=place[held.targets]))
+    table.set(places[is_new], id=ids[is_new])
+    table.truncate(count)
+    model.totals = model.totals._replace(next_id=next_id)

@@ -1,0 +1,92 @@
+"""Columns that change in place, and remember what they held."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.ordering import distinct
+
+NO_ROWS = np.zeros(0, np.int64)
+
+
+class Table:
+    """`now` has the columns, and `was` has them as of the last `keep`. Both run on past `count`, with blanks."""
+
+    def __init__(self, blanks: Mapping[str, Any]) -> None:
+        self._blanks, self._capacity = blanks, 0
+        self.count = self.kept_count = 0
+        self.now, self.was = (SimpleNamespace(**{name: _blank(it, 0) for name, it in blanks.items()}) for _ in range(2))
+        self._touched: list[np.ndarray] = []
+        self._written: set[str] = set()
+        self.add(0)
+
+    def add(self, count: int) -> np.ndarray:
+        """Blank rows."""
+        first, self.count = self.count, self.count + count
+        if self.count >= self._capacity:  # so there is always a blank row, which the index -1 finds
+            self._capacity = self.count + self.count // 8 + 64
+            for columns in map(vars, (self.now, self.was)):
+                for name, old in columns.items():
+                    columns[name] = _blank(self._blanks[name], self._capacity, old.dtype)
+                    columns[name][:first] = old[:first]
+        self.touch(rows := np.arange(first, self.count))
+        return rows
+
+    def truncate(self, count: int) -> None:
+        self.set(np.arange(count, self.count), **self._blanks)
+        self.count = count
+
+    def set(self, rows: np.ndarray, **values: Any) -> None:
+        self.touch(rows, *values)
+        for name, value in values.items():
+            if len(rows) and getattr(value, "dtype", None) == "O" != getattr(self.now, name).dtype:
+                for columns in map(vars, (self.now, self.was)):
+                    columns[name] = columns[name].astype(object)
+            getattr(self.now, name)[rows] = value
+
+    def touch(self, rows: np.ndarray, *written: str) -> None:
+        """For what a kernel writes."""
+        if len(rows):
+            self._touched.append(rows)
+            self._written.update(written)
+
+    def touched(self) -> np.ndarray:
+        """The rows that may differ from what they were, in order."""
+        if len(self._touched) != 2 or self._touched[0] is not NO_ROWS:  # else nothing has come since the last call
+            self._touched = [NO_ROWS, distinct(np.concatenate([NO_ROWS, *self._touched]))]
+        return self._touched[1][: np.searchsorted(self._touched[1], self.count)]
+
+    def changed(self, *names: str) -> np.ndarray:
+        """The rows that differ in these columns, or in any."""
+        rows = self.touched()
+        differs = rows >= self.kept_count if not names else np.zeros(len(rows), np.bool_)
+        for name in self._written.intersection(names or self._blanks):
+            differs |= getattr(self.now, name)[rows] != getattr(self.was, name)[rows]
+        return rows[differs]
+
+    def take(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        return {name: column[rows] for name, column in vars(self.now).items()}
+
+    def keep(self) -> None:
+        self._copy(self.now, self.was)
+        self.kept_count = self.count
+
+    def undo(self) -> None:
+        self._copy(self.was, self.now)
+        self.count = self.kept_count
+
+    def _copy(self, source: SimpleNamespace, target: SimpleNamespace) -> None:
+        rows = self.touched()
+        for name in self._written:
+            getattr(target, name)[rows] = getattr(source, name)[rows]
+        self._touched, self._written = [], set()
+
+
+def _blank(value: Any, length: int, dtype: Any = None) -> np.ndarray:
+    # Zeros take no memory until they are written.
+    dtype = dtype or np.array(value).dtype
+    return np.zeros(length, dtype) if value == 0 else np.full(length, value, dtype)

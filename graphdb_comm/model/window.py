@@ -1,0 +1,118 @@
+"""A part of the model as a small graph of its own, which the algorithms' kernels take as they take a whole one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.ordering import distinct
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.ragged import Lists
+
+_PATIENT_ROUNDS = 3  # after these, a window doubles, so that a long chain of moves takes few more
+
+
+class Window:
+    """Some nodes with their links, and a border of their neighbours with none. All have their true strength.
+
+    Nodes and communities keep their order, so ties fall as they would in the whole graph. Community numbers from
+    `len(communities)` are free for new ones.
+    """
+
+    def __init__(self, model: Model, loaded: np.ndarray | None = None) -> None:
+        """The nodes rise. By default it has all."""
+        self.model, count = model, model.nodes.count
+        if loaded is None or len(loaded) == count:
+            self.nodes, self.graph, self.loaded = np.arange(count), model.graph(), np.ones(count, np.bool_)
+        else:
+            links, number = model.links.of(loaded), model.scratch("node numbers", count)
+            self.nodes = _numbered(np.append(loaded.astype(np.int32), links.targets), number, count)
+            degree, self.loaded = np.zeros(len(self.nodes), np.int64), np.zeros(len(self.nodes), np.bool_)
+            degree[number[loaded]], self.loaded[number[loaded]] = links.counts, True
+            strength = model.nodes.now.strength[self.nodes]
+            self.graph = Graph(offsets_of(degree), number[links.targets], links.values, strength)
+        held, number = model.memberships.of(self.nodes), model.scratch("community numbers", model.communities.count)
+        self.communities = _numbered(held.targets, number, model.communities.count)
+        self.cover = Cover(offsets_of(held.counts), number[held.targets])
+        self.wanted = np.zeros(len(self.nodes), np.bool_)  # the nodes whose links the work has asked for
+
+    def flags(self, nodes: np.ndarray) -> np.ndarray:
+        """By node of the window, whether it is among these of the model."""
+        flags = np.zeros(len(self.nodes), np.bool_)
+        flags[_places(self.nodes, nodes)] = True
+        return flags
+
+    def numbers(self, communities: np.ndarray) -> np.ndarray:
+        """Of those of the model's communities that the window has."""
+        return _places(self.communities, communities)
+
+    def chosen(self, communities: np.ndarray) -> np.ndarray:
+        return np.bincount(self.numbers(communities), minlength=len(self.communities)) > 0
+
+    def sizes(self, cover: Cover) -> np.ndarray:
+        """In the whole graph, if the window's nodes had this cover."""
+        count = len(self.communities)
+        sizes = cover.sizes(count)
+        sizes[:count] += self.model.communities.now.size[self.communities] - self.cover.sizes(count)
+        return sizes
+
+    def volumes(self, cover: Cover) -> np.ndarray:
+        strength, count = self.graph.strength, len(self.communities)
+        held = self.model.communities.now.volume[self.communities]
+        if cover is self.cover:
+            return held
+        volumes = cover.volumes(strength, count)
+        volumes[:count] += held - self.cover.volumes(strength, count)
+        return volumes
+
+    def write(self, cover: Cover) -> np.ndarray:
+        """Make it the model's, and return the model's row for each community number."""
+        rows = np.append(self.communities, self.model.add_communities(max(cover.limit - len(self.communities), 0)))
+        if cover is not self.cover:
+            near = np.flatnonzero(self.loaded)
+            old, new = (_lists(each).take(near) for each in (self.cover, cover))
+            if len(differing := np.flatnonzero(old.differ(new, tolerance=None))):
+                lists = new.take(differing)
+                self.model.set_memberships(self.nodes[near[differing]], lists.counts, rows[lists.targets])
+        return rows
+
+
+def rework(model: Model, nodes: np.ndarray, work: Callable[[Window], Cover]) -> None:
+    """Write what `work` makes of a window on these nodes. While it wants more, it starts again on a wider one."""
+    for round in range(model.nodes.count + 1):
+        window = Window(model, nodes)
+        cover = work(window)
+        wanted = window.nodes[window.wanted & ~window.loaded]
+        if not len(wanted):
+            window.write(cover)
+            return
+        while round >= _PATIENT_ROUNDS and len(wanted) < len(nodes):
+            reached, wanted = len(wanted), model.with_neighbours(wanted)
+            if len(wanted) == reached:
+                break
+        nodes = distinct(np.append(nodes, wanted))
+
+
+def _numbered(values: np.ndarray, number: np.ndarray, limit: int) -> np.ndarray:
+    """The distinct values in order. `number` gets the place of each."""
+    if 16 * len(values) < limit:
+        found = distinct(values).astype(np.int64)
+    else:
+        flags = np.zeros(limit, np.bool_)
+        flags[values] = True
+        found = np.flatnonzero(flags)
+    number[found] = np.arange(len(found))
+    return found
+
+
+def _places(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
+    places = np.searchsorted(ordered, values)
+    return places[np.append(ordered, -1)[places] == values]
+
+
+def _lists(cover: Cover) -> Lists:
+    return Lists(cover.counts, cover.communities, np.zeros(len(cover.communities)))

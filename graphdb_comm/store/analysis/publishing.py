@@ -1,0 +1,89 @@
+"""The published view: what the user's nodes and the summaries are to hold, as the parameters that write it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.ordering import numbered
+from graphdb_comm.model.model import Model
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.scope import Scope
+
+
+class View:
+    """`has_read_nodes` says that the job has just seen each node at its element id."""
+
+    def __init__(self, scope: Scope, model: Model, state: AnalysisState, *, has_read_nodes: bool) -> None:
+        self.scope, self.model, self.state, self._has_read_nodes = scope, model, state, has_read_nodes
+        serial, self._has_serials = f"n.{scope.placeholders['serial']}", model.totals.next_serial > 1
+        self._serial = {"set_serial": f", {serial} = nullIf(p.serials[i], 0)", "remove_serial": f", {serial}"}
+
+    def statement(self, name: str, **more: str) -> str:
+        """Only an analysis that has had a node with no key touches the property of the serials."""
+        return self.scope.statement(
+            name, **{key: text * self._has_serials for key, text in self._serial.items()}, **more
+        )
+
+    def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes[self.model.element_ids(nodes).storage_order()]
+
+    def names(self, nodes: np.ndarray) -> list[Any]:
+        """A node that has gone has the name that it had."""
+        now, was = (it.name[nodes].tolist() for it in (self.model.nodes.now, self.model.nodes.was))
+        return [old if name is None else name for name, old in zip(now, was, strict=True)] if None in now else now
+
+    def _identities(self, nodes: np.ndarray) -> dict[str, Any]:
+        model = self.model
+        return {
+            "ids": model.element_ids(nodes).tolist(),
+            "names": self.names(nodes),
+            "serials": model.nodes.now.serial[nodes].tolist() if self._has_serials else [],
+            "checks_serials": not self._has_read_nodes,
+            "were_placed": (model.memberships.counts(nodes, was=True) > 0).tolist() if model.kept_totals.nodes else [],
+            "overwrite": self.state.overwrite,
+        }
+
+    def clearing(self, nodes: np.ndarray) -> dict[str, Any]:
+        held = {"primary": self.model.ids(self.model.primary(nodes, was=True)).tolist()}
+        return self._identities(nodes) | held
+
+    def placing(self, nodes: np.ndarray) -> dict[str, Any]:
+        model, primary = self.model, self.model.primary(nodes)
+        values = self._identities(nodes) | {"primary": model.ids(primary).tolist()}
+        if not self.state.lean:
+            held = model.memberships.of(nodes)
+            values["firsts"], values["communities"] = offsets_of(held.counts).tolist(), model.ids(held.targets).tolist()
+            values["scores"] = held.values.tolist()
+        if self.state.levels and not self.state.lean:  # each value of NAME_levels is sent once
+            communities, line_of = numbered(primary)
+            values["lines"], values["line_length"] = model.ids(model.lines(communities)).ravel().tolist(), model.top + 1
+            values["line_starts"] = (line_of * (model.top + 1)).tolist()
+        return values
+
+    def by_part(self, communities: np.ndarray) -> dict[str, np.ndarray]:
+        is_upper = self.model.communities.now.level[communities] > 0
+        return {"lower": communities[~is_upper], "upper": communities[is_upper]}
+
+    def summaries(self, communities: np.ndarray, *, only_counts: bool = False) -> dict[str, list[Any]]:
+        """By part, rows with the fields of a `Summary`, or the first six."""
+        model, now, found = self.model, self.model.communities.now, {}
+        for part, rows in self.by_part(communities).items():
+            is_upper, blank = part == "upper", [None] * len(rows)
+            churn = (now.parent_churn if is_upper else now.churn)[rows].tolist()
+            parent_churn = now.parent_churn[rows].tolist() if model.top and not is_upper else blank
+            columns = [*(it[rows].tolist() for it in (now.id, now.size, now.volume)), churn, parent_churn]
+            columns.append(now.changed[rows].tolist())
+            if not only_counts:
+                parents = [None if id < 0 else id for id in model.ids(now.parent[rows]).tolist()]
+                ancestors = blank if is_upper or not model.top else model.ids(model.lines(rows)[:, 1:]).tolist()
+                columns += [
+                    now.level[rows].tolist() if is_upper else blank,
+                    parents,
+                    ancestors,
+                    now.name[rows].tolist(),
+                ]
+            found[part] = list(zip(*columns, strict=True))
+        return found

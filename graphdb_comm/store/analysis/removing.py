@@ -1,0 +1,83 @@
+"""Taking away what an analysis no longer publishes. Every step is safe to repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from graphdb_comm.store.analysis import history, pages
+from graphdb_comm.store.analysis.older_formats import old_properties, old_statement
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.connection import all_rows
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.locks import Locks, in_lock_order
+from graphdb_comm.store.session.statements import quoted
+from graphdb_comm.store.session.threads import in_parallel
+
+S = TypeVar("S", np.ndarray, list[Any])
+
+BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of milliseconds
+ALL_VERSIONS = {"first": 0, "last": 2**62}
+
+
+def in_batches(items: S) -> Iterator[S]:
+    return (items[at : at + BATCH_ROWS] for at in range(0, len(items), BATCH_ROWS))
+
+
+def delete_all(lease: Lease, statements: list[str], **parameters: Any) -> None:
+    for text in statements:
+        while lease.write([text], {"limit": BATCH_ROWS, **parameters})["deleted"]:
+            pass
+
+
+def sweep(
+    scope: Scope, lease: Lease, condition: str, properties: str, ids: Sequence[str] | None = None, next_id: int = 0
+) -> int:
+    """Remove the properties from the nodes `n` that meet the condition, among these or all. Returns their count."""
+    if ids is None:
+        ids = all_rows(scope.connection, scope.statement("drop/holders", condition=condition), next_id=next_id)
+    text = scope.statement("drop/properties", condition=condition, properties=properties)
+
+    def write(batch: list[str]) -> int:
+        values = {"swept": {"ids": batch}, "next_id": next_id}
+        return int(lease.write_beside_others([text], values, repeatable=True, locks=Locks(batch))["swept"])
+
+    return sum(in_parallel(write, in_batches(in_lock_order(ids))))
+
+
+def sweep_lists(scope: Scope, lease: Lease, parts: Sequence[str], ids: Sequence[str] | None = None) -> None:
+    properties = ", ".join(f"n.{scope.placeholders[part]}" for part in parts)
+    sweep(scope, lease, scope.placeholders["n_has_lists"], properties, ids)
+
+
+def sweep_own(scope: Scope, lease: Lease, state: AnalysisState, ids: Sequence[str] | None = None) -> int:
+    """From the nodes that look as if the analysis had written them. A lean one looks in its selection only."""
+    filled = scope.placeholders
+    condition = filled["n_looks_ours"] + (f" AND {filled['n_has_labels']}" if scope.lean else "")
+    properties = filled["n_own"] + (f", n.{filled['serial']}" if state.totals.next_serial > 1 else "")
+    return sweep(scope, lease, condition, properties, ids, state.totals.next_id)
+
+
+def retire(scope: Scope, lease: Lease, parts: Sequence[str]) -> None:
+    """The parts are those of `AnalysisState.published`."""
+    if "fingerprints" in parts:
+        properties = ", ".join(f"n.{quoted(name)}" for name in old_properties(scope.name).values())
+        sweep(scope, lease, old_statement(scope, "older/has_fingerprint"), properties)
+        delete_all(lease, [scope.statement("older/drop_roster")])
+    if lists := [part for part in ("all", "scores", "levels") if part in parts]:
+        sweep_lists(scope, lease, lists)
+    if "links" in parts:
+        delete_all(lease, scope.for_both_parts("drop/member_links"))
+    if "summaries" in parts:
+        delete_all(lease, scope.for_both_parts("drop/summaries", "drop/events"), old=ALL_VERSIONS)
+
+
+def page_older_events(scope: Scope, lease: Lease) -> None:
+    """Formats 1 and 2 had them only as nodes."""
+    paged = history.read_paged_events(scope, 0)
+    pages.write_ahead(
+        scope, lease, history.event_pages([it for it in history.read_event_nodes(scope, 0) if it[0] not in paged])
+    )

@@ -1,0 +1,96 @@
+"""Captions: what people call a node whose key is an element id, a number or a code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.store.graph.placeholders import any_of
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import DEFAULT_LABEL
+from graphdb_comm.store.session.threads import in_parallel
+
+USUAL = ("name", "title", "label")
+_PAGE = 20_000
+_LONGEST_VALUE = 60
+
+
+def says_nothing(key: Any) -> bool:
+    """Names have words in them, and codes such as c1042 and ALFKI have digits or capitals alone."""
+    return (
+        not isinstance(key, str) or bool(re.search(r"\d", key) and " " not in key) or (key.isupper() and " " not in key)
+    )
+
+
+def caption_properties(scope: Scope) -> tuple[str, ...]:
+    """Those that were asked for, or else the likely ones in a sample of each label whose keys say nothing."""
+    if scope.selection.caption:
+        return scope.selection.caption
+    chosen = []
+    for label in scope.selection.labels or scope.indexed_labels:
+        text = scope.statement("read/caption_sample", one_label=any_of((label,)))
+        names, properties = scope.connection.read(text)
+        if 2 * sum(map(says_nothing, names)) > len(names):
+            chosen += _by_likelihood(set(properties) - {scope.selection.key_of(label)})[:1]
+    return tuple(_by_likelihood(set(chosen)))
+
+
+def _by_likelihood(properties: Iterable[str]) -> list[str]:
+    likely = [
+        name for name in properties if name.lower().endswith(("name", "title")) or name.lower() in (*USUAL, "caption")
+    ]
+    return sorted(likely, key=lambda name: (USUAL.index(name.lower()) if name.lower() in USUAL else len(USUAL), name))
+
+
+def read_captions(scope: Scope, element_ids: ElementIds, names: np.ndarray | None = None) -> list[str | None]:
+    """With `names`, a node that has another by now gets none."""
+    return _by_node(scope, "read/captions", element_ids, names, properties=scope.captions or USUAL)
+
+
+def read_labels(scope: Scope, element_ids: ElementIds) -> list[str | None]:
+    """Each node's first selected label, or else its first. The one that `load` gives to all comes last."""
+    return _by_node(scope, "read/labels", element_ids, None, labels=scope.selection.labels, usual=DEFAULT_LABEL)
+
+
+def _by_node(scope: Scope, name: str, element_ids: ElementIds, names: np.ndarray | None, **more: Any) -> list[Any]:
+    text, found = scope.statement(name), np.full(len(element_ids), None, object)
+
+    def read(at: int) -> Any:
+        page = {
+            "ids": element_ids[at : at + _PAGE].tolist(),
+            "names": [] if names is None else names[at : at + _PAGE].tolist(),
+        }
+        return at, *scope.connection.read(text, page=page | more)
+
+    for at, places, values in in_parallel(read, range(0, len(element_ids), _PAGE)):
+        found[at + np.array(places, np.int64)] = values
+    return found.tolist()
+
+
+def find_by_caption(scope: Scope, captions: Sequence[str]) -> dict[str, list[Any]]:
+    """For each that some node has, the names of those nodes. It reads every selected node."""
+    page = {"captions": list(captions), "properties": scope.captions or USUAL}
+    return dict(scope.connection.read(scope.statement("read/nodes_by_caption"), page=page)["found"])
+
+
+def describe_nodes(scope: Scope, element_ids: Sequence[str]) -> list[str]:
+    """Any nodes, each as its label and its most telling value, such as `Phone 'none'`."""
+    rows = (
+        dict(scope.connection.read(scope.statement("read/plain_values"), page={"ids": list(element_ids)})[0])
+        if element_ids
+        else {}
+    )
+
+    def described(labels: list[str], pairs: list[list[Any]]) -> str:
+        values = {name: value for name, value in pairs if not name.startswith(scope.name)}
+        # Text says more than a number, and anything more than an id.
+        others = sorted(values, key=lambda name: (name.lower().endswith("id"), not isinstance(values[name], str), name))
+        best = [*(name for name in scope.selection.caption if name in values), *_by_likelihood(values), *others]
+        label = next((label for label in labels if label in scope.selection.via), labels[0] if labels else "node")
+        return f"{label} {repr(values[best[0]])[:_LONGEST_VALUE]}" if best else f"a {label}"
+
+    return [described(*rows[id]) if id in rows else "a node that has gone" for id in element_ids]

@@ -1,0 +1,132 @@
+"""Reading all the relationships of some nodes, in parallel pages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import compress
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.snapshot import Links, Nodes, OddWeights
+from graphdb_comm.runtime.progress import task
+from graphdb_comm.store.graph.decoding import MISSING, decode_weights, describe_link
+from graphdb_comm.store.graph.paging import Page, PageRange, gapless_pages
+from graphdb_comm.store.graph.positions import Positions
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.driver_errors import StatementError
+from graphdb_comm.store.session.threads import PARALLEL_STATEMENTS, in_parallel
+
+T = TypeVar("T")
+
+PAGE_NODES = 10_000
+LEAST_BY_NUMBER = 1_000  # nodes; for fewer, asking whether the server has numbers costs more than they save
+PAGE_ROWS = 150_000  # bounds a transaction's memory, however the degrees are spread
+
+
+def in_link_pages(
+    scope: Scope, name: str, element_ids: ElementIds, decode: Callable[[np.ndarray, ElementIds, list[Any]], T]
+) -> Iterator[T]:
+    """Run a statement that gives starts, ends and weights over all the nodes, and decode each page of it.
+
+    A page in which no relationship has a weight comes with no weights.
+    """
+    by_number = _has_numbers(scope, element_ids)
+    ask, id = (scope.connection.read_by_numbers, "id") if by_number else (scope.connection.read, "elementId")
+    path_id = "elementId(q) + elementId(r)" if scope.selection.through else "elementId(r)"
+    text = scope.statement(name, id=id, r_id="null", path_id="null")
+    of_hub = scope.statement(name, id=id, r_id="elementId(r)", path_id=path_id)
+    missing = None  # until a page shows that only some have a weight
+
+    def read_rows(
+        text: str, nodes: slice, skip: int, limit: int
+    ) -> tuple[np.ndarray, ElementIds, list[Any], list[str]]:
+        nonlocal missing
+        page = {"ids": (element_ids[nodes].values if by_number else element_ids[nodes]).tolist()}
+        starts, ends, weights, own = ask(text, page=page, skip=skip, limit=limit, missing=missing)
+        if 0 < len(weights) < len(starts):
+            missing = MISSING
+            return read_rows(text, nodes, skip, limit)
+        far = (
+            ElementIds(np.fromiter(ends, np.int64, len(ends)), element_ids.prefix)
+            if by_number
+            else ElementIds.plain(ends)
+        )
+        return np.fromiter(starts, np.int32, len(starts)) + nodes.start, far, weights, own
+
+    def read(first: int) -> list[T]:
+        stop = min(first + size, len(element_ids))
+        parts: list[T] = []
+        while first < stop:
+            starts, ends, weights, _ = read_rows(text, slice(first, stop), 0, PAGE_ROWS)
+            if len(starts) < PAGE_ROWS:
+                return [*parts, decode(starts, ends, weights)]
+            # The node at which the page was cut is read again from its start.
+            if whole := int(np.searchsorted(starts, starts[-1])):
+                parts.append(decode(starts[:whole], ends[:whole], weights[:whole]))
+            else:
+                parts += read_hub(int(starts[-1]))
+            first = int(starts[-1]) + (not whole)
+        return parts
+
+    def read_hub(hub: int) -> list[T]:
+        pattern = scope.placeholders["path"] if scope.selection.via else f"(n)-[{scope.placeholders['types']}]-()"
+
+        def read_page(rows: PageRange) -> Page[tuple[ElementIds, ElementIds, list[Any]]]:
+            _, ends, weights, own = read_rows(of_hub, slice(hub, hub + 1), rows.skip, rows.size + rows.overlap)
+            return Page((ElementIds.plain(own).packed(), ends.packed(), weights), own[: rows.overlap], own[rows.size :])
+
+        degree = scope.connection.read(
+            scope.statement("read/degree", pattern=pattern), id=element_ids[[hub]].tolist()[0]
+        )
+        pages = gapless_pages(degree["degree"], read_page)
+        own = ElementIds.joined([page[0] for page in pages]).values
+        is_new = np.split(~pd.Index(own, own.dtype).duplicated(), np.cumsum([len(page[0]) for page in pages])[:-1])
+        return [
+            decode(np.full(new.sum(), hub, np.int32), ends[new], list(compress(weights, new)))
+            for (_, ends, weights), new in zip(pages, is_new, strict=True)
+        ]
+
+    size = min(PAGE_NODES, max(len(element_ids) // (8 * PARALLEL_STATEMENTS), 2_000))
+    with task("Reading the graph", len(element_ids)) as progress:
+        for parts in in_parallel(read, range(0, len(element_ids), size)):
+            progress.advance(min(size, len(element_ids) - progress.done))
+            yield from parts
+
+
+def _has_numbers(scope: Scope, element_ids: ElementIds) -> bool:
+    """Whether the server still has `id()`, and the element ids end in it. Numbers are read several times as fast."""
+    if element_ids.prefix is None or len(element_ids) < LEAST_BY_NUMBER:
+        return False
+    try:
+        found = scope.connection.read_by_numbers(scope.statement("read/number"), id=element_ids[-1:].tolist()[0])
+    except StatementError:
+        return False
+    return bool(found["number"] == element_ids.values[-1])
+
+
+def read_links(scope: Scope, nodes: Nodes, expected: int) -> tuple[Links, OddWeights]:
+    """The relationships among the nodes, of which about `expected` exist."""
+    positions = Positions(nodes.element_ids)
+    order = nodes.element_ids.storage_order()  # keeps the server in its cache
+
+    def decode(starts: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Links, OddWeights]:
+        sources, targets = order[starts], positions.of(ends)
+        kept = (targets >= 0) & (targets != sources)
+        names = nodes.names
+        weights, odd = decode_weights(values, kept, lambda row: describe_link(names[sources[row]], names[targets[row]]))
+        return Links(sources[kept], targets[kept], weights), odd
+
+    # Pages go straight into their place: kept to the end, they would leave as much again in gaps of the heap.
+    links = Links(np.empty(expected, np.int32), np.empty(expected, np.int32), np.empty(expected))
+    used, all_odd = 0, OddWeights()
+    for page, odd in in_link_pages(scope, "read/links", nodes.element_ids[order], decode):
+        stop = used + len(page.weights)
+        if stop > len(links.weights):  # another client has added some since the count
+            links = Links(*(np.resize(column, stop + stop // 8) for column in links))
+        for column, values in zip(links, page, strict=True):
+            column[used:stop] = values
+        used, all_odd = stop, all_odd.plus(odd)
+    return Links(*(column[:used] for column in links)), all_odd

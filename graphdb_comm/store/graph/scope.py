@@ -1,0 +1,70 @@
+"""An analysis's graph in a database, and the statements about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from graphdb_comm.errors import InputError
+from graphdb_comm.store.graph.placeholders import any_of, placeholders_for
+from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, OWN_TYPES, Selection
+from graphdb_comm.store.session.connection import Connection
+from graphdb_comm.store.session.statements import statement
+
+
+@dataclass(frozen=True)
+class Scope:
+    connection: Connection
+    name: str
+    selection: Selection
+    indexed_labels: tuple[str, ...] = ()  # the labels that it had at the last full run
+    known: str | None = None  # one more node property to read
+    levels: bool = False  # whether NAME_levels is the analysis's own
+    captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
+    lean: bool = False
+    fallback_key: str | None = None  # the key that it does without, since several nodes have the same
+
+    def statement(self, name: str, **more: str) -> str:
+        return statement(name, self.placeholders | more)
+
+    def for_both_parts(self, *names: str) -> list[str]:
+        """Each statement for level 0, and again for the upper levels, which have labels of their own."""
+        return [
+            self.statement(
+                name, part=part, summary_label=f"Community{word}Summary", event_label=f"Community{word}Event"
+            )
+            for name in names
+            for part, word in (("lower", ""), ("upper", "Upper"))
+        ]
+
+    @cached_property
+    def placeholders(self) -> dict[str, str]:
+        return placeholders_for(self.name, self.selection, self.known, self.levels, self.lean)
+
+    def count_nodes(self) -> int:
+        """From the count store, so at once. It may count too many."""
+        return self._count("read/node_count")
+
+    def count_relationships(self) -> int:
+        return self._count("read/relationship_count")
+
+    def _count(self, name: str) -> int:
+        labels = [any_of((label,)) for label in self.selection.labels] or [""]
+        return sum(self.connection.read(self.statement(name, one_label=label))["count"] for label in labels)
+
+
+def tokens(connection: Connection) -> tuple[list[str], list[str]]:
+    """The user's labels and relationship types."""
+    labels, types = connection.read(statement("schema/tokens"))
+    usable = [[name for name in names if "\\" not in name and name.isprintable()] for names in (labels, types)]
+    users_labels = [label for label in usable[0] if label not in BOOKKEEPING_LABELS]
+    return users_labels, [type for type in usable[1] if type not in OWN_TYPES]
+
+
+def require_existing(names: Iterable[str], existing: list[str], kind: str) -> None:
+    for name in names:
+        if name not in existing:
+            listing = ", ".join(existing[:40]) + (", ..." if len(existing) > 40 else "")
+            others = f"It has: {listing}." if existing else "It has none: load a graph first."
+            raise InputError(f"The database has no {kind} {name!r}. {others}")

@@ -1,0 +1,145 @@
+"""Which nodes and relationships an analysis looks at."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from graphdb_comm.core.names import spellings
+from graphdb_comm.errors import InputError
+from graphdb_comm.store.graph.filters import may_change_by_itself
+from graphdb_comm.store.session.statements import quoted
+
+OWN_LABELS = (
+    "CommunityAnalysis",
+    "CommunityEvent",
+    "CommunityLock",
+    "CommunityMigration",
+    "CommunityPage",
+    "CommunityReceipt",
+    "CommunityRoster",
+    "CommunitySummary",
+    "CommunityUpperEvent",
+    "CommunityUpperSummary",
+)
+BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
+OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY")
+SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "levels": "_levels", "serial": "_serial"}
+DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"
+
+
+def as_names(given: Any, kind: str) -> tuple[str, ...]:
+    """One name, several or none, checked."""
+    if given is None:
+        return ()
+    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    for name in names:
+        quoted(name, kind)
+        if (kind == "label" and name in OWN_LABELS) or (kind == "relationship type" and name in OWN_TYPES):
+            raise InputError(f"The {kind} {name} is graphdb-comm's own. Choose one of your graph's.")
+    return tuple(dict.fromkeys(names))
+
+
+def properties_of(name: str, *, levels: bool = True) -> dict[str, str]:
+    """The node properties of the analysis with this name, by their part."""
+    return {part: name + suffix for part, suffix in SUFFIXES.items() if levels or part != "levels"}
+
+
+@dataclass(frozen=True)
+class Selection:
+    labels: tuple[str, ...] = ()  # none stands for all of the user's
+    types: tuple[str, ...] = ()
+    weight: str | None = DEFAULT_WEIGHT
+    weights: tuple[tuple[str, str | float], ...] = ()  # by type, a property or a number in the place of `weight`
+    key: str | None = DEFAULT_KEY
+    keys: tuple[tuple[str, str], ...] = ()  # by label, in the place of `key`
+    qualified_keys: bool = False  # two labels share a key, so names are LABEL:KEY
+    caption: tuple[str, ...] = ()
+    where: str | None = None
+    link_where: str | None = None
+    query: str | None = None
+    via: tuple[str, ...] = ()
+    through: tuple[str, ...] = ()
+    max_shared: int | None = None
+    similarity: str = "count"
+    top_k: int | None = None
+    weighs_shared: bool = False  # a weight was given with `via`; the default one does not count there
+
+    @property
+    def is_projection(self) -> bool:
+        return bool(self.query or self.via)
+
+    @property
+    def is_filtered(self) -> bool:
+        return bool(self.where or self.link_where)
+
+    @property
+    def depends_on_clock(self) -> bool:
+        return any(may_change_by_itself(text) for text in (self.where, self.link_where, self.query) if text)
+
+    @property
+    def graph(self) -> Selection:
+        """Without what only names the nodes."""
+        return replace(self, key=None, keys=(), qualified_keys=False, caption=())
+
+    @property
+    def key_properties(self) -> set[str]:
+        return {self.key, *dict(self.keys).values()} if self.key else set()
+
+    def key_of(self, label: str) -> str | None:
+        return dict(self.keys).get(label, self.key)
+
+    def weighed_as(self, type: str) -> Selection:
+        """With that type's weight for all. A number is no property that could be written."""
+        weight = dict(self.weights).get(type, self.weight)
+        return replace(self, weight=weight if isinstance(weight, str) else None, weights=())
+
+    def split_name(self, name: Any) -> tuple[str | None, Any]:
+        """The label that a node's name gives, if any, and the key."""
+        if self.qualified_keys and isinstance(name, str):
+            for label, _ in self.keys:
+                if name.startswith(f"{label}:"):
+                    return label, spellings(name[len(label) + 1 :])[-1]
+        return None, name
+
+    def key_values(self, names: Iterable[Any]) -> list[Any]:
+        """What the nodes of these names may have as their key."""
+        return [key for name in names for key in spellings(self.split_name(name)[1])] if self.key else []
+
+    def describe(self) -> str:
+        nodes, links = f"({'|'.join(self.labels) or 'any label'})", f"-[{'|'.join(self.types) or 'any type'}]-"
+        between = [f"({'|'.join(labels)})" for labels in (self.through, self.via, self.through) if labels]
+        weights = ", ".join(f"{type}={weight}" for type, weight in self.weights)
+        details = {
+            "where": self.where,
+            "link_where": self.link_where,
+            "weight": weights
+            or (self.weight or "none" if self.weight != DEFAULT_WEIGHT or self.weighs_shared else None),
+            "max_shared": self.max_shared,
+            "similarity": None if self.similarity == "count" else self.similarity,
+            "top_k": self.top_k,
+        }
+        shape = f"{nodes} linked by a query" if self.query else links.join([nodes, *between, nodes])
+        return ", ".join([shape, *(f"{name} {value}" for name, value in details.items() if value)])
+
+    def properties(self) -> dict[str, Any]:
+        """As the analysis's node holds it. The result queries read `key`, `weight` and the two lists of keys."""
+        plain = {name: value for name, value in vars(self).items() if name != "keys"}
+        return plain | {
+            "via": self.via[0] if len(self.via) == 1 else self.via or None,
+            "weights": json.dumps(dict(self.weights)) if self.weights else None,
+            "key_labels": [label for label, _ in self.keys],
+            "key_properties": [property for _, property in self.keys],
+        }
+
+
+def selection_from(stored: dict[str, Any]) -> Selection:
+    names = [field.name for field in fields(Selection)]
+    given: dict[str, Any] = {name: stored.get(name) for name in ("weight", "key")}
+    given |= {name: tuple(value) if type(value) is list else value for name, value in stored.items() if name in names}
+    given["via"] = as_names(stored.get("via"), "label")
+    given["weights"] = tuple(json.loads(stored.get("weights", "{}")).items())
+    given["keys"] = tuple(zip(stored.get("key_labels", ()), stored.get("key_properties", ()), strict=True))
+    return Selection(**given)

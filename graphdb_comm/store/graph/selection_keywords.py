@@ -1,0 +1,95 @@
+"""From the keywords of `Database.analysis` to the fields of a selection, checked as far as that needs no server."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+from graphdb_comm.algorithms.projection import SIMILARITIES
+from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.errors import InputError
+from graphdb_comm.runtime.wording import series
+from graphdb_comm.store.graph.filters import check_condition
+from graphdb_comm.store.graph.selection import DEFAULT_KEY, DEFAULT_WEIGHT, Selection, as_names
+
+_NAMES = {
+    "label": ("labels", "label"),
+    "relationship": ("types", "relationship type"),
+    "via": ("via", "label"),
+    "through": ("through", "label"),
+    "caption": ("caption", "property"),
+}
+
+
+def selection_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """`keywords` are those that were given."""
+    given: dict[str, Any] = {}
+    for name, value in keywords.items():
+        if name in _NAMES:
+            given[_NAMES[name][0]] = as_names(value, _NAMES[name][1])
+        elif name == "weight" and isinstance(value, Mapping):
+            types = as_names(value, "relationship type")
+            given |= {"weight": DEFAULT_WEIGHT, "weights": tuple((type, _weight(value[type])) for type in types)}
+        elif name == "key" and isinstance(value, Mapping):
+            keys = tuple((label, as_names([value[label]], "key")[0]) for label in as_names(value, "label"))
+            given |= {"key": DEFAULT_KEY, "keys": keys}
+        elif name in ("weight", "key"):
+            given |= {name: None if value is None else as_names([value], name)[0], f"{name}s": ()}
+        elif name in ("max_shared", "top_k"):
+            given[name] = _count(name, value, least=2 if name == "max_shared" else 1)
+        elif name == "similarity":
+            given[name] = _similarity(value)
+        else:
+            given[name] = _cypher(name, value)
+    return given
+
+
+def _weight(value: Any) -> str | float:
+    if isinstance(value, str):
+        return as_names([value], "weight")[0]
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= HEAVIEST:
+        return int(value) if isinstance(value, Integral) else float(value)
+    raise InputError(f"A type's weight is a property's name or a number from 0, not {value!r}.")
+
+
+def _count(name: str, value: Any, least: int) -> int | None:
+    if isinstance(value, Integral) and not isinstance(value, bool) and (value == 0 or least <= int(value) < 2**31):
+        return int(value) or None
+    raise InputError(f"{name} cannot be {value!r}. Give a whole number from {least}, or 0 for no limit.")
+
+
+def _similarity(value: Any) -> str:
+    name = str(value).lower().replace("-", "_").replace(" ", "_")
+    name = {"resource": "resource_allocation", "ra": "resource_allocation"}.get(name, name)
+    if name not in SIMILARITIES:
+        raise InputError(f"There is no similarity {value!r}. Choose {series(SIMILARITIES, 'or')}.")
+    return name
+
+
+def _cypher(name: str, value: Any) -> str | None:
+    if name == "query":
+        if not isinstance(value, str) or not value.strip():
+            raise InputError("The query must be Cypher that returns source, target and weight.")
+        return value
+    if not isinstance(value, str):
+        raise InputError(f"{name} is a condition in Cypher, as text, not {value!r}.")
+    check_condition(value, name)
+    return value.strip() or None
+
+
+def check_together(chosen: Selection) -> None:
+    if chosen.query and (chosen.via or chosen.types or chosen.link_where or chosen.weights):
+        raise InputError(
+            "A query takes the place of relationship, via, link_where and weights by type. "
+            "Give either the query or those."
+        )
+    for name in ("through", "max_shared", "similarity", "top_k"):
+        if not chosen.via and getattr(chosen, name) != getattr(Selection(), name):
+            raise InputError(f"{name} is about shared nodes, so it needs via: the label of those nodes.")
+    for kind, flag, pairs, selected in (
+        ("weight", "--relationship", chosen.weights, chosen.types),
+        ("key", "--label", chosen.keys, chosen.labels),
+    ):
+        if others := [name for name, _ in pairs if selected and name not in selected]:
+            raise InputError(f"There is a {kind} for {others[0]!r}, which is not selected. Add it with {flag}.")

@@ -1,0 +1,1 @@
+"""Talking to the server: connections, statements, leases and locks."""
