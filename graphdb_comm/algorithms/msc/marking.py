@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.algorithms.common_neighbours import common_counts
+from graphdb_comm.algorithms.msc.hub_rows import hub_rows, is_set
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.core.graph import Graph, find_link
 from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span, subroutine
@@ -29,9 +30,9 @@ def marked_links(graph: Graph, leaning: Leaning, active: np.ndarray) -> tuple[np
         graph.offsets,
     )
     lacking = active & ~has_core
-    counts = common_counts(graph, lacking, MOST_PROBED)
+    counts, hubs = common_counts(graph, lacking, MOST_PROBED), hub_rows(graph)
     over_ranges(
-        lambda first, stop: _mark_quasi(graph, leaning, lacking, counts, marked, widest, first, stop), graph.offsets
+        lambda first, stop: _mark_quasi(graph, leaning, lacking, counts, hubs, marked, widest, first, stop), graph.offsets
     )
     positions = np.flatnonzero(marked)
     marks = np.diff(np.searchsorted(positions, graph.offsets))
@@ -120,6 +121,7 @@ def _mark_quasi(
     leaning: Leaning,
     lacking: np.ndarray,
     counts: np.ndarray,
+    hubs: tuple[np.ndarray, np.ndarray],
     marked: np.ndarray,
     widest: int,
     first: int,
@@ -131,6 +133,7 @@ def _mark_quasi(
     """
     offsets, neighbours, weights, strength = graph
     lean_count, along, _ = leaning
+    first_bit, bits = hubs
     in_row = np.zeros(len(strength), np.bool_)
     leans_to = np.zeros(len(strength), np.bool_)
     is_common = np.zeros(len(strength), np.bool_)
@@ -182,12 +185,18 @@ def _mark_quasi(
             most_phi = common * (common - 1) + min(common, lean_count[node])
             if most_phi <= best_phi:
                 break
-            common = shared_neighbours(offsets, neighbours, node, natural(neighbours[best_at[place]]), in_row, found)
+            other, common = natural(neighbours[best_at[place]]), 0
+            if first_bit[other] >= 0:
+                for at in span(offsets[node], offsets[node + 1]):
+                    found[natural(common)] = at
+                    common += is_set(bits, first_bit[other] + neighbours[at])
+            else:
+                common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
             phi = 0
             for index in span(0, common):
                 found[index] = neighbours[natural(found[index])]
                 phi += lean_count[node] > 0 and leans_to[natural(found[index])]
-            phi += _linked_pairs(offsets, neighbours, found, common, is_common)
+            phi += _linked_pairs(graph, hubs, found, common, is_common)
             if phi > best_phi:
                 choice, best_phi = best_at[place], phi
         marked[choice] = True
@@ -196,8 +205,10 @@ def _mark_quasi(
 
 
 @subroutine
-def _linked_pairs(offsets: np.ndarray, neighbours: np.ndarray, nodes: np.ndarray, count: int, flags: np.ndarray) -> int:
+def _linked_pairs(graph: Graph, hubs: tuple[np.ndarray, np.ndarray], nodes: np.ndarray, count: int, flags: np.ndarray) -> int:
     """The ordered pairs of the first `count` nodes that are linked. `flags` is scratch, clear before and after."""
+    offsets, neighbours, _, _ = graph
+    first_bit, bits = hubs
     is_sampled, longest = count > MOST_PAIRED, 0
     for index in range(count):
         flags[natural(nodes[index])] = True
@@ -210,7 +221,10 @@ def _linked_pairs(offsets: np.ndarray, neighbours: np.ndarray, nodes: np.ndarray
     for sample in range(MOST_PAIRED if is_sampled else count - 1):
         third = natural(nodes[sample * count // MOST_PAIRED if is_sampled else sample])
         flags[third], rest = is_sampled, 0 if is_sampled else sample + 1
-        if offsets[third + 1] - offsets[third] > SEARCH_RATIO * (count - rest):
+        if first_bit[third] >= 0:
+            for index in span(rest, count):
+                pairs += is_set(bits, first_bit[third] + nodes[index])
+        elif offsets[third + 1] - offsets[third] > SEARCH_RATIO * (count - rest):
             for index in span(rest, count):
                 pairs += find_link(offsets, neighbours, third, natural(nodes[index])) >= 0
         else:
