@@ -20,13 +20,15 @@ from graphdb_comm.core.kernels import TOLERANCE, positions_in, sum_by
 # with a smaller rest, the parts have nowhere else to link to.
 LEAST_CAMP_SHARE = 0.1
 LEAST_CONTRAST = 2.0  # how many times denser a part's links to its partner are than those to all the rest
+# A round reads the whole graph. Around a hub, each merge can make just the next small community a part, with no end.
+MOST_ROUNDS = 32
 
 
 def join_camps(graph: Graph, cover: Cover, *, resolution: float = 1.0, eligible: np.ndarray | None = None) -> Cover:
     """Merge the parts of camps on a whole graph. Numbers, connectedness and `eligible` are as for `coarsen`."""
     if not _may_be_parts(graph, cover, cover.limit, resolution).any():
         return cover
-    return merged_to(1, graph, cover, resolution, eligible, partial(_camp_pairs, resolution))
+    return merged_to(1, graph, cover, resolution, eligible, partial(_camp_pairs, resolution), MOST_ROUNDS)
 
 
 def _may_be_parts(graph: Graph, cover: Cover, limit: int, resolution: float) -> np.ndarray:

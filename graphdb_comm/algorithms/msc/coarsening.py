@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -88,9 +89,10 @@ def merged_to(
     resolution: float | None,
     eligible: np.ndarray | None,
     pairing: Pairing = closest_pairs,
+    most_rounds: int | None = None,
 ) -> Cover:
     """Merge the pairs that `pairing` offers until `k` communities count. With no resolution, nothing settles."""
-    for step in _rounds(k, graph, cover, resolution, eligible, pairing):
+    for step in islice(_rounds(k, graph, cover, resolution, eligible, pairing), most_rounds):
         cover = step
     return cover
 
