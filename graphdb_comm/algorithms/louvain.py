@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from graphdb_comm.algorithms.calibration.pieces import split_disconnected
-from graphdb_comm.core.contraction import contracted
+from graphdb_comm.core.contraction import add_row, contracted
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.indexing import natural, span
@@ -93,7 +93,7 @@ def _move_nodes(
 
     A node is looked at again only when a neighbour has moved, and not to its own part. Return whether any moved.
     """
-    offsets, neighbours, weights, strength = graph
+    offsets, neighbours, _, strength = graph
     count = len(strength)
     pull = np.zeros(count, np.float64)
     nearby = np.zeros(count + 1, np.int32)
@@ -104,12 +104,7 @@ def _move_nodes(
             if at_rest[node]:
                 continue
             at_rest[node] = True
-            found = 0
-            for at in span(offsets[node], offsets[node + 1]):
-                part = natural(labels[natural(neighbours[at])])
-                nearby[natural(found)] = part
-                found += pull[part] == 0
-                pull[part] += weights[at]
+            found = add_row(graph, node, labels, pull, nearby, 0)
             best = left = natural(labels[node])
             expected, slack = strength[node] * chance[node], TOLERANCE * strength[node]
             to_beat = pull[left] - expected * (volume[left] - strength[node]) + slack

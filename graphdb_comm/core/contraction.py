@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.indexing import natural, pack, prefetch, subroutine
 from graphdb_comm.core.kernels import kernel
+from graphdb_comm.core.ordering import stable_order
 
 
 def contracted(graph: Graph, labels: np.ndarray, count: int) -> Graph:
@@ -16,28 +17,32 @@ def contracted(graph: Graph, labels: np.ndarray, count: int) -> Graph:
     """
     room = min(len(graph.neighbours), int(count) ** 2) + 1  # pages that no row reaches are never touched
     parts = Graph(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.empty(room), np.zeros(count))
-    _sum_links(graph, labels.astype(np.int32, copy=False), parts)
+    labels = labels.astype(np.int32) + 1
+    members = np.append(stable_order(labels), [0] * 8)
+    _sum_links(graph, labels, members, np.cumsum(np.bincount(labels, minlength=count + 1)), parts)
     return parts._replace(neighbours=parts.neighbours[: parts.offsets[-1]], weights=parts.weights[: parts.offsets[-1]])
 
 
+@subroutine
+def add_row(graph: Graph, node: int, labels: np.ndarray, sums: np.ndarray, nearby: np.ndarray, found: int) -> int:
+    """Add the node's links to `sums`, by label. New labels follow the `found` in `nearby`; return how many it holds."""
+    first, degree = graph.offsets[node], graph.offsets[node + 1] - graph.offsets[node]
+    for index in range(degree):
+        nearby[natural(found + index)] = labels[natural(graph.neighbours[natural(first + index)])]
+    for index in range(degree):
+        label = natural(nearby[natural(found + index)])
+        nearby[natural(found + index)] = label | -(sums[label] != 0)
+        sums[label] += graph.weights[natural(first + index)]
+    return pack(nearby, found, found + degree)
+
+
 @kernel
-def _sum_links(graph: Graph, labels: np.ndarray, parts: Graph) -> None:
-    """w(C, D) = Σ w(u, v) over u in C and v in D."""
+def _sum_links(graph: Graph, labels: np.ndarray, members: np.ndarray, stops: np.ndarray, parts: Graph) -> None:
+    """w(C, D) = Σ w(u, v) over u in C and v in D. Here a part is its label plus one."""
     offsets, neighbours, weights, strength = graph
     part_offsets, part_neighbours, part_weights, volume = parts
-    # Here a part is its label plus one. The nodes are sorted by counting.
-    stops = np.zeros(len(volume) + 2, np.int64)
-    for node in range(len(labels)):
-        stops[natural(labels[node] + 2)] += 1
-    for part in range(len(volume) + 1):
-        stops[part + 1] += stops[part]
-    members = np.zeros(len(labels) + 8, np.int32)
-    for node in range(len(labels)):
-        members[stops[natural(labels[node] + 1)]] = node
-        stops[natural(labels[node] + 1)] += 1
-
     toward = np.zeros(len(volume) + 1, np.float64)
-    nearby = np.zeros(len(volume) + 2, np.int32)
+    nearby = np.empty(len(volume) + 1 + len(labels), np.int32)
     used = 0
     for part in range(len(volume)):
         found = 0
@@ -52,11 +57,7 @@ def _sum_links(graph: Graph, labels: np.ndarray, parts: Graph) -> None:
             prefetch(weights, soon + 16)
             node = natural(members[index])
             volume[part] += strength[node]
-            for at in span(offsets[node], offsets[node + 1]):
-                other = natural(labels[natural(neighbours[at])] + 1)
-                nearby[natural(found)] = other
-                found += toward[other] == 0
-                toward[other] += weights[at]
+            found = add_row(graph, node, labels, toward, nearby, found)
         for index in range(found):
             other = natural(nearby[index])
             part_neighbours[natural(used)], part_weights[natural(used)] = other - 1, toward[other]

@@ -42,3 +42,16 @@ def prefetch_each(array: np.ndarray, indices: np.ndarray, first: int, stop: int)
     """Start to load `array[indices[first:stop]]` all at once, ahead of a loop that would wait for each in turn."""
     for at in span(first, stop):
         prefetch(array, natural(indices[at]))
+
+
+@subroutine
+def pack(values: np.ndarray, first: int, stop: int) -> int:
+    """Close the gaps, which are negative, in `values[first:stop]`, and return where the rest stop.
+
+    Many virtual machines let no load pass a store whose address is unknown. A loop that appends only some of what it
+    reads waits there for each cache miss in turn. It is several times faster to write `value | -is_gap`, and then pack.
+    """
+    for index in span(first, stop):
+        values[natural(first)] = value = values[index]
+        first += value >= 0
+    return first

@@ -8,12 +8,12 @@ from graphdb_comm.core.kernels import TOLERANCE
 
 
 def stable_order(keys: np.ndarray) -> np.ndarray:
-    """The stable argsort of int64 keys that are not negative."""
+    """The stable argsort of integer keys that are not negative."""
     bits = len(keys).bit_length()
     if int(keys.max(initial=0)).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
     # numpy sorts values several times faster than it sorts positions.
-    packed = keys << bits
+    packed = np.left_shift(keys, bits, dtype=np.int64)
     packed |= np.arange(len(keys))
     packed.sort()
     packed &= (1 << bits) - 1
@@ -42,4 +42,4 @@ def rising(communities: np.ndarray, value: np.ndarray) -> np.ndarray:
     values = value[communities]
     ordered = np.sort(values)
     steps = ordered[1:][np.diff(ordered) > TOLERANCE * np.abs(ordered[1:])]
-    return communities[stable_order(np.searchsorted(steps, values, "right").astype(np.int64))].astype(np.int32)
+    return communities[stable_order(np.searchsorted(steps, values, "right"))].astype(np.int32)

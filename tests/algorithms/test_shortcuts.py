@@ -8,7 +8,7 @@ from graphdb_comm.algorithms import calibration, msc
 from graphdb_comm.algorithms.calibration import Calibration
 from graphdb_comm.algorithms.calibration.absorb import absorb
 from graphdb_comm.algorithms.common_neighbours import common_counts
-from graphdb_comm.algorithms.msc import camps
+from graphdb_comm.algorithms.msc import camps, marking
 from graphdb_comm.algorithms.msc.leaning import leaning_of
 from graphdb_comm.algorithms.msc.marking import marked_links
 from graphdb_comm.core.cover import cover_from_labels
@@ -62,6 +62,22 @@ def test_a_small_part_is_looked_at_when_it_links_to_a_large_one():
     graph = union(network, *[nx.complete_graph(5)] * 100)
     joined = camps.join_camps(graph, cover_from_labels(np.maximum(np.arange(525) // 5 - 3, 0)))
     assert joined.sizes().max() == 25
+
+
+def test_camps_stop_creeping_round_the_rim_of_a_wheel(monkeypatch):
+    rounds, pairs = [], camps.closest_pairs
+    monkeypatch.setattr(camps, "closest_pairs", lambda *given, **named: rounds.append(1) or pairs(*given, **named))
+    msc.detect(as_graph(nx.wheel_graph(5000)))
+    assert len(rounds) <= camps.MOST_ROUNDS
+
+
+def test_long_rows_as_bits_mark_the_same_links(monkeypatch):
+    graph = as_graph(nx.powerlaw_cluster_graph(2000, 8, 0.7, seed=1))
+    marks = []
+    for long_row in (1, graph.node_count):
+        monkeypatch.setattr(marking, "LONG_ROW", long_row)
+        marks.append(marked_links(graph, leaning_of(graph), graph.degree > 0)[1].tolist())
+    assert marks[0] == marks[1]
 
 
 def test_two_hubs_with_hundreds_of_common_neighbours_mark_each_other():

@@ -12,7 +12,7 @@ from graphdb_comm.algorithms.calibration.mutable_cover import (
     slots_of,
 )
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, span
+from graphdb_comm.core.indexing import natural, pack, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel
 
 UNSTABLE_SHARE = 0.25  # of a community's inside weight, at resolution 1
@@ -65,7 +65,7 @@ def absorb(
     is_member = np.zeros(len(strength), np.bool_)
     also_in = np.zeros(len(volume), np.bool_)
     toward = np.zeros(len(volume), np.float64)
-    nearby = np.zeros(len(volume) + 1, np.int32)
+    nearby = np.empty(len(volume) + len(held), np.int32)
     for community in order:
         if stirred[community] * 2 * (1 + unstable_share) < margin[community]:
             continue
@@ -79,7 +79,7 @@ def absorb(
         entry = natural(first_entry[community])
         while entry:
             prefetch_visits(graph, held, member, entry)
-            node = natural(member[entry])
+            node, met = natural(member[entry]), found
             own_first, own_stop = slots_of(held, node)
             for slot in span(own_first, own_stop):
                 also_in[natural(held[slot])] = True
@@ -96,9 +96,10 @@ def absorb(
                     host = natural(held[slot])
                     # A link across, or a link in the part that both share.
                     if host != community and also_in[host] == is_member[other]:
-                        nearby[natural(found)] = host
-                        found += toward[host] == 0
+                        nearby[natural(met)] = host | -(toward[host] != 0)
+                        met += 1
                         toward[host] += weights[at]
+            found = pack(nearby, found, met)
             for slot in span(own_first, own_stop):
                 also_in[natural(held[slot])] = False
             entry = natural(next_entry[entry])

@@ -6,13 +6,17 @@ import numpy as np
 
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span
-from graphdb_comm.core.kernels import kernel
+from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.kernels import kernel, offsets_of, over_ranges
+from graphdb_comm.core.ordering import stable_order
 
 
 def pieces(graph: Graph, cover: Cover) -> np.ndarray:
     """For each membership, the first membership of the same community that a path inside it reaches."""
-    return _pieces(graph, cover, cover.limit)
+    slots, starts = stable_order(cover.communities), offsets_of(cover.sizes())
+    members, piece = cover.nodes[slots], np.empty_like(slots)
+    over_ranges(lambda first, stop: _search(graph, starts[first : stop + 1], members, slots, piece), starts)
+    return piece
 
 
 def split_disconnected(graph: Graph, cover: Cover) -> Cover:
@@ -28,38 +32,27 @@ def components(graph: Graph) -> np.ndarray:
 
 
 @kernel
-def _pieces(graph: Graph, cover: Cover, limit: int) -> np.ndarray:
-    """Union-find over the memberships; an addition. The rows need not be sorted."""
+def _search(graph: Graph, starts: np.ndarray, members: np.ndarray, slots: np.ndarray, piece: np.ndarray) -> None:
+    """Search each community breadth first, until all are reached: a dense one takes only a few rows. An addition."""
     offsets, neighbours, _, strength = graph
-    starts, communities = cover
-    parent = np.zeros(len(communities), np.int64)
-    root_of = np.zeros(limit, np.int64)  # from 1; 0 where the node is not in the community
-    for node in range(len(strength)):
-        if node + 2 < len(strength):
-            prefetch_each(starts, neighbours, offsets[node + 2], offsets[node + 3])
-            for at in span(offsets[node + 1], offsets[node + 2]):
-                if neighbours[at] > node:
-                    break
-                prefetch(communities, starts[natural(neighbours[at])])
-                prefetch(parent, starts[natural(neighbours[at])])
-        for slot in span(starts[node], starts[node + 1]):
-            parent[slot] = slot
-            root_of[natural(communities[slot])] = natural(slot) + 1
-        for at in span(offsets[node], offsets[node + 1]):
-            other = natural(neighbours[at])
-            if other > node:
-                continue
-            for slot in span(starts[other], starts[other + 1]):
-                mine = root_of[natural(communities[slot])] - 1
-                if mine >= 0:
-                    theirs = natural(slot)
-                    while parent[theirs] != theirs:
-                        parent[theirs] = parent[parent[theirs]]
-                        theirs = parent[theirs]
-                    parent[max(mine, theirs)] = min(mine, theirs)
-                    root_of[natural(communities[slot])] = min(mine, theirs) + 1
-        for slot in span(starts[node], starts[node + 1]):
-            root_of[natural(communities[slot])] = 0
-    for slot in range(len(parent)):
-        parent[slot] = parent[parent[slot]]
-    return parent
+    unreached = np.zeros(len(strength), np.bool_)
+    slot_of, queue = np.empty(len(strength), np.int32), np.empty(len(strength), np.int32)
+    for community in range(len(starts) - 1):
+        first, stop = starts[community], starts[community + 1]
+        for index in span(first, stop):
+            unreached[natural(members[index])], slot_of[natural(members[index])] = True, slots[index]
+            prefetch(neighbours, offsets[natural(members[index])])
+        head = tail = 0
+        for index in span(first, stop):
+            if unreached[members[index]]:
+                unreached[members[index]], queue[tail] = False, members[index]
+                tail += 1
+            while head < tail:
+                node = natural(queue[head])
+                head += 1
+                piece[slot_of[node]] = slots[index]
+                for at in span(offsets[node], offsets[node + 1] * (tail < stop - first)):
+                    other = natural(neighbours[at])
+                    if unreached[other]:
+                        unreached[other], queue[natural(tail)] = False, other
+                        tail += 1

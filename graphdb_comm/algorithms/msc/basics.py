@@ -11,7 +11,7 @@ import numpy as np
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.algorithms.msc.marking import shared_neighbours
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.indexing import natural, prefetch, span, subroutine
+from graphdb_comm.core.indexing import natural, pack, prefetch, span, subroutine
 from graphdb_comm.core.kernels import kernel, offsets_of, over_ranges
 from graphdb_comm.core.ordering import stable_order
 
@@ -112,17 +112,19 @@ def _gather(
             for at in span(offsets[node], offsets[node + 1]):
                 in_row[natural(neighbours[at])] = True
                 joins[natural(neighbours[at])] = back[at] | leans_nowhere[natural(neighbours[at])]
+        count = shared_neighbours(offsets, neighbours, node, other, in_row, found)
+        for index in span(0, count):
+            third = natural(neighbours[natural(found[index])])
+            found[index] = third | -(not (joins[third] | back[natural(found[index])]))
         # The two ends go in among the sorted common neighbours by counting, since a branch here is unpredictable.
         low, high = min(node, other), max(node, other)
         starts[link] = before_low = before_high = used
-        for index in span(0, shared_neighbours(offsets, neighbours, node, other, in_row, found)):
-            position = natural(found[index])
-            third = natural(neighbours[position])
+        for index in span(0, pack(found, 0, count)):
+            third = found[index]
             members[natural(used + (third > low) + (third > high))] = third
-            is_member = joins[third] | back[position]
-            used += is_member
-            before_low += is_member & (third < low)
-            before_high += is_member & (third < high)
+            used += 1
+            before_low += third < low
+            before_high += third < high
         members[before_low], members[before_high + 1] = low, high
         used += 2
         sizes[link] = used - starts[link]

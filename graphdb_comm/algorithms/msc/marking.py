@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from graphdb_comm.algorithms.common_neighbours import common_counts
-from graphdb_comm.algorithms.msc.hub_rows import hub_rows, is_set
 from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.core.graph import Graph, find_link
-from graphdb_comm.core.indexing import natural, prefetch, prefetch_each, span, subroutine
+from graphdb_comm.core.indexing import natural, pack, prefetch, prefetch_each, span, subroutine
 from graphdb_comm.core.kernels import TOLERANCE, kernel, over_ranges
 
 # These bound the work at hubs and in dense graphs.
@@ -17,6 +18,7 @@ MOST_PROBED = 256  # neighbours, evenly spread, that a node tries for its quasi-
 MOST_SCORED = 4  # of those, with the most common neighbours, get their phi worked out
 MOST_PAIRED = 32  # common neighbours, evenly spread, from which the linked pairs are counted
 SEARCH_RATIO = 16  # a row this many times longer than the node's own is searched, not scanned
+LONG_ROW = 64  # a longer one is kept as bits, as all the hub's neighbours would search it
 
 
 def marked_links(graph: Graph, leaning: Leaning, active: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -25,18 +27,30 @@ def marked_links(graph: Graph, leaning: Leaning, active: np.ndarray) -> tuple[np
     has_core = np.zeros(graph.node_count, np.bool_)
     marks_all = active & (leaning.degree <= MOST_CORE_LINKS)
     widest = int(graph.degree.max(initial=0))
-    over_ranges(
-        lambda first, stop: _mark_core(graph, leaning, active, marks_all, marked, has_core, widest, first, stop),
-        graph.offsets,
-    )
+    over_ranges(partial(_mark_core, graph, leaning, active, marks_all, marked, has_core, widest), graph.offsets)
     lacking = active & ~has_core
-    counts, hubs = common_counts(graph, lacking, MOST_PROBED), hub_rows(graph)
-    over_ranges(
-        lambda first, stop: _mark_quasi(graph, leaning, lacking, counts, hubs, marked, widest, first, stop), graph.offsets
-    )
+    known = common_counts(graph, lacking, MOST_PROBED), _hub_rows(graph)
+    over_ranges(partial(_mark_quasi, graph, leaning, lacking, *known, marked, widest), graph.offsets)
     positions = np.flatnonzero(marked)
     marks = np.diff(np.searchsorted(positions, graph.offsets))
     return np.repeat(np.arange(graph.node_count, dtype=np.int32), marks), positions
+
+
+def _hub_rows(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """The longest rows as bits, in no more room than `graph.neighbours`, after each node's first bit or -1."""
+    degree, count = graph.degree, graph.node_count
+    hubs = np.flatnonzero(degree > LONG_ROW)
+    hubs = hubs[np.argsort(-degree[hubs])[: 8 * graph.neighbours.nbytes // max(count, 1)]]
+    first_bit, bits = np.full(count, -1), np.zeros(len(hubs) * count // 8 + 1, np.uint8)
+    first_bit[hubs] = np.arange(len(hubs)) * count
+    links = np.repeat(first_bit[hubs], degree[hubs]) + graph.neighbours_of(hubs)
+    np.add.at(bits, links >> 3, (1 << (links & 7)).astype(np.uint8))
+    return first_bit, bits
+
+
+@subroutine
+def _is_set(bits: np.ndarray, bit: int) -> int:
+    return bits[natural(bit >> 3)] >> (bit & 7) & 1
 
 
 @subroutine
@@ -45,17 +59,21 @@ def shared_neighbours(
 ) -> int:
     """Put the common neighbours' positions in the row of `other` into `found`, in order, and return how many.
 
-    `in_row` flags the neighbours of `node`, or those of them that count.
+    `in_row` flags the neighbours of `node`. Where `found` is empty they are only counted, which is faster.
     """
-    count = 0
-    if offsets[other + 1] - offsets[other] > SEARCH_RATIO * (offsets[node + 1] - offsets[node]):
+    count, first, stop = 0, offsets[other], offsets[other + 1]
+    if stop - first > SEARCH_RATIO * (offsets[node + 1] - offsets[node]):
         for at in span(offsets[node], offsets[node + 1]):
-            if in_row[natural(neighbours[at])]:
-                found[natural(count)] = find_link(offsets, neighbours, other, natural(neighbours[at]))
-                count += found[count] >= 0
+            position = find_link(offsets, neighbours, other, natural(neighbours[at]))
+            if len(found):
+                found[natural(count)] = position
+            count += position >= 0
+    elif len(found):
+        for at in span(first, stop):
+            found[natural(natural(at) - first)] = natural(at) | -(not in_row[natural(neighbours[at])])
+        count = pack(found, 0, stop - first)
     else:
-        for at in span(offsets[other], offsets[other + 1]):
-            found[natural(count)] = at
+        for at in span(first, stop):
             count += in_row[natural(neighbours[at])]
     return count
 
@@ -77,7 +95,6 @@ def _mark_core(
     lean_count, along, back = leaning
     in_row = np.zeros(len(active), np.bool_)
     mutual = np.zeros(widest + 1, np.int64)
-    found = np.zeros(widest + 1, np.int64)
     heaviest = np.zeros(MOST_CORE_LINKS + 1, np.int64)
     for node in range(first, stop):
         if not active[node] or lean_count[node] == 0:
@@ -90,8 +107,9 @@ def _mark_core(
             other = natural(neighbours[at])
             in_row[other] = True
             other_marks = (other < node) & marks_all[other] & (not crowded)
-            mutual[natural(tried)] = at
-            tried += along[at] & back[at] & (not other_marks)
+            mutual[natural(tried)] = natural(at) | -(other_marks | (not (along[at] & back[at])))
+            tried += 1
+        tried = pack(mutual, 0, tried)
         for index in span(0, tried):
             row = offsets[neighbours[mutual[index]]]
             prefetch(neighbours, row)
@@ -102,7 +120,7 @@ def _mark_core(
             while crowded and place > 0 and weights[at] > weights[heaviest[place - 1]] * (1 + TOLERANCE):
                 place -= 1
             other = natural(neighbours[at])
-            if place < MOST_CORE_LINKS and shared_neighbours(offsets, neighbours, node, other, in_row, found):
+            if place < MOST_CORE_LINKS and shared_neighbours(offsets, neighbours, node, other, in_row, mutual[:0]):
                 for index in range(kept, place, -1):
                     heaviest[index] = heaviest[index - 1]
                 heaviest[place] = at
@@ -134,12 +152,10 @@ def _mark_quasi(
     offsets, neighbours, weights, strength = graph
     lean_count, along, _ = leaning
     first_bit, bits = hubs
-    in_row = np.zeros(len(strength), np.bool_)
-    leans_to = np.zeros(len(strength), np.bool_)
+    in_row, leans_to = np.zeros(len(strength), np.bool_), np.zeros(len(strength), np.bool_)
     is_common = np.zeros(len(strength), np.bool_)
     found = np.zeros(widest + 1, np.int64)
-    best_at = np.zeros(MOST_SCORED + 1, np.int64)
-    best_common = np.zeros(MOST_SCORED + 1, np.int64)
+    best_at, best_common = np.zeros(MOST_SCORED + 1, np.int64), np.zeros(MOST_SCORED + 1, np.int64)
     for node in range(first, stop):
         degree = offsets[node + 1] - offsets[node]
         if not lacking[node] or degree == 0:
@@ -149,6 +165,7 @@ def _mark_quasi(
         for at in span(offsets[node], offsets[node + 1]):
             in_row[natural(neighbours[at])] = True
             prefetch(neighbours, offsets[natural(neighbours[at])])
+            prefetch(lacking, natural(neighbours[at]))
         for at in span(offsets[node], offsets[node + 1] if lean_count[node] else 0):
             leans_to[natural(neighbours[at])] = along[at]
 
@@ -159,7 +176,7 @@ def _mark_quasi(
             other, common = natural(neighbours[at]), natural(counts[at])
             other_degree = offsets[other + 1] - offsets[other]
             if not lacking[other] or min(degree, other_degree) > MOST_PROBED:
-                common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
+                common = shared_neighbours(offsets, neighbours, node, other, in_row, found[:0])
             closed += common
             place = listed
             while place > 0:
@@ -188,8 +205,9 @@ def _mark_quasi(
             other, common = natural(neighbours[best_at[place]]), 0
             if first_bit[other] >= 0:
                 for at in span(offsets[node], offsets[node + 1]):
-                    found[natural(common)] = at
-                    common += is_set(bits, first_bit[other] + neighbours[at])
+                    found[natural(common)] = natural(at) | -(not _is_set(bits, first_bit[other] + neighbours[at]))
+                    common += 1
+                common = pack(found, 0, common)
             else:
                 common = shared_neighbours(offsets, neighbours, node, other, in_row, found)
             phi = 0
@@ -205,7 +223,9 @@ def _mark_quasi(
 
 
 @subroutine
-def _linked_pairs(graph: Graph, hubs: tuple[np.ndarray, np.ndarray], nodes: np.ndarray, count: int, flags: np.ndarray) -> int:
+def _linked_pairs(
+    graph: Graph, hubs: tuple[np.ndarray, np.ndarray], nodes: np.ndarray, count: int, flags: np.ndarray
+) -> int:
     """The ordered pairs of the first `count` nodes that are linked. `flags` is scratch, clear before and after."""
     offsets, neighbours, _, _ = graph
     first_bit, bits = hubs
@@ -223,7 +243,7 @@ def _linked_pairs(graph: Graph, hubs: tuple[np.ndarray, np.ndarray], nodes: np.n
         flags[third], rest = is_sampled, 0 if is_sampled else sample + 1
         if first_bit[third] >= 0:
             for index in span(rest, count):
-                pairs += is_set(bits, first_bit[third] + nodes[index])
+                pairs += _is_set(bits, first_bit[third] + nodes[index])
         elif offsets[third + 1] - offsets[third] > SEARCH_RATIO * (count - rest):
             for index in span(rest, count):
                 pairs += find_link(offsets, neighbours, third, natural(nodes[index])) >= 0

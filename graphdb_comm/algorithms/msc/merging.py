@@ -13,7 +13,7 @@ from graphdb_comm.algorithms.msc.leaning import Leaning
 from graphdb_comm.algorithms.msc.marking import SEARCH_RATIO
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph, find_link
-from graphdb_comm.core.indexing import natural, prefetch, span
+from graphdb_comm.core.indexing import natural, pack, prefetch, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel, offsets_of, positions_in
 
 LEAST_EXCESS = 0.5
@@ -57,7 +57,7 @@ def merge_basics(graph: Graph, along: np.ndarray, batches: Iterable[Basics], tot
         memberships += int(basics.sizes.sum())
         held = _extended(held[:used], 2 * nodes + min(4 * memberships, 2 * MOST_COMMUNITIES * nodes))
         volume = _extended(volume[:communities], communities + len(basics.sizes))
-        merged = _Merged(start, count, held, volume, *np.zeros((2, len(volume) + 1), np.int32))
+        merged = _Merged(start, count, held, volume, np.zeros(len(volume), np.int32), np.empty_like(held))
         communities, used = _merge(graph, along, basics, total_volume, merged, communities, used)
         del basics, merged  # before the next batch is made
     return Cover(offsets_of(count), held[positions_in(start, count)])
@@ -118,17 +118,21 @@ def _merge(
             node = natural(members[index])
             rays += offsets[node + 1] - offsets[node] == 1
             for slot in span(start[node], start[node] + count[node]):
-                nearby[natural(found)] = held[slot]
-                found += shared[natural(held[slot])] == 0
-                shared[natural(held[slot])] += 1
+                community = natural(held[slot])
+                nearby[natural(found)] = community | -(shared[community] != 0)
+                shared[community] += 1
+                found += 1
+        found = pack(nearby, 0, found)
 
         host = -1
         while host < 0:
             best, best_excess = -1, -np.inf
             for index in span(0, found):
                 community = natural(nearby[index])
+                if shared[community] < max(min((LEAST_EXCESS - TOLERANCE) * size, size - rays), 1):
+                    continue
                 excess = shared[community] / size - volume[community] / total_volume
-                if shared[community] == 0 or (excess < LEAST_EXCESS - TOLERANCE and shared[community] + rays < size):
+                if excess < LEAST_EXCESS - TOLERANCE and shared[community] + rays < size:
                     continue
                 if excess > best_excess + TOLERANCE or (excess >= best_excess - TOLERANCE and community < best):
                     best, best_excess = community, excess
@@ -140,10 +144,11 @@ def _merge(
 
             only_rays = True
             for index in range(first, stop):
-                node = natural(members[index])
+                node, is_in = natural(members[index]), False
                 for slot in span(start[node], start[node] + count[node]):
-                    in_both[node] |= held[slot] == best
-                only_rays &= in_both[node] or offsets[node + 1] - offsets[node] == 1
+                    is_in |= held[slot] == best
+                in_both[node] = is_in
+                only_rays &= is_in or offsets[node + 1] - offsets[node] == 1
             # One node may lean to none of the shared part, so a lone newcomer needs no look.
             aloof = 0
             for index in range(first, stop if size - shared[best] > 1 else first):
@@ -153,11 +158,12 @@ def _merge(
                 leans = False
                 if offsets[node + 1] - offsets[node] <= SEARCH_RATIO * size:
                     for at in span(offsets[node], offsets[node + 1]):
-                        leans |= along[at] and in_both[natural(neighbours[at])]
+                        leans |= along[at] & in_both[natural(neighbours[at])]
                 else:
                     for inner in range(first, stop):
-                        at = find_link(offsets, neighbours, node, natural(members[inner]))
-                        leans |= at >= 0 and along[at] and in_both[members[inner]]
+                        if in_both[members[inner]] and not leans:
+                            at = find_link(offsets, neighbours, node, natural(members[inner]))
+                            leans = at >= 0 and along[at]
                 aloof += not leans
                 if aloof > 1:
                     break

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel, offsets_of, over_ranges
-from graphdb_comm.core.ordering import rising
+from graphdb_comm.core.ordering import rising, stable_order
 
 # Earlier merges of a round make a pair's sides larger. It still merges up to this many times the round's top cost.
 COST_SLACK = 4 / 3
@@ -33,13 +34,9 @@ def closest_pairs(graph: Graph, cover: Cover, eligible: np.ndarray, *, per_volum
     pairs = Pairs(np.full(limit, -1), np.zeros(limit), np.zeros(limit), volume, np.zeros(limit, np.bool_))
     divisor = volume if per_volume else np.ones(limit)
     member_offsets = offsets_of(cover.sizes(limit))
-    members = _members(cover, member_offsets.copy())
-    over_ranges(
-        lambda first, stop: _find_partners(
-            graph, cover, member_offsets, members, divisor, eligible, pairs, first, stop
-        ),
-        member_offsets,
-    )
+    members = cover.nodes[stable_order(cover.communities)]
+    find = partial(_find_partners, graph, cover, member_offsets, members, divisor, eligible, pairs)
+    over_ranges(find, member_offsets)
     return pairs
 
 
@@ -70,18 +67,6 @@ def next_hosts(pairs: Pairs, total: float, counted: np.ndarray, merges: int) -> 
 
 
 @kernel
-def _members(cover: Cover, place: np.ndarray) -> np.ndarray:
-    """The nodes of each community, from its `place` on."""
-    starts, communities = cover
-    members = np.empty(len(communities), np.int32)
-    for node in range(len(starts) - 1):
-        for slot in span(starts[node], starts[node + 1]):
-            members[place[natural(communities[slot])]] = node
-            place[natural(communities[slot])] += 1
-    return members
-
-
-@kernel
 def _find_partners(
     graph: Graph,
     cover: Cover,
@@ -107,7 +92,7 @@ def _find_partners(
     for community in range(first, stop):
         if not eligible[community]:
             continue
-        found = 0
+        found, within = 0, 0.0
         for index in range(member_offsets[community], member_offsets[community + 1]):
             node = natural(members[index])
             own_count = starts[node + 1] - starts[node]
@@ -119,7 +104,9 @@ def _find_partners(
                 is_member = False
                 for slot in span(starts[other], starts[other + 1]):
                     is_member |= communities[slot] == community
-                inside[community] += share * is_member
+                within += share * is_member
+                if is_member and starts[other + 1] - starts[other] == 1:
+                    continue
                 for slot in span(starts[other], starts[other + 1]):
                     rival = natural(communities[slot])
                     if rival != community and share > 0:
@@ -129,7 +116,7 @@ def _find_partners(
                         touched[rival] |= also_in[rival] == is_member  # a link across, or one in the shared part
             for slot in span(starts[node], starts[node + 1]):
                 also_in[natural(communities[slot])] = False
-        best = 0.0
+        best, inside[community] = 0.0, within
         for index in span(0, found):
             rival = natural(nearby[index])
             pull = toward[rival] / divisor[rival]
