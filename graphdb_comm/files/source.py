@@ -29,7 +29,7 @@ _SIGNATURES = {
     "graphml": rb"\A\s*<(?s:.*?)(?<=[<:])graphml[\s>]",
     "gexf": rb"\A\s*<(?s:.*?)(?<=[<:])gexf[\s>]",
     "mtx": rb"(?i)\A\s*%+ ?MatrixMarket",
-    "pajek": rb"(?im)^[ \t]*\*vertices[ \t]+\d",
+    "pajek": rb"(?im)^[ \t]*\*(vertices[ \t]+\d|(vertices|edges|arcs|links|bipartite)[ \t\d]*$)",
     "json": rb'\A\s*(\{\s*["}]|\[\s*[\[{\]])',
     "gml": rb"(?m)^[ \t]*graph\s*\[",
 }

@@ -164,3 +164,23 @@ def test_node_link_dialects(document):
 )
 def test_a_broken_file_is_refused(text, words):
     assert words in refusal(text)
+
+
+@pytest.mark.parametrize("key", ["weight<Links>", "score<Avg._pub._year>", "weight<Total link strength>"])
+def test_the_keys_of_vosviewer(key):
+    edges = read(f'Creator "VOSviewer"\ngraph [ node [ id 1 {key} 2.5 ] edge [ source 1 target 2 value 4 ] ]')
+    assert (links(edges), edges.attributes[key]) == ([(1, 2, 4)], [2.5, None])
+
+
+@pytest.mark.parametrize("heading", ["*Bipartite 2", "*Links", "*Edges 1"])
+@pytest.mark.parametrize(
+    ("vertices", "link"),
+    [
+        ('*Vertices 2\n1 "bee"\n2 "rose"\n', ("bee", "rose", 3)),
+        ('# v2.8\n*Vertices\n#id name\n1 "bee"\n2 "rose"\n', ("bee", "rose", 3)),
+        ("*Vertices\n70\n", (1, 2, 3)),
+        ("", (1, 2, 3)),
+    ],
+)
+def test_the_pajek_of_infomap(vertices, heading, link):
+    assert links(read(f"{vertices}{heading}\n1 2 3\n")) == [link]

@@ -1,4 +1,4 @@
-"""Pajek networks."""
+"""Pajek networks, and Infomap's dialect of them."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from graphdb_comm.files.values.cells import number_or_text
 _WORD = re.compile(r'"((?:\\"(?!\s|$)|[^"])*)"|(\S+)')
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
 _LINK_STYLES = ("c", "p", "w", "l", "s", "a", "ap", "lp", "lr", "lc", "la", "lphi", "fos", "font", "h1", "h2")
-_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
+_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix", "links", "bipartite")
 _EXTRAS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a project file
 
 Line = tuple[int, list[str]]
@@ -28,17 +28,21 @@ def read_pajek(source: InputFile, options: ReadOptions) -> EdgeList:
     limits.check_lines(source.name, source.data)
     document = Document(source, "Pajek")
     sections = _sections(document, source.data.decode())
-    if not sections or sections[0][0] != "vertices":
+    if not sections:
         raise document.fault(1, "the file does not start with *Vertices", "Name the file's kind with --format")
+    if sections[0][0] != "vertices":
+        sections.insert(0, ("vertices", (1, []), []))
     (_, (line, heading), vertices), *rest = sections
-    count = _whole(document, line, heading[1] if len(heading) > 1 else "", 0, 10**12)
+    # With no count, any number names a node.
+    count = _whole(document, line, heading[1], 0, 10**12) if heading[1:] else 0
     limits.check_node_count(f"{source.name}, line {line}", count, len(source.data))
     first_mode = _whole(document, line, heading[2], 0, count) if heading[2:] and heading[2].isdigit() else 0
     # Some programs count from 0.
-    low = 0 if vertices and vertices[0][1][0] == "0" else 1
+    low = 0 if not heading[1:] or (vertices and vertices[0][1][0] == "0") else 1
+    high = low + count - 1 if heading[1:] else 10**12
 
     def vertex(line: int, word: str) -> str:
-        return str(_whole(document, line, word, low, low + count - 1))
+        return str(_whole(document, line, word, low, high))
 
     for line, words in vertices:
         document.add_node(line, vertex(line, words[0]), _vertex_values(words[1:]))
