@@ -108,8 +108,8 @@ class Database:
 
         `data` is anything that `gdc.detect` takes. All of it is checked before any is written, and loading it again
         changes nothing. `reading` settles what a file leaves open: source, target and weight (columns), unweighted,
-        format, encoding, delimiter, decimal, header, sheet, nodes and bipartite. `label` and `relationship` are by
-        default the file's own, or else Node and LINK.
+        format, encoding, delimiter, decimal, header, sheet, nodes, bipartite and skip_incomplete. `label` and
+        `relationship` are by default the file's own, or else Node and LINK.
 
         >>> db.load([(1, 2, 0.5), (2, 1, 1.0)], label="Town", relationship="ROAD")["edges"]
         1

@@ -25,6 +25,9 @@ class Reading:
         None
     )
     sheet: Annotated[str | None, text("A workbook's sheet, by name or number.")] = None
+    skip_incomplete: Annotated[
+        bool | None, Option("--skip-incomplete", help="Leave out the rows that lack an end, with a warning.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         return given(self)
@@ -32,6 +35,7 @@ class Reading:
 
 @dataclass
 class GraphReading(Reading):
+    time: Annotated[str | None, text("A column of times, which is then not taken for the weights.", "COLUMN")] = None
     nodes: Annotated[list[str] | None, text("A table of the file's nodes. Repeat it for several.", "FILE")] = None
     bipartite: Annotated[
         bool | None, Option("--bipartite/--no-bipartite", help="Whether a link's ends are two kinds of node.")

@@ -38,4 +38,4 @@ def read_array(array: np.ndarray, name: str, options: ReadOptions) -> EdgeList:
     if array.shape[1] == 3 and array.dtype.kind == "f" and not options.unweighted:
         check_weights(array[:, 2], table.where)  # NaN stands for a missing value only in a DataFrame
     table.header, table.notes = ["source", "target", "weight"][: array.shape[1]], ["a link a row"]
-    return read_link_table(table, ReadOptions(unweighted=options.unweighted, bipartite=options.bipartite))
+    return read_link_table(table, replace(options, source=None, target=None, weight=None, time=None, nodes=None))

@@ -21,7 +21,8 @@ from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
 from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, OPS, WEIGHTS, operation_of, word_of
-from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id
+from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id, warn_of_odd_ids
+from graphdb_comm.files.values.missing import skip_or_refuse
 from graphdb_comm.files.values.numbers import fault_of, read_numbers
 from graphdb_comm.runtime.wording import counted, series
 
@@ -43,7 +44,7 @@ def read_changes(data: Any, options: ReadOptions = DEFAULTS) -> tuple[list[Chang
         )
     items = without_keys(data)
     refuse_listed_keys("The changes' third items", items, "add the op 'set'")
-    changes = [_change("The changes", f"item {at}", *_fields(item, at)) for at, item in enumerate(items)]
+    changes = _changes("The changes", ((f"item {at}", *_fields(item, at)) for at, item in enumerate(items)), options)
     return changes, f"Read {counted(len(changes), 'change')}"
 
 
@@ -82,22 +83,32 @@ def _from_table(table: Table, options: ReadOptions) -> list[Change]:
         for row in np.flatnonzero(np.isnan(values)).tolist():
             weights[row] = None if missing[row] else cells.iloc[row]
     ops = [None] * len(table) if roles.op is None else text_of(table.columns[roles.op]).to_pylist()
-    rows = zip(id_cells(table, roles.source), id_cells(table, roles.target), weights, ops, strict=True)
-    return [_change(table.name, table.place(row), *fields) for row, fields in enumerate(rows)]
+    sources, targets = id_cells(table, roles.source), id_cells(table, roles.target)
+    warn_of_odd_ids(table.name, sources + targets)
+    rows = zip(map(table.place, range(len(table))), sources, targets, weights, ops, strict=True)
+    return _changes(table.name, rows, options)
 
 
-def _change(name: str, where: str, source: Any, target: Any, weight: Any, word: Any) -> Change:
+def _changes(name: str, rows: Iterable[tuple[Any, ...]], options: ReadOptions) -> list[Change]:
+    found = [_change(name, *row) for row in rows]
+    if gaps := [gap for gap in found if isinstance(gap, str)]:
+        skip_or_refuse(gaps[0], len(gaps), len(found), options)
+    return [change for change in found if isinstance(change, Change)]
+
+
+def _change(name: str, where: str, source: Any, target: Any, weight: Any, word: Any) -> Change | str:
+    """The change, or else a sentence on the end that it lacks."""
     place = f"{name}, {where}"
     op = _operation(word, place)
     if is_missing(source):
-        raise InputError(f"{place} has no source. Fill it in or remove the row.")
+        return f"{place} has no source"
     check_hashable((source, target), place)
     if is_missing(target):
         if op in ("add_node", "remove_node"):
             return Change(op, source, None, 0.0, where)
         if weight is None and (op == "add" or (op == "set" and not word)):
             return Change("add_node", source, None, 0.0, where)
-        raise InputError(f"{place} has no target. Fill it in, or give the op add_node or remove_node.")
+        return f"{place} has no target, nor the op add_node or remove_node"
     if op in ("add_node", "remove_node"):
         raise InputError(f"{place}: {op} takes one node, but has the target {shown(target)}. Leave the target empty.")
     if op == "delete":

@@ -16,7 +16,8 @@ from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
 from graphdb_comm.files.tables.table import Table, series_of, text_of
 from graphdb_comm.files.tables.vocabulary import LINKS
-from graphdb_comm.files.values.ids import table_ends
+from graphdb_comm.files.values.ids import table_ends, warn_of_odd_ids
+from graphdb_comm.files.values.missing import keep_complete
 from graphdb_comm.files.values.numbers import table_weights
 from graphdb_comm.files.values.times import read_times
 
@@ -33,10 +34,12 @@ def read_events(data: Any, options: ReadOptions = DEFAULTS) -> tuple[pd.DataFram
         _join_date_and_time(table)
     roles = link_roles(table, options, timed=True)
     assert roles.time is not None
+    keep_complete(table, options, source=roles.source, target=roles.target, time=roles.time)
     check_one_kind(table, roles, options)
     names, sources, targets = table_ends(table, roles.source, roles.target)
     times = read_times(table, roles.time, options)
     weights, _ = table_weights(table, roles.weight, options)
+    warn_of_odd_ids(table.name, names)
     order = np.argsort(times, kind="stable")
     columns = {
         "source": names[sources[order]],

@@ -25,6 +25,7 @@ from graphdb_comm.files.layouts.link_table import no_links, read_link_table
 from graphdb_comm.files.layouts.matrix import read_matrix
 from graphdb_comm.files.layouts.node_table import NodeTable, holds_nodes, read_node_table
 from graphdb_comm.files.layouts.sif import read_sif
+from graphdb_comm.files.messages import read_apart
 from graphdb_comm.files.objects import read_object
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file, open_source
@@ -34,6 +35,7 @@ from graphdb_comm.files.tables.sample import RawRows
 from graphdb_comm.files.tables.table import Table
 from graphdb_comm.files.tables.typed_rows import table_rows
 from graphdb_comm.files.tables.vocabulary import LINKS_OR_NODES, NODES
+from graphdb_comm.files.values.ids import warn_of_odd_ids
 
 _ROW_READERS = {"matrix": read_matrix, "adjacency": read_adjacency, "sif": read_sif}
 
@@ -50,6 +52,7 @@ def read_graph(data: Any, options: ReadOptions = DEFAULTS) -> EdgeList:
     if options.nodes is not None:
         given = options.nodes if isinstance(options.nodes, list | tuple) else [options.nodes]
         edges = with_nodes(edges, [_node_table(nodes, options) for nodes in given], name, is_file(data))
+    warn_of_odd_ids(name, edges.names if edges.names.dtype == object else ())
     limits.check_kinds(name, len(set(edges.labels or ())) + len(set(edges.types or ())))
     return edges
 
@@ -60,7 +63,8 @@ def _node_table(data: Any, options: ReadOptions) -> NodeTable:
     if isinstance(data, pd.DataFrame) and data.index.name is not None:
         data = data.reset_index(allow_duplicates=True)
     own = ReadOptions(encoding=options.encoding, decimal=options.decimal, delimiter=options.delimiter, header=True)
-    return read_node_table(read_table(data, NODES, own), own)
+    with read_apart("id,label", ("--encoding", "--decimal", "--delimiter", "--skip-incomplete")):
+        return read_node_table(read_table(data, NODES, own), replace(own, skip_incomplete=options.skip_incomplete))
 
 
 def _read_value(data: Any, options: ReadOptions) -> EdgeList:

@@ -21,6 +21,7 @@ from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, cell_text, describe, text_of
 from graphdb_comm.files.tables.vocabulary import MEMBERS, ROW_NUMBERS, WEIGHTS, word_of
 from graphdb_comm.files.values.ids import id_cells, is_missing, own_id, typed_names
+from graphdb_comm.files.values.missing import keep_complete
 from graphdb_comm.runtime.wording import counted
 
 Pairs = list[tuple[Any, Any]]
@@ -112,9 +113,8 @@ def _from_table(table: Table, options: ReadOptions) -> tuple[Pairs, str]:
     if table.header and options.target is None and word_of(table.header[community]) == "label":
         community = _column_for_label(table, node, community)
     note_roles(table, {"node": node, "community": community})
+    keep_complete(table, options, node=node)
     nodes = id_cells(table, node)
-    if (row := next((row for row, name in enumerate(nodes) if name is None), None)) is not None:
-        raise InputError(f"{table.where(row)} has no node. Fill it in or remove the row.")
     cells = table.columns[community]
     if cells.dtype.kind == "O" and any(map(_is_collection, cells.tolist())):
         pairs = [(name, label) for name, value in zip(nodes, cells.tolist(), strict=True) for label in _labels(value)]

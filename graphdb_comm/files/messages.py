@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+
+from graphdb_comm.errors import InputError
 
 Where = Callable[[int], str]  # from a row's position to words such as "edges.csv, line 7"
 
@@ -29,3 +33,15 @@ def cause(error: BaseException) -> str:
     """A library's own message, as part of one line."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(error)[:160])
     return text.strip().rstrip(".") or type(error).__name__
+
+
+@contextmanager
+def read_apart(header: str, flags: Sequence[str] = ()) -> Iterator[None]:
+    """Around the reading of a second file, which only these flags reach: advice to pass another would not work."""
+    try:
+        yield
+    except InputError as error:
+        fault, _, advice = str(error).rpartition(". ")
+        if not fault or set(re.findall(r"--[a-z-]+", advice)) <= set(flags):
+            raise
+        raise InputError(f"{fault}. Save it as complete CSV in UTF-8, with a header such as {header}.") from None

@@ -13,9 +13,10 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.table import describe, objects
+from graphdb_comm.files.tables.table import Table, describe, objects
 from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
 from graphdb_comm.files.values.ids import link_ends, own_id
+from graphdb_comm.files.values.missing import keep_complete
 from graphdb_comm.files.values.numbers import check_weights, listed_weights
 
 
@@ -121,20 +122,20 @@ def from_matrix(matrix: Any, name: str, notes: list[str], options: ReadOptions, 
 
 
 def _from_tuples(links: list[Any], options: ReadOptions) -> EdgeList:
-    def where(row: int) -> str:
-        return f"The list, item {row}"
-
     if not options.unweighted:
         refuse_listed_keys("The list's third items", links, "give them as floats")
     if not (set(map(type, links)) <= {tuple, list} and set(map(len, links)) <= {2, 3}):
-        links = [_as_link(link, where(row)) for row, link in enumerate(links)]
+        links = [_as_link(link, f"The list, item {row}") for row, link in enumerate(links)]
     notes = ["a link an item"]
     values = [link[2] if len(link) > 2 else None for link in links]
     if dict in set(map(type, values)):  # as networkx's edges(data=True) gives them
         records = [value if isinstance(value, dict) else {"weight": value} for value in values]
         values = weight_values("the list", records, ("weight",), notes, options)
-    ends = link_ends(objects([link[0] for link in links]), objects([link[1] for link in links]), where)
-    weights, missing = listed_weights(values, where, notes, options)
+    columns = [objects([link[0] for link in links]), objects([link[1] for link in links]), objects(values)]
+    table = Table("The list", None, columns, range(len(links)), "item", from_file=False)
+    keep_complete(table, options, source=0, target=1)
+    ends = link_ends(table.columns[0], table.columns[1], table.where)
+    weights, missing = listed_weights(table.columns[2].tolist(), table.where, notes, options)
     return EdgeList(*ends, weights, {}, missing, describe("the list", notes))
 
 

@@ -39,10 +39,11 @@ class ReadOptions:
     sheet: str | None = None  # a name, or a number from 1
     nodes: Any = None  # a table of nodes to go with a table of links, or a list of them
     bipartite: bool | None = None  # whether the two ends of a link are different kinds of node
+    skip_incomplete: bool = False  # leave out the rows that lack an end, and do not refuse them
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is not None and name not in ("unweighted", "header", "nodes", "bipartite"):
+            if value is not None and name not in ("unweighted", "header", "nodes", "bipartite", "skip_incomplete"):
                 text = str(value).lower() if name == "format" else str(value)
                 object.__setattr__(self, name, _OTHER_SPELLINGS.get(name, {}).get(text.lower(), text))
         if self.format not in (None, *FORMATS):
@@ -88,6 +89,7 @@ class ReadKeywords(TypedDict, total=False):
     sheet: str | int | None
     nodes: Any
     bipartite: bool | None
+    skip_incomplete: bool
 
 
 DEFAULTS = ReadOptions()

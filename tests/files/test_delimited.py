@@ -189,7 +189,7 @@ def test_missing_weights_are_one_and_counted():
     assert (edges.weights.tolist(), edges.missing_weights) == ([1, 1, 0], 2)
 
 
-@pytest.mark.parametrize("odd", ["007", "NA", "null", "-0", "+1", "1.0", "0x1F", "1e3", "٣", str(2**63), "#N/A"])
+@pytest.mark.parametrize("odd", ["007", "x", "-0", "+1", "1.0", "0x1F", "1e3", "٣", str(2**63)])
 def test_one_id_that_is_not_a_plain_integer_keeps_all_as_text(odd):
     assert plain_integer(odd) is None
     assert links(read(f"source,target\n1,2\n{odd},3\n")) == [("1", "2", 1), (odd, "3", 1)]

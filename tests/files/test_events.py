@@ -92,7 +92,7 @@ def test_with_no_header(text, weight):
     assert read(text, read_events)[0].values.tolist() == [[1, 2, weight, SECONDS[0]]]
 
 
-@pytest.mark.parametrize("text", ["1 2 3 4\n", "1704461400 1 2\n", "source,target,round\n1,2,3\n"])
+@pytest.mark.parametrize("text", ["1 2 3 4\n", "source,target,round\n1,2,3\n"])
 def test_an_unclear_time_column(text):
     assert "--time" in refusal(text, read_events)
 

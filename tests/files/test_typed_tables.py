@@ -35,7 +35,7 @@ def test_cells_that_are_dates(day):
 
 @pytest.mark.parametrize(
     ("source", "expected"),
-    [([1, 2], [1, 2]), (["1", "2"], [1, 2]), ([1.0, 2.0], [1, 2]), (pd.Categorical(["007", "NA"]), ["007", "NA"])],
+    [([1, 2], [1, 2]), (["1", "2"], [1, 2]), ([1.0, 2.0], [1, 2]), (pd.Categorical(["007", "x"]), ["007", "x"])],
 )
 def test_parquet(source, expected):
     edges = read(pd.DataFrame({"dst": [5, 6], "src": source, "weight": [2.5, None]}).to_parquet())

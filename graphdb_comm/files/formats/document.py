@@ -18,6 +18,7 @@ from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import Table, cell_text, describe
 from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
 from graphdb_comm.files.values.ids import doubts_about, typed_names
+from graphdb_comm.files.values.missing import skip_or_refuse
 from graphdb_comm.files.values.numbers import listed_weights
 from graphdb_comm.runtime.wording import counted
 
@@ -36,6 +37,7 @@ class Document:
         self._ends: list[str] = []
         self._links: list[dict[str, Any]] = []
         self._places: list[int] = []
+        self._incomplete: list[str] = []  # what is wrong with each link that lacks an end
 
     def fault(self, place: int, cause: str, fix: str = "Correct it, or export the graph again") -> InputError:
         return InputError(f"{self.name}, {self.unit} {place}: {cause}. {fix}.")
@@ -50,13 +52,18 @@ class Document:
         self, place: int, source: str | None, target: str | None, values: dict[str, Any], type: str = ""
     ) -> None:
         if not source or not target:
-            raise self.fault(place, f"a link has no {'target' if source else 'source'}")
+            self._incomplete.append(
+                f"{self.name}, {self.unit} {place}: a link has no {'target' if source else 'source'}"
+            )
+            return
         self._ends += source, target
         self._links.append(values)
         self._types.append(type)
         self._places.append(place)
 
     def edge_list(self, options: ReadOptions, weight_names: Sequence[str] = ("weight",)) -> EdgeList:
+        if gaps := self._incomplete:
+            skip_or_refuse(gaps[0], len(gaps), len(gaps) + len(self._links), options)
         position = {node: at for at, node in enumerate(self.nodes)}
         ends = np.array([position.setdefault(node, len(position)) for node in self._ends], np.int32)
         undeclared = len(position) - len(self.nodes)

@@ -98,7 +98,9 @@ def _judged(lines: list[list[str]]) -> Guess | None:
         return None
     is_uneven = 1 in widths or (len(widths) > 1 and max(widths) > 3)
     is_simple = all(len(set(line)) == len(line) for line in lines)
-    if lists_all and is_simple and (is_uneven or min(widths) > 3 or _is_mutual(lines)):
+    # Where the first cell only numbers the rows, few of its values recur.
+    is_wide = min(widths) > 3 and 2 * len({cell for line in lines for cell in line[1:]}) > len(firsts)
+    if lists_all and is_simple and (is_uneven or is_wide or _is_mutual(lines)):
         return _SURE if len(lines) > 3 or len(widths) > 1 else _POSSIBLE
     if extras.isdisjoint(ends) and any(map(_TIMESTAMP.match, extras)):
         return None

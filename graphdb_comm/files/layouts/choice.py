@@ -52,7 +52,7 @@ def guess_layout(rows: RawRows, options: ReadOptions) -> Guess | None:
     matrix = guess_matrix(rows, options)
     if matrix and not matrix.doubt:
         return matrix
-    if rows.has_columns or options.weight or options.time or _has_header(rows, options):
+    if rows.has_columns or options.weight or options.time or options.skip_incomplete or _has_header(rows, options):
         return matrix
     sif = guess_sif(rows, options)
     if sif and not sif.doubt:

@@ -13,8 +13,9 @@ from graphdb_comm.files.tables.columns import Roles, link_roles
 from graphdb_comm.files.tables.table import Table, text_of
 from graphdb_comm.files.tables.vocabulary import part_of
 from graphdb_comm.files.values.cells import table_attributes
-from graphdb_comm.files.values.ids import link_ends, refuse_missing, table_ends
+from graphdb_comm.files.values.ids import link_ends, table_ends
 from graphdb_comm.files.values.kinds import doubt_about_kinds, end_kinds, named_by_kind, shared_id
+from graphdb_comm.files.values.missing import keep_complete
 from graphdb_comm.files.values.numbers import table_weights
 
 
@@ -31,6 +32,7 @@ def read_link_table(table: Table, options: ReadOptions) -> EdgeList:
     # Beside a table of nodes, or in neo4j-admin's layout, the table is part of a whole graph with attributes.
     keeps_rest = bool(table.header) and (is_import or options.nodes is not None)
     roles = link_roles(table, options, keeps_rest=keeps_rest)
+    keep_complete(table, options, source=roles.source, target=roles.target)
     edges = _ends(table, roles, options)
     edges.weights, edges.missing_weights = table_weights(table, roles.weight, options)
     if keeps_rest:
@@ -54,7 +56,6 @@ def _ends(table: Table, roles: Roles, options: ReadOptions) -> EdgeList:
             )
         return edges
     sources, targets = table.columns[roles.source], table.columns[roles.target]
-    refuse_missing(sources, targets, table.where)
     (firsts, starts, _), (seconds, ends, _) = (
         link_ends(side, side, table.where, table.from_file) for side in (sources, targets)
     )

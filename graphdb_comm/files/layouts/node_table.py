@@ -18,6 +18,7 @@ from graphdb_comm.files.tables.vocabulary import LINKS, NODE_IDS, ROLES, ROW_NUM
 from graphdb_comm.files.values.cells import table_attributes
 from graphdb_comm.files.values.ids import id_cells, typed_names
 from graphdb_comm.files.values.kinds import id_space, kind_in
+from graphdb_comm.files.values.missing import keep_complete
 
 _CAPTIONS = ("label", "name", "title")
 _LABEL_OPTION = re.compile(r"\{.*\blabel\s*:\s*['\"]?([^,}'\"]+)")  # as in :ID{label:Person}
@@ -83,9 +84,8 @@ def read_node_table(table: Table, options: ReadOptions) -> NodeTable:
     id = _id_column(table) or 0
     title, parts = table.header[id], [part_of(title) for title in table.header]
     is_import = parts[id] == "ID"
+    keep_complete(table, options, id=id)
     ids = id_cells(table, id)
-    if None in ids:
-        raise InputError(f"{table.where(ids.index(None))} has no id. Fill it in or remove the row.")
     ids = typed_names(ids).tolist() if table.from_file else ids
     label_columns = [at for at, part in enumerate(parts) if is_import and part == "LABEL"]
     fixed = [option[1].strip()] if (option := _LABEL_OPTION.search(title[-200:])) else []

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +27,12 @@ from graphdb_comm.files.tables.vocabulary import (
     operation_of,
     word_of,
 )
+from graphdb_comm.files.values.missing import BLANKS, MARKERS
+from graphdb_comm.files.values.numbers import is_amount
 from graphdb_comm.files.values.times import looks_like_times
+
+_SPANS = ("start", "from", "von")  # these begin a span of time as often as a link
+_holds_dates = partial(looks_like_times, by_order=False)  # the sources of a sorted file rise as a clock does
 
 
 class Roles(NamedTuple):
@@ -65,7 +72,7 @@ def _only(table: Table, found: list[int]) -> int:
     if len(found) > 1:
         raise InputError(
             f"{table.name} has {table.title(found[0])} as columns {found[0] + 1} and {found[1] + 1}. "
-            "Rename one, or give its number to --source, --target, --weight or --time."
+            "Rename one, or choose by number, as in --target 3."
         )
     return found[0]
 
@@ -82,7 +89,7 @@ def end_columns(
     else:
         ends = _unnamed_ends(table, vocabulary, given, taken)
     if ends[0] == ends[1] or set(ends) & set(taken):
-        raise InputError(f"{table.name}: one column has two parts. Check --source, --target, --weight and --time.")
+        raise InputError(f"{table.name}: one column has two parts. Give --source and --target a column each.")
     return ends[0], ends[1]
 
 
@@ -112,6 +119,8 @@ def _unnamed_ends(
         first, second = vocabulary.roles
         found = f"the columns {listed(table.header)}" if table.header else f"{len(table.columns)} column"
         fix = "Name them with --source and --target" if len(table.columns) > 1 else "Check the file, or set --delimiter"
+        if vocabulary is LINKS and (pair := _likely_ends(table, free)):
+            fix += f", such as --source {pair[0] + 1} --target {pair[1] + 1}"
         raise InputError(f"{table.name} has {found}, and it is unclear where the {first} and {second} are. {fix}.")
     return [free.pop(0) if column is None else column for column in given]
 
@@ -120,15 +129,48 @@ def is_unique(column: pd.Series) -> bool:
     return len(pc.unique(text_of(column))) == len(column)
 
 
+def _likeness(table: Table, columns: list[int]) -> dict[tuple[int, int], float]:
+    """For each two of these columns, the share of their values that both hold."""
+    values = {at: _some_values(table.columns[at], 100_000) for at in columns[:6]}
+    return {(a, b): len(values[a] & values[b]) / max(1, len(values[a] | values[b])) for a, b in combinations(values, 2)}
+
+
 def only_these_share_values(table: Table, free: list[int]) -> bool:
     """Whether the first two columns name the same things, and no other column does so better."""
-    values = [set(pc.unique(text_of(table.columns[at].iloc[:100_000])).to_pylist()) for at in free[:6]]
+    first, *others = _likeness(table, free).values()
+    return not len(table) or first > max(others, default=0)
 
-    def likeness(one: int, other: int) -> float:
-        return len(values[one] & values[other]) / max(1, len(values[one] | values[other]))
 
-    others = [likeness(one, other) for other in range(2, len(values)) for one in range(other)]
-    return not len(table) or likeness(0, 1) > max(others, default=0)
+def _likely_ends(table: Table, free: list[int], least: float = 0.2) -> tuple[int, int] | None:
+    varied = [at for at in free[:8] if len(_some_values(table.columns[at])) > 4 and not _holds_dates(table.columns[at])]
+    shares = {pair: share for pair, share in _likeness(table, varied).items() if share > least}
+    return next((pair for pair, share in shares.items() if share > 0.9 * max(shares.values())), None)
+
+
+def _rises(column: pd.Series) -> bool:
+    values = pd.to_numeric(pd.Series(text_of(column.iloc[:2000]).to_pylist()), errors="coerce")
+    return values.is_monotonic_increasing and values.nunique() > 5
+
+
+def _refuse_other_ends(table: Table, source: int, target: int, rest: list[int]) -> None:
+    """Ends that were taken by their place, or as `start` and `end`, may be times or the numbers of records."""
+    first, second, third = (table.columns[at] for at in (source, target, rest[0]))
+    if LINKS.find(table.header or []) and not (word_of(table.title(source)) in _SPANS and _holds_dates(first)):
+        return
+    shared, thirds = _likeness(table, [source, target])[source, target], _some_values(third)
+    # Small ids and whole weights have values in common by chance, so an innocent first column takes more to unseat.
+    least = 0.2 if _holds_dates(first) or is_unique(first) else max(0.5, min(2 * shared, 0.9))
+    pair = _likely_ends(table, [source, target, *rest], least)
+    # Two kinds of node share no values. But only in a ring or a tree does each node start exactly one row.
+    counts_rows = shared < 0.8 and _rises(first) and is_unique(first) and len(thirds) > 3 and "." not in "".join(thirds)
+    if pair is None and (counts_rows or (_holds_dates(first) and not shared and not _holds_dates(second))):
+        pair = target, rest[0]
+    if pair and pair != (source, target):
+        raise InputError(
+            f"{table.name}: {table.title(target if source in pair else source)} may hold times or record numbers, "
+            f"and no nodes. Pass --source {pair[0] + 1} --target {pair[1] + 1} if those are the ends of a link, "
+            f"or else --source {source + 1} --target {target + 1}."
+        )
 
 
 def link_roles(
@@ -138,6 +180,9 @@ def link_roles(
     weight = None if options.unweighted else named_column(table, "--weight", options.weight)
     time = named_column(table, "--time", options.time)
     source, target = end_columns(table, LINKS, options, (weight, time))
+    later = [at for at in range(max(source, target) + 1, len(table.columns)) if at not in (weight, time)]
+    if later and not (options.source or options.target):
+        _refuse_other_ends(table, source, target, later)
     if weight is None and not options.unweighted:
         weighty = [word for word in map(word_of, table.header or []) if re.fullmatch(r".*weight|weight[^e].*", word)]
         weight = usual_column(table, (*WEIGHTS, *weighty), (source, target, time))
@@ -153,7 +198,9 @@ def link_roles(
     rest = [at for at in rest if at not in (time, op)]
     if weight is None and rest and not options.unweighted:
         if not table.header:
-            weight = _weight_column(table, rest)
+            if options.source or options.target:
+                rest = [at for at in rest if _may_weigh(table.columns[at], at in later)]
+            weight = _weight_column(table, rest, with_op) if rest else None
         elif with_op or not (LINKS.find(table.header) or options.source):
             _refuse_unclaimed_numbers(table, [at for at in rest if at > target])
     roles = Roles(source, target, weight, time if timed else None, op)
@@ -170,8 +217,8 @@ def note_roles(table: Table, roles: dict[str, int | None], hint: str = "", fate:
         table.notes.append(f"{fate} {', '.join(rest[:6])}{', ...' if len(rest) > 6 else ''}{hint}")
 
 
-def _some_values(column: pd.Series) -> list[str]:
-    return [text for text in pc.unique(text_of(column.iloc[: 50 * SAMPLE_ROWS])).to_pylist() if text]
+def _some_values(column: pd.Series, rows: int = 50 * SAMPLE_ROWS) -> set[str]:
+    return set(pc.unique(text_of(column.iloc[:rows])).to_pylist()).difference(BLANKS, MARKERS)
 
 
 def _has_numbers(column: pd.Series) -> bool:
@@ -181,8 +228,7 @@ def _has_numbers(column: pd.Series) -> bool:
 def _op_column(table: Table, rest: list[int], weight: int | None) -> int | None:
     """Whatever it is called, a column of "add" and "delete" must not be ignored."""
     for at in rest:
-        # A column of notes may hold a dash for "nothing".
-        if any(operation_of(text) for text in _some_values(table.columns[at]) if text != "-"):
+        if any(map(operation_of, _some_values(table.columns[at]))):
             return at
     is_fourth = not table.header and len(rest) + (weight is not None) > 1
     return rest[-1] if is_fourth and not _has_numbers(table.columns[rest[-1]]) else None
@@ -191,7 +237,7 @@ def _op_column(table: Table, rest: list[int], weight: int | None) -> int | None:
 def _refuse_unclaimed_numbers(table: Table, rest: list[int]) -> None:
     for at in rest:
         values, word = _some_values(table.columns[at]), word_of((table.header or [])[at])
-        is_numeric = values and all(map(NUMERIC.fullmatch, values))
+        is_numeric = 2 * sum(map(is_amount, values)) >= len(values) > 0
         if is_numeric and word not in (*TIMES, *ROW_NUMBERS) and not looks_like_times(table.columns[at]):
             raise InputError(
                 f"{table.name}: it is unclear whether {table.title(at)} holds the weights. "
@@ -210,13 +256,21 @@ def _time_column(table: Table, rest: list[int], source: int) -> int:
     raise InputError(f"{table.name}: it is unclear which column holds the times. Name it with --time.")
 
 
-def _weight_column(table: Table, rest: list[int]) -> int:
+def _may_weigh(column: pd.Series, follows_ends: bool) -> bool:
+    """What comes before the ends is more often a time or a record's number."""
+    values = _some_values(column)
+    is_record = len(column) >= 8 and all(map(str.isdigit, values)) and is_unique(column)
+    return any(map(is_amount, values)) and (follows_ends or not (is_record or _rises(column) or _holds_dates(column)))
+
+
+def _weight_column(table: Table, rest: list[int], of_changes: bool) -> int:
     """With no header, the column after the ends, unless something speaks against it."""
     column, number = table.columns[rest[0]], rest[0] + 1
     if looks_like_times(column):
+        if_times = "Add the header source,target,time" if of_changes else f"Pass --time {number}"
         raise InputError(
             f"{table.name} has no header, and column {number} ({shown(column.iloc[0])}, ...) looks like times. "
-            f"Pass --time {number} if it is, or --weight {number} if it holds weights."
+            f"{if_times} if it is, or pass --weight {number} if it holds weights."
         )
     rivals = [at for at in rest[1:] if _has_numbers(table.columns[at]) and not looks_like_times(table.columns[at])]
     if rivals:

@@ -16,6 +16,7 @@ from graphdb_comm.files.tables.grid import Grid
 from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, Row, commonest
 from graphdb_comm.files.tables.table import Table, series_of
 from graphdb_comm.files.tables.vocabulary import LONE_NAMES, OPERATIONS, TIMES, WEIGHTS, Vocabulary, word_of
+from graphdb_comm.files.values.numbers import is_amount
 from graphdb_comm.runtime.wording import counted
 
 
@@ -113,10 +114,10 @@ def _is_header(place: str, first: list[str], body: Grid, vocabulary: Vocabulary,
     if len(first) == 1:
         return not words.isdisjoint(LONE_NAMES)
     samples = [[cell for cell in column[:SAMPLE_ROWS].to_pylist() if cell] for column in body.columns]
-    numeric = [bool(cells) and all(map(NUMERIC.fullmatch, cells)) for cells in samples]
+    numeric = [bool(cells) and all(map(is_amount, cells)) for cells in samples]
     if _is_numbering(first) and len(body.numbers) and (not first[0] or not any(numeric[:2])):
         return not _recurs(first, body, (0, 1)) or not first[0]
-    spelled = [bool(NUMERIC.fullmatch(cell)) for cell in first]
+    spelled = list(map(is_amount, first))
     is_odd = any(
         cell and is_numeric > is_number for cell, is_numeric, is_number in zip(first, numeric, spelled, strict=True)
     )

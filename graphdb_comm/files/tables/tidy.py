@@ -17,7 +17,7 @@ from graphdb_comm.files.tables.sample import (
     offset_of,
     rows_of,
 )
-from graphdb_comm.files.tables.vocabulary import Vocabulary
+from graphdb_comm.files.tables.vocabulary import Vocabulary, word_of
 from graphdb_comm.runtime.wording import counted
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
@@ -72,6 +72,15 @@ def tabs_between_numbers(text: bytes) -> bytes:
     return re.sub(rb"(?m)^(\d+\t)?\d+ [-.\d \t]+$", lambda found: b"\t".join(found[0].split()), text)
 
 
+def _is_heading(line: str, cells: list[str], delimiter: str, options: ReadOptions) -> bool:
+    """Of a comment with a cell for each column, which a sentence can have by chance."""
+    named = {word_of(name) for name in (options.weight, options.time) if name and not name.isdecimal()}
+    if options.header or not named.isdisjoint(map(word_of, cells)):
+        return True
+    is_prose = delimiter == " " or f"{delimiter} " in line or any(map(NUMERIC.fullmatch, cells))
+    return not is_prose and len(cells) > 2
+
+
 def without_comments(
     text: bytes, delimiter: str, vocabulary: Vocabulary, options: ReadOptions, notes: list[str]
 ) -> bytes:
@@ -91,15 +100,19 @@ def without_comments(
     def kept(found: re.Match[bytes]) -> bytes:
         line = found[0].decode().lstrip(" ")
         is_above = found.start() < top
-        if is_above and found.end() >= top and header is None and options.header is not False:
-            bare = line.lstrip("#%").lstrip(" ")
-            cells = cells_of(bare, delimiter)
-            if len(cells) == width and names_columns(cells, vocabulary, options):
-                return bare.encode()
         cells = cells_of(line, delimiter)
         fits = len(cells) == width or (delimiter != " " and len(cells) > 1)
         is_doubtful = not (is_numbered or COMMENT.match(line) or (is_above and header is not None))
         is_row = fits and (is_doubtful or _SPREADSHEET_ERROR.match(line))
+        if is_above and found.end() >= top and header is None and options.header is not False:
+            bare = line.lstrip("#%").lstrip(" ")
+            cells = cells_of(bare, delimiter)
+            has_no_rival = not is_row and any(map(NUMERIC.fullmatch, plain[0].cells))
+            if len(cells) == width and (
+                names_columns(cells, vocabulary, options)
+                or (has_no_rival and _is_heading(bare, cells, delimiter, options))
+            ):
+                return bare.encode()
         counts["row" if is_row else "comment"] += 1
         return found[0] if is_row else b""
 

@@ -35,7 +35,7 @@ _END_PAIRS = (
     "parent child, subject object, planner followee, citing cited, ego alter, quelle ziel, von nach, source cible, "
     "origen destino, u v, i j"
 )
-_END_AFFIXES = ("", "id", "node", "nodeid", "name", "vertex")
+_END_AFFIXES = ("", "id", "node", "nodeid", "name", "vertex", "station", "stationid", "stationname")
 _END_NOUNS = ("node", "nodeid", "vertex", "id", "name", "user", "person", "actor", "author", "gene", "protein", "v")
 _NODES = ("node", "nodeid", "vertex", "member", "id", "name", "user", "person")
 _COMMUNITIES = ("community", "communityid", "cluster", "group", "modularityclass", "class", "module", "label")

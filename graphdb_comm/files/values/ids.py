@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -13,10 +15,14 @@ import pyarrow.compute as pc
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import PLAIN_INTEGER, Typed
 from graphdb_comm.errors import InputError
-from graphdb_comm.files.messages import Where, shown
+from graphdb_comm.files.messages import Where, listed, shown
 from graphdb_comm.files.tables.table import Table, text_of
+from graphdb_comm.files.values.missing import BLANKS, MARKERS, missing_cells
+from graphdb_comm.runtime.progress import log
+from graphdb_comm.runtime.wording import counted
 
 Ends = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, and each row's source and target among them
+_UNSEEN = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")  # marks with no width
 
 
 def typed_names(texts: Sequence[str]) -> np.ndarray:
@@ -36,9 +42,10 @@ def own_id(node: Any) -> Any:
 def id_cells(table: Table, column: int) -> list[Any]:
     """A column's ids one by one, None where there is none."""
     cells = table.columns[column]
+    missing = missing_cells(cells).tolist()
     if table.from_file:
-        return [Typed(text) if text else None for text in text_of(cells).to_pylist()]
-    values = [None if is_missing(node) or (isinstance(node, str) and not node) else own_id(node) for node in cells]
+        return [None if gap else Typed(text) for text, gap in zip(text_of(cells).to_pylist(), missing, strict=True)]
+    values = [None if gap else own_id(node) for node, gap in zip(cells, missing, strict=True)]
     if cells.dtype.kind == "f":  # pandas makes floats of integers with gaps
         return [int(node) if node is not None and node.is_integer() else node for node in values]
     return values
@@ -67,19 +74,20 @@ def doubts_about(names: np.ndarray) -> list[str]:
     return doubts
 
 
-def refuse_missing(sources: pd.Series, targets: pd.Series, where: Where) -> None:
-    for role, column in (("source", sources), ("target", targets)):
-        missing = column.isna().to_numpy()
-        if isinstance(column.dtype, pd.ArrowDtype | pd.StringDtype) and column.dtype.kind in "OU":
-            missing = pc.equal(text_of(column), "").to_numpy()
-        elif column.dtype == object:
-            missing = missing | np.array([isinstance(node, str) and not node for node in column.tolist()], bool)
-        if missing.any():
-            raise InputError(f"{where(int(missing.argmax()))} has no {role}. Fill it in or remove the row.")
+def warn_of_odd_ids(name: str, ids: Iterable[Any]) -> None:
+    """Those that are most likely faults, and that nobody would notice in a listing."""
+    texts = dict.fromkeys(id for id in ids if isinstance(id, str))
+    if markers := [marker for marker in BLANKS + MARKERS if marker in texts]:
+        fix = "If that stands for a missing value, empty its cells and pass --skip-incomplete"
+        log.warning("%s: %s is read as a node. %s.", name, listed(markers), fix)
+    firsts: dict[str, str] = {}
+    seen = (" ".join((text if text.isascii() else normalize("NFC", _UNSEEN.sub("", text))).split()) for text in texts)
+    if twins := [pair for pair in zip(map(firsts.setdefault, seen, texts), texts, strict=True) if pair[0] != pair[1]]:
+        names = f"{twins[0][0][:60]!a} and {twins[0][1][:60]!a} look the same ({counted(len(twins), 'such pair')})"
+        log.warning("%s: the nodes %s. If they are one, spell them alike.", name, names)
 
 
 def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: bool = False) -> Ends:
-    refuse_missing(sources, targets, where)
     first = _integers(sources, from_file)
     second = None if first is None else _integers(targets, from_file)
     if first is not None and second is not None:

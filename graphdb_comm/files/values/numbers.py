@@ -16,7 +16,9 @@ import pyarrow.compute as pc
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.options import ReadOptions
+from graphdb_comm.files.tables.sample import NUMERIC
 from graphdb_comm.files.tables.table import Table, cell_text, objects, text_of
+from graphdb_comm.files.values.missing import BLANKS
 from graphdb_comm.runtime.wording import counted
 
 _HEAVIEST = 1e150  # squares of sums stay finite
@@ -29,12 +31,19 @@ _SPELLINGS = {
     )
     for point, group in (".,", ",.")
 }
+_CURRENCY = re.compile(r"[A-Z]{0,2}[$£¥\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|PLN|SEK|NOK|zł|kr")
+_AMOUNT = re.compile(rf"\(?[-+−]?[.,]?\d[\d.,{_GROUP_MARKS}]*([eE][-+]?\d+|%|(?<=\s)[^\W\d]{{1,3}})?\)?")
 _DOTTED_THOUSANDS = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 
 class Numbers(NamedTuple):
     values: np.ndarray  # NaN where the cell is missing or not a number
     missing: np.ndarray
+
+
+def is_amount(text: str) -> bool:
+    """Whether a person would take the cell for a quantity or a date, even if it cannot be read as one."""
+    return bool(NUMERIC.fullmatch(text) or _AMOUNT.fullmatch(_CURRENCY.sub("", text[:60]).strip()))
 
 
 def read_numbers(
@@ -48,7 +57,7 @@ def read_numbers(
         except (OverflowError, ValueError, TypeError):
             pass
     cells = text_of(column)
-    is_empty = pc.equal(cells, "")
+    is_empty = pc.is_in(cells, pa.array(BLANKS))
     missing = is_empty.to_numpy()
     doubts_points = decimal is None and _could_be_thousands(cells, delimiter)
     if decimal != "," and not doubts_points:
@@ -60,6 +69,11 @@ def read_numbers(
     encoded = cells.dictionary_encode().combine_chunks()
     codes = encoded.indices.to_numpy()
     texts = [text.strip().replace("−", "-") for text in encoded.dictionary.to_pylist()]
+    if currency := next(filter(None, map(_CURRENCY.search, texts)), None):  # a second one stays, and is refused
+        unit = re.compile(rf"^([-+]?){re.escape(currency[0])}\s*|\s*{re.escape(currency[0])}$")
+        texts = [unit.sub(r"\1", text) for text in texts]
+        notes.append(f"amounts in {currency[0]}")
+        doubts_points = decimal is None and _could_be_thousands(pa.chunked_array([texts], pa.string()), delimiter)
     readings = {point: np.array([_number(text, point) for text in texts]) for point in decimal or ".,"}
     point = decimal or _decimal_mark(texts, readings, lambda at: where(int(np.argmax(codes == at))), doubts_points)
     if point == ",":

@@ -25,7 +25,7 @@ _ZONE_HOURS = {"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST"
 _ZONE_HOURS |= {"CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 
 
-def looks_like_times(column: pd.Series) -> bool:
+def looks_like_times(column: pd.Series, by_order: bool = True) -> bool:
     """Whether a column with no name is more likely to hold times than weights."""
     if column.dtype.kind == "M":
         return True
@@ -43,7 +43,7 @@ def looks_like_times(column: pd.Series) -> bool:
         return True
     if (values != np.floor(values)).any():
         return False
-    is_clock = len(set(texts)) >= 10 and high - low >= 500 and (np.diff(values) >= 0).all()
+    is_clock = by_order and len(set(texts)) >= 10 and high - low >= 500 and (np.diff(values) >= 0).all()
     return bool(
         is_clock or (len(values) > 2 and low >= 1900 and high <= 2100) or (low >= 19000101 and high <= 21001231)
     )
@@ -65,8 +65,6 @@ def read_times(table: Table, column: int, options: ReadOptions) -> np.ndarray:
     if not np.isfinite(seconds).all():
         row = int(np.isfinite(seconds).argmin())
         text = text_of(cells.iloc[row : row + 1])[0].as_py()
-        if not text:
-            raise InputError(f"{table.where(row)} has no time. Fill it in or remove the row.")
         raise InputError(
             f"{table.where(row)}: {shown(text)} is not a time like the others. "
             "Correct it, or give the spelling with --date-format, such as '%d/%m/%Y %H:%M'."
