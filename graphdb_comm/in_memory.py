@@ -13,6 +13,8 @@ import pandas as pd
 from graphdb_comm.algorithms.registry import AlgorithmOptions
 from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.files.keywords import read_edges, split_read_keywords
+from graphdb_comm.files.known import memberships_or_property
+from graphdb_comm.files.messages import read_apart
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.results.communities import Communities, Level
@@ -61,6 +63,9 @@ def compare(data: Any, truth: Any = None, *, level: Level = 0, **reading: Unpack
     >>> gdc.compare(nx.karate_club_graph(), truth="club")["algorithm"].tolist()
     ['msc', 'cbcd', 'bncsa', 'expansion']
     """
+    if isinstance(truth, str | os.PathLike):
+        with read_apart("node,community"):
+            truth = memberships_or_property(truth)
     return compare_on(_source_of(data, reading), truth, {}, level)
 
 

@@ -57,7 +57,9 @@ class AlgorithmFlags(_OfAll):
 
     def keywords(self) -> dict[str, Any]:
         """They are checked here, before any long work."""
+        from graphdb_comm.files.messages import read_apart
         from graphdb_comm.jobs.checked_method import checked_method
 
         options = {name: _READERS[name].from_flag(value) for name, value in given(self).items() if name in _READERS}
-        return checked_method(self.algorithm, options).options
+        with read_apart("node,community"):  # the file of --known
+            return checked_method(self.algorithm, options).options

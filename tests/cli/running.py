@@ -7,12 +7,16 @@ import shlex
 from typer.testing import CliRunner
 
 from graphdb_comm.cli import app
+from tests.cli.advice import flags_by_command, unknown_flags
 
 
 def invoke(line, code=0, stdin=None):
     result = CliRunner().invoke(app, shlex.split(line), input=stdin, prog_name="graphdb-comm", catch_exceptions=False)
     assert result.exit_code == code, result.output
     assert os.environ.get("NEO4J_PASSWORD", "\0") not in result.output
+    command = line.split()[0]
+    if command in flags_by_command() and "--help" not in result.output:  # a mistake in the flags is quoted
+        assert not unknown_flags(command, result.stderr), result.stderr
     return result
 
 
