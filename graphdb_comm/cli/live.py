@@ -83,7 +83,7 @@ def sync(
     interval = None if every is None else seconds_in(every, "--every")
     watch = Watch(metrics_file, where.name)
     keywords: dict[str, Any] = {"nodes": node or None, "scan": scan, "scan_every": scan_every, "dry_run": dry_run}
-    with where.connect() as db:
+    with watch.noting_failure(where.connect) as db:
         analysis = db.analysis(where.name, changed_at=changed_at, **where.selection())
         if interval is None:
             return _described(watch.round(lambda: analysis.sync(wait=wait, **keywords)))

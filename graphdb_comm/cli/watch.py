@@ -3,13 +3,21 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
-
-import graphdb_comm as gdc
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from graphdb_comm import Update
 
+Done = TypeVar("Done")
+
+_PREFIX = "graphdb_comm_sync_"
+_GAUGES = {
+    "last_success_timestamp_seconds": "When the last round that succeeded ended, or 0.",
+    "last_duration_seconds": "How long it took.",
+    "version": "The analysis's version.",
+    "lag_seconds": "The time since the last round that succeeded began.",
+}
 _COUNTERS = {
     "rounds": "Rounds of sync that succeeded.",
     "failures": "Rounds of sync that failed.",
@@ -26,50 +34,46 @@ class Watch:
     def __init__(self, path: str | None, analysis: str) -> None:
         self._path, self._analysis = path, analysis
         self._counts: Counter[str] = Counter()
-        self._gauges: dict[str, tuple[str, float]] = {}
-        self._current_as_of = time.time()
+        self._gauges = dict.fromkeys(_GAUGES, 0.0)
         if path is not None:
+            from prometheus_client.parser import text_fd_to_metric_families
+
             from graphdb_comm.files.atomic import check_folder
 
             check_folder(path)
+            # The last success may be that of an earlier process.
+            with suppress(OSError, ValueError, IndexError), open(path, encoding="utf-8") as earlier:
+                for sample in (sample for family in text_fd_to_metric_families(earlier) for sample in family.samples):
+                    if sample.labels == {"analysis": analysis}:
+                        self._gauges[sample.name.removeprefix(_PREFIX)] = sample.value
+
+    def noting_failure(self, work: Callable[[], Done]) -> Done:
+        try:
+            return work()
+        except Exception:
+            self._counts["failures"] += 1
+            self._write()
+            raise
 
     def round(self, sync: Callable[[], "Update"]) -> "Update":
-        started = time.time()
-        try:
-            update = sync()
-        except gdc.Error:
-            self._counts["failures"] += 1
-            raise
-        else:
-            counts = {"nodes_moved": update.nodes_moved, "nodes_written": update.nodes_written}
-            self._counts.update(
-                counts,
-                rounds=1,
-                scans=update.seconds.get("scan", 0) > 0,
-                events=len(update.events) if self._path else 0,
-            )
-            self._current_as_of = started
-            self._gauges = {
-                "last_success_timestamp_seconds": ("When the last round that succeeded ended.", time.time()),
-                "last_duration_seconds": ("How long it took.", time.time() - started),
-                "version": ("The analysis's version.", update.version),
-            }
-            return update
-        finally:
-            self._write()
+        started, update, ended = time.time(), self.noting_failure(sync), time.time()
+        self._counts.update(nodes_moved=update.nodes_moved, nodes_written=update.nodes_written, rounds=1)
+        self._counts.update(scans=update.seconds.get("scan", 0) > 0, events=len(update.events) if self._path else 0)
+        self._gauges.update(last_success_timestamp_seconds=ended, last_duration_seconds=ended - started)
+        self._gauges["version"] = update.version
+        self._write()
+        return update
 
     def collect(self) -> Iterator[Any]:
         from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
-        lag = {
-            "lag_seconds": ("The time since the last round that succeeded began.", time.time() - self._current_as_of)
-        }
-        counters = {name: (help, self._counts[name]) for name, help in _COUNTERS.items()}
-        for kind, figures in ((GaugeMetricFamily, self._gauges | lag), (CounterMetricFamily, counters)):
-            for name, (help, value) in figures.items():
-                family = kind(f"graphdb_comm_sync_{name}", help, labels=["analysis"])
-                family.add_metric([self._analysis], value)
-                yield family
+        began = self._gauges["last_success_timestamp_seconds"] - self._gauges["last_duration_seconds"]
+        figures = {**self._gauges, "lag_seconds": time.time() - began}
+        for name, help in (_GAUGES | _COUNTERS).items():
+            kind = GaugeMetricFamily if name in _GAUGES else CounterMetricFamily
+            family = kind(_PREFIX + name, help, labels=["analysis"])
+            family.add_metric([self._analysis], figures[name] if name in _GAUGES else self._counts[name])
+            yield family
 
     def _write(self) -> None:
         if self._path is not None:
