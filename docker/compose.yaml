@@ -1,5 +1,7 @@
 # Neo4j, graphdb-comm for one-off commands, and a job that keeps communities current. See docs/local-server.md.
 
+name: graphdb-comm # else it is "docker", after the folder, and shares its volumes with any other such project
+
 x-graphdb-comm: &graphdb-comm
   build:
     context: ..

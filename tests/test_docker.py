@@ -29,9 +29,10 @@ def image():
 def compose_command(tmp_path):
     (tmp_path / "empty.env").touch()  # in place of a developer's own .env
     for command in (["docker", "compose"], ["docker-compose"]):
-        if shutil.which(command[0]) and subprocess.run([*command, "version"], capture_output=True).returncode == 0:
+        asked = shutil.which(command[0]) and subprocess.run([*command, "version", "--short"], capture_output=True)
+        if asked and asked.returncode == 0 and not asked.stdout.startswith(b"1."):  # which knows no `name`
             return [*command, "-f", COMPOSE, "--env-file", tmp_path / "empty.env"]
-    pytest.skip("Docker Compose is not installed")
+    pytest.skip("Docker Compose 2 is not installed")
 
 
 def test_the_image_runs_the_command_and_not_as_root(image):
@@ -79,3 +80,7 @@ def test_compose_accepts_the_file_only_with_a_password(compose_command, monkeypa
     services = yaml.safe_load(subprocess.check_output([*compose_command, "config"]))["services"]
     assert services["neo4j"]["environment"]["NEO4J_AUTH"] == "neo4j/only-for-this-test"
     assert services["sync"]["command"] == ["sync", "--every", "30s"]
+
+
+def test_the_project_has_a_name_of_its_own():
+    assert yaml.safe_load(COMPOSE.read_text())["name"] == "graphdb-comm"
