@@ -39,7 +39,7 @@ class Task:
             return
         while True:
             log.info("%s ...%s", self.description, f" {self.done / self.total:.0%}" if self.total else "")
-            if self.finished.wait(_LOG_EVERY_SECONDS):
+            if not self.total or self.finished.wait(_LOG_EVERY_SECONDS):  # with no figure, it would only repeat itself
                 return
 
     def _draw_bar(self) -> None:
