@@ -1,9 +1,12 @@
-"""Labels and captions, from a file to the page, in Chromium."""
+"""Labels and captions, from files and from Neo4j to the page, in Chromium."""
+
+import io
 
 from playwright.sync_api import expect
 
 import graphdb_comm as gdc
 from tests.report.pages import column, find, mark
+from tests.shared_data import data_file
 
 NODES = """:ID,:LABEL,name,title
 x-ada-1,Person,Bea,
@@ -42,3 +45,35 @@ def test_labels_have_shapes_and_nodes_go_by_their_captions(show, tmp_path):
     find(page, "x-ada-6")
     expect(page.locator("#node strong")).to_have_text("Eve (x-ada-6)")
     expect(counts).to_have_text(["Person2"])
+
+
+def expect_people_and_a_film(page):
+    expect(page.locator("#all-labels > *")).to_have_text(["Person5", "Film1"])
+    find(page, "heat")
+    expect(page.locator("#node strong")).to_contain_text("Heat (")
+    expect(page.locator("#node .node-label")).to_have_text("Film")
+    assert outline(page, "Heat") != outline(page, "Bea")
+
+
+def test_from_a_file_through_neo4j(db, show):
+    db.load(io.StringIO(LINKS), nodes=io.StringIO(NODES))
+    analysis = db.analysis(label=["Person", "Film"])
+    analysis.detect()
+    expect_people_and_a_film(show(analysis))
+
+
+def test_from_a_graph_in_neo4j_that_has_no_keys(db, driver, show):
+    driver.execute_query(
+        "CREATE (heat:Film {title: 'Heat'}), (:Person {fullName: 'Dan'})-[:KNOWS]->(:Person {fullName: 'Eve'}) "
+        "FOREACH (name IN ['Bea', 'Joe', 'Al'] | CREATE (:Person {fullName: name})-[:ACTED_IN]->(heat))"
+    )
+    expect_people_and_a_film(show(db.analysis().detect(write=False)))
+
+
+def test_from_a_published_file(show):
+    page = show(gdc.detect(data_file("formats/polbooks.gml")))
+    find(page, "wilson's war")
+    expect(page.locator("#node strong")).to_have_text("Charlie Wilson's War")
+    page = show(gdc.detect(data_file("classic/netscience"), nodes=data_file("classic/netscience.nodes")))
+    find(page, "newman, m")
+    expect(page.locator("#node strong")).to_have_text("NEWMAN, M (78)")
