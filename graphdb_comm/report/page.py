@@ -14,7 +14,7 @@ from typing import Any
 from graphdb_comm.report.library import d3_script
 
 _VIEWS = "levels", "map", "members", "community", "search", "table", "sizes", "timeline", "summary"
-_SCRIPTS = "common", "shapes", "model", "labels", "network", *_VIEWS, "main"  # joined into one module, in this order
+_SCRIPTS = "common", "shapes", "model", "labels", "network", "address", *_VIEWS, "main"  # joined in this order
 
 
 def render(title: str, data: dict[str, Any]) -> bytes:

@@ -84,6 +84,10 @@ def mark(page, section, label):
     return page.locator(f'#{section} .node[aria-label^="{label}"]')
 
 
+def zoom_in(page, section, times):
+    page.locator(f"#{section}").get_by_label("Zoom in").click(click_count=times)
+
+
 def fills(circle):
     return circle.locator(".slice").evaluate_all("slices => slices.map(slice => slice.getAttribute('fill'))")
 

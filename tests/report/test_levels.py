@@ -1,5 +1,7 @@
 """Going down and up through the levels, in Chromium."""
 
+import re
+
 import networkx as nx
 from playwright.sync_api import expect
 
@@ -13,7 +15,7 @@ def expect_place(page, level, trail):
     """The level shown, and the trail's ids down to the open community."""
     expect(page.locator("#trail bdi")).to_have_text(trail.split())
     shown = page.locator("#map-title, #community-title").all_inner_texts()
-    assert shown == [f"Map of the communities at level {level}", f"Community {trail.split()[-1]}"]
+    assert shown == [f"Map of the communities at level\xa0{level}", f"Community {trail.split()[-1]}"]
 
 
 def test_down_by_clicks_and_up_by_the_trail_and_by_back(show):
@@ -76,6 +78,47 @@ def test_every_view_follows_the_level_that_is_picked(show):
     pick(page, 0)
     expect_place(page, 0, "11 3")
     expect(page.locator("#node strong")).to_have_text("d1")
+
+
+def test_a_card_names_the_level_of_each_community(show):
+    page = show(towns(level=2))
+    find(page, "a0")
+    rows = page.locator("#node .memberships")
+    expect(rows).to_have_text(
+        [
+            re.compile(r"^In 1 community at level 220 · \w+primary$"),
+            re.compile(r"^In 2 communities at level 0.*primary"),
+        ]
+    )
+    pick(page, 0)
+    expect(rows).to_have_count(1)
+
+
+def test_the_address_keeps_the_place(show, path):
+    odd = "a&b=c #1+é%"
+    report = towns(level=2)
+    report["names"][report["names"] == "d1"] = odd
+    page = show(report)
+    find(page, odd)
+    pick(page, 1)
+    shared = page.url
+    mark(page, "community", "d2").click()
+    mark(page, "map", "Community 10,").click()
+    page.go_back()
+    expect(page.locator("#node strong")).to_have_text("d2")
+    page.reload()
+    expect_place(page, 1, "20 11 3")
+    expect(page.locator("#node strong")).to_have_text("d2")
+    page.goto("about:blank")
+    page.goto(shared)
+    expect(page.locator("#community [aria-pressed=true]")).to_contain_text(odd)
+
+    page.goto(path.as_uri() + "#node=e1")
+    expect_place(page, 2, "20 12 4")
+    expect(page.locator("#not-here")).to_be_hidden()
+    page.goto(path.as_uri() + "#level=length&community=99&node=<b>")
+    expect_place(page, 2, "20")
+    expect(page.locator("#not-here")).to_contain_text("no level length, no community 99 and no node <b>")
 
 
 def test_a_result_asks_for_a_level_only_if_one_was_chosen(path, monkeypatch):

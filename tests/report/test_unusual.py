@@ -83,7 +83,11 @@ def test_a_hub_in_more_communities_than_fit(show, monkeypatch):
     pick(page, 0)
     expect(page.locator("#left-out")).to_contain_text("The table lists the 1,000 largest of 2,000 communities.")
     find(page, "0")
-    expect(page.locator("#node")).to_contain_text("in 2,000 communities")
+    expect(page.locator("#node")).to_contain_text("In 2,000 communities")
+    address = page.url
+    page.locator("#subtitle a").click()
+    expect(page.locator("#left-out")).to_be_in_viewport()
+    assert page.url == address
     page.locator("#table").get_by_text("Next").click()
     expect(column(page, 1)).to_have_text([str(ray) for ray in range(13, 25)])
     find(page, "40")

@@ -1,9 +1,11 @@
 """What a reader sees and does, in Chromium."""
 
+import networkx as nx
+import pytest
 from playwright.sync_api import expect
 
 from graphdb_comm.metrics import quality
-from tests.report.pages import column, fills, find, friends, history, mark, towns
+from tests.report.pages import column, fills, find, friends, history, mark, result, towns, zoom_in
 
 
 def test_first_sight(show):
@@ -32,7 +34,10 @@ def test_clicks_lead_from_the_map_to_a_member_and_on(page):
     assert fills(mark(page, "community", "Eve")) == ten + seven
 
     mark(page, "community", "Eve").click()
-    expect(page.locator("#node .note")).to_have_text(["4 links, in 2 communities", "score 0.89", "score 0.11"])
+    expect(page.locator("#node .chips .note")).to_have_text(
+        ["4 links", "In 2 communities", "primary", "score 0.89", "score 0.11"]
+    )
+    expect(page.locator("#node")).to_contain_text("A score is the share of the node's link weight")
     page.locator("#node button").last.click()
     expect(page.locator("#community-title")).to_have_text("Community 7")
     expect(mark(page, "community", "Eve")).to_have_attribute("aria-pressed", "true")
@@ -52,10 +57,52 @@ def test_search(page):
     find(page, "zoe")
     expect(mark(page, "community", "Zoë")).to_have_attribute("aria-pressed", "true")
     find(page, "solo")
-    expect(page.locator("#node")).to_contain_text("0 links, in no community")
+    expect(page.locator("#node")).to_contain_text("0 linksIn no community")
     expect(page.locator("#community [aria-pressed=true]")).to_have_count(0)
     find(page, ".*")
     expect(page.locator("#search-note")).to_have_text("No match")
+
+
+def test_search_folds_letters_that_have_no_accent_to_take_off(show):
+    names = {
+        "lodz": "Łódź",
+        "tromso": "Tromsø",
+        "GIESSEN": "Gießen",
+        "da nang": "Đà\xa0Nẵng",
+        "diyarbakir": "Diyarbakır",
+    }
+    names |= {"aero": "Ærø", "thing": "Þingvellir", "l'aquila": "L\u2019Aquila", "ΒΟΛΟΣ": "Βόλος", "ŁÓD": "Lodi"}
+    page = show(result(nx.path_graph(names.values()), {0: names.values()}))
+    for query, name in names.items():
+        page.fill("#search", query)
+        assert name in page.get_by_role("option").all_text_contents()
+
+
+def test_every_match_can_be_reached(show):
+    names = [f"n{number:03}" for number in range(70)]
+    page = show(result(nx.empty_graph(names), {0: names[:3]}))
+    page.fill("#search", "n")
+    for _ in range(35):
+        page.keyboard.press("ArrowDown")
+    expect(page.get_by_role("option", name="n035", selected=True)).to_be_in_viewport(ratio=0.9)
+    page.get_by_role("option").last.scroll_into_view_if_needed()
+    page.get_by_role("option", name="n069").click()
+    expect(page.locator("#node strong")).to_have_text("n069")
+
+
+def test_a_zoomed_graph_follows_the_search_and_the_arrow_keys(show):
+    page = show(friends())
+    zoom_in(page, "map", 5)
+    zoom_in(page, "community", 5)
+    for name in ("Bob", "Ann"):
+        find(page, name)
+        expect(mark(page, "community", name)).to_be_in_viewport(ratio=0.9)
+    mark(page, "community", "Bob").focus()
+    for _ in range(5):
+        page.keyboard.press("ArrowRight")
+        expect(page.locator(".node:focus")).to_be_in_viewport(ratio=0.9)
+    find(page, "Joanna")
+    expect(mark(page, "map", "Community 9,")).to_be_in_viewport(ratio=0.5)
 
 
 def test_sorting(page):
@@ -104,6 +151,28 @@ def test_timeline(show):
     mark(page, "timeline", "Grew in version 2: 1").click()
     expect(sentences).to_have_text(["Community 7 grew to 3 members (+2, −1)"])
     expect(page.locator("#timeline li .note")).to_have_text("version 2 · 2024-03-03 09:30")
+
+
+def test_an_event_says_what_became_of_a_community_that_is_gone(show):
+    events = [(1, "born", 5, None), (2, "split", 3, 4), *EVENTS[3:]]
+    page = show(friends(history=lambda _: history(events)))
+    expect(page.locator("#timeline .fate")).to_have_text(
+        ["3 merged into 9 in version 4.", "4 died in version 5.", "5 has ended since."]
+    )
+    page.locator("#timeline .fate button").click()
+    expect(page.locator("#community-title")).to_have_text("Community 9")
+
+
+@pytest.mark.parametrize(("last", "width"), [(2, 1280), (39, 1280), (203, 360)])
+def test_the_axis_ends_at_the_last_version(show, last, width):
+    events = history([(version, "grew", 7, None) for version in range(1, last + 1)])
+    texts = show(friends(history=lambda _: events), width).locator("#timeline .tick")
+    expect(texts.last).to_have_text(f"{last}{events['at'].max():%Y-%m-%d}")
+    edges = [
+        edge for box in (text.bounding_box() for text in texts.all()) for edge in (box["x"], box["x"] + box["width"])
+    ]
+    assert edges == sorted(edges)
+    assert edges[-1] < width - 20
 
 
 def test_a_phone_needs_no_sideways_scrolling(show):

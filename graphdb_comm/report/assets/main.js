@@ -1,30 +1,27 @@
 // Joins the views. All show one place: a level, the open community, which may lie under it, and perhaps a node.
 
 function start(model) {
-  let place = { level: model.levels[model.data.opening], community: null, node: null };
-  place.community = place.level.communities[0] ?? null;
+  let place;
   const views = [];
 
-  function show(next) {
+  function show(next, lost = []) {
     place = { ...place, node: null, ...next };
-    showNode(model, place.node, open);
-    for (const view of views) view(place);
+    showLost(lost);
+    showNode(model, place, open);
+    const isDrawn = place.node !== null && model.primary(place.node);
+    for (const view of views) view(isDrawn ? place : { ...place, node: null });
   }
-
-  const saved = ({ level, community }) => [level.number, community?.level.number, community?.id];
 
   /** Shows a place, and lets the browser's Back undo that. */
   function go(next) {
+    const before = addressOf(model, place);
     show(next);
-    if (String(saved(place)) !== String(history.state)) history.pushState(saved(place), "");
+    if (addressOf(model, place) !== before) history.pushState(null, "", addressOf(model, place));
   }
 
-  /** An entry that a link made has no state, and one from before the file was written anew may name nothing. */
   function restore() {
-    const [shown, own, id] = history.state ?? [];
-    const [level, community] = [model.levels[shown], model.levels[own]?.withId(id)];
-    if (level && community) show({ level, community });
-    else history.replaceState(saved(place), "");
+    const { place, lost } = placeInAddress(model);
+    show(place, lost);
   }
 
   function chooseOnMap(community) {
@@ -33,7 +30,7 @@ function start(model) {
   }
 
   function chooseMember(node) {
-    show({ node });
+    go({ node });
     reveal("#node");
   }
 
@@ -52,20 +49,14 @@ function start(model) {
   }
 
   function found(node) {
-    const community = model.primary(node);
-    if (community) {
-      go({ community, node });
-    } else {
-      show({});
-      showNode(model, node, open);
-    }
+    go({ community: model.primary(node) ?? place.community, node });
     reveal("#node");
   }
 
   defineShapes();
   enableSearch(model, found);
   views.push(showSummary(model), showTimeline(open));
-  if (place.community) {
+  if (model.communities.length) {
     views.push(showLevels(model, pick), showMap(chooseOnMap), showTrail(model, open));
     views.push(showCommunity(model, open, chooseMember), showTable(open), onChange("level", showSizes));
   } else {
@@ -73,10 +64,10 @@ function start(model) {
     d3.selectAll(".needs-communities").property("hidden", true);
     d3.select("#nothing").property("hidden", false).text(reason);
   }
-  show({});
-  history.replaceState(saved(place), "");
+  restore();
   addEventListener("popstate", restore);
   d3.select("main").attr("aria-busy", false);
+  if (place.node !== null) reveal("#node");
 }
 
 function reveal(selector) {

@@ -2,6 +2,8 @@
 
 const MOST_SLICES = 36;
 const LEGEND_CHIPS = 6;
+const SCORE_MEANING =
+  "A score is the share of the node's link weight that goes into that community and into none listed before it.";
 
 function memberMarks(model, nodes, links) {
   const weights = nodes.map(() => 0);
@@ -47,24 +49,38 @@ function showLegend(model, community, nodes, network, open) {
   if (others.length > LEGEND_CHIPS) addNote(legend, `and ${whole(others.length - LEGEND_CHIPS)} more`);
 }
 
-function showNode(model, node, open) {
+/** Scores belong to level 0. With an upper level shown, the node's communities there come first. */
+function showNode(model, { level, node }, open) {
   const card = d3
     .select("#node")
     .text("")
     .property("hidden", node === null);
   if (node === null) return;
-  const memberships = model.memberships(node);
-  const total = memberships.length + model.data.nodes.unlisted[node];
-  const listed = memberships.slice(0, MOST_SLICES);
-  card.append("strong").append("bdi").text(model.fullName(node));
-  if (model.labelOf(node)) addLabel(card, model.labelOf(node));
-  addNote(
-    card,
-    `${counted(model.data.nodes.degrees[node], "link")}, in ${total ? countedCommunities(total) : "no community"}`,
-  );
-  for (const { community, percent } of listed) {
-    const chip = addChip(card, community, () => open(community, node), community.title);
-    addNote(chip, `score ${(percent / 100).toFixed(2)}`);
+  const heading = card.append("div").attr("class", "chips");
+  heading.append("strong").append("bdi").text(model.fullName(node));
+  if (model.labelOf(node)) addLabel(heading, model.labelOf(node));
+  addNote(heading, counted(model.data.nodes.degrees[node], "link"));
+
+  function addRow({ number }, held, count, press) {
+    const row = card.append("div").attr("class", "chips memberships");
+    addNote(row, count ? `In ${count}${model.hasLevels ? ` at level ${number}` : ""}` : "In no community");
+    held.slice(0, MOST_SLICES).forEach(({ community, percent }, place) => {
+      const chip = addChip(row, community, press, community.title);
+      if (!place) addNote(chip, "primary");
+      if (percent !== undefined) addNote(chip, `score ${(percent / 100).toFixed(2)}`);
+    });
+    return row;
   }
-  if (total > listed.length) addNote(card, `(${whole(total - listed.length)} not shown)`);
+
+  const [memberships, unlisted] = [model.memberships(node), model.data.nodes.unlisted[node]];
+  if (level.number && memberships.length) {
+    const above = [...new Set(memberships.map(({ community }) => community.at(level)))];
+    const held = above.map((community) => ({ community }));
+    const row = addRow(level, held, `${unlisted ? "at least " : ""}${countedCommunities(held.length)}`, open);
+    if (held.length > MOST_SLICES) addNote(row, `(${whole(held.length - MOST_SLICES)} not shown)`);
+  }
+  const [total, shown] = [memberships.length + unlisted, Math.min(memberships.length, MOST_SLICES)];
+  const row = addRow(model.levels[0], memberships, total && countedCommunities(total), (own) => open(own, node));
+  if (total > shown) addNote(row, `(${whole(total - shown)} not shown)`);
+  if (shown) card.append("p").attr("class", "note").text(SCORE_MEANING);
 }

@@ -48,8 +48,9 @@ class Network {
     );
     this.labelLayer.attr("aria-hidden", true);
 
-    // A plain wheel or one finger scrolls the page.
-    const wanted = (event) => (event.type === "wheel" ? event.ctrlKey || event.metaKey : event.touches?.length !== 1);
+    // A plain wheel scrolls the page, and so does one finger until the graph is zoomed.
+    const wanted = (event) =>
+      event.type === "wheel" ? event.ctrlKey || event.metaKey : event.touches?.length !== 1 || this.isZoomed;
     this.zoom = d3
       .zoom()
       .scaleExtent([1, 12])
@@ -107,6 +108,8 @@ class Network {
     );
     this.marks
       .on("pointerenter focus", (_, node) => this.lightAround(node))
+      // Not under a pointer, from which the node would slip away before the click.
+      .on("focus.sight", ({ target }, node) => target.matches(":focus-visible") && this.bringIntoSight(node))
       .on("pointerleave blur", () => this.light());
     this.fit();
   }
@@ -114,6 +117,19 @@ class Network {
   choose(value) {
     this.chosen = value;
     this.draw();
+    this.bringIntoSight(this.nodes.find((node) => node.value === value));
+  }
+
+  get isZoomed() {
+    return d3.zoomTransform(this.svg.node()).k > 1.001; // zooming in and out again leaves a rounding error
+  }
+
+  bringIntoSight(node) {
+    if (!node?.at || !this.isZoomed) return;
+    const [{ x, y, r }, { view }] = [node.at, this];
+    if (Math.min(x, y, view.width - x, view.height - y) < r + LABEL_HEIGHT) {
+      this.svg.call(this.zoom.translateTo, view.x + view.scale * node.x, view.y + view.scale * node.y);
+    }
   }
 
   lightAround(centre) {
@@ -162,7 +178,7 @@ class Network {
     const { view, lit } = this;
     if (!view || !this.nodes.length) return;
     // Circles grow more slowly than distances, so that zooming in makes room for more labels.
-    const zoom = d3.zoomTransform(this.svg.node());
+    const zoom = d3.zoomTransform(this.svg.classed("zoomed", this.isZoomed).node());
     for (const node of this.nodes) {
       const [x, y] = zoom.apply([view.x + view.scale * node.x, view.y + view.scale * node.y]);
       node.at = { x, y, r: Math.max(node.r * Math.min(view.scale, 1.2) * zoom.k ** 0.4, 3) };

@@ -1,12 +1,22 @@
 // Finds a node by its caption or key, whatever the case and accents.
 
-const MOST_MATCHES = 8;
+const MATCHES_AT_ONCE = 30; // more are listed as the end comes near
 const MATCH_SWATCHES = 5;
 
-const fold = (text) => (/^[ -~]*$/.test(text) ? text : text.normalize("NFKD").replace(/\p{Mn}/gu, "")).toLowerCase();
+/** What Unicode does not take apart into a plain letter and a mark. */
+const PLAIN = {
+  ...{ ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ŧ: "t", ŋ: "n", ə: "e", ς: "σ" },
+  ...{ ß: "ss", æ: "ae", œ: "oe", þ: "th", "’": "'", "‘": "'", ʻ: "'", ʼ: "'", "–": "-", "‐": "-" },
+};
+
+function fold(text) {
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase();
+  const bare = text.normalize("NFKD").replace(/[\p{Mn}\p{Cf}]/gu, "");
+  return bare.toLowerCase().replace(/[^ -~]/g, (letter) => PLAIN[letter] ?? letter);
+}
 
 /**
- * Gives a function from a query to the count of matches and the best: whole names, then beginnings, then the rest.
+ * Gives a function from a query to the matches, the best first: whole names, then beginnings, then the rest.
  * Last come parts of a key behind a caption, since every element id holds "ada" or "bee" if one does.
  */
 function matcher({ keys, captions, degrees }) {
@@ -24,10 +34,7 @@ function matcher({ keys, captions, degrees }) {
       }
       tiers[tier]?.push(node);
     }
-    const best = tiers.flatMap((nodes) =>
-      nodes.sort((one, other) => degrees[other] - degrees[one]).slice(0, MOST_MATCHES),
-    );
-    return { count: d3.sum(tiers, (nodes) => nodes.length), best: best.slice(0, MOST_MATCHES) };
+    return [].concat(...tiers.map((nodes) => nodes.sort((one, other) => degrees[other] - degrees[one])));
   };
 }
 
@@ -35,40 +42,42 @@ function enableSearch(model, found) {
   const match = matcher(model.data.nodes);
   const input = d3.select("#search");
   const results = d3.select("#search-results");
+  const options = d3.select("#matches");
   let matches = [];
+  let listed = 0;
   let active = 0;
 
   function list() {
     const query = input.property("value").trim();
     if (!query) return close();
-    const { count, best } = match(query);
-    matches = best;
-    d3.select("#matches")
-      .text("")
-      .selectAll("li")
-      .data(matches)
-      .join("li")
-      .attr("role", "option")
-      .attr("id", (_, place) => `match-${place}`)
-      .on("click", (_, node) => accept(node))
-      .each(function (node) {
-        const option = d3.select(this);
-        option.append("bdi").text(model.fullName(node));
-        if (model.labelOf(node)) addLabel(option, model.labelOf(node));
-        for (const { community } of model.memberships(node).slice(0, MATCH_SWATCHES)) addSwatch(option, community);
-      });
+    [matches, listed] = [match(query), 0];
+    options.text("");
+    listMore();
     const scope =
       model.nodeCount < model.data.graph.nodes ? ` among the ${whole(model.nodeCount)} nodes on this page` : "";
-    d3.select("#search-note").text(`${count ? counted(count, "match", "matches") : "No match"}${scope}`);
+    const count = matches.length ? counted(matches.length, "match", "matches") : "No match";
+    d3.select("#search-note").text(count + scope);
     results.property("hidden", false);
     input.attr("aria-expanded", true);
     activate(0);
   }
 
+  function listMore() {
+    for (const node of matches.slice(listed, listed + MATCHES_AT_ONCE)) {
+      const option = options.append("li").attr("role", "option").attr("id", `match-${listed++}`);
+      option.on("click", () => accept(node));
+      option.append("bdi").text(model.fullName(node));
+      if (model.labelOf(node)) addLabel(option, model.labelOf(node));
+      for (const { community } of model.memberships(node).slice(0, MATCH_SWATCHES)) addSwatch(option, community);
+    }
+  }
+
   function activate(place) {
     active = place;
-    d3.selectAll("#matches li").attr("aria-selected", (_, other) => other === active);
+    if (active >= listed) listMore();
+    options.selectAll("li").attr("aria-selected", (_, other) => other === active);
     input.attr("aria-activedescendant", matches.length ? `match-${active}` : null);
+    options.node().children[active]?.scrollIntoView({ block: "nearest" });
   }
 
   function close() {
@@ -82,6 +91,7 @@ function enableSearch(model, found) {
     found(node);
   }
 
+  options.on("scroll", ({ target }) => target.scrollTop + 2 * target.clientHeight > target.scrollHeight && listMore());
   results.on("mousedown", (event) => event.preventDefault()); // the input keeps the focus until the click lands
   input
     .on("input focus", list)
@@ -91,7 +101,7 @@ function enableSearch(model, found) {
       if (!matches.length || event.isComposing) return;
       if (event.key === "Enter") accept(matches[active]);
       else if (event.key === "ArrowDown") activate((active + 1) % matches.length);
-      else if (event.key === "ArrowUp") activate((active + matches.length - 1) % matches.length);
+      else if (event.key === "ArrowUp") activate((active + listed - 1) % listed);
       else return;
       event.preventDefault();
     });

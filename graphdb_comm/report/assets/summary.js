@@ -8,8 +8,14 @@ function showSummary(model) {
     const omissions = leftOut(model, level);
     d3.select("#left-out").property("hidden", !omissions.length);
     d3.select("#left-out ul").selectAll("li").data(omissions).join("li").text(String);
-    if (omissions.length) subtitle.append("a").attr("href", "#left-out").text("What this page leaves out");
-    d3.selectAll(".of-level").text(model.hasLevels ? ` at level ${level.number}` : "");
+    if (omissions.length) {
+      const link = subtitle.append("a").attr("href", "#left-out").text("What this page leaves out");
+      link.on("click", (event) => {
+        event.preventDefault(); // the address holds the place
+        reveal("#left-out");
+      });
+    }
+    d3.selectAll(".of-level").text(model.hasLevels ? ` at level\u00a0${level.number}` : "");
   });
 }
 

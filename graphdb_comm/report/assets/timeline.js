@@ -8,7 +8,9 @@ const LANES = {
   grew: { title: "Grew", colour: "#9aa4b2", routine: true },
   shrank: { title: "Shrank", colour: "#9aa4b2", routine: true },
 };
+const ENDINGS = ["merged", "died"];
 const LANE_HEIGHT = 38;
+const TICK_WIDTH = 88; // a date and a gap
 const LISTED_ROWS = 8;
 
 function showTimeline(open) {
@@ -74,9 +76,9 @@ function describeCell({ first, last, step }, { kind, column, count }) {
   return `${LANES[kind].title} in ${from === to ? `version ${from}` : `versions ${from}–${to}`}: ${whole(count)}`;
 }
 
-function drawLanes({ cells, first, step }, svg, axes, marks) {
+function drawLanes({ cells, events, first, last, step }, svg, axes, marks) {
   const [left, width, kinds] = [56, svg.node().clientWidth, Object.keys(LANES)];
-  const x = d3.scalePoint(d3.range(cells.at(-1).column + 1), [left + 16, width - 16]).padding(0.5);
+  const x = d3.scalePoint(d3.range(cells.at(-1).column + 1), [left + 32, width - TICK_WIDTH / 2 + 6]).padding(0.5);
   const y = (kind) => LANE_HEIGHT * (kinds.indexOf(kind) + 0.5);
   const radius = d3.scaleSqrt([0, d3.max(cells, (cell) => cell.count)], [2, Math.max(Math.min(x.step() * 0.6, 15), 5)]);
   marks.attr("transform", (cell) => `translate(${x(cell.column)},${y(cell.kind)})`);
@@ -90,21 +92,26 @@ function drawLanes({ cells, first, step }, svg, axes, marks) {
     axes.append("line").attr("x1", left).attr("x2", width).attr("y1", y(kind)).attr("y2", y(kind));
   }
   const baseline = LANE_HEIGHT * kinds.length + 10;
-  const oneDay = cells[0].at.slice(0, 10) === cells.at(-1).at.slice(0, 10);
+  const oneDay = cells[0].at.slice(0, 10) === events[0].at.slice(0, 10);
   addText("Version", 0, baseline);
+  const addTick = (version, at, centre) => {
+    const tick = axes.append("g").attr("class", "tick").attr("text-anchor", "middle");
+    tick.append("text").attr("x", centre).attr("y", baseline).text(version);
+    tick.append("text").attr("x", centre).attr("y", baseline + 16).text(oneDay ? at.slice(11) : at.slice(0, 10));
+  };
+  const end = x(cells.at(-1).column); // the last version always has its tick
   let free = 0;
   for (const { column, at } of cells) {
-    if (x(column) < free || x(column) > width - 36) continue;
-    free = x(column) + 90;
-    addText(first + column * step, x(column), baseline).attr("text-anchor", "middle");
-    addText(oneDay ? at.slice(11) : at.slice(0, 10), x(column), baseline + 16).attr("text-anchor", "middle");
+    if (x(column) < free || x(column) > end - TICK_WIDTH) continue;
+    free = x(column) + TICK_WIDTH;
+    addTick(first + column * step, at, x(column));
   }
+  addTick(last, events[0].at, end);
 }
 
 function describeEvent(item, { kind, community, other, size, gained, lost, version, at }, level, open) {
   const sentence = item.append("span");
   const say = (text) => sentence.node().append(text);
-  const mention = (id) => (level.withId(id) ? addChip(sentence, level.withId(id), open) : say(id));
   const members = counted(size, "member");
   const change = `to ${members} (+${whole(gained)}, −${whole(lost)})`;
   const words = {
@@ -116,8 +123,29 @@ function describeEvent(item, { kind, community, other, size, gained, lost, versi
     shrank: `shrank ${change}`,
   };
   say("Community ");
-  mention(community);
+  mention(sentence, community, level, open);
   say(` ${words[kind]}`);
-  if (other !== null) mention(other);
+  if (other !== null) mention(sentence, other, level, open);
   addNote(item, `version ${version} · ${at}`);
+  for (const id of ENDINGS.includes(kind) ? [other] : [community, other]) {
+    if (id !== null && !level.withId(id)) describeFate(item.append("span").attr("class", "fate note"), id, level, open);
+  }
+}
+
+function mention(sentence, id, level, open) {
+  if (level.withId(id)) addChip(sentence, level.withId(id), open);
+  else sentence.node().append(id);
+}
+
+/** Why a community that an event names cannot be opened. */
+function describeFate(note, id, level, open) {
+  const end = level.timeline.events.find(({ kind, community }) => community === id && ENDINGS.includes(kind));
+  if (!end) {
+    const listsAll = level.communities.length === level.data.summary.communities;
+    note.text(`${id} has ended since${listsAll ? "" : ", or is too small for this page"}.`);
+    return;
+  }
+  note.text(`${id} ${end.kind === "merged" ? "merged into " : "died"}`);
+  if (end.other !== null) mention(note, end.other, level, open);
+  note.node().append(` in version ${end.version}.`);
 }
