@@ -53,6 +53,12 @@ def resolve(artifacts: list[str]) -> list[Jar]:
         return parse_listing(Path(folder, "jars.txt").read_text(encoding="utf-8"))
 
 
+def library_of(jar: Jar) -> tuple[str, ...]:
+    """The coordinates without the version."""
+    group, artifact, _, *classifier = jar.coordinates.split(":")
+    return group, artifact, *classifier
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("lock", type=Path, help="the file to write")
@@ -60,8 +66,8 @@ def main() -> None:
     parser.add_argument("--without", type=Path, metavar="LOCK", help="leave out what this lock has, in any version")
     arguments = parser.parse_args()
 
-    present = {jar.library for jar in read_lock(arguments.without)} if arguments.without else set()
-    jars = [jar for jar in resolve(arguments.artifacts) if jar.library not in present]
+    present = {library_of(jar) for jar in read_lock(arguments.without)} if arguments.without else set()
+    jars = [jar for jar in resolve(arguments.artifacts) if library_of(jar) not in present]
     header = f"# Written by scripts/lock_jars.py for {' '.join(arguments.artifacts)}\n# coordinates, bytes, SHA-256\n"
     rows = "".join(f"{jar.coordinates} {jar.size} {jar.sha256}\n" for jar in jars)
     arguments.lock.write_text(header + rows, encoding="utf-8", newline="\n")

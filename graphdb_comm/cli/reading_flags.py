@@ -21,13 +21,9 @@ class Reading:
     encoding: Annotated[str | None, text("Such as utf-8 or cp1252.")] = None
     delimiter: Annotated[str | None, text("A character, or tab or space.", "CHAR")] = None
     decimal: Annotated[str | None, text("point or comma.", "MARK")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")] = (
-        None
-    )
+    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is a header.")] = None
     sheet: Annotated[str | None, text("A workbook's sheet, by name or number.")] = None
-    skip_incomplete: Annotated[
-        bool | None, Option("--skip-incomplete", help="Leave out the rows that lack an end, with a warning.")
-    ] = None
+    skip_incomplete: Annotated[bool | None, Option("--skip-incomplete", help="Leave out rows that lack an end.")] = None
 
     def keywords(self) -> dict[str, Any]:
         return given(self)

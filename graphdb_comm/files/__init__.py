@@ -5,8 +5,7 @@ Call these as `files.read_graph(...)`: the readers are then imported only by a j
 
 from typing import TYPE_CHECKING
 
-from graphdb_comm.files.atomic import replacing
-from graphdb_comm.files.options import FORMATS, ReadOptions
+from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.runtime.lazy import on_first_use
 
 if TYPE_CHECKING:
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
     from graphdb_comm.files.writers import GRAPH_ENDINGS, TABLE_ENDINGS, check_output, write_graph, write_table
 
 __all__ = [
-    "FORMATS",
     "GRAPH_ENDINGS",
     "TABLE_ENDINGS",
     "ReadOptions",
@@ -26,7 +24,6 @@ __all__ = [
     "read_events",
     "read_graph",
     "read_memberships",
-    "replacing",
     "write_graph",
     "write_table",
 ]

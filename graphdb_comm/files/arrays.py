@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import io
+import math
 from dataclasses import replace
+from tokenize import TokenError
 
 import numpy as np
 import pandas as pd
@@ -12,8 +15,10 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.choice import layout_of
 from graphdb_comm.files.layouts.link_table import read_link_table
 from graphdb_comm.files.layouts.matrix import read_matrix
+from graphdb_comm.files.messages import cause
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
+from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import Table
 from graphdb_comm.files.tables.typed_rows import table_rows
 from graphdb_comm.files.values.numbers import check_weights
@@ -39,3 +44,19 @@ def read_array(array: np.ndarray, name: str, options: ReadOptions) -> EdgeList:
         check_weights(array[:, 2], table.where)  # NaN stands for a missing value only in a DataFrame
     table.header, table.notes = ["source", "target", "weight"][: array.shape[1]], ["a link a row"]
     return read_link_table(table, replace(options, source=None, target=None, weight=None, time=None, nodes=None))
+
+
+def npy_array(source: InputFile) -> np.ndarray:
+    """np.load would take all the memory that a damaged header asks for."""
+    file, layout = io.BytesIO(source.data), np.lib.format
+    try:
+        read_header = layout.read_array_header_1_0 if layout.read_magic(file)[0] == 1 else layout.read_array_header_2_0
+        shape, is_fortran, dtype = read_header(file)
+        if dtype.kind not in "iufbU":
+            raise ValueError(f"it holds {dtype} values")
+        values = np.frombuffer(source.data, dtype, math.prod(shape), file.tell())
+        return values.reshape(shape, order="F" if is_fortran else "C").astype(dtype.newbyteorder("="))
+    except (ValueError, TypeError, OverflowError, SyntaxError, TokenError) as error:
+        raise InputError(
+            f"{source.name} cannot be read as an array ({cause(error)}). Save numbers or text with np.save."
+        ) from error

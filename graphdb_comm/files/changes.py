@@ -21,8 +21,7 @@ from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
 from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CHANGES, LONE_NAMES, OPS, WEIGHTS, operation_of, word_of
-from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id, warn_of_odd_ids
-from graphdb_comm.files.values.missing import skip_or_refuse
+from graphdb_comm.files.values.ids import check_hashable, id_cells, is_missing, own_id, skip_or_refuse, warn_of_odd_ids
 from graphdb_comm.files.values.numbers import fault_of, read_numbers
 from graphdb_comm.runtime.wording import counted, series
 

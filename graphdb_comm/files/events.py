@@ -16,8 +16,7 @@ from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column
 from graphdb_comm.files.tables.table import Table, series_of, text_of
 from graphdb_comm.files.tables.vocabulary import LINKS
-from graphdb_comm.files.values.ids import table_ends, warn_of_odd_ids
-from graphdb_comm.files.values.missing import keep_complete
+from graphdb_comm.files.values.ids import keep_complete, table_ends, warn_of_odd_ids
 from graphdb_comm.files.values.numbers import table_weights
 from graphdb_comm.files.values.times import read_times
 

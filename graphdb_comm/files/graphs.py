@@ -13,11 +13,10 @@ import pyarrow as pa
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.arrays import read_array
+from graphdb_comm.files.arrays import npy_array, read_array
 from graphdb_comm.files.formats import READERS
 from graphdb_comm.files.formats.apoc import apoc_columns, read_apoc_json, read_apoc_table
 from graphdb_comm.files.formats.node_link import node_link_part, read_node_link
-from graphdb_comm.files.formats.npy import npy_array
 from graphdb_comm.files.layouts.adjacency import read_adjacency
 from graphdb_comm.files.layouts.choice import as_declared, layout_of
 from graphdb_comm.files.layouts.joining import with_nodes

@@ -43,9 +43,10 @@ def check_width(name: str, width: int) -> None:
         raise InputError(f"{name} has more than the limit of {COLUMNS:,} columns or attributes. Leave some out.")
 
 
-def check_padding(name: str, cells: int, given: int) -> None:
+def check_shape(name: str, width: int, height: int, given: int) -> None:
     """A few long rows among many short ones would fill the memory with empty cells."""
-    if cells > max(FREE_CELLS, 10 * given):
+    check_width(name, width)
+    if width * height > max(FREE_CELLS, 10 * given):
         raise InputError(f"{name} has a few rows far longer than the rest, past the limit. Give all the same columns.")
 
 

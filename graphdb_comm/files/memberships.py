@@ -20,8 +20,7 @@ from graphdb_comm.files.tables.json_values import json_table, parse_json
 from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, cell_text, describe, text_of
 from graphdb_comm.files.tables.vocabulary import MEMBERS, ROW_NUMBERS, WEIGHTS, word_of
-from graphdb_comm.files.values.ids import id_cells, is_missing, own_id, typed_names
-from graphdb_comm.files.values.missing import keep_complete
+from graphdb_comm.files.values.ids import id_cells, is_missing, keep_complete, own_id, typed_names
 from graphdb_comm.runtime.wording import counted
 
 Pairs = list[tuple[Any, Any]]

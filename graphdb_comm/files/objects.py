@@ -15,8 +15,7 @@ from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, describe, objects
 from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
-from graphdb_comm.files.values.ids import link_ends, own_id
-from graphdb_comm.files.values.missing import keep_complete
+from graphdb_comm.files.values.ids import keep_complete, link_ends, own_id
 from graphdb_comm.files.values.numbers import check_weights, listed_weights
 
 

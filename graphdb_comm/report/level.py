@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.core.cover import Cover
+from graphdb_comm.core.edge_list import inverse
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.inner_links import inner_links
+from graphdb_comm.core.inner_links import InnerLinks, inner_links
+from graphdb_comm.core.kernels import offsets_of, sum_by
 from graphdb_comm.metrics import quality
 from graphdb_comm.report.node_labels import LabelGroups
 from graphdb_comm.report.overview import MAPPED_COMMUNITIES, community_map, sibling_lines, size_bins
-from graphdb_comm.report.ranking import member_ranks
 from graphdb_comm.report.texts import texts
 
 DRAWN_MEMBERS = 150
@@ -36,7 +37,7 @@ class LevelContent:
         self._ids, self._ancestry = ids[given_number], ancestry[given_number]
         self.quality = quality(graph, self.cover)
         inner = inner_links(graph, self.cover)
-        self.ranks = member_ranks(graph, self.cover, inner)
+        self.ranks = _member_ranks(graph, self.cover, inner)
         self._link_counts = np.bincount(self.cover.communities[inner.near], minlength=len(self.sizes))
         self.shown_members = _NAMING_MEMBERS if below else DRAWN_MEMBERS
 
@@ -105,3 +106,11 @@ def fitting_level(levels: Sequence[LevelContent]) -> int:
         return sizes[:MAPPED_COMMUNITIES].sum() >= _FITTING_SHARE * sizes.sum(), levels[number].quality.modularity
 
     return 0 if len(levels[0].sizes) <= MAPPED_COMMUNITIES else max(range(len(levels)), key=merit)
+
+
+def _member_ranks(graph: Graph, cover: Cover, links: InnerLinks) -> np.ndarray:
+    """Each membership's place in its community, from 0: by the weight of its links inside, then of all its links."""
+    weights, count = graph.weights[links.position], len(cover.communities)
+    inside = sum_by(links.near, weights, count) + sum_by(links.far, weights, count)
+    order = np.lexsort((-graph.strength[cover.nodes], -inside, cover.communities))
+    return inverse(order) - offsets_of(cover.sizes())[cover.communities]

@@ -25,12 +25,6 @@ class Jar(NamedTuple):
     sha256: str
 
     @property
-    def library(self) -> tuple[str, ...]:
-        """The coordinates without the version."""
-        group, artifact, _, *classifier = self.coordinates.split(":")
-        return group, artifact, *classifier
-
-    @property
     def repository_path(self) -> str:
         group, artifact, version, *classifier = self.coordinates.split(":")
         return f"{group.replace('.', '/')}/{artifact}/{version}/{'-'.join([artifact, version, *classifier])}.jar"

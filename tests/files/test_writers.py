@@ -15,10 +15,10 @@ from graphdb_comm.files import (
     check_output,
     read_graph,
     read_memberships,
-    replacing,
     write_graph,
     write_table,
 )
+from graphdb_comm.files.atomic import replacing
 from tests.files.reading import links
 
 NAMES = ["=1+1", "'=x", "-5", "-a", "@ann", '</a>, "Zoë" &', "007", "#tag"]

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import html
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.attributes import Columns
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
-from graphdb_comm.files.formats.property_graph import named_by_properties, ranked_labels
-from graphdb_comm.files.messages import shown
+from graphdb_comm.files.messages import listed, shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import Table, cell_text, describe
 from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
-from graphdb_comm.files.values.ids import doubts_about, typed_names
-from graphdb_comm.files.values.missing import skip_or_refuse
+from graphdb_comm.files.values.ids import doubts_about, skip_or_refuse, typed_names
+from graphdb_comm.files.values.kinds import NodeNames, named_by_kind
 from graphdb_comm.files.values.numbers import listed_weights
 from graphdb_comm.runtime.wording import counted
 
+_NAMING_PROPERTIES = ("id", "name", "title")
 _LABELS = ("label", "Label", "name", "Name")
 _RUNNING_NUMBER = re.compile(r"n?(\d{1,9})(\.0)?", re.ASCII)
 
@@ -70,9 +73,9 @@ class Document:
         if undeclared and self.nodes:
             self.notes.append(f"{counted(undeclared, 'node')} that only links mention")
         attributes = attribute_columns([*self.nodes.values(), *[{}] * undeclared], self.name)
-        labels = ranked_labels([self.labels.get(node, []) for node in position]) if self.labels else None
+        labels = _ranked_labels([self.labels.get(node, []) for node in position]) if self.labels else None
         if labels:
-            names, keys = named_by_properties(self.name, list(position), labels, attributes, self.notes)
+            names, keys = _named_by_properties(self.name, list(position), labels, attributes, self.notes)
         else:
             names, keys = self._named(list(position), attributes), None
         self.notes += doubts_about(names)
@@ -106,3 +109,33 @@ class Document:
 def unescaped(text: str) -> str:
     """Resolve `&amp;` and `&#34;`, but leave a bare `&` as it is."""
     return re.sub(r"&#?\w{1,10};", lambda found: html.unescape(found[0]), text)
+
+
+def _ranked_labels(labels: list[list[str]]) -> list[tuple[str, ...]]:
+    """A node's kind is the commonest of its labels: Person, and not Actor."""
+    counts = Counter(chain.from_iterable(labels))
+    return [tuple(sorted(set(own), key=lambda label: (-counts[label], label))) or ("",) for own in labels]
+
+
+def _named_by_properties(
+    file: str, file_ids: list[str], labels: list[tuple[str, ...]], attributes: Columns, notes: list[str]
+) -> NodeNames:
+    """A database's ids mean nothing outside it. Each kind goes by the first property that tells all its nodes apart."""
+    holders: dict[str, list[int]] = {own[0]: [] for own in labels}
+    for at, own in enumerate(labels):
+        for label in holders.keys() & own:
+            holders[label].append(at)
+    ids, used = [*file_ids], []
+    for kind, nodes in holders.items():
+        for key in _NAMING_PROPERTIES:
+            values = [cell_text(attributes[key][at]) for at in nodes] if key in attributes else []
+            if len(set(values) - {""}) == len(nodes):
+                used.append(key)
+                for at, value in zip(nodes, values, strict=True):
+                    ids[at] = value if labels[at][0] == kind else ids[at]
+                break
+    if used:
+        attributes.setdefault("file_id", typed_names(file_ids).tolist())
+    notes.append(f"nodes named by {listed(list(dict.fromkeys(used))) if used else 'id'}")
+    named = named_by_kind(file, [own[0] for own in labels], ids, True, notes)
+    return named if len(set(ids)) < len(ids) else NodeNames(named.names, None)

@@ -12,11 +12,10 @@ import pyarrow.compute as pc
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
-from graphdb_comm.files.layouts.guess import OR_LINKS, Guess
 from graphdb_comm.files.layouts.lines import are_numbered, body_of, filled, linked, names_neighbours
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.columns import is_unique
-from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, RawRows, Row
+from graphdb_comm.files.tables.sample import NUMERIC, OR_LINKS, SAMPLE_ROWS, TITLE_ROWS, Guess, RawRows, Row
 from graphdb_comm.files.tables.table import describe, text_of
 from graphdb_comm.files.tables.tidy import dictionary_entry
 from graphdb_comm.files.values.numbers import listed_weights

@@ -7,13 +7,12 @@ from dataclasses import replace
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.adjacency import guess_adjacency
-from graphdb_comm.files.layouts.guess import Guess
 from graphdb_comm.files.layouts.matrix import guess_matrix
 from graphdb_comm.files.layouts.sif import guess_sif
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.header import header_position, names_measures
-from graphdb_comm.files.tables.sample import RawRows
+from graphdb_comm.files.tables.sample import Guess, RawRows
 from graphdb_comm.files.tables.vocabulary import LINKS_OR_NODES
 
 _BY_ENDING = {"sif": "sif", "adjlist": "adjacency"}

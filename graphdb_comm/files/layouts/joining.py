@@ -78,9 +78,8 @@ def _joined_attributes(
     name: str, own: Columns, tables: list[NodeTable], rows_of: list[list[int]], count: int
 ) -> Columns:
     names = dict.fromkeys([*own, *(name for nodes in tables for name in nodes.attributes)])
-    limits.check_width(name, len(names))
     given = sum(len(nodes.ids) * len(nodes.attributes) for nodes in tables) + sum(map(len, own.values()))
-    limits.check_padding(name, len(names) * count, given)
+    limits.check_shape(name, len(names), count, given)
     attributes = {name: [*own.get(name, []), *[None] * (count - len(own.get(name, [])))] for name in names}
     for nodes, positions in zip(tables, rows_of, strict=True):
         for name, values in nodes.attributes.items():

@@ -13,9 +13,8 @@ from graphdb_comm.files.tables.columns import Roles, link_roles
 from graphdb_comm.files.tables.table import Table, text_of
 from graphdb_comm.files.tables.vocabulary import part_of
 from graphdb_comm.files.values.cells import table_attributes
-from graphdb_comm.files.values.ids import link_ends, table_ends
+from graphdb_comm.files.values.ids import keep_complete, link_ends, table_ends
 from graphdb_comm.files.values.kinds import doubt_about_kinds, end_kinds, named_by_kind, shared_id
-from graphdb_comm.files.values.missing import keep_complete
 from graphdb_comm.files.values.numbers import table_weights
 
 

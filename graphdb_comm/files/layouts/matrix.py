@@ -14,7 +14,6 @@ import pyarrow as pa
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.layouts.guess import OR_LINKS, Guess
 from graphdb_comm.files.layouts.squares import (
     NO_LINK,
     NUMBER,
@@ -22,7 +21,6 @@ from graphdb_comm.files.layouts.squares import (
     are_binary,
     block_of,
     is_value,
-    names_in_comment,
     squares_in,
     without_margins,
 )
@@ -30,7 +28,7 @@ from graphdb_comm.files.messages import shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.header import first_row, header_position, names_measures
-from graphdb_comm.files.tables.sample import TITLE_ROWS, RawRows, Row
+from graphdb_comm.files.tables.sample import OR_LINKS, TITLE_ROWS, Guess, RawRows, Row, cells_of
 from graphdb_comm.files.tables.table import Table, describe, series_of
 from graphdb_comm.files.tables.vocabulary import LINKS, LINKS_OR_NODES
 from graphdb_comm.files.values.ids import doubts_about, typed_names
@@ -68,7 +66,8 @@ def _squares(raw: RawRows) -> list[Block]:
     rows = list(islice(raw.every(), most + 1))
     if len(rows) > most or max(len(row.cells) for row in rows) > limits.COLUMNS:
         return []
-    return list(squares_in(without_margins(rows), names_in_comment(raw.comment, raw.delimiter)))
+    header = cells_of(raw.comment, raw.delimiter) if raw.delimiter and raw.comment else []  # as np.savetxt writes it
+    return list(squares_in(without_margins(rows), header))
 
 
 def _holds_numbers(block: Block) -> bool:
@@ -191,8 +190,7 @@ def _rectangle(raw: RawRows, options: ReadOptions) -> Block:
     longest = max(len(row.cells) for row in body)
     named = not all(is_value(row.cells[0]) for row in body) or (has_header and (not top[0] or longest > len(top)))
     width = max(1, max(longest, len(top)) - named)
-    limits.check_width(raw.name, width)
-    limits.check_padding(raw.name, width * len(body), sum(len(row.cells) for row in body))
+    limits.check_shape(raw.name, width, len(body), sum(len(row.cells) for row in body))
     if short := next((row for row in body if len(row.cells) < longest and not has_header), None):
         raise InputError(f"{raw.where(short)} has {len(short.cells)} cells, and others have {longest}. Fill it up.")
     block = block_of(body, width, named, top if has_header else None, titles)

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
-from graphdb_comm.files.layouts.guess import OR_LINKS, Guess
 from graphdb_comm.files.layouts.lines import are_numbered, body_of, filled, linked
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.sample import NUMERIC, RawRows, Row
+from graphdb_comm.files.tables.sample import NUMERIC, OR_LINKS, Guess, RawRows, Row
 
 _USUAL_TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 _DOUBT = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from graphdb_comm.files.tables.sample import TITLE_ROWS, Row, cells_of
+from graphdb_comm.files.tables.sample import TITLE_ROWS, Row
 from graphdb_comm.files.tables.vocabulary import LINKS_OR_NODES
 
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?|(?i:true|false|-?inf)")
@@ -83,11 +83,6 @@ def squares_in(rows: list[Row], comment: list[str]) -> Iterator[Block]:
             titles = max(0, start - is_header)
             if (is_full or is_sized) and all(_is_title(row, size) for row in rows[:titles]):
                 yield block_of(body, size, named, above if is_header else None, titles)
-
-
-def names_in_comment(comment: str, delimiter: str | None) -> list[str]:
-    """np.savetxt writes its header as a comment."""
-    return cells_of(comment, delimiter) if delimiter and comment else []
 
 
 def _are_names(cells: list[str]) -> bool:

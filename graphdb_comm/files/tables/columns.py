@@ -27,7 +27,7 @@ from graphdb_comm.files.tables.vocabulary import (
     operation_of,
     word_of,
 )
-from graphdb_comm.files.values.missing import BLANKS, MARKERS
+from graphdb_comm.files.values.ids import BLANKS, MARKERS
 from graphdb_comm.files.values.numbers import is_amount
 from graphdb_comm.files.values.times import looks_like_times
 

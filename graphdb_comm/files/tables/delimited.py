@@ -55,23 +55,14 @@ def _rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> Ra
         rows = (Row(number, list(map(str.strip, cells))) for number, cells in split_rows(name, text, 1, delimiter))
         return (row for row in rows if any(row.cells))
 
-    def table() -> Table:
-        return _table(name, text, delimiter, sample, [*notes], vocabulary, options) if sample else only_comments
-
     above = source.data[: offset_of(source.data, sample[0].number)].rstrip().rpartition(b"\n")[2] if sample else b""
     comment = above.decode().lstrip("#% ") if above.startswith((b"#", b"%")) else ""
-    return RawRows(name, "line", notes, sample, every, table, delimiter, comment)
+    raw = RawRows(name, "line", notes, sample, every, lambda: only_comments, delimiter, comment)
+    return replace(raw, table=lambda: _table(raw, text, delimiter, vocabulary, options)) if sample else raw
 
 
-def _table(
-    name: str,
-    text: bytes,
-    delimiter: str,
-    sample: list[Row],
-    notes: list[str],
-    vocabulary: Vocabulary,
-    options: ReadOptions,
-) -> Table:
+def _table(raw: RawRows, text: bytes, delimiter: str, vocabulary: Vocabulary, options: ReadOptions) -> Table:
+    name, sample, notes = raw.name, raw.sample, [*raw.notes]
     start = first_row(sample, vocabulary, options, notes)
     top, body = sample[start], sample[start + 1 :]
     if delimiter == "\t" and body and all(NUMERIC.fullmatch(cell) for row in body for cell in row.cells[:2]):
@@ -79,9 +70,8 @@ def _table(
     limits.check_width(name, len(top.cells))
     offset = offset_of(text, top.number)
     grid = regular_grid(text, offset, top.number, len(top.cells), delimiter)
-    table = table_of(
-        name, "line", grid or irregular_grid(name, text[offset:], top.number, delimiter), notes, vocabulary, options
-    )
+    grid = grid or irregular_grid(name, text[offset:], top.number, delimiter)
+    table = table_of(name, "line", grid, notes, vocabulary, options)
     table.delimiter = delimiter
     _check_overflow(table)
     return table

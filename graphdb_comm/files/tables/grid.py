@@ -50,7 +50,7 @@ def grid_of(name: str, rows: Iterable[tuple[int, list[str]]]) -> Grid:
         chunks.append([pa.array(column, pa.string()) for column in zip_longest(*cells, fillvalue="")])
         numbers.append(np.array(lines, np.int64))
     width, height = max(map(len, chunks), default=0), sum(map(len, numbers))
-    limits.check_padding(name, width * height, sum(len(column) for chunk in chunks for column in chunk))
+    limits.check_shape(name, width, height, sum(len(column) for chunk in chunks for column in chunk))
     blank = pa.array([""] * _CHUNK_ROWS)
     columns = [
         [chunk[at] if at < len(chunk) else blank[: len(lines)] for chunk, lines in zip(chunks, numbers, strict=True)]

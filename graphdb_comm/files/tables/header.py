@@ -11,13 +11,15 @@ import pyarrow.compute as pc
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.browser import without_tripled_quotes
 from graphdb_comm.files.tables.grid import Grid
 from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, Row, commonest
 from graphdb_comm.files.tables.table import Table, series_of
 from graphdb_comm.files.tables.vocabulary import LONE_NAMES, OPERATIONS, TIMES, WEIGHTS, Vocabulary, word_of
 from graphdb_comm.files.values.numbers import is_amount
 from graphdb_comm.runtime.wording import counted
+
+_QUOTED = r'(?s)^".*"$'
+_NOT_TEXT = r"(?s)^(|null|true|false|[-+]?[0-9][-+0-9.,eE]*|[\[{(].*|point\(.*)$"
 
 
 def names_columns(cells: Sequence[str], vocabulary: Vocabulary, options: ReadOptions) -> bool:
@@ -84,7 +86,7 @@ def table_of(name: str, unit: str, grid: Grid, notes: list[str], vocabulary: Voc
     first = [column[0].as_py() for column in grid.columns]
     body = Grid([column[1:] for column in grid.columns], grid.numbers[1:])
     is_header = options.header
-    if is_header is not False and (unquoted := without_tripled_quotes(first, body)):
+    if is_header is not False and (unquoted := _without_tripled_quotes(first, body)):
         body, is_header = unquoted, True
         notes.append("tripled quotes taken off")
     if is_header is None:
@@ -172,3 +174,19 @@ def _refuse_counts(place: str, first: list[str], body: Grid) -> None:
             f"{place}: {' '.join(counts)} could be a link, or the numbers of nodes and links. "
             "Pass --no-header if it is a link, or else delete that line."
         )
+
+
+def _without_tripled_quotes(header: list[str], body: Grid) -> Grid | None:
+    """Neo4j Browser quotes text as Cypher does and again as CSV does, but not its header. None for any other body."""
+    if any(name.startswith('"') for name in header):
+        return None
+    if not any(pc.any(pc.starts_with(column, '"')).as_py() for column in body.columns):
+        return None
+    columns = []
+    for column in body.columns:
+        is_quoted = pc.match_substring_regex(column, _QUOTED)
+        if not pc.all(pc.or_(is_quoted, pc.match_substring_regex(column, _NOT_TEXT))).as_py():
+            return None
+        others = pc.if_else(pc.equal(column, "null"), "", column)
+        columns.append(pc.if_else(is_quoted, pc.utf8_slice_codeunits(column, 1, -1), others))
+    return Grid(columns, body.numbers)

@@ -35,18 +35,13 @@ def json_table(source: InputFile, items: Any) -> Table:
     header = None
     if isinstance(items, list) and all(isinstance(item, dict) for item in items):
         keys = list(dict.fromkeys(key for item in items for key in item))
-        _check_shape(source.name, len(keys), items)
+        limits.check_shape(source.name, len(keys), len(items), sum(map(len, items)))
         header, cells = [cell_text(key) for key in keys], [[item.get(key) for item in items] for key in keys]
     elif isinstance(items, list) and all(isinstance(item, list) for item in items):
         width = max(map(len, items))
-        _check_shape(source.name, width, items)
+        limits.check_shape(source.name, width, len(items), sum(map(len, items)))
         cells = [[item[at] if at < len(item) else None for item in items] for at in range(width)]
     else:
         raise InputError(f"{source.name} holds no list of records. Give it one JSON object for each row.")
     columns = [objects([None if value == "" else value for value in column]) for column in cells]
     return Table(source.name, header, columns, range(1, len(items) + 1), "record", ["JSON", *source.notes])
-
-
-def _check_shape(name: str, width: int, items: list[Any]) -> None:
-    limits.check_width(name, width)
-    limits.check_padding(name, width * len(items), sum(map(len, items)))

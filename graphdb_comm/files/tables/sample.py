@@ -17,6 +17,7 @@ SAMPLE_ROWS = 200
 TITLE_ROWS = 30
 NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,:/ +TZ-]*([eE][-+]?\d+)?")  # numbers and dates
 COMMENT = re.compile(r"\s*([#%](\s|$)|[#%]{2})")  # beyond doubt, unlike #python
+OR_LINKS = "or --format edgelist if each line is one link"
 
 Lines = list[tuple[int, str]]
 
@@ -86,3 +87,10 @@ def rows_of(lines: Lines, delimiter: str) -> list[Row]:
 def commonest(counts: Iterable[int]) -> int:
     """The later one wins a tie, since titles come first."""
     return next((count for count, _ in Counter(reversed(list(counts))).most_common(1)), 0)
+
+
+class Guess(NamedTuple):
+    """What the rows say about their layout."""
+
+    layout: str  # one of LAYOUTS
+    doubt: str = ""  # if there is any, the other readings and the flags that choose among them

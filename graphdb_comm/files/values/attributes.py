@@ -24,8 +24,7 @@ def attribute_columns(records: Records, name: str | None = None, without: Sequen
     """A column for each attribute, of values that Neo4j can store. A file's `name` brings in the limits."""
     keys = [key for key in dict.fromkeys(chain.from_iterable(records)) if key not in without]
     if name is not None:
-        limits.check_width(name, len(keys))
-        limits.check_padding(name, len(keys) * len(records), sum(map(len, records)))
+        limits.check_shape(name, len(keys), len(records), sum(map(len, records)))
     columns = {cell_text(key): [storable(record.get(key)) for record in records] for key in keys}
     return {name: values for name, values in columns.items() if name and any(value is not None for value in values)}
 

@@ -1,4 +1,4 @@
-"""Node ids: integers where a file spells them all plainly, and otherwise what was typed or passed."""
+"""Node ids: integers where a file spells them all plainly, and otherwise what was typed or passed; or missing."""
 
 from __future__ import annotations
 
@@ -16,11 +16,14 @@ from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import PLAIN_INTEGER, Typed
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, listed, shown
+from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, text_of
-from graphdb_comm.files.values.missing import BLANKS, MARKERS, missing_cells
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
 
+BLANKS = ("", r"\N")  # the second is how MySQL and PostgreSQL dump a null
+# Among text, these can be names: NA is Namibia.
+MARKERS = ("NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "Null", "null", "(null)", "NaN", "nan", "None", "nil", "-", "?")
 Ends = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, and each row's source and target among them
 _UNSEEN = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")  # marks with no width
 
@@ -42,7 +45,7 @@ def own_id(node: Any) -> Any:
 def id_cells(table: Table, column: int) -> list[Any]:
     """A column's ids one by one, None where there is none."""
     cells = table.columns[column]
-    missing = missing_cells(cells).tolist()
+    missing = _missing_cells(cells).tolist()
     if table.from_file:
         return [None if gap else Typed(text) for text, gap in zip(text_of(cells).to_pylist(), missing, strict=True)]
     values = [None if gap else own_id(node) for node, gap in zip(cells, missing, strict=True)]
@@ -161,3 +164,33 @@ def check_hashable(node: Any, place: str) -> None:
         hash(node)
     except TypeError:
         raise InputError(f"{place}: {shown(node)} cannot be an id. Use a number, a string or a tuple.") from None
+
+
+def _missing_cells(column: pd.Series) -> np.ndarray:
+    missing = column.isna().to_numpy()
+    if column.dtype.kind not in "OU" or not (marked := column.isin(BLANKS + MARKERS).to_numpy(bool)).any():
+        return missing
+    others = pc.unique(text_of(column[~(missing | marked)]))
+    are_numbers = pc.all(pc.match_substring_regex(others, r"^[-+]?\d[\d.:/ TZ+-]*$")).as_py()  # or dates
+    return missing | (marked if are_numbers else column.isin(BLANKS).to_numpy(bool))
+
+
+def keep_complete(table: Table, options: ReadOptions, **needed: int) -> None:
+    """Drop the rows that have nothing in one of these columns, if the caller allows that."""
+    gaps = {role: _missing_cells(table.columns[at]) for role, at in needed.items()}
+    if (incomplete := np.logical_or.reduce(list(gaps.values()))).any():
+        row = int(incomplete.argmax())
+        role = next(role for role in gaps if gaps[role][row])
+        cell = text_of(table.columns[needed[role]].iloc[row : row + 1])[0].as_py()
+        fault = f"{table.where(row)} has no {role}{cell and f', only {cell}'}"
+        skip_or_refuse(fault, int(incomplete.sum()), len(table), options)
+        table.columns = [column[~incomplete] for column in table.columns]
+        table.places = pd.Index(table.places)[~incomplete]
+
+
+def skip_or_refuse(first_fault: str, count: int, total: int, options: ReadOptions) -> None:
+    if count == total:
+        raise InputError(f"{first_fault}. No row is complete, so fill them in, or check the columns.")
+    if not options.skip_incomplete:
+        raise InputError(f"{first_fault}. Fill it in, or pass --skip-incomplete to leave out such rows.")
+    log.warning("%s. Left out: %s.", first_fault, counted(count, "incomplete row"))

@@ -18,7 +18,7 @@ from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.sample import NUMERIC
 from graphdb_comm.files.tables.table import Table, cell_text, objects, text_of
-from graphdb_comm.files.values.missing import BLANKS
+from graphdb_comm.files.values.ids import BLANKS
 from graphdb_comm.runtime.wording import counted
 
 _HEAVIEST = 1e150  # squares of sums stay finite
