@@ -79,7 +79,7 @@ class NameIndex:
         for spelling in spellings(name):
             position = self._positions.get(spelling, -1) if isinstance(spelling, Hashable) else -1
             if position == _AMBIGUOUS:
-                raise InputError(f"Several nodes have the key {spelling!r}. Make it unique, or choose another --key.")
+                raise InputError(f"Several nodes have the key {spelling!r}. Make it unique, or run detect --key.")
             if position >= 0:
                 return position
         return -1
@@ -87,5 +87,5 @@ class NameIndex:
     def require(self, name: Any, role: str = "node") -> int:
         position = self.find(name)
         if position < 0:
-            raise InputError(f"The graph has no {role} {spellings(name)[0]!r}. Check the name, and --label and --key.")
+            raise InputError(f"The graph has no {role} {spellings(name)[0]!r}. Check its spelling, label and key.")
         return position

@@ -112,7 +112,7 @@ def _truth_cover(source: SourceGraph, truth: Any, reading: Mapping[str, Any]) ->
         index = NameIndex(source.names)
         pairs = [(node, label) for name, label in given if (node := index.find(name)) >= 0]
         if not pairs:
-            raise InputError("No node of the truth is in the graph. Check that both name their nodes alike (--key).")
+            raise InputError("No node of the truth is in the graph. Check that both name their nodes by the same key.")
         if len(pairs) < len(given):
             log.warning("%d of the truth's rows name no node of the graph, and are left out.", len(given) - len(pairs))
     numbers: dict[Any, int] = {}

@@ -80,3 +80,8 @@ def test_the_advice_on_times_and_blank_ends_can_be_followed():
     assert "--skip-incomplete" in refusal("run calls.txt --no-db --time 3")
     assert "Left out: 1 incomplete row." in invoke("run calls.txt --no-db --time 3 --skip-incomplete").stderr
     assert answer("run calls.txt --no-db --time 3 --skip-incomplete")["nodes"] == 2
+
+
+def test_a_truth_of_strangers_is_refused_with_no_flag_that_evaluate_lacks(detected):
+    Path("truth.csv").write_text("node,community\nx,1\ny,1\n")
+    assert "the same key" in refusal("evaluate --truth truth.csv")
