@@ -21,10 +21,9 @@ class Reading:
     encoding: Annotated[str | None, text("Such as utf-8 or cp1252.")] = None
     delimiter: Annotated[str | None, text("A character, or tab or space.", "CHAR")] = None
     decimal: Annotated[str | None, text("point or comma.", "MARK")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")] = (
-        None
-    )
+    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is a header.")] = None
     sheet: Annotated[str | None, text("A workbook's sheet, by name or number.")] = None
+    skip_incomplete: Annotated[bool | None, Option("--skip-incomplete", help="Leave out rows that lack an end.")] = None
 
     def keywords(self) -> dict[str, Any]:
         return given(self)
@@ -32,6 +31,7 @@ class Reading:
 
 @dataclass
 class GraphReading(Reading):
+    time: Annotated[str | None, text("A column of times, which is then not taken for the weights.", "COLUMN")] = None
     nodes: Annotated[list[str] | None, text("A table of the file's nodes. Repeat it for several.", "FILE")] = None
     bipartite: Annotated[
         bool | None, Option("--bipartite/--no-bipartite", help="Whether a link's ends are two kinds of node.")

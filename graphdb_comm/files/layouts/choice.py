@@ -7,13 +7,12 @@ from dataclasses import replace
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.adjacency import guess_adjacency
-from graphdb_comm.files.layouts.guess import Guess
 from graphdb_comm.files.layouts.matrix import guess_matrix
 from graphdb_comm.files.layouts.sif import guess_sif
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.header import header_position, names_measures
-from graphdb_comm.files.tables.sample import RawRows
+from graphdb_comm.files.tables.sample import Guess, RawRows
 from graphdb_comm.files.tables.vocabulary import LINKS_OR_NODES
 
 _BY_ENDING = {"sif": "sif", "adjlist": "adjacency"}
@@ -52,7 +51,7 @@ def guess_layout(rows: RawRows, options: ReadOptions) -> Guess | None:
     matrix = guess_matrix(rows, options)
     if matrix and not matrix.doubt:
         return matrix
-    if rows.has_columns or options.weight or options.time or _has_header(rows, options):
+    if rows.has_columns or options.weight or options.time or options.skip_incomplete or _has_header(rows, options):
         return matrix
     sif = guess_sif(rows, options)
     if sif and not sif.doubt:
