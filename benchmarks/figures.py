@@ -1,4 +1,4 @@
-"""The tables and the chart of docs/performance.md, from a run's results."""
+"""The tables and the chart of RESULTS.md, from a run's results."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from benchmarks.graphs import COMPARED, MAIN, NAMES, SCORED
-from benchmarks.pages import DOCS, Rows, fill
+from benchmarks.pages import DOCS, PAGE, Rows, fill
 from graphdb_comm.runtime.capacity import estimate
 
 Results = dict[str, Any]
@@ -155,5 +155,5 @@ def _draw(results: Results) -> None:
 
 def publish(results: Results) -> None:
     tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, start_up, capacity
-    fill(DOCS / "performance.md", {table.__name__: table(results) for table in tables})
+    fill(PAGE, {table.__name__: table(results) for table in tables})
     _draw(results)

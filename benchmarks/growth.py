@@ -1,4 +1,4 @@
-"""Regenerate the tables in docs/amsc.md: `python -m benchmarks.growth`.
+"""Regenerate the tables on updates in RESULTS.md: `python -m benchmarks.growth`.
 
 The graphs come from the folder that GRAPHDB_COMM_DATA names. Nothing is timed, and all that is random is seeded.
 """
@@ -120,4 +120,4 @@ def growth_steadiness() -> Rows:
 
 
 if __name__ == "__main__":
-    regenerate([growth, growth_steadiness], "amsc.md")
+    regenerate([growth, growth_steadiness], prefix="amsc_")

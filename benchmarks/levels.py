@@ -1,4 +1,4 @@
-"""Regenerate the tables on levels in docs/algorithms.md: `python -m benchmarks.levels`.
+"""Regenerate the tables on levels in RESULTS.md: `python -m benchmarks.levels`.
 
 The graphs come from the folder that GRAPHDB_COMM_DATA names. Nothing is timed, and all that is random is seeded.
 """

@@ -1,4 +1,4 @@
-"""Putting tables into the pages of docs/, between their markers."""
+"""Putting tables into RESULTS.md, between their markers."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+PAGE = Path(__file__).with_name("RESULTS.md")
 
 Rows = Iterator[list[object]]  # the first is the header
 

@@ -1,4 +1,4 @@
-"""Regenerate the tables in docs/algorithms.md: `python -m benchmarks.papers`.
+"""Regenerate the tables on the algorithms in RESULTS.md: `python -m benchmarks.papers`.
 
 The graphs come from the folder that GRAPHDB_COMM_DATA names. Nothing is timed, and all that is random is seeded.
 """
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
-from benchmarks.pages import DOCS, Rows, fill
+from benchmarks.pages import PAGE, Rows, fill
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import bncsa, cbcd, expansion, msc
 from graphdb_comm.core.cover import Cover, cover_from_labels
@@ -221,11 +221,11 @@ def expansion_overlap() -> Rows:
 TABLES = [side_by_side, msc_lfr, msc_real, cbcd_modularity, cbcd_camps, bncsa_modularity, expansion_overlap]
 
 
-def regenerate(tables: list[Callable[[], Rows]], page: str = "algorithms.md") -> None:
+def regenerate(tables: list[Callable[[], Rows]], prefix: str = "") -> None:
     if not DATA.is_dir():
         raise SystemExit(f"There is no folder {DATA}. Set GRAPHDB_COMM_DATA to the one with the reference graphs.")
     log.setLevel(logging.ERROR)  # some graphs have more components than true groups
-    fill(DOCS / page, {table.__name__: table() for table in tables})
+    fill(PAGE, {prefix + table.__name__: table() for table in tables})
 
 
 if __name__ == "__main__":
