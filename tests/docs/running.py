@@ -1,4 +1,15 @@
-"""Running a page's blocks in order, as a reader would. docs/contributing.md gives the conventions."""
+"""Running a page's blocks in order, as a reader would: on an empty database, in a folder that holds a friends.csv.
+
+A block's opening fence decides what is done with it:
+
+    python, cypher, pycon   it is run; the last as a doctest
+    sh                      its `graphdb-comm` lines are run
+    console                 each `$ graphdb-comm` line is run and its output compared, apart from times and addresses;
+                            `...` matches anything
+    text rows               it is compared with the rows of the last Cypher statement
+    csv file=NAME           it is saved as that file
+    LANGUAGE not-run        it is left alone
+"""
 
 import doctest
 import re

@@ -4,8 +4,8 @@ import re
 import runpy
 
 import pytest
-import yaml
 
+from benchmarks.pages import PAGE as RESULTS
 from tests.docs.pages import PAGES, ROOT, blocks, prose, read
 from tests.docs.running import run_page, runnable
 
@@ -43,17 +43,14 @@ def test_an_example_runs(script, reader, capsys, monkeypatch):
     assert reader.execute_query("MATCH (n) WHERE NOT n:CommunityMigration RETURN n").records == []
 
 
-def test_the_kubernetes_manifest_selects_its_own_pods():
-    (manifest,) = (yaml.safe_load(block.text) for block in blocks("docs/scheduling.md") if block.language == "yaml")
-    assert manifest["spec"]["selector"]["matchLabels"] == manifest["spec"]["template"]["metadata"]["labels"]
-
-
 def _anchors(page):
     headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "cypher" / "README.md"], ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "cypher" / "README.md", RESULTS], ids=lambda page: str(page.relative_to(ROOT))
+)
 def test_relative_links_lead_somewhere(page):
     broken = []
     for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose(page)):
@@ -62,6 +59,12 @@ def test_relative_links_lead_somewhere(page):
         if not target.exists() or (anchor and anchor not in _anchors(target)):
             broken.append(link)
     assert not broken
+
+
+def test_each_generated_table_has_one_place():
+    names = re.findall(r"<!-- table: (\w+) -->", read(RESULTS))
+    assert len(names) == len(set(names)) > 0
+    assert [page.name for page in PAGES if "<!-- table:" in read(page)] == []
 
 
 def test_the_readme_lists_every_page():

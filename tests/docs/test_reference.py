@@ -104,6 +104,8 @@ def test_all_that_is_stored_is_listed(reader):
         analysis = db.analysis("circle")
         analysis.detect(link=True)
         analysis.apply([("x", "y")])
+        reader.execute_query("MATCH (n:Node {id: 'a'}) CREATE (n)-[:LINK]->(:Node)")  # one with no key
+        analysis.sync()
     stored = reader.execute_query("MATCH (n) UNWIND keys(n) + labels(n) AS name RETURN DISTINCT name").records
     schema = reader.execute_query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name").records
     names = {re.sub(r"[0-9a-f]{16}$", "HASH", record["name"]) for record in stored + schema}
