@@ -5,13 +5,14 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.store import links, loading, paging
+from graphdb_comm.store.graph import links, loading, paging
 from graphdb_comm.store.graph.positions import Positions
 from graphdb_comm.store.graph.scope import Scope
 from tests.live.graphs import planted
 
 
-def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatch):
+@pytest.mark.parametrize("least_by_number", [0, 10**9], ids=["by number", "by element id"])
+def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatch, least_by_number):
     edges = planted(6) + [(100, leaf, 0.01 * (leaf + 1)) for leaf in range(60)]
     for module, name, size in [
         (loading, "BATCH_LINKS", 10),
@@ -19,6 +20,7 @@ def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatc
         (paging, "LARGEST_PAGE", 9),
         (links, "PAGE_NODES", 25),
         (links, "PAGE_ROWS", 17),
+        (links, "LEAST_BY_NUMBER", least_by_number),
     ]:
         monkeypatch.setattr(module, name, size)
     db.load(edges)
@@ -30,7 +32,8 @@ def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatc
 @pytest.mark.parametrize("ids", [["4:x:7", "4:x:2"], ["4:x:7", "4:x:07"], ["4:x:7", "4:y:2"], ["one", "two"]])
 @pytest.mark.parametrize("stranger", ["4:x:9", "4:z:7", "three"])
 def test_element_ids_of_any_form_are_found(ids, stranger):
-    assert Positions(ElementIds.plain(ids).packed()).of([ids[1], stranger, ids[0]]).tolist() == [1, -1, 0]
+    asked = ElementIds.plain([ids[1], stranger, ids[0]])
+    assert Positions(ElementIds.plain(ids).packed()).of(asked).tolist() == [1, -1, 0]
 
 
 @pytest.mark.parametrize("odd", ["0", "10", "07", "00", "-7", "+7", "0x7", "", " 7", "7 ", "7.0", "٧", str(2**63)])
@@ -41,11 +44,9 @@ def test_packed_element_ids_come_back_as_they_were(odd):
     assert (packed.values.dtype == np.int64) == (odd in ("0", "10"))
 
 
-def test_element_ids_of_several_forms_join_and_take_new_nodes():
+def test_element_ids_of_several_forms_join():
     parts = [ElementIds.plain(texts).packed() for texts in (["4:x:7", "4:x:2"], [], ["4:y:2"])]
-    joined = ElementIds.joined([*parts, ElementIds.plain([None])])
-    assert joined.missing().tolist() == [3]
-    assert joined.with_texts(joined.missing(), ["4:x:8"]).tolist() == ["4:x:7", "4:x:2", "4:y:2", "4:x:8"]
+    assert ElementIds.joined(parts).tolist() == ["4:x:7", "4:x:2", "4:y:2"]
     assert ElementIds.joined(parts[:2]).storage_order().tolist() == [1, 0]
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store import writing
+from graphdb_comm.store.analysis import commit
 from graphdb_comm.store.session.migrations import shipped
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, indexes, rows, sets
 
@@ -19,14 +19,14 @@ def test_the_properties_and_their_index(db, friends):
 
 
 def test_an_index_that_another_client_drops_while_it_is_built_is_no_error(db, friends, monkeypatch):
-    before, start_indexes = indexes(db), writing.start_indexes
+    before, start_indexes = indexes(db), commit.start_indexes
 
     def start_and_lose(connection, needed):
         names = start_indexes(connection, needed)
         rows(db, f"DROP INDEX {names[0]}")
         return names
 
-    monkeypatch.setattr(writing, "start_indexes", start_and_lose)
+    monkeypatch.setattr(commit, "start_indexes", start_and_lose)
     assert groups(db.analysis("other", label="Person").detect()) == sets(LEFT, RIGHT)
     assert indexes(db) == before
 
@@ -75,7 +75,7 @@ def test_a_new_selection_clears_the_old_one(db, friends):
     assert db.analysis("circle").communities()["size"].tolist() == [2]
 
 
-@pytest.mark.parametrize("property", ["community", "community_all", "community_salt"])
+@pytest.mark.parametrize("property", ["community", "community_all", "community_scores"])
 def test_a_foreign_property_is_replaced_only_on_request(db, property):
     db.load(FRIENDS)
     rows(db, f"MATCH (n {{id: 'eve'}}) SET n.{property} = 'mine'")
@@ -105,7 +105,7 @@ def test_racing_migrations_apply_once(no_schema, db):
     with ThreadPoolExecutor(4) as pool:
         applied = list(pool.map(lambda _: gdc.connect(db.driver).migrate(), range(4)))
     assert sorted(name for names in applied for name in names) == [migration.name for migration in shipped()]
-    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version ORDER BY m.version") == [(1,), (2,)]
+    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version ORDER BY m.version") == [(1,), (2,), (3,)]
 
 
 @pytest.mark.parametrize(

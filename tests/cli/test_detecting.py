@@ -77,7 +77,11 @@ def test_compare_scores_against_a_truth(detected):
 
 
 def test_migrate_and_drop(no_schema, server):
-    assert answer("migrate")["applied"] == ["V1__Constraints_and_indexes", "V2__Receipts_rosters_and_levels"]
+    assert answer("migrate")["applied"] == [
+        "V1__Constraints_and_indexes",
+        "V2__Receipts_rosters_and_levels",
+        "V3__Pages",
+    ]
     assert "up to date" in said("migrate")
     answer("run friends.csv")
     assert answer("drop") == {"name": "community", "dropped": True, "nodes_written": 6}

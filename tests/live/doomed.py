@@ -13,7 +13,7 @@ import neo4j
 
 import graphdb_comm as gdc
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.store import writing
+from graphdb_comm.store.analysis import commit, removing
 
 Method().warm_up()  # once, in the process that the jobs are forked from
 # Starting a process also reads the others' exit codes. If two threads read one at once, one of them gets 255.
@@ -53,7 +53,7 @@ class Job(NamedTuple):
 def _run(job, kill_at, passed, errors):
     logging.disable()
     faulthandler.enable()
-    writing.ONE_TRANSACTION_ROWS = writing.BATCH_ROWS = job.batch_rows
+    commit.ONE_TRANSACTION_ROWS = removing.BATCH_ROWS = job.batch_rows
     if job.prepare:
         job.prepare()
     counter = itertools.count(1)

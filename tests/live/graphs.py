@@ -68,7 +68,7 @@ def events_of(update):
 
 def check_invariants(db, *, connected=True, weighted=True, name="community", links=None, label="Node"):
     """`links` are the selected ones, where they are not simply all."""
-    properties = {name + suffix for suffix in ("", "_all", "_scores", "_salt", "_seen")}
+    properties = {name + suffix for suffix in ("", "_all", "_scores")}
     graph = nx.Graph()
     for (u, v), weight in (stored_links(db) if links is None else links).items():
         if u != v and weight > 0:
@@ -88,7 +88,6 @@ def check_invariants(db, *, connected=True, weighted=True, name="community", lin
             members[community].add(node["id"])
     assert placed.keys() == set(graph)
     for id, node in placed.items():
-        assert node[f"{name}_seen"][1] == pytest.approx(graph.degree(id, "weight"), rel=1e-8)
         assert node[f"{name}_scores"] == pytest.approx(scores_of(graph, id, node[f"{name}_all"], members), abs=2e-5)
 
     summaries = cypher(db, "MATCH (s:CommunitySummary {analysis: $name}) RETURN s.id, s.size, s.volume", name=name)

@@ -2,8 +2,7 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.jobs import update_planner
-from graphdb_comm.store import region, writing
+from graphdb_comm.store.analysis import commit
 from tests.live.graphs import (
     check_invariants,
     clique,
@@ -144,42 +143,18 @@ def test_a_change_in_one_component_leaves_the_others_alone(db, algorithm):
     assert {node: ids for node, ids in held(db).items() if node < 100} == {n: i for n, i in before.items() if n < 100}
 
 
-@pytest.mark.parametrize(("algorithm", "options"), [("msc", {}), ("msc", {"resolution": 0.6}), ("cbcd", {})])
-def test_a_region_gives_what_the_whole_graph_gives(db, monkeypatch, algorithm, options):
+def test_a_dry_run_gives_what_the_real_one_gives(db):
     links, other = planted(40), planted(40, 10, seed=3)
-    analysis = detected(db, links, algorithm, **options)
-    regions = []
-    for step in range(8):
+    analysis = detected(db, links)
+    for step in range(3):
         changes = [(u, v, 0) for u, v, _ in links[step * 30 :][:22]]
         changes += [((u + 5) % 400, (v + 5) % 400, w) for u, v, w in other[step * 30 :][:22]]
-        with monkeypatch.context() as patch:
-            patch.setattr(update_planner, "SMALL_REGION", 0)
-            patch.setattr(update_planner, "REGION_SHARE", 0)
-            whole = analysis.apply(changes, dry_run=True)
-        local = analysis.apply(changes)
-        regions.append(local.nodes_read < whole.nodes_read)
-        assert local.moved.values.tolist() == whole.moved.values.tolist()
-        assert local.events.drop(columns="at").equals(whole.events.drop(columns="at"))
-        check_invariants(db, connected=algorithm == "msc")
-    assert sum(regions) >= 4
+        dry, real = analysis.apply(changes, dry_run=True), analysis.apply(changes)
+        assert real.moved.values.tolist() == dry.moved.values.tolist() != []
+        assert real.events.drop(columns="at").equals(dry.events.drop(columns="at"))
+    check_invariants(db)
     stored = analysis.memberships()
     assert stored.equals(analysis.result().memberships), "stored scores are those of the graph as it is"
-
-
-def test_a_large_community_is_not_read_for_one_lost_link(db):
-    analysis = detected(db, [(node, node + step, 1.0) for node in range(600) for step in (1, 2, 3)], k=1)
-    assert analysis.apply([(300, 301, 0)]).nodes_read == 2
-    # With no common neighbour left, the search has to go a little further.
-    assert analysis.apply([(100, 101, 0), (100, 102, 0), (100, 103, 0)]).nodes_read < 15
-    assert len(check_invariants(db)) == 1
-
-
-def test_a_hub_past_the_page_falls_back_to_the_full_read(db, monkeypatch):
-    analysis = detected(db, [(0, leaf, 1.0) for leaf in range(1, 60)] + clique(range(100, 104)))
-    monkeypatch.setattr(region, "PAGE_ROWS", 20)
-    assert analysis.apply([(1, 100, 0.1), *clique(range(100, 104), 1.1)], dry_run=True).nodes_read < 64
-    assert analysis.apply([(0, 70)]).nodes_read == 64
-    check_invariants(db)
 
 
 def test_an_unweighted_analysis_stores_no_weights(db):
@@ -218,14 +193,14 @@ def test_what_a_batch_creates_needs_one_label_and_type(db):
 
 def test_a_weight_changed_by_another_client_meanwhile_is_not_lost(db, monkeypatch):
     analysis = detected(db, clique(range(4)))
-    write, meddled = writing.Writer.write, []
+    write, meddled = commit.Commit.write, []
 
-    def write_late(*arguments):
+    def write_late(*arguments, **settings):
         if not meddled:
             meddled.append(write_outside(db, [(0, 1, 10.0)]))
-        return write(*arguments)
+        return write(*arguments, **settings)
 
-    monkeypatch.setattr(writing.Writer, "write", write_late)
+    monkeypatch.setattr(commit.Commit, "write", write_late)
     analysis.apply([(0, 1, 1.0, "add"), (2, 3, 1.0, "add")])
     assert (stored_links(db)[0, 1], stored_links(db)[2, 3]) == (11, 2)
     check_invariants(db)

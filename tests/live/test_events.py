@@ -1,6 +1,5 @@
 import pytest
 
-from graphdb_comm.store import parameters
 from tests.live.graphs import check_invariants, clique, cypher, detected, events_of, held, write_outside
 
 
@@ -76,9 +75,8 @@ def test_another_algorithm_keeps_the_ids(db):
     assert held(db) == before
 
 
-def test_old_events_are_pruned(db, monkeypatch):
-    monkeypatch.setattr(parameters, "EVENT_VERSIONS", 2)
-    analysis = detected(db, BESIDE)
+def test_old_events_are_pruned(db):
+    analysis = detected(db, BESIDE, keep_versions=2)
     for node in (0, 10, 20, 30):
         analysis.apply([(node, node + 1)])
     assert analysis.events()["version"].tolist() == [4, 5]

@@ -7,7 +7,7 @@ import threading
 import neo4j
 import pytest
 
-from graphdb_comm.store import writing
+from graphdb_comm.store.analysis import commit
 from tests.live import doomed
 from tests.live.graphs import (
     check_invariants,
@@ -108,15 +108,15 @@ def test_an_element_id_that_passed_to_another_node_is_not_written(db, monkeypatc
     analysis = db.analysis(label="Node", relationship="LINK", key=key)
     if not first_run:
         analysis.detect()
-    write = writing.Writer.write
+    write = commit.Commit.write
 
-    def write_after_a_swap(*arguments):
+    def write_after_a_swap(*arguments, **settings):
         # To the job, this is a delete whose element id was then given to a new node.
         cypher(db, "MATCH (n:Node {id: 2}) SET n = {id: 77} WITH n MATCH (n)-[r]-() DELETE r")
-        return write(*arguments)
+        return write(*arguments, **settings)
 
     with monkeypatch.context() as patch:
-        patch.setattr(writing.Writer, "write", write_after_a_swap)
+        patch.setattr(commit.Commit, "write", write_after_a_swap)
         analysis.detect(k=1)
     assert cypher(db, "MATCH (n:Node {id: 77}) RETURN keys(n)")[0][0] == ["id"]
     assert set(held(db)) >= set(range(5, 15))

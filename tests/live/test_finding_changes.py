@@ -7,7 +7,9 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.jobs import sync
-from graphdb_comm.store import connection, stamps, writing
+from graphdb_comm.store.graph import stamps
+from graphdb_comm.store.session import connection
+from graphdb_comm.store.session.lease import Lease
 from tests.cli.running import answer, invoke
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
 from tests.live.races import uncommitted
@@ -34,14 +36,14 @@ def test_two_analyses_fall_asleep_and_any_commit_wakes_them(db):
 @pytest.mark.parametrize("moment", ["during the scan", "before our commit", "before the stored time is renewed"])
 def test_a_commit_never_hides_behind_ours(db, monkeypatch, moment):
     analysis = detected(db, ring_of_cliques(4))
-    owner, name = (connection.Connection, "read") if moment == "during the scan" else (writing.Lease, "write")
+    owner, name = (connection.Connection, "read") if moment == "during the scan" else (Lease, "write")
     original = getattr(owner, name)
 
     def with_another_commit(*arguments, **keywords):
-        if owner is writing.Lease:
+        if owner is Lease:
             write_outside(db, [(12, 98, 1.0)])
         result = original(*arguments, **keywords)
-        if "tolerance" in keywords:
+        if "missing" in keywords:
             write_outside(db, [(12, 98, 1.0)])
         return result
 
@@ -153,10 +155,9 @@ def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, 
     cypher(db, "CALL db.awaitIndexes()")
     cypher(db, "CALL db.prepareForReplanning()")
     scope = stamped._named.scope(stamped._named.stored())
-    text = scope.statement("stamps/newer", one_type=":LINK", stamp="at")
-    plan = db.driver.execute_query(f"EXPLAIN {text}", time=1, stamp=1, most=1).summary.plan["args"][
-        "string-representation"
-    ]
+    text = scope.statement("stamps/newer", r="r:LINK", stamp="at", n_times_counted="1", m_times_counted="1")
+    summary = db.driver.execute_query(f"EXPLAIN {text}", time=1, stamp=1, most=1, heaviest=1, missing=1).summary
+    plan = summary.plan["args"]["string-representation"]
     assert "IndexSeekByRange" in plan and "Scan" not in plan
 
 
@@ -186,3 +187,35 @@ def test_a_check_of_an_earlier_state_says_nothing_of_this_one(db):
     checked = analysis.status()["synced_at"]
     cypher(db, "MATCH (a:CommunityAnalysis) SET a.version = a.version + 1, a.synced_at = datetime('2020-01-01')")
     assert analysis.status()["synced_at"] != checked
+
+
+@pytest.mark.parametrize(
+    "others",
+    ["(a)-[:LINK {at: datetime()}]->(a)", "(a)-[:LINK {at: datetime()}]->(:Other)<-[:LINK {at: datetime()}]-(a)"],
+)
+def test_stamped_relationships_that_are_no_links_hide_no_deletion(db, stamped, others):
+    stamped.apply([(0, 90)])
+    cypher(db, f"MATCH (:Node {{id: 90}})-[r]-(), (a:Node {{id: 20}}) DELETE r CREATE {others}")
+    assert stamped.sync().moved["node"].tolist() == [90]
+    cypher(db, LINK.format(0, 97, "datetime()"))
+    assert scans(stamped) == [False]
+    check_invariants(db)
+
+
+def test_a_new_link_with_the_element_id_and_date_of_an_old_one_is_found(db, stamped):
+    cypher(db, LINK.format(0, 97, "date()"))
+    stamped.sync()
+    # To the job, this is a delete whose element id was then given to a new link.
+    cypher(db, "MATCH (n:Node {id: 97}) SET n = {id: 98}")
+    assert sorted(stamped.sync().moved["node"]) == [97, 98]
+    check_invariants(db)
+
+
+def test_two_thousand_types_take_one_pass_and_one_warning(db, caplog):
+    analysis = detected(db, ring_of_cliques(3))
+    cypher(db, "CREATE (o:Other) WITH o UNWIND range(1, 2000) AS type CREATE (o)-[:$('T' + type)]->(o)")
+    analysis = db.analysis("all", label="Node", changed_at="at")
+    analysis.detect()
+    cypher(db, LINK.format(0, 97, "datetime()"))
+    update = analysis.sync()
+    assert (update.nodes_moved, "scan" in update.seconds, caplog.text.count("Without an index")) == (1, False, 1)

@@ -4,7 +4,8 @@ import threading
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store import lease, writing
+from graphdb_comm.store.analysis import commit
+from graphdb_comm.store.session import lease
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, ring_of_cliques, stored_links
 from tests.live.races import uncommitted, wait_until_blocked
 
@@ -40,16 +41,16 @@ def test_a_second_job_waits_until_the_lease_runs_out(db):
 @pytest.mark.parametrize("job", ["apply", "detect"])
 def test_a_job_that_stalled_past_its_lease_cannot_write(db, monkeypatch, job, taken_over):
     analysis = detected(db, ring_of_cliques(3))
-    links, write = stored_links(db), writing.Writer.write
+    links, write = stored_links(db), commit.Commit.write
 
-    def write_after_a_stall(*arguments):
-        monkeypatch.setattr(writing.Writer, "write", write)
+    def write_after_a_stall(*arguments, **settings):
+        monkeypatch.setattr(commit.Commit, "write", write)
         cypher(db, "MATCH (a:CommunityAnalysis) SET a.lease_until = timestamp() - 1")
         if taken_over:
             db.analysis().sync(wait=0)
-        return write(*arguments)
+        return write(*arguments, **settings)
 
-    monkeypatch.setattr(writing.Writer, "write", write_after_a_stall)
+    monkeypatch.setattr(commit.Commit, "write", write_after_a_stall)
     with pytest.raises(gdc.BusyError, match="stalled"):
         analysis.apply([(0, 99)]) if job == "apply" else analysis.detect(k=1)
     assert stored_links(db) == links
@@ -75,14 +76,14 @@ def test_a_job_that_stalls_between_batches_writes_no_further_one(db, monkeypatch
 def test_the_lease_is_renewed_while_the_job_works(db, monkeypatch):
     analysis = detected(db, clique(range(4)))
     monkeypatch.setenv(lease.LENGTH_VARIABLE, "2")
-    write = writing.Writer.write
+    write = commit.Commit.write
 
-    def write_slowly(*arguments):
+    def write_slowly(*arguments, **settings):
         with pytest.raises(gdc.BusyError):
             db.analysis().sync(wait=3)
-        return write(*arguments)
+        return write(*arguments, **settings)
 
-    monkeypatch.setattr(writing.Writer, "write", write_slowly)
+    monkeypatch.setattr(commit.Commit, "write", write_slowly)
     assert analysis.apply([(0, 9)]).nodes_moved == 1
 
 

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store import change_writer, connection, receipts
+from graphdb_comm.store.analysis import receipts
+from graphdb_comm.store.graph import change_writer
+from graphdb_comm.store.session import connection
 from tests.cutting_proxy import CuttingProxy
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, stored_links
 

@@ -7,8 +7,10 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.jobs import apply
-from graphdb_comm.store import connection, locks, paging, whole, writing
+from graphdb_comm.store.analysis import commit
 from graphdb_comm.store.graph import links as link_pages
+from graphdb_comm.store.graph import paging, whole
+from graphdb_comm.store.session import connection, locks
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, own_graph, ring_of_cliques, stored_links
 from tests.live.races import after_waiting_for, uncommitted, wait_until_blocked
 
@@ -36,16 +38,17 @@ def test_an_uncommitted_change_to_the_link_is_not_lost(db, other, weight, batche
 
 @pytest.mark.parametrize("other", [f"{THE_LINK} SET r.weight = r.weight + 1", "MATCH (n:Node {id: 1}) DETACH DELETE n"])
 def test_a_link_that_changes_before_every_attempt_gets_its_change(db, monkeypatch, other):
-    analysis, write, weights = detected(db, ring_of_cliques(3)), writing.Writer.write, []
+    analysis, write, weights = detected(db, ring_of_cliques(3)), commit.Commit.write, []
 
-    def write_late(*arguments):
-        cypher(db, other)
-        weights.append(stored_links(db).get((0, 1), 0))
-        return write(*arguments)
+    def write_late(*arguments, **settings):
+        if len(weights) < 2:
+            cypher(db, other)
+            weights.append(stored_links(db).get((0, 1), 0))
+        return write(*arguments, **settings)
 
     with monkeypatch.context() as patch:
-        patch.setattr(writing.Writer, "write", write_late)
-        patch.setattr(apply, "STRICT_ATTEMPTS", 0)
+        patch.setattr(commit.Commit, "write", write_late)
+        patch.setattr(apply, "ATTEMPTS_TOGETHER", 2)
         analysis.apply([(0, 1, 10, "add")])
     assert stored_links(db)[0, 1] == weights[-1] + 10
     analysis.sync()
@@ -66,15 +69,15 @@ def test_two_analyses_apply_the_same_new_pair(db, monkeypatch, pair, label):
     analyses = [db.analysis(name, label=label, relationship="LINK") for name in ("community", "other")]
     for analysis in analyses:
         analysis.detect()
-    planned, write = threading.Barrier(2, timeout=60), writing.Writer.write
+    planned, write = threading.Barrier(2, timeout=60), commit.Commit.write
     waited = threading.local()
 
-    def write_together(*arguments):
+    def write_together(*arguments, **settings):
         if not vars(waited):
             waited.once = planned.wait()
-        return write(*arguments)
+        return write(*arguments, **settings)
 
-    monkeypatch.setattr(writing.Writer, "write", write_together)
+    monkeypatch.setattr(commit.Commit, "write", write_together)
     # Both have planned, and are then let into their transactions at the same moment.
     with uncommitted(db, f"MATCH (n:{label} {{id: 0}}) SET n.busy = true") as (_, pool):
         jobs = [pool.submit(analysis.apply, [(*pair, 1, "add"), (0, 1, 1, "add")]) for analysis in analyses]
@@ -195,7 +198,7 @@ def test_links_deleted_between_a_hubs_pages_hide_no_others(db, monkeypatch):
     monkeypatch.setattr(link_pages, "PAGE_ROWS", 10)
     deletion = "MATCH (:Node {id: 0})-[r]->() WITH r LIMIT 9 DELETE r"
     done = once_before(
-        monkeypatch, lambda _, given: given.get("page", {}).get("skip") == 20, lambda: cypher(db, deletion)
+        monkeypatch, lambda _, given: "page" in given and given.get("skip") == 20, lambda: cypher(db, deletion)
     )
     assert analysis.detect().summary()["edges"] == 60
     assert done

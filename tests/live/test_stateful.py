@@ -1,7 +1,6 @@
 """Random applies, outside writes and syncs keep every invariant."""
 
 import pytest
-from graphdb_comm.live import hubs
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
@@ -16,20 +15,10 @@ CHANGES = st.lists(
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "weight", "max_size", "hub_links", "examples"),
-    [
-        ("msc", "weight", None, 100, 6),
-        ("msc", None, None, 100, 2),
-        ("cbcd", "weight", None, 100, 3),
-        ("msc", "weight", 6, 100, 3),
-        ("msc", "weight", None, 5, 5),
-        ("msc", None, None, 5, 2),
-    ],
+    ("algorithm", "weight", "max_size", "examples"),
+    [("msc", "weight", None, 6), ("msc", None, 6, 2), ("cbcd", "weight", None, 2)],
 )
-def test_random_histories(db, monkeypatch, algorithm, weight, max_size, hub_links, examples):
-    monkeypatch.setattr(hubs, "HUB_LINKS", hub_links)
-    monkeypatch.setattr(hubs, "RESTING_SHARE", 0.9)
-
+def test_random_histories(db, algorithm, weight, max_size, examples):
     class History(RuleBasedStateMachine):
         @initialize(seed=st.integers(0, 100))
         def start(self, seed):

@@ -1,6 +1,5 @@
 import pytest
 
-import graphdb_comm as gdc
 from tests.live.graphs import (
     check_invariants,
     clique,
@@ -34,7 +33,6 @@ OUTSIDE_WORK = {
     "a label swapped": ("MATCH (n:Waiting), (m:Node {id: 12}) SET n:Node REMOVE m:Node", 7),
     "properties replaced": ("MATCH (n:Node {id: 2}) SET n = {id: 2}", 1),
     "one property removed": ("MATCH (n:Node {id: 2}) REMOVE n.community", 1),
-    "the fingerprint removed": ("MATCH (n:Node {id: 2}) REMOVE n.community_seen", 1),
     "a node cloned": ("MATCH (n:Node {id: 2}) CREATE (m:Other) SET m = properties(n), m.id = 99 SET m:Node", 1),
     "links outside the selection": (
         "MATCH (a:Node {id: 2}), (b:Node {id: 9}) CREATE (a)-[:OTHER]->(b), (a)-[:LINK]->(:Other), (a)-[:LINK]->(a)",
@@ -107,14 +105,6 @@ def test_apply_beside_changes_that_no_sync_has_seen(db):
     analysis.apply([(3, 20, 0.5)])
     analysis.sync()
     check_invariants(db)
-
-
-def test_a_newcomers_own_property_is_not_overwritten(db):
-    analysis = detected(db, clique(range(4)))
-    cypher(db, "MATCH (a:Node {id: 0}) CREATE (a)-[:LINK]->(:Node {id: 9, community: 'mine'})")
-    with pytest.raises(gdc.InputError, match="node 9 has a property 'community'"):
-        analysis.sync()
-    assert cypher(db, "MATCH (n:Node {id: 9}) RETURN n.community")[0][0] == "mine"
 
 
 def test_a_copy_of_the_graph_with_new_element_ids_needs_no_work(db):

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.core.ordering import distinct
+from graphdb_comm.core.snapshot import NOTHING
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.saving import compacted, has_changes
 from graphdb_comm.model.table import NO_ROWS
@@ -237,10 +238,10 @@ class Commit:
         is_there = np.array(
             [guess_of[row] == id for row, id in zip(rows.tolist(), found.element_ids.tolist(), strict=True)], bool
         )
-        foreign, moved = rows[is_there], ~is_there & ~np.isin(rows, rows[is_there])
+        foreign, moved = rows[is_there & (found.holds != NOTHING)], ~is_there & ~np.isin(rows, rows[is_there])
         model.nodes.set(foreign, is_foreign=True)
         model.set_element_ids(rows[moved], found.element_ids[moved])
-        self._gone = np.union1d(self._gone, np.setdiff1d(nodes, rows))
+        self._gone = np.union1d(self._gone, np.setdiff1d(nodes, np.append(foreign, rows[moved])))
         if not scope.lean and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
             lists = sorted(self.state.published & {"all", "scores", "levels"})
             removing.sweep_lists(scope, self._lease, lists, model.element_ids(placed).tolist())

@@ -47,12 +47,13 @@ class View:
         }
 
     def clearing(self, nodes: np.ndarray) -> dict[str, Any]:
-        held = {"primary": self.model.ids(self.model.primary(nodes, was=True)).tolist()}
+        held = {"primary": self.model.ids(self.model.primary(nodes, was=True)).tolist(), "least_degree": 0}
         return self._identities(nodes) | held
 
     def placing(self, nodes: np.ndarray) -> dict[str, Any]:
         model, primary = self.model, self.model.primary(nodes)
         values = self._identities(nodes) | {"primary": model.ids(primary).tolist()}
+        values["least_degree"] = 0 if self.state.selection.query else 1
         if not self.state.lean:
             held = model.memberships.of(nodes)
             values["firsts"], values["communities"] = offsets_of(held.counts).tolist(), model.ids(held.targets).tolist()

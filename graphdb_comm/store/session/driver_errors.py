@@ -80,8 +80,8 @@ def _refusal(error: Neo4jError, uri: str, database: str | None) -> Error:
         return ConnectError(f"{uri} has no database {database!r}. Check --database or NEO4J_DATABASE.")
     if kind in _WRITE_REFUSALS or "read only" in message.replace("-", " ").lower():
         return ConnectError(
-            f"No permission to write to the database {database!r} at {uri}. "
-            "Use an account that may write, or --no-write."
+            f"No permission to write to the database {database!r} at {uri}: {message.rstrip('.')}. "
+            "Use an account that may write. To only read, run detect --no-write."
         )
     if kind in _ENDED or kind.startswith("TransactionTimedOut"):
         return TransactionEnded(

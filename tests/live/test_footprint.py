@@ -1,0 +1,80 @@
+"""What an analysis adds to the database: lean runs, kept versions, the log and its checkpoints."""
+
+import pytest
+
+import graphdb_comm as gdc
+from graphdb_comm.store.analysis import pages
+from tests.cli.running import answer
+from tests.live.graphs import check_invariants, clique, cypher, detected, held, planted, ring_of_cliques, write_outside
+
+
+def own_labels(db):
+    return {label for (label,) in cypher(db, "MATCH (n:!Node&!CommunityMigration) RETURN DISTINCT labels(n)[0]")}
+
+
+def answers(analysis):
+    frames = analysis.memberships(), analysis.memberships(level=1), analysis.communities(level=1), analysis.around(3)
+    frames += analysis.events().drop(columns="at"), analysis.explain(3).communities, analysis.result().communities
+    return [frame.to_csv() for frame in frames]
+
+
+def test_a_lean_analysis_answers_the_same_and_can_be_switched(db):
+    full = detected(db, planted(12))
+    lean = db.analysis("lean", label="Node", relationship="LINK")
+    lean.detect(lean=True)
+    write_outside(db, [(3, other, 9.0) for other in range(20, 25)] + clique([200, 201, 202]))
+    _, update = full.sync(), lean.sync()
+    assert update.nodes_written == sum(row.before[:1] != row.after[:1] for row in update.moved.itertuples()) > 0
+    assert answers(gdc.connect(db.driver).analysis("lean")) == answers(full)
+    lean.drop()
+
+    full.detect()
+    before, events = held(db), full.events()
+    assert full.detect(lean=True).nodes_written == 0
+    assert {key for (key,) in cypher(db, "MATCH (n:Node) UNWIND keys(n) AS key RETURN key")} == {"id", "community"}
+    assert own_labels(db) == {"CommunityAnalysis", "CommunityPage"}
+    assert not cypher(db, "SHOW INDEXES YIELD properties WHERE 'community' IN properties")
+    assert (full.detect().nodes_written, full.status()["lean"], full.events().equals(events)) == (0, True, True)
+    with pytest.raises(gdc.InputError, match="--no-lean"):
+        full.detect(link=True)
+    full.detect(lean=False)
+    assert (held(db), full.events().equals(events)) == (before, True)
+    check_invariants(db)
+
+
+def test_leaving_lean_refuses_the_users_list(db):
+    cypher(db, "CREATE (:Node {id: 0, community_all: 'mine'})")
+    analysis = detected(db, ring_of_cliques(3), lean=True)
+    with pytest.raises(gdc.InputError, match="--overwrite"):
+        analysis.detect(lean=False)
+    analysis.drop()
+    assert cypher(db, "MATCH (n:Node {id: 0}) RETURN properties(n)")[0][0] == {"id": 0, "community_all": "mine"}
+
+
+def test_status_counts_what_is_added_and_the_advised_remedy_works(db, named_server, caplog):
+    analysis = detected(db, ring_of_cliques(6))
+    for node in range(100, 112):
+        analysis.apply([(node % 30, node)])
+    counting = "MATCH (n:!Node&!CommunityMigration) RETURN count(n), sum(size(n.data))"
+    status = analysis.status()
+    assert [status["own_nodes"], status["own_bytes"]] == list(cypher(db, counting)[0])
+    assert caplog.text.count("--keep-versions 10") == 1
+    answer("detect --keep-versions 2")
+    assert set(analysis.events()["version"]) <= {analysis.status()["version"] - back for back in range(2)}
+    assert analysis.status()["own_nodes"] < 42 < status["own_nodes"]
+    with pytest.raises(gdc.InputError, match="keep_versions cannot be -1"):
+        analysis.detect(keep_versions=-1)
+
+
+def test_two_processes_follow_each_other_across_checkpoints_which_forget_deleted_nodes(db, monkeypatch):
+    monkeypatch.setattr(pages, "LEAST_LOG_BYTES", 3 * pages.LEAST_STEP_BYTES)
+    analyses = [detected(db, [(f"n{u}", f"n{v}", w) for u, v, w in ring_of_cliques(6)] + [("n0", "secret", 1.0)])]
+    analyses.append(gdc.connect(db.driver).analysis())
+    cypher(db, "MATCH (n:Node {id: 'secret'}) DETACH DELETE n")
+    analyses[1].sync()
+    for step in range(9):
+        analyses[step % 2].apply([(f"n{step}", f"new{step}"), (f"n{step}", f"n{step + 12}", 7.0)])
+        assert analyses[0].memberships().equals(analyses[1].memberships())
+    check_invariants(db)
+    stored = cypher(db, "MATCH (p:CommunityPage) WHERE p.part <> 'events' RETURN p.data")
+    assert len(stored) <= 5 and not any(b"secret" in data for (data,) in stored)
