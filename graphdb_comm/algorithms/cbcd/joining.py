@@ -189,7 +189,7 @@ def _visit(
             sizes[left] -= 1
         for at in range(offsets[node], offsets[node + 1]):
             other = natural(neighbours[at])
-            if width[other] >= 0:
+            if width[other] >= 0 and loaded[other]:  # any other has no row to hold a tally
                 first = stop = offsets[other]
                 is_new = True
                 for entry in range(first, first + width[other]):
