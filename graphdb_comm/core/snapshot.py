@@ -13,7 +13,7 @@ from graphdb_comm.core.graph import Graph, build_graph
 
 DRIFT = 1e-11  # relative; sums of the same weights in another order differ by far less
 HEAVIEST = 1e150  # sums and products of such weights stay finite
-NOTHING, NO_ID = -1, -2  # what a node holds, where that is no community's id
+NOTHING = -1  # what a node holds that has none of the analysis's properties; any value that is no id is -2
 
 
 class Nodes(NamedTuple):

@@ -53,7 +53,8 @@ def test_random_changes(seed, algorithm, options):
     rng = random.Random(seed)
     sparse = [(u, v, rng.uniform(1, 3)) for u, v in nx.random_geometric_graph(120, 0.11, seed=seed).edges]
     first = sparse if seed % 2 else planted(12, seed=seed)
-    links, store = {(u, v): weight for u, v, weight in first}, MemoryStore(NODES, first, Method(algorithm, options))
+    links = {(min(u, v), max(u, v)): weight for u, v, weight in first}
+    store = MemoryStore(NODES, first, Method(algorithm, options))
     rows, head = pages.checkpoint_pages(store.model, pages.Head())
     stored, ended = list(rows), set()
     for _ in range(40):

@@ -6,8 +6,10 @@ The model is the record, and goes in with the state that leads to it. What is pu
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import neo4j
 import numpy as np
 
 from graphdb_comm.core.ordering import distinct
@@ -25,14 +27,17 @@ from graphdb_comm.store.analysis.state import TIMES, AnalysisState
 from graphdb_comm.store.graph.change_writer import Alongside, ChangeWriter
 from graphdb_comm.store.graph.parts import find_nodes
 from graphdb_comm.store.graph.selection import OWN_LABELS
+from graphdb_comm.store.session.connection import record_of
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import FREED, Lease
 from graphdb_comm.store.session.locks import NO_LOCKS, ON_OWN_NEW_NODES, Locks, in_lock_order
+from graphdb_comm.store.session.statements import together
 from graphdb_comm.store.session.threads import in_parallel, meanwhile
 
 ONE_TRANSACTION_ROWS = 20_000
 
 _NODE_WRITES = {"placed": "write/place_nodes", "cleared": "write/clear_nodes"}
+_SUMMARIES_AND_EVENTS = ("write/summaries", "write/delete_summaries", "write/events")
 _OWN_COUNTS = " + ".join(f"COUNT {{ (:{label}) }}" for label in OWN_LABELS)
 
 
@@ -41,7 +46,7 @@ class TooLarge(Exception):
 
 
 class _NotAsExpected(Exception):
-    """Rolls a transaction back: some nodes could not be written, or another client has deleted a summary."""
+    """Rolls a transaction back: the nodes that it names could not be written, or another client has deleted a summary."""
 
 
 class Commit:
@@ -98,6 +103,7 @@ class Commit:
         if not is_done:
             if changes:
                 raise TooLarge
+            self.state, self.written = state, 0
             self._in_batches()
         if len(self._gone):
             log.warning(
@@ -156,69 +162,68 @@ class Commit:
         return {"old": {"first": 0, **pages.up_to([pages.EVENTS], last)}, "limit": ONE_TRANSACTION_ROWS}
 
     def _at_once(self, changes: ChangeWriter | None, release: bool) -> bool:
+        """False if other clients kept changing the nodes under it.
+
+        The server plans two statements much sooner than one of twice the size, and the second serves all analyses.
+        """
         view, scope, state, model = self._view, self._scope, self.state, self.model
-        statements = [view.statement(name, lock_n="") for name in _NODE_WRITES.values()]  # all are locked first
-        statements += [scope.statement("pages/add"), scope.statement("stored/node_counts", own_counts=_OWN_COUNTS)]
+        on_nodes = [view.statement(name, lock_n="") for name in _NODE_WRITES.values()]  # all are locked first
+        ending: dict[str, Any] = {}
+
+        def write_users_nodes(
+            transaction: neo4j.Transaction, ahead: list[str], values: dict[str, Any]
+        ) -> dict[str, Any]:
+            """Returns the parameters for the own nodes. Only the transaction finds the element ids of new nodes."""
+            nodes = {"placed": view.placing(to_write["placed"]), "cleared": view.clearing(to_write["cleared"])}
+            record = record_of(transaction, together([*ahead, *on_nodes]), values | self._values | nodes)
+            if len(left := self._unexpected({kind: np.delete(its, record[kind]) for kind, its in to_write.items()})):
+                raise _NotAsExpected(left)
+            self.written = len(record["placed"]) + len(record["cleared"])
+            rows, after = pages.step_pages(model, head) if not self._is_whole and has_changes(model) else ((), head)
+            ending.clear()
+            ending.update(self._stored(state, after).properties())
+            ending.update(FREED if release and not self._is_whole and not after.is_checkpoint_due else {})
+            more = {"pages": {"rows": [*rows, *history.event_pages(self._events)]}, "linked": {"ids": self._linked()}}
+            return self._values | own_nodes | more | self._forgetting()
+
+        def check(record: Any) -> None:
+            if any(rows and record[f"counted_{part}"] < len(rows) for part, rows in own_nodes["counts"].items()):
+                raise _NotAsExpected(NO_ROWS)
+
+        for _ in range(3):
+            self.state = state
+            head = self._store_ahead() if self._is_whole else state.head
+            to_write, own_nodes, statements = self._to_write(), self._own_nodes(), self._on_own_nodes()
+            ids = in_lock_order([*model.element_ids(np.concatenate([*to_write.values()])).tolist(), *self._linked()])
+            settings: dict[str, Any] = {"changes": ending, "check": check}
+            try:
+                if changes:
+                    alongside = Alongside(ids, write_users_nodes, statements)
+                    record = changes.write_next(ONE_TRANSACTION_ROWS, alongside, **settings)
+                else:
+                    first = partial(
+                        write_users_nodes, ahead=[scope.statement("lock/nodes")], values={"locked": {"ids": ids}}
+                    )
+                    record = self._lease.write(statements, {}, first=first, locks=Locks(ids), **settings)
+            except _NotAsExpected as error:
+                self._look_for(*error.args)
+                self._whole, self._counted = np.append(self._whole, self._counted), NO_ROWS
+                continue
+            self.counts = record["all_nodes"], record["own_nodes"]
+            return True
+        return False
+
+    def _on_own_nodes(self) -> list[str]:
+        scope, state = self._scope, self.state
+        statements = [scope.statement("pages/add"), scope.statement("stored/node_counts", own_counts=_OWN_COUNTS)]
         if not state.lean:
-            statements += scope.for_both_parts(
-                "write/summaries", "write/summary_counts", "write/delete_summaries", "write/events"
-            )
+            statements += scope.for_both_parts(*_SUMMARIES_AND_EVENTS, "write/summary_counts")
         if state.link:
             statements += [scope.statement("write/link_members"), *scope.for_both_parts("write/link_parents")]
         if state.version > state.keep_versions:
             old = [scope.statement("pages/delete"), *scope.for_both_parts("drop/events")]
             statements += [text.rpartition("RETURN")[0] for text in old]
-        ending: dict[str, Any] = {}
-        unwritten = NO_ROWS
-
-        def parameters() -> dict[str, Any]:
-            """Asked for in the transaction, since only that finds the element ids of new nodes."""
-            rows, after = pages.step_pages(model, head) if not self._is_whole and has_changes(model) else ((), head)
-            ending.clear()
-            ending.update(self._stored(state, after).properties())
-            if release and not self._is_whole and not after.is_checkpoint_due:
-                ending.update(FREED)
-            nodes = {"placed": view.placing(to_write["placed"]), "cleared": view.clearing(to_write["cleared"])}
-            more = {"pages": {"rows": [*rows, *history.event_pages(self._events)]}, "linked": {"ids": self._linked()}}
-            return self._values | nodes | own_nodes | more | self._forgetting()
-
-        def check(record: Any) -> None:
-            nonlocal unwritten
-            unwritten = self._unexpected({kind: np.delete(nodes, record[kind]) for kind, nodes in to_write.items()})
-            if len(unwritten) or any(
-                rows and record[f"counted_{it}"] < len(rows) for it, rows in own_nodes["counts"].items()
-            ):
-                raise _NotAsExpected
-
-        for _ in range(3):
-            self.state = state
-            head, to_write, own_nodes = (
-                self._store_ahead() if self._is_whole else state.head,
-                self._to_write(),
-                self._own_nodes(),
-            )
-            ids = in_lock_order([*model.element_ids(np.concatenate([*to_write.values()])).tolist(), *self._linked()])
-            try:
-                if changes:
-                    alongside = Alongside(statements, parameters, ids)
-                    record = changes.write_next(ONE_TRANSACTION_ROWS, alongside, changes=ending, check=check)
-                else:
-                    values, texts = (
-                        parameters() | {"locked": {"ids": ids}},
-                        [scope.statement("lock/nodes"), *statements],
-                    )
-                    record = self._lease.write(texts, values, locks=Locks(ids), changes=ending, check=check)
-            except _NotAsExpected:
-                self._look_for(unwritten)
-                self._whole, self._counted = np.append(self._whole, self._counted), NO_ROWS
-                continue
-            self.written, self.counts = (
-                len(record["placed"]) + len(record["cleared"]),
-                (record["all_nodes"], record["own_nodes"]),
-            )
-            return True
-        self.state = state
-        return False
+        return statements
 
     def _unexpected(self, unwritten: dict[str, np.ndarray]) -> np.ndarray:
         """A node that was placed and cannot be cleared has been deleted, which is no surprise."""
@@ -303,7 +308,7 @@ class Commit:
         for version in self._repairs.incomplete_versions:
             delete_all(lease, scope.for_both_parts("drop/events"), old={"first": version, "last": version})
         self._whole, self._counted = np.append(self._whole, self._counted), NO_ROWS
-        rows, names = self._own_nodes(), ["write/summaries", "write/delete_summaries", "write/events"]
+        rows, names = self._own_nodes(), [*_SUMMARIES_AND_EVENTS]
         if not self._previous:
             try:
                 self._write_in_parts(["write/first_summaries"], rows, are_new=True)

@@ -28,9 +28,9 @@ from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import record_of
 from graphdb_comm.store.session.driver_errors import CommitInDoubt, StatementError
-from graphdb_comm.store.session.lease import Lease, Statements
+from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.locks import Locks, in_lock_order
-from graphdb_comm.store.session.statements import quoted, together
+from graphdb_comm.store.session.statements import quoted, statement, together
 
 _UNLIMITED = 2**40
 _CREATION_ATTEMPTS = 3
@@ -53,11 +53,12 @@ class NewNames(NamedTuple):
 
 
 class Alongside(NamedTuple):
-    """What else goes into a transaction: statements, their parameters, and the nodes that they lock."""
+    """What else goes into a transaction, once the model knows the new nodes."""
 
-    statements: Sequence[str] = ()
-    parameters: Callable[[], dict[str, Any]] = dict  # asked once the model knows the new nodes
-    nodes: Sequence[str] = ()
+    nodes: Sequence[str]  # that it locks
+    # It runs the given statements, with their values, ahead of its own, and returns the parameters for `last`.
+    write: Callable[[neo4j.Transaction, list[str], dict[str, Any]], dict[str, Any]]
+    last: list[str]
 
 
 @dataclass
@@ -101,31 +102,32 @@ class ChangeWriter:
         with task("Writing relationships", len(self.batch.changes)) as progress:
             while self.batch.done < len(self.batch.changes):
                 try:
-                    self.write_next(most_rows, Alongside(), changes=changes)
+                    self.write_next(most_rows, None, changes=changes)
                 except StatementError as error:
                     if not error.lacks_memory or most_rows == 1:
                         raise
                     most_rows = max(most_rows // 4, 1)
                 progress.done = self.batch.done
 
-    def write_next(self, most_rows: int, alongside: Alongside, **settings: Any) -> Any:
+    def write_next(self, most_rows: int, alongside: Alongside | None, **settings: Any) -> Any:
         """One transaction. `settings` are those of `Lease.write`.
 
         With anything alongside, the model has taken the changes already, and another outcome raises `StalePlan`.
         """
         batch, model, attempts, chosen = self.batch, self._model, [_Attempt({})], self._selected.selection
-        part, is_planned = next_part(model, batch, self._node_of, most_rows), bool(alongside.statements)
+        part, is_planned = next_part(model, batch, self._node_of, most_rows), alongside is not None
+        locked = alongside.nodes if alongside else ()
         # A lone removal may have more links than that. It then takes several transactions, and is safe to repeat.
         limit = most_rows if len(part) == 1 and part[0].op == "remove_node" and not is_planned else _UNLIMITED
 
         def outcome_of(attempt: _Attempt) -> LinkChanges:
             return outcome(model, part, self._node_of, attempt.pairs, weighted=chosen.weight is not None)
 
-        def first(transaction: neo4j.Transaction) -> Statements:
+        def first(transaction: neo4j.Transaction) -> dict[str, Any]:
             attempts.append(attempt := _Attempt(dict(self._ids)))
-            rows, sample = self._lock(transaction, attempt, part, alongside.nodes, limit)
+            rows, sample = self._lock(transaction, attempt, part, locked, limit)
             attempt.done = batch.done + (len(part) if len(rows) < limit else 0)
-            values = {"links": self._played(attempt, part, rows, sample)}
+            values: dict[str, Any] = {"links": self._played(attempt, part, rows, sample)}
             new_type = self._new.type() if values["links"]["starts"] or chosen.types else "_"
             statements = [self._scope.statement("write/change_links", new_type=quoted(new_type))]
             if chosen.is_filtered or chosen.weights:  # only the server can tell what those make of a change
@@ -136,14 +138,18 @@ class ChangeWriter:
                 raise StalePlan(attempt.pairs)
             found = [node for node, id in attempt.ids.items() if id != self._ids.get(node)]
             model.set_element_ids(np.array(found), ElementIds.plain([attempt.ids[node] for node in found]))
-            receipt = {"receipt": batch.receipt(attempt.done, self._receipt)}
-            return [*statements, self._scope.statement("write/receipt")], values | receipt | alongside.parameters()
+            statements.append(self._scope.statement("write/receipt"))
+            values |= {"receipt": batch.receipt(attempt.done, self._receipt), "name": self._scope.name}
+            if alongside:
+                return alongside.write(transaction, statements, values)
+            record_of(transaction, together([*statements, statement("schema/ping")]), values)
+            return {}
 
-        locks = Locks([*self._ids_of(self._ids, named_nodes(part)), *alongside.nodes], *self._pairs(self._ids, part))
+        locks = Locks([*self._ids_of(self._ids, named_nodes(part)), *locked], *self._pairs(self._ids, part))
         for attempts_left in reversed(range(_CREATION_ATTEMPTS)):
             try:
                 record = self._lease.write(
-                    list(alongside.statements),
+                    alongside.last if alongside else [],
                     {},
                     first=first,
                     locks=locks,

@@ -14,7 +14,13 @@ from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 from graphdb_comm.errors import ConnectError, Error, InputError
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.session.bookmarks import SharedBookmarks
-from graphdb_comm.store.session.driver_errors import CommitInDoubt, is_passing, may_follow_a_restore, plain_errors
+from graphdb_comm.store.session.driver_errors import (
+    CommitInDoubt,
+    code_of,
+    is_passing,
+    may_follow_a_restore,
+    plain_errors,
+)
 from graphdb_comm.store.session.statements import statement
 from graphdb_comm.store.session.target import resolve
 
@@ -138,10 +144,12 @@ class Connection:
 
         return self._with_retries(attempt)
 
-    def _settle_doubt(self, error: Exception, went_in: Callable[[], bool] | None) -> bool:
+    def _settle_doubt(self, error: DriverError | Neo4jError, went_in: Callable[[], bool] | None) -> bool:
         doubt = f"The connection to {self.uri} broke during a commit"
+        if isinstance(error, Neo4jError):  # on a cluster, a ReplicationFailure may follow a commit that went in
+            doubt = f"{self.uri} answered a commit with {code_of(error)}"
         if went_in is None:
-            if isinstance(error, DriverError):
+            if isinstance(error, DriverError) or (error.is_retryable() and code_of(error) != "DeadlockDetected"):
                 raise CommitInDoubt(f"{doubt}. Run the job again.") from error
             return False
         try:

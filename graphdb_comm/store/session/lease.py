@@ -29,8 +29,6 @@ _POLL_SECONDS = 0.25
 
 FREED = dict.fromkeys(("lease_token", "lease_holder", "lease_until"))  # the changes that give the lease back
 
-Statements = tuple[list[str], dict[str, Any]]  # with their parameters
-
 
 def lease_seconds() -> float:
     with suppress(ValueError):
@@ -98,7 +96,7 @@ class Lease:
         statements: list[str],
         parameters: dict[str, Any],
         *,
-        first: Callable[[neo4j.Transaction], Statements] | None = None,
+        first: Callable[[neo4j.Transaction], dict[str, Any]] | None = None,
         locks: Locks = NO_LOCKS,
         changes: dict[str, Any] | None = None,
         check: Callable[[Any], None] | None = None,
@@ -106,16 +104,16 @@ class Lease:
     ) -> Any:
         """Run the statements, and set `changes` on the analysis, in a transaction that commits only under the lease.
 
-        `first` runs before them in the same transaction, and gives further statements to put ahead.
-        It may still add to `changes`. `check` sees the
-        record, and raises to roll back. `went_in` is asked about a lost commit whose stamp a later write has replaced.
+        `first` runs before them in the same transaction, gives further parameters, and may still add to `changes`.
+        `check` sees the record, and raises to roll back. `went_in` is asked about a lost commit whose stamp a later
+        write has replaced.
         """
         stamp = uuid.uuid4().hex
 
         def work(transaction: neo4j.Transaction) -> Any:
-            ahead, more = first(transaction) if first else ([], {})
+            more = first(transaction) if first else {}
             terms = self._terms() | {"changes": (changes or {}) | {"lease_write": stamp}}
-            text = together([*ahead, *statements, statement("lease/renew")])
+            text = together([*statements, statement("lease/renew")])
             record = record_of(transaction, text, parameters | more | {"name": self.name, "lease": terms})
             if not record["held"]:
                 raise self._lost()
