@@ -1,7 +1,7 @@
 """Run the product and its peers side by side: `python -m benchmarks`.
 
 Each part's figures are printed and kept in benchmarks/results.json. Once that holds all that they need, the
-tables and the chart of docs/performance.md are written from it. Run nothing else on the machine meanwhile.
+tables and the chart of RESULTS.md are written from it. Run nothing else on the machine meanwhile.
 """
 
 from __future__ import annotations

@@ -15,11 +15,12 @@ _OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion")
 # What is timed, what it is set beside, and where a run keeps the two.
 _RATIOS = [
     ("detect and first write", "GDS", "database", "detect", "gds"),
+    ("the same, lean", "GDS", "database", "detect, lean", "gds"),
     ("apply, 1 change", "GDS", "database", "apply 1", "gds, beside updates"),
     ("apply, 100 changes", "GDS", "database", "apply 100", "gds, beside updates"),
-    ("apply, 1,000 changes", "a plain write and read", "database", "apply 1000", "plain 1000"),
+    ("apply, 1,000 changes", "GDS", "database", "apply 1000", "gds, beside updates"),
     ("sync by scan, 100 changes", "GDS", "database", "sync", "gds, beside updates"),
-    ("sync by changed_at, 100 new links", "detect", "database", "sync, by stamps", "detect"),
+    ("sync by changed_at, 100 new links", "their apply", "database", "sync, by stamps", "apply of the same"),
     ("sync with nothing new", "detect", "database", "sync, idle", "detect"),
     ("MSC in memory", "igraph", "memory", "msc", "igraph"),
 ]
@@ -62,7 +63,7 @@ def others(results: Results) -> Rows:
         ("detect with levels", stored["detect"], "without", stored["detect, no levels"]),
         ("apply of 100 with levels", stored["apply 100, with levels"], "without", stored["apply 100, no levels"]),
         ("detect of a projection", trips["detect"], "GDS with nodeSimilarity", trips["gds"]),
-        ("its sync, 100 new relationships", trips["sync"], "the same", trips["gds"]),
+        ("its sync, 100 new relationships", trips["sync"], "its detect", trips["detect"]),
         ("load from CSV", stored["load"], "UNWIND and MERGE", stored["merge"]),
         *(
             (f"`graphdb-comm {name}`", stored[f"command {name}"], "a script with one query", stored["one query"])
@@ -91,7 +92,10 @@ def by_graph(results: Results) -> Rows:
     yield ["graph", "nodes", "edges", "GDS", *keys[1:], "peak memory", "estimate"]
     for name in _measured(results):
         stored, nodes = results["database"][name], results["memory"][name]["nodes"]
-        sizes = (f"{size / 1e6:,.0f} MB" for size in (stored["peak bytes"], estimate(nodes, stored["edges"])))
+        sizes = (
+            f"{size / 1e6:,.0f} MB"
+            for size in (stored["new process"]["first detect"]["peak"], estimate(nodes, stored["edges"]))
+        )
         yield [name, f"{nodes:,}", f"{stored['edges']:,}", *(_time(stored["seconds"].get(key)) for key in keys), *sizes]
 
 
@@ -117,9 +121,19 @@ def accuracy(results: Results) -> Rows:
 
 
 def far_away(results: Results) -> Rows:
-    yield ["", "round trips", "time"]
+    yield ["", "round trips", "time", "received"]
     for name, measured in results["database"][MAIN]["far away"].items():
-        yield [name, f"{measured['round trips']:.0f}", _time(measured["seconds"])]
+        received = f"{measured['bytes_received'] / 1000:,.0f} kB"
+        yield [name, f"{measured['round_trips']:.0f}", _time(measured["seconds"]), received]
+
+
+def new_process(results: Results) -> Rows:
+    yield ["graph", "stored model", "apply 1", "its peak", "sync by scan", "its peak"]
+    for name in _measured(results):
+        stored = results["database"][name]
+        jobs = [stored["new process"][job] for job in ("apply 1", "sync")]
+        figures = [text for job in jobs for text in (_time(job["seconds"]), f"{job['peak'] / 1e6:,.0f} MB")]
+        yield [name, f"{stored['stored bytes'] / 1e6:,.1f} MB", *figures]
 
 
 def start_up(results: Results) -> Rows:
@@ -154,6 +168,6 @@ def _draw(results: Results) -> None:
 
 
 def publish(results: Results) -> None:
-    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, start_up, capacity
+    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, start_up, capacity
     fill(PAGE, {table.__name__: table(results) for table in tables})
     _draw(results)

@@ -31,9 +31,14 @@ UNWIND $rows AS row
 MERGE (a:Copy {id: row[0]}) MERGE (b:Copy {id: row[1]})
 MERGE (a)-[r:Copy]->(b) SET r.weight = row[2]
 """
-_PEAK_OF_A_RUN = """
+_JOBS = {
+    "apply 1": "analysis().apply({changes})",
+    "sync": "analysis(changed_at='').sync()",
+    "first detect": "analysis('peak', label='Node', relationship='LINK').detect()",
+}
+_WITH_PEAK = """
 import sys, graphdb_comm as gdc
-gdc.connect(sys.argv[1]).analysis("peak", label="Node", relationship="LINK").detect()
+gdc.connect(sys.argv[1]).{job}
 # Not getrusage, which would count the parent's peak too.
 print(1024 * next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
@@ -54,9 +59,13 @@ class _Run:
         data, is_main = self.data, name == MAIN and not is_quick
         seconds = {"first load": timed(lambda: self.db.load(data.edges))}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
-        full_runs = {"gds": self.leiden} | ({"detect, no levels": partial(self.first_detect, False)} if is_main else {})
+        full_runs = {"gds": self.leiden} | (
+            {"detect, no levels": partial(self.first_detect, levels=False)} if is_main else {}
+        )
+        full_runs |= {"detect, lean": partial(self.first_detect, lean=True)} if name in COMPARED else {}
         rounds = (1, 0) if name in HUGE else (self.repeats, 1 if is_quick else 2)
         seconds |= medians(full_runs | {"detect": self.first_detect}, *rounds)
+        results["stored bytes"] = self.analysis.status()["own_bytes"]
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
             if name in SCORED and not is_quick:
                 results["accuracy"] = self.accuracy(data.truth)
@@ -67,8 +76,7 @@ class _Run:
         if data.truth is not None:
             seconds |= self.updates.by_stamps()
         if sys.platform == "linux" and not is_quick:
-            command = [sys.executable, "-c", _PEAK_OF_A_RUN, str(self.info.credentials_file)]
-            results["peak bytes"] = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+            results["new process"] = {job: self.in_new_process(job) for job in _JOBS}
         if is_main:
             with tempfile.TemporaryDirectory() as folder:
                 seconds |= self.loading(Path(folder) / "edges.csv")
@@ -79,9 +87,16 @@ class _Run:
             session.run(_FORGET_LEIDEN).consume()
         return gds.leiden_write(self.db.driver, "Node", "LINK", weight=self.weight)
 
-    def first_detect(self, levels: bool = True) -> float:
+    def first_detect(self, **settings: bool) -> float:
         self.analysis.drop()
-        return timed(lambda: self.analysis.detect(levels=levels))
+        return timed(lambda: self.analysis.detect(**settings))
+
+    def in_new_process(self, job: str) -> dict[str, float]:
+        """Its seconds, and its peak memory in bytes."""
+        code = _WITH_PEAK.format(job=_JOBS[job].format(changes=self.updates.changes(1)))
+        command, outputs = [sys.executable, "-c", code, str(self.info.credentials_file)], []
+        seconds = timed(lambda: outputs.append(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
+        return {"seconds": seconds, "peak": json.loads(outputs[0])}
 
     def accuracy(self, truth: pd.DataFrame) -> dict[str, dict[str, float]]:
         leiden = partial(gds.leiden_memberships, self.db.driver, "Node", "LINK", self.weight)
@@ -111,8 +126,8 @@ class _Run:
             for name, operation in operations.items():
                 operation()
                 proxy.take()
-                trials = [(timed(operation), proxy.take().round_trips) for _ in range(self.repeats)]
-                results[name] = pd.DataFrame(trials, columns=["seconds", "round trips"]).median().to_dict()
+                trials = [{"seconds": timed(operation), **vars(proxy.take())} for _ in range(self.repeats)]
+                results[name] = pd.DataFrame(trials).median().to_dict()
         return results
 
     def loading(self, path: Path) -> dict[str, float]:

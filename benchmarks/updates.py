@@ -20,11 +20,6 @@ MATCH (a:Node {id: change[0]}), (b:Node {id: change[1]})
 MERGE (a)-[r:LINK]-(b) SET r.weight = change[2]
 WITH r WHERE r.weight = 0 DELETE r
 """
-_READ_NEIGHBOURHOODS = """
-UNWIND $ids AS id
-MATCH (n:Node {id: id})-[r:LINK]-(m)
-RETURN collect(n.id) AS starts, collect(m.id) AS ends, collect(coalesce(r.weight, 1.0)) AS weights
-"""
 _ADD_STAMPED = """
 UNWIND $changes AS change
 MATCH (a:Node {id: change[0]}), (b:Node {id: change[1]})
@@ -50,7 +45,6 @@ class Updates:
             "apply 1": _quick(lambda: self._applying(self.analysis, 1)),
             "apply 100": _quick(lambda: self._applying(self.analysis, 100)),
             "apply 1000": lambda: self._applying(self.analysis, 1000),
-            "plain 1000": self._plain,
             "sync": self._syncing,
             "sync, idle": self._idling,
         }
@@ -62,12 +56,19 @@ class Updates:
         stamped = self.db.analysis(changed_at="at")
         stamped.sync()
 
-        def trial() -> float:
+        def new_links() -> list[tuple[int, int, float]]:
             seed = 3 * next(self._seeds)  # so that every third change, from the second, is a new link
-            self.db.driver.execute_query(_ADD_STAMPED, changes=scattered_changes(self.edges, 300, seed)[1::3])
+            return [link for link in scattered_changes(self.edges, 300, seed)[1::3] if link[0] != link[1]]
+
+        def syncing() -> float:
+            self.db.driver.execute_query(_ADD_STAMPED, changes=new_links())
             return timed(stamped.sync)
 
-        return medians({"sync, by stamps": trial}, self.repeats, warm_ups=2)
+        def applying() -> float:
+            changes = new_links()
+            return timed(lambda: stamped.apply(changes))
+
+        return medians({"sync, by stamps": syncing, "apply of the same": applying}, 2 * self.repeats, warm_ups=2)
 
     def without_levels(self) -> dict[str, float]:
         flat = self.db.analysis("flat", label="Node", relationship="LINK")
@@ -84,14 +85,6 @@ class Updates:
     def _applying(self, analysis: gdc.Analysis, count: int) -> float:
         changes = self.changes(count)
         return timed(lambda: analysis.apply(changes))
-
-    def _plain(self) -> float:
-        """The least that any client must do for 1,000 changes."""
-        changes, run = self.changes(1000), self.db.driver.execute_query
-        ids = sorted({node for change in changes for node in change[:2]})
-        seconds = timed(lambda: (run(_WRITE_OUTSIDE, changes=changes), run(_READ_NEIGHBOURHOODS, ids=ids)))
-        self.analysis.sync()
-        return seconds
 
     def _syncing(self) -> float:
         self.write_outside()

@@ -24,6 +24,7 @@ from graphdb_comm.store.analysis.checking import Repairs
 from graphdb_comm.store.analysis.commit import Commit
 from graphdb_comm.store.analysis.published import read_published
 from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.receipts import LEAST_KEPT
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.change_writer import ChangeWriter
 from graphdb_comm.store.graph.shared_nodes import projection_of
@@ -139,21 +140,20 @@ class Plan:
     ) -> int:
         """Returns how many nodes were written. The delta is of no use afterwards."""
         previous = held.state if held.state.version else None
-        commit = Commit(
-            self.view, lease, previous, self.delta, self.repairs, is_whole=self.is_whole or not held.is_stored
-        )
+        commit = Commit(self.view, lease, previous, self.delta, self.repairs, self.is_whole or not held.is_stored)
         commit.write(changes, release=release)
         commit.model.keep()
         held.state, held.model, held.is_stored, held.is_intact = commit.state, commit.model, True, True
         _warn_of_own_nodes(analysis, commit.state, *commit.counts)
-        return commit.written
+        return commit.nodes.written
 
 
 def _warn_of_own_nodes(analysis: NamedAnalysis, state: AnalysisState, all_nodes: int, own: int) -> None:
-    if own > max(all_nodes - own, FEW_OWN_NODES) and analysis.database.is_first_time("own nodes", state.name):
+    remedies = [f"--keep-versions {LEAST_KEPT} (keep_versions= in Python)"] * (state.keep_versions > LEAST_KEPT)
+    remedies += ["--lean (lean=True), which keeps no summaries or event nodes"] * (not state.lean)
+    if remedies and own > max(all_nodes - own, FEW_OWN_NODES) and analysis.database.is_first_time("own", state.name):
         log.warning(
-            "graphdb-comm has %s nodes of its own in this database, and your graph has %s. To keep fewer for %r, "
-            "run detect with --keep-versions %d%s (keep_versions= and lean= in Python).",
-            *(f"{own:,}", f"{all_nodes - own:,}", state.name, min(state.keep_versions // 2, 10)),
-            "" if state.lean else ", or with --lean for no summaries and event nodes",
+            "graphdb-comm has %s nodes of its own in this database, and your graph has %s. For fewer of %r, "
+            "run detect with %s.",
+            *(f"{own:,}", f"{all_nodes - own:,}", state.name, " or ".join(remedies)),
         )

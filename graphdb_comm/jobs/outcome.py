@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.jobs.holding import Plan
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
@@ -29,6 +30,7 @@ def carry_out(
     """With no lease, it is a dry run."""
     view, delta, model = plan.view, plan.delta, held.model
     nodes = delta.moved[[name is not None for name in view.names(delta.moved)]]
+    nodes = nodes[rank_order(name_array(view.names(nodes)))]
     moved = list(zip(view.names(nodes), _lists(model, nodes, was=True), _lists(model, nodes, was=False), strict=True))
     ends = Links.joined([delta.links, model.parallels.changes()])
     update = Update(

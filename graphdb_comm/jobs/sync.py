@@ -103,4 +103,4 @@ def _finished(analysis: NamedAnalysis, held: Held, found: Round, lease: Lease | 
         analysis.database.stamped[analysis.name] = held.state.identity, found.others
     warn_of_bad_weights(found.odd_weights)
     warn_of_foreign_values(held)
-    return update
+    return replace(update, links_changed=0)  # that counts a job's own changes

@@ -113,7 +113,8 @@ def test_nodes_are_known_again_under_other_element_ids_and_a_new_key(db, key):
         analysis.apply([(2, other, 9.0) for other in range(18, 22)])
         check_invariants(db, label="Own", links=links_by_key(db))
         before = held(db)
-    assert analysis.sync().links_changed == 0
+    version = analysis.status()["version"]
+    assert analysis.sync().version == version
     cypher(db, "MATCH (n:Own {id: 7}) SET n.id = 70")
     assert (analysis.sync().nodes_moved, held(db)[70]) == (0, before[7])
 

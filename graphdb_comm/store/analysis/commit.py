@@ -13,32 +13,31 @@ import neo4j
 import numpy as np
 
 from graphdb_comm.core.ordering import distinct
-from graphdb_comm.core.snapshot import NOTHING
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.saving import compacted, has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import log, task
+from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.analysis import history, pages, removing
 from graphdb_comm.store.analysis.checking import Repairs
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
+from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
 from graphdb_comm.store.analysis.publishing import View
-from graphdb_comm.store.analysis.removing import delete_all, in_batches
 from graphdb_comm.store.analysis.state import TIMES, AnalysisState
+from graphdb_comm.store.analysis.summary_writes import SummaryWrites
 from graphdb_comm.store.graph.change_writer import Alongside, ChangeWriter
-from graphdb_comm.store.graph.parts import find_nodes
 from graphdb_comm.store.graph.selection import OWN_LABELS
 from graphdb_comm.store.session.connection import record_of
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import FREED, Lease
-from graphdb_comm.store.session.locks import NO_LOCKS, ON_OWN_NEW_NODES, Locks, in_lock_order
-from graphdb_comm.store.session.statements import together
-from graphdb_comm.store.session.threads import in_parallel, meanwhile
+from graphdb_comm.store.session.locks import Locks, in_lock_order
+from graphdb_comm.store.session.statements import statement, together
+from graphdb_comm.store.session.threads import meanwhile
 
 ONE_TRANSACTION_ROWS = 20_000
+_ATTEMPTS = 3
 
-_NODE_WRITES = {"placed": "write/place_nodes", "cleared": "write/clear_nodes"}
-_SUMMARIES_AND_EVENTS = ("write/summaries", "write/delete_summaries", "write/events")
-_OWN_COUNTS = " + ".join(f"COUNT {{ (:{label}) }}" for label in OWN_LABELS)
+_COUNTING = statement("stored/node_counts", {"own_counts": " + ".join(f"COUNT {{ (:{it}) }}" for it in OWN_LABELS)})
 
 
 class TooLarge(Exception):
@@ -46,7 +45,7 @@ class TooLarge(Exception):
 
 
 class _NotAsExpected(Exception):
-    """Rolls a transaction back: the nodes that it names could not be written, or another client has deleted a summary."""
+    """Rolls a transaction back: the nodes that it names could not be written, or a summary has been deleted."""
 
 
 class Commit:
@@ -56,294 +55,126 @@ class Commit:
     """
 
     def __init__(
-        self,
-        view: View,
-        lease: Lease,
-        previous: AnalysisState | None,
-        delta: Delta,
-        repairs: Repairs,
-        *,
-        is_whole: bool,
+        self, view: View, lease: Lease, previous: AnalysisState | None, delta: Delta, repairs: Repairs, is_whole: bool
     ) -> None:
-        self._view, self._lease, self._previous, self._repairs, self._is_whole = (
-            view,
-            lease,
-            previous,
-            repairs,
-            is_whole,
-        )
-        self._scope, self.model, self.state = view.scope, view.model, view.state
-        self.written, self.counts = 0, (0, 0)  # nodes that were written; all nodes of the database, and the package's
-        self._gone = NO_ROWS  # the nodes that could not be found
-        self._events = history.event_rows(delta.events, self.state) if self.state.keep_versions else []
-        self._nodes = distinct(np.append(delta.reassigned if self.state.lean else delta.relisted, repairs.nodes))
-        rows, size = NO_ROWS if self.state.lean else delta.communities, self.model.communities.now.size
-        self._ended, self._whole = rows[size[rows] == 0], repairs.communities
-        if len(rows):
-            self._whole = distinct(np.append(delta.rechained, self._whole))
-        self._counted = np.setdiff1d(rows[size[rows] > 0], self._whole, assume_unique=True)
-        self._rows = len(self._nodes) + len(rows) + len(self._events) + len(repairs) + len(delta.links.weights)
-        self._values = {
-            "next_id": self.model.kept_totals.next_id,
-            "has_names": any("known" in it.options for it in (self.state, previous or self.state)),
-        }
+        self._view, self._lease, self._previous, self._repairs = view, lease, previous, repairs
+        self._scope, self._is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
+        self.counts = 0, 0  # of all the database's nodes, and of the package's
+        nodes = distinct(np.append(delta.reassigned if self.state.lean else delta.relisted, repairs.nodes))
+        has_names = any("known" in it.options for it in (self.state, previous or self.state))
+        self.nodes = NodeWrites(view, lease, nodes)
+        self._summaries = SummaryWrites(view, lease, delta, repairs, has_names=has_names)
+        self._linked = np.append(nodes, repairs.linked) if self.state.link else NO_ROWS
+        self._rows = len(nodes) + self._summaries.row_count + len(repairs) + len(delta.links.weights)
 
     def write(self, changes: ChangeWriter | None = None, *, release: bool = True) -> None:
         """`changes` writes a batch's links in the same transaction."""
-        previous, state, lease, repairs = self._previous, self.state, self._lease, self._repairs
-        is_plain = previous and not previous.unfinished and not state.retiring and previous.indexes == state.indexes
-        is_plain = is_plain and previous and previous.keep_versions <= state.keep_versions
-        is_done = False
-        if is_plain and self._rows <= ONE_TRANSACTION_ROWS and not repairs.strays and not repairs.events:
-            try:
-                is_done = self._at_once(changes, release)
-            except StatementError as error:
-                if not error.lacks_memory:
-                    raise
-        if not is_done:
+        if not any(self._may_fit() and self._at_once(changes, release) for _ in range(_ATTEMPTS)):
             if changes:
                 raise TooLarge
-            self.state, self.written = state, 0
             self._in_batches()
-        if len(self._gone):
-            log.warning(
-                "%d nodes have been changed or deleted, and were not written. The next sync deals with them.",
-                len(self._gone),
-            )
+        if lost := len(self.nodes.lost):
+            log.warning("Other programs have changed or deleted %s. The next sync sees to that.", counted(lost, "node"))
         if not self._is_whole and self.state.head.is_checkpoint_due:
             self._is_whole = True
-            lease.write([], {}, changes=self._stored(self.state, self._store_ahead()).properties())
-        if self._is_whole and previous:
-            head = self.state.head
-            pages.delete_pages(self._scope, lease, [pages.LOG, pages.GRAPH, pages.MEMBERS], head.step, head.token)
+            self._lease.write([], {}, changes=self._stored(self.state, self._store_ahead(self.state.head)))
+        if self._is_whole and self._previous:
+            parts, head = [pages.LOG, pages.GRAPH, pages.MEMBERS], self.state.head
+            pages.delete_pages(self._scope, self._lease, parts, head.step, head.token)
 
-    def _stored(self, state: AnalysisState, head: pages.Head) -> AnalysisState:
+    def _may_fit(self) -> bool:
+        previous, state, repairs = self._previous, self._view.state, self._repairs
+        if not previous or previous.unfinished or state.retiring or repairs.strays or repairs.events:
+            return False
+        is_alike = previous.indexes == state.indexes and previous.keep_versions <= state.keep_versions
+        return is_alike and self._rows <= ONE_TRANSACTION_ROWS
+
+    def _stored(self, state: AnalysisState, head: pages.Head) -> dict[str, Any]:
         self.state = replace(state, head=head, totals=self.model.totals)
-        return self.state
+        return self.state.properties()
 
-    def _store_ahead(self) -> pages.Head:
+    def _store_ahead(self, head: pages.Head) -> pages.Head:
         if self._is_whole:
             self.model = compacted(self._view.model)
-            rows, head = pages.checkpoint_pages(self.model, self.state.head)
-        elif has_changes(self.model):
-            rows, head = pages.step_pages(self.model, self.state.head)
+            rows, head = pages.checkpoint_pages(self.model, head)
         else:
-            return self.state.head
+            rows, head = pages.step_pages(self.model, head) if has_changes(self.model) else ((), head)
         with task("Storing the model"):
             pages.write_ahead(self._scope, self._lease, rows)
         return head
 
-    def _to_write(self) -> dict[str, np.ndarray]:
-        model, nodes = self._view.model, np.setdiff1d(self._nodes, self._gone, assume_unique=True)
-        nodes = nodes if self.state.overwrite else nodes[~model.nodes.now.is_foreign[nodes]]
-        if model.nodes.now.name.dtype == object:  # one with no name at all was gone before a recovery
-            nodes = nodes[[name is not None for name in self._view.names(nodes)]]
-        is_placed = model.memberships.counts(nodes) > 0
-        return {"placed": nodes[is_placed], "cleared": nodes[~is_placed]}
-
-    def _own_nodes(self) -> dict[str, dict[str, list[Any]]]:
-        """The rows for the summaries and the events, in a `lower` and an `upper` part."""
-        view, events = self._view, [] if self.state.lean else [*self._events, *self._repairs.events]
-        ended = {part: view.model.communities.was.id[rows].tolist() for part, rows in view.by_part(self._ended).items()}
-        return {
-            "summaries": view.summaries(self._whole),
-            "counts": view.summaries(self._counted, only_counts=True),
-            "ended": {part: ids + self._repairs.surplus.get(part, []) for part, ids in ended.items()},
-            "events": {"lower": [row for row in events if not row[2]], "upper": [row for row in events if row[2]]},
-        }
-
-    def _linked(self) -> list[str]:
-        nodes = np.append(self._nodes, self._repairs.linked) if self.state.link else NO_ROWS
-        return self._view.model.element_ids(nodes).tolist()
-
-    def _forgetting(self) -> dict[str, Any]:
-        """The parameters that delete the events of the versions that are no longer kept."""
-        last = self.state.version - self.state.keep_versions
-        return {"old": {"first": 0, **pages.up_to([pages.EVENTS], last)}, "limit": ONE_TRANSACTION_ROWS}
-
     def _at_once(self, changes: ChangeWriter | None, release: bool) -> bool:
-        """False if other clients kept changing the nodes under it.
-
-        The server plans two statements much sooner than one of twice the size, and the second serves all analyses.
-        """
-        view, scope, state, model = self._view, self._scope, self.state, self.model
-        on_nodes = [view.statement(name, lock_n="") for name in _NODE_WRITES.values()]  # all are locked first
+        """The server plans two statements much sooner than one as large as both, and the second serves all analyses."""
+        view, scope, state, model, nodes = self._view, self._scope, self._view.state, self._view.model, self.nodes
+        head, by_kind = self._store_ahead(state.head) if self._is_whole else state.head, nodes.by_kind()
+        on_nodes = [view.statement(name, lock_n="") for name in STATEMENTS.values()]  # all are locked first
+        statements, own_values = self._summaries.at_once()
+        statements += [scope.statement("pages/add"), _COUNTING, *[scope.statement("write/link_members")] * state.link]
         ending: dict[str, Any] = {}
 
-        def write_users_nodes(
-            transaction: neo4j.Transaction, ahead: list[str], values: dict[str, Any]
-        ) -> dict[str, Any]:
-            """Returns the parameters for the own nodes. Only the transaction finds the element ids of new nodes."""
-            nodes = {"placed": view.placing(to_write["placed"]), "cleared": view.clearing(to_write["cleared"])}
-            record = record_of(transaction, together([*ahead, *on_nodes]), values | self._values | nodes)
-            if len(left := self._unexpected({kind: np.delete(its, record[kind]) for kind, its in to_write.items()})):
+        def write_nodes(transaction: neo4j.Transaction, ahead: list[str], values: dict[str, Any]) -> dict[str, Any]:
+            """Returns the parameters of the statements. Only the transaction finds the element ids of new nodes."""
+            for kind, own in by_kind.items():
+                values = values | nodes.values(kind, own)
+            record = record_of(transaction, together([*ahead, *on_nodes]), values)
+            if len(left := np.concatenate([nodes.unexpected(kind, own, record) for kind, own in by_kind.items()])):
                 raise _NotAsExpected(left)
-            self.written = len(record["placed"]) + len(record["cleared"])
+            nodes.written = sum(len(record[kind]) for kind in by_kind)
             rows, after = pages.step_pages(model, head) if not self._is_whole and has_changes(model) else ((), head)
-            ending.clear()
-            ending.update(self._stored(state, after).properties())
+            ending.update(self._stored(state, after))
             ending.update(FREED if release and not self._is_whole and not after.is_checkpoint_due else {})
-            more = {"pages": {"rows": [*rows, *history.event_pages(self._events)]}, "linked": {"ids": self._linked()}}
-            return self._values | own_nodes | more | self._forgetting()
+            more = {"pages": {"rows": [*rows, *history.event_pages(self._summaries.events)]}}
+            return own_values | more | {"linked": {"ids": model.element_ids(self._linked).tolist()}}
 
         def check(record: Any) -> None:
-            if any(rows and record[f"counted_{part}"] < len(rows) for part, rows in own_nodes["counts"].items()):
+            if not self._summaries.has_found_all(record):
                 raise _NotAsExpected(NO_ROWS)
 
-        for _ in range(3):
-            self.state = state
-            head = self._store_ahead() if self._is_whole else state.head
-            to_write, own_nodes, statements = self._to_write(), self._own_nodes(), self._on_own_nodes()
-            ids = in_lock_order([*model.element_ids(np.concatenate([*to_write.values()])).tolist(), *self._linked()])
-            settings: dict[str, Any] = {"changes": ending, "check": check}
-            try:
-                if changes:
-                    alongside = Alongside(ids, write_users_nodes, statements)
-                    record = changes.write_next(ONE_TRANSACTION_ROWS, alongside, **settings)
-                else:
-                    first = partial(
-                        write_users_nodes, ahead=[scope.statement("lock/nodes")], values={"locked": {"ids": ids}}
-                    )
-                    record = self._lease.write(statements, {}, first=first, locks=Locks(ids), **settings)
-            except _NotAsExpected as error:
-                self._look_for(*error.args)
-                self._whole, self._counted = np.append(self._whole, self._counted), NO_ROWS
-                continue
-            self.counts = record["all_nodes"], record["own_nodes"]
-            return True
-        return False
-
-    def _on_own_nodes(self) -> list[str]:
-        scope, state = self._scope, self.state
-        statements = [scope.statement("pages/add"), scope.statement("stored/node_counts", own_counts=_OWN_COUNTS)]
-        if not state.lean:
-            statements += scope.for_both_parts(*_SUMMARIES_AND_EVENTS, "write/summary_counts")
-        if state.link:
-            statements += [scope.statement("write/link_members"), *scope.for_both_parts("write/link_parents")]
-        if state.version > state.keep_versions:
-            old = [scope.statement("pages/delete"), *scope.for_both_parts("drop/events")]
-            statements += [text.rpartition("RETURN")[0] for text in old]
-        return statements
-
-    def _unexpected(self, unwritten: dict[str, np.ndarray]) -> np.ndarray:
-        """A node that was placed and cannot be cleared has been deleted, which is no surprise."""
-        was_placed = self._view.model.memberships.counts(unwritten["cleared"], was=True) > 0
-        return np.append(unwritten["placed"], unwritten["cleared"][~was_placed])
-
-    def _look_for(self, nodes: np.ndarray) -> np.ndarray:
-        """Find out why these were not written, and return those that are at other element ids by now."""
-        if not len(nodes):
-            return nodes
-        model, scope = self._view.model, self._scope
-        guesses = model.element_ids(nodes).tolist()
-        found = find_nodes(scope, self._view.names(nodes), guesses)
-        rows, guess_of = model.by_name.find(found.names), dict(zip(nodes.tolist(), guesses, strict=True))
-        is_same = np.isin(rows, nodes) & ((found.serials == 0) | (found.serials == model.nodes.now.serial[rows]))
-        found, rows = found.take(np.flatnonzero(is_same)), rows[is_same]
-        is_there = np.array(
-            [guess_of[row] == id for row, id in zip(rows.tolist(), found.element_ids.tolist(), strict=True)], bool
-        )
-        foreign, moved = rows[is_there & (found.holds != NOTHING)], ~is_there & ~np.isin(rows, rows[is_there])
-        model.nodes.set(foreign, is_foreign=True)
-        model.set_element_ids(rows[moved], found.element_ids[moved])
-        self._gone = np.union1d(self._gone, np.setdiff1d(nodes, np.append(foreign, rows[moved])))
-        if not scope.lean and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
-            lists = sorted(self.state.published & {"all", "scores", "levels"})
-            removing.sweep_lists(scope, self._lease, lists, model.element_ids(placed).tolist())
-        return rows[moved]
+        ids = in_lock_order(model.element_ids(np.concatenate([*by_kind.values(), self._linked])).tolist())
+        try:
+            if changes:
+                alongside = Alongside(ids, write_nodes, statements)
+                record = changes.write_next(ONE_TRANSACTION_ROWS, alongside, changes=ending, check=check)
+            else:
+                first = partial(write_nodes, ahead=[scope.statement("lock/nodes")], values={"locked": {"ids": ids}})
+                record = self._lease.write(statements, {}, first=first, locks=Locks(ids), changes=ending, check=check)
+        except _NotAsExpected as error:
+            nodes.look_for(*error.args)
+            self._summaries.send_whole()
+            return False
+        except StatementError as error:
+            if not error.lacks_memory:
+                raise
+            self._rows = ONE_TRANSACTION_ROWS + 1
+            return False
+        self.counts = record["all_nodes"], record["own_nodes"]
+        return True
 
     def _in_batches(self) -> None:
-        view, scope, lease, previous, state = self._view, self._scope, self._lease, self._previous, self.state
+        scope, lease, previous, state, nodes = self._scope, self._lease, self._previous, self._view.state, self.nodes
         times: dict[str, Any] = {name: getattr(previous, name, None) for name in TIMES}
-        marked = replace(state, unfinished=True, **times)
+        marked, nodes.written = replace(state, unfinished=True, **times), 0
         # A first run that dies before its model is stored is done again by the next job.
-        lease.write(
-            [],
-            {},
-            changes={"unfinished": True} if previous else replace(marked, totals=view.model.kept_totals).properties(),
-        )
-        if previous and "summaries" in state.retiring:
+        first_mark = replace(marked, totals=self.model.kept_totals).properties()
+        lease.write([], {}, changes={"unfinished": True} if previous else first_mark)
+        if "summaries" in state.retiring:
             removing.page_older_events(scope, lease)
-        # The model forgets a node that has left, so that is cleared first.
-        self._write_nodes("cleared", self._to_write()["cleared"])
-        values = {"pages": {"rows": history.event_pages(self._events)}}
-        lease.write(
-            [scope.statement("pages/add")], values, changes=self._stored(marked, self._store_ahead()).properties()
-        )
+        nodes.write_all("cleared")  # first, since the model forgets a node that has left
+        values = {"pages": {"rows": history.event_pages(self._summaries.events)}}
+        lease.write([scope.statement("pages/add")], values, changes=self._stored(marked, self._store_ahead(state.head)))
 
         if previous:
             drop_unneeded_indexes(scope.connection)
             removing.retire(scope, lease, state.retiring)
-        self.written += removing.sweep_own(scope, lease, self.state, self._repairs.strays)
-        has_looked = self._write_nodes("placed", self._to_write()["placed"])
-        with meanwhile(self._write_own_nodes):
+            nodes.written += removing.sweep_own(scope, lease, self.state, self._repairs.strays)
+        has_learnt = nodes.write_all("placed")
+        with meanwhile(partial(self._summaries.in_batches, is_first=not previous)):
             building = start_indexes(scope.connection, state)
-        for ids in in_batches(in_lock_order([*self._linked(), *self._repairs.strays * state.link])):
+        linked = [*self._view.model.element_ids(self._linked).tolist(), *self._repairs.strays * state.link]
+        for ids in removing.in_batches(in_lock_order(linked)):
             texts = [scope.statement("lock/nodes"), scope.statement("write/link_members")]
             lease.write(texts, {"locked": {"ids": ids}, "linked": {"ids": ids}}, locks=Locks(ids))
-        finished = self._stored(replace(state, retiring=()), self._store_ahead() if has_looked else self.state.head)
-        record = lease.write(
-            [scope.statement("stored/node_counts", own_counts=_OWN_COUNTS)], {}, changes=finished.properties()
-        )
+        head = self._store_ahead(self.state.head) if has_learnt else self.state.head
+        record = lease.write([_COUNTING], {}, changes=self._stored(replace(state, retiring=()), head))
         self.counts = record["all_nodes"], record["own_nodes"]
         await_indexes(scope.connection, building)
-
-    def _write_nodes(self, kind: str, nodes: np.ndarray) -> bool:
-        """Returns whether the model has learnt something about them."""
-        unwritten, gone = write_nodes(self._view, self._lease, kind, nodes), len(self._gone)
-        unexpected = self._unexpected({"placed": NO_ROWS, "cleared": NO_ROWS, kind: unwritten})
-        moved = self._look_for(unexpected)
-        self.written += (
-            len(nodes) - len(unwritten) + len(moved) - len(write_nodes(self._view, self._lease, kind, moved))
-        )
-        return len(self._gone) - gone < len(unexpected)
-
-    def _write_own_nodes(self) -> None:
-        scope, lease, state = self._scope, self._lease, self.state
-        if state.version > state.keep_versions:
-            delete_all(lease, scope.for_both_parts("drop/events"), old=self._forgetting()["old"])
-            pages.delete_pages(scope, lease, [pages.EVENTS], state.version - state.keep_versions)
-        if state.lean:
-            return
-        for version in self._repairs.incomplete_versions:
-            delete_all(lease, scope.for_both_parts("drop/events"), old={"first": version, "last": version})
-        self._whole, self._counted = np.append(self._whole, self._counted), NO_ROWS
-        rows, names = self._own_nodes(), [*_SUMMARIES_AND_EVENTS]
-        if not self._previous:
-            try:
-                self._write_in_parts(["write/first_summaries"], rows, are_new=True)
-                names = []
-            except StatementError as error:
-                if error.code != "ConstraintValidationFailed":  # a lost commit had gone in, and was tried again
-                    raise
-        for its_names in filter(None, (names, ["write/link_parents"] * state.link)):
-            self._write_in_parts(its_names, rows)
-
-    def _write_in_parts(
-        self, names: list[str], rows: dict[str, dict[str, list[Any]]], *, are_new: bool = False
-    ) -> None:
-        """New rows go in parallel, and may be tried twice: the lease knows the fate of its latest commit alone."""
-        statements, size = self._scope.for_both_parts(*names), removing.BATCH_ROWS
-
-        def write(at: int) -> None:
-            batch = {name: {part: its[at : at + size] for part, its in parts.items()} for name, parts in rows.items()}
-            self._lease.write(statements, batch | self._values, locks=ON_OWN_NEW_NODES if are_new else NO_LOCKS)
-
-        starts = range(0, max(len(part) for parts in rows.values() for part in parts.values()), size)
-        list(in_parallel(write, starts) if are_new else map(write, starts))
-
-
-def write_nodes(view: View, lease: Lease, kind: str, nodes: np.ndarray) -> np.ndarray:
-    """In batches to be `placed` or `cleared`, under the mark. Returns those that were not."""
-    text, values_of = view.statement(_NODE_WRITES[kind]), view.placing if kind == "placed" else view.clearing
-
-    def write(batch: np.ndarray) -> np.ndarray:
-        values: dict[str, Any] = {kind: values_of(batch), "next_id": view.model.kept_totals.next_id}
-        record = lease.write_beside_others([text], values, repeatable=True, locks=Locks(values[kind]["ids"]))
-        progress.advance(len(batch))
-        return np.delete(batch, record[kind]) if len(record[kind]) < len(batch) else NO_ROWS
-
-    if not len(nodes):
-        return nodes
-    with task("Writing communities" if kind == "placed" else "Clearing nodes", len(nodes)) as progress:
-        return np.concatenate(list(in_parallel(write, in_batches(view.in_lock_order(nodes)))))

@@ -7,8 +7,8 @@ import numpy as np
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.analysis import pages
-from graphdb_comm.store.analysis.commit import write_nodes
 from graphdb_comm.store.analysis.indexes import drop_unneeded_indexes
+from graphdb_comm.store.analysis.node_writes import NodeWrites
 from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.removing import delete_all, retire, sweep_own
 from graphdb_comm.store.analysis.state import AnalysisState
@@ -24,12 +24,12 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
         drop_unneeded_indexes(scope.connection, without=scope.name)
         view, is_foreign = View(scope, model, state, has_read_nodes=False), model.nodes.now.is_foreign
         placed = np.flatnonzero((model.memberships.counts(slice(None)) > 0) & ~is_foreign)
-        cleared = len(placed) - len(write_nodes(view, lease, "cleared", placed))
+        (nodes := NodeWrites(view, lease, placed)).write_batches("cleared", placed)
         # The others are clones, or have had their element ids changed.
         filled, foreign = scope.placeholders, set(model.element_ids(np.flatnonzero(is_foreign)).tolist())
         text = scope.statement("drop/holders", condition=filled["n_looks_ours"])
         others = set(all_rows(scope.connection, text, next_id=state.totals.next_id)) - foreign
-        cleared += sweep_own(scope, lease, state, list(others))
+        cleared = nodes.written + sweep_own(scope, lease, state, list(others))
         retire(scope, lease, [*(state.published - {"all", "scores", "levels"}), *state.retiring, "links", "summaries"])
         delete_all(lease, [scope.statement("drop/receipts")])
         pages.delete_pages(scope, lease, [pages.EVENTS, pages.LOG, pages.GRAPH, pages.MEMBERS])

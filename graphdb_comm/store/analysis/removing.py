@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,9 +48,10 @@ def sweep(
     return sum(in_parallel(write, in_batches(in_lock_order(ids))))
 
 
-def sweep_lists(scope: Scope, lease: Lease, parts: Sequence[str], ids: Sequence[str] | None = None) -> None:
-    properties = ", ".join(f"n.{scope.placeholders[part]}" for part in parts)
-    sweep(scope, lease, scope.placeholders["n_has_lists"], properties, ids)
+def sweep_lists(scope: Scope, lease: Lease, parts: Collection[str], ids: Sequence[str] | None = None) -> None:
+    """Those that are among the parts."""
+    if properties := [f"n.{scope.placeholders[part]}" for part in ("all", "scores", "levels") if part in parts]:
+        sweep(scope, lease, scope.placeholders["n_has_lists"], ", ".join(properties), ids)
 
 
 def sweep_own(scope: Scope, lease: Lease, state: AnalysisState, ids: Sequence[str] | None = None) -> int:
@@ -67,8 +68,7 @@ def retire(scope: Scope, lease: Lease, parts: Sequence[str]) -> None:
         properties = ", ".join(f"n.{quoted(name)}" for name in old_properties(scope.name).values())
         sweep(scope, lease, old_statement(scope, "older/has_fingerprint"), properties)
         delete_all(lease, [scope.statement("older/drop_roster")])
-    if lists := [part for part in ("all", "scores", "levels") if part in parts]:
-        sweep_lists(scope, lease, lists)
+    sweep_lists(scope, lease, parts)
     if "links" in parts:
         delete_all(lease, scope.for_both_parts("drop/member_links"))
     if "summaries" in parts:

@@ -1,0 +1,89 @@
+"""Writing communities to the user's nodes, and finding out why some could not be written."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from graphdb_comm.core.snapshot import NOTHING
+from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.runtime.progress import task
+from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.removing import in_batches, sweep_lists
+from graphdb_comm.store.graph.parts import find_nodes
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.locks import Locks
+from graphdb_comm.store.session.threads import in_parallel
+
+STATEMENTS = {"placed": "write/place_nodes", "cleared": "write/clear_nodes"}  # by kind
+
+
+class NodeWrites:
+    """Of these nodes, those that are in a community are to be *placed*, and the others *cleared*."""
+
+    def __init__(self, view: View, lease: Lease, nodes: np.ndarray) -> None:
+        self._view, self._model, self._lease, self._nodes = view, view.model, lease, nodes
+        self.lost = NO_ROWS  # those that could not be found
+        self.written = 0
+
+    def by_kind(self) -> dict[str, np.ndarray]:
+        now, nodes = self._model.nodes.now, np.setdiff1d(self._nodes, self.lost) if len(self.lost) else self._nodes
+        nodes = nodes if self._view.state.overwrite else nodes[~now.is_foreign[nodes]]
+        if now.name.dtype == object:  # one with no name at all was gone before a recovery
+            nodes = nodes[[name is not None for name in self._view.names(nodes)]]
+        is_placed = self._model.memberships.counts(nodes) > 0
+        return {"placed": nodes[is_placed], "cleared": nodes[~is_placed]}
+
+    def values(self, kind: str, nodes: np.ndarray) -> dict[str, Any]:
+        own = self._view.placing(nodes) if kind == "placed" else self._view.clearing(nodes)
+        return {kind: own, "next_id": self._model.kept_totals.next_id}
+
+    def unexpected(self, kind: str, nodes: np.ndarray, record: Any) -> np.ndarray:
+        """Those that a statement has passed over. One that was placed and cannot be cleared has just been deleted."""
+        if len(record[kind]) == len(nodes):
+            return NO_ROWS
+        nodes = np.delete(nodes, record[kind])
+        return nodes if kind == "placed" else nodes[self._model.memberships.counts(nodes, was=True) == 0]
+
+    def look_for(self, nodes: np.ndarray) -> np.ndarray:
+        """Tell the model which of these hold a value of the user's. Returns those that have other element ids now."""
+        if not len(nodes):
+            return nodes
+        model, view = self._model, self._view
+        guesses = model.element_ids(nodes).tolist()
+        found = find_nodes(view.scope, view.names(nodes), guesses)
+        rows, guess_of = model.by_name.find(found.names), dict(zip(nodes.tolist(), guesses, strict=True))
+        is_same = np.isin(rows, nodes) & ((found.serials == 0) | (found.serials == model.nodes.now.serial[rows]))
+        found, rows = found.take(np.flatnonzero(is_same)), rows[is_same]
+        is_there = np.array([*map(guess_of.get, rows.tolist())], object) == np.array(found.element_ids.tolist(), object)
+        foreign, moved = rows[is_there & (found.holds != NOTHING)], ~np.isin(rows, rows[is_there])
+        model.nodes.set(foreign, is_foreign=True)
+        model.set_element_ids(rows[moved], found.element_ids[moved])
+        self.lost = np.union1d(self.lost, np.setdiff1d(nodes, np.append(foreign, rows[moved])))
+        if not view.state.lean and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
+            sweep_lists(view.scope, self._lease, view.state.published, model.element_ids(placed).tolist())
+        return rows[moved]
+
+    def write_all(self, kind: str) -> bool:
+        """In batches, under the mark. Returns whether the model has learnt something about the nodes."""
+        unexpected, lost = self.write_batches(kind, self.by_kind()[kind]), len(self.lost)
+        self.write_batches(kind, self.look_for(unexpected))
+        return len(self.lost) - lost < len(unexpected)
+
+    def write_batches(self, kind: str, nodes: np.ndarray) -> np.ndarray:
+        """Returns those that were passed over unexpectedly."""
+        text, unexpected = self._view.statement(STATEMENTS[kind]), [NO_ROWS]
+
+        def write(batch: np.ndarray) -> tuple[np.ndarray, Any]:
+            values = self.values(kind, batch)
+            return batch, self._lease.write_beside_others(
+                [text], values, repeatable=True, locks=Locks(values[kind]["ids"])
+            )
+
+        with task("Writing communities" if kind == "placed" else "Clearing nodes", len(nodes)) as progress:
+            for batch, record in in_parallel(write, in_batches(self._view.in_lock_order(nodes))):
+                self.written += len(record[kind])
+                unexpected.append(self.unexpected(kind, batch, record))
+                progress.advance(len(batch))
+        return np.concatenate(unexpected)
