@@ -27,7 +27,8 @@ WITH r, n, m, weight, at_start + at_end > 0 AS counts, coalesce(
 ) AS is_link
 WITH count(r) AS stamped, collect(CASE WHEN is_link THEN [n, m] END) AS pairs, collect(CASE WHEN counts AND NOT is_link THEN
   elementId(r) + elementId(n) + elementId(m) + toStringOrNull(r.{{stamp}}) + coalesce(toStringOrNull(weight), '')
-END) AS others, [] AS nodes
+END) AS others
+WITH *, [] AS nodes
 CALL (pairs) {
   UNWIND pairs AS pair
   WITH DISTINCT pair[0] AS n, pair[1] AS m

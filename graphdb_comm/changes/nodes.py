@@ -78,6 +78,7 @@ def match_all(model: Model, nodes: Nodes, is_wanted: np.ndarray | bool = True, *
     fits = is_wiped | (not by_key) | ((nodes.holds[own] >= 0) & (nodes.holds[own] == model.ids(model.primary(rows))))
     claim(own[fits], rows[fits], rows[fits], rows[fits])
 
+    nodes.serials[~nodes.is_keyless & (now.serial[number] > 0)] = -1  # not read beside a key, and to be removed
     gone = np.flatnonzero(is_free[:count])
     model.nodes.set(gone[now.is_foreign[gone]], is_foreign=False)
     # An element id, or a key of another kind, may name some other node by now.

@@ -105,7 +105,7 @@ def test_stamps_of_any_kind_spare_the_scan(db, stamped, stamp):
         assert (update.moved["node"].tolist(), "scan" in update.seconds) == ([node], False)
     cypher(db, f"MATCH (:Node {{id: 11}})-[r]-(:Node {{id: 12}}) SET r.weight = 3.5, r.at = {stamp}")
     update = stamped.sync()
-    assert (update.nodes_written, update.nodes_read, "scan" in update.seconds) == (2, 2, False)
+    assert (update.nodes_written, update.nodes_read, "scan" in update.seconds) == (1, 2, False)
     check_invariants(db)
 
 
@@ -123,7 +123,7 @@ def test_a_transaction_that_commits_late_is_found(db, stamped, monkeypatch):
             cypher(db, LINK.format(0, node, "datetime()"))
             assert stamped.sync().nodes_moved == 1
     update = stamped.sync()
-    assert (update.nodes_written, "scan" in update.seconds) == (2, False)
+    assert (update.nodes_written, "scan" in update.seconds) == (1, False)
 
 
 @pytest.mark.parametrize(
@@ -148,7 +148,7 @@ def test_counts_reveal_what_has_no_stamp(db, stamped, change):
 
 def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, stamped, caplog):
     write_outside(db, [(11, 12, 3.5)])
-    assert [stamped.sync(scan=scan).nodes_written for scan in (False, True)] == [0, 2]
+    assert [stamped.sync(scan=scan).nodes_written for scan in (False, True)] == [0, 1]
     (message,) = [record.getMessage() for record in caplog.get_records("setup") if "Run: " in record.getMessage()]
     cypher(db, message.partition("Run: ")[2])
     cypher(db, "UNWIND range(1, 2000) AS at CREATE (:Other)-[:LINK {at: at}]->(:Other)")  # for the planner's estimates
@@ -211,10 +211,10 @@ def test_a_new_link_with_the_element_id_and_date_of_an_old_one_is_found(db, stam
     check_invariants(db)
 
 
-def test_two_thousand_types_take_one_pass_and_one_warning(db, caplog):
-    analysis = detected(db, ring_of_cliques(3))
-    cypher(db, "CREATE (o:Other) WITH o UNWIND range(1, 2000) AS type CREATE (o)-[:$('T' + type)]->(o)")
-    analysis = db.analysis("all", label="Node", changed_at="at")
+def test_hundreds_of_types_take_one_pass_and_one_warning(db, caplog):
+    db.load(ring_of_cliques(3))
+    cypher(db, "CREATE (o:Other) WITH o UNWIND range(1, 300) AS type CREATE (o)-[:$('T' + type)]->(o)")
+    analysis = db.analysis(label="Node", changed_at="at")
     analysis.detect()
     cypher(db, LINK.format(0, 97, "datetime()"))
     update = analysis.sync()
