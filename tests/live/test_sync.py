@@ -14,23 +14,23 @@ from tests.live.graphs import (
 
 OUTSIDE_WORK = {
     "a new link": ("MATCH (a:Node {id: 2}), (b:Node {id: 12}) CREATE (a)-[:LINK]->(b)", 2),
-    "a parallel link": ("MATCH (a:Node {id: 2}), (b:Node {id: 3}) CREATE (b)-[:LINK {weight: 1}]->(a)", 2),
-    "a deleted link": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) DELETE r", 2),
-    "a slight reweigh": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) SET r.weight = 3.000001", 2),
-    "a weight of zero": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) SET r.weight = 0", 2),
+    "a parallel link": ("MATCH (a:Node {id: 2}), (b:Node {id: 3}) CREATE (b)-[:LINK {weight: 1}]->(a)", 0),
+    "a deleted link": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) DELETE r", 0),
+    "a slight reweigh": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) SET r.weight = 3.000001", 0),
+    "a weight of zero": ("MATCH (:Node {id: 2})-[r]-(:Node {id: 3}) SET r.weight = 0", 0),
     "a rewiring that keeps degrees and strengths": (
         """MATCH (a:Node {id: 2})-[r]-(b:Node {id: 3}), (c:Node {id: 12})-[s]-(d:Node {id: 13})
            DELETE r, s CREATE (a)-[:LINK {weight: 3.0}]->(c), (b)-[:LINK {weight: 3.0}]->(d)""",
-        7,  # the four ends, and the rest of a community that takes another parent
+        4,
     ),
-    "a new node": ("MATCH (a:Node {id: 2}) CREATE (a)-[:LINK]->(:Node {id: 99})", 2),
+    "a new node": ("MATCH (a:Node {id: 2}) CREATE (a)-[:LINK]->(:Node {id: 99})", 1),
     "a new component": ("CREATE (:Node {id: 98})-[:LINK]->(:Node {id: 99})", 2),
-    "a deleted node": ("MATCH (n:Node {id: 2}) DETACH DELETE n", 4),
+    "a deleted node": ("MATCH (n:Node {id: 2}) DETACH DELETE n", 2),
     "a deleted community": ("MATCH (n:Node) WHERE n.id >= 200 DETACH DELETE n", 0),
-    "a lost label": ("MATCH (n:Node {id: 2}) REMOVE n:Node", 5),
+    "a lost label": ("MATCH (n:Node {id: 2}) REMOVE n:Node", 3),
     "a community that lost its label": ("MATCH (n:Node) WHERE n.id >= 200 REMOVE n:Node", 3),
-    "a gained label": ("MATCH (n:Waiting) SET n:Node", 2),
-    "a label swapped": ("MATCH (n:Waiting), (m:Node {id: 12}) SET n:Node REMOVE m:Node", 7),
+    "a gained label": ("MATCH (n:Waiting) SET n:Node", 1),
+    "a label swapped": ("MATCH (n:Waiting), (m:Node {id: 12}) SET n:Node REMOVE m:Node", 4),
     "properties replaced": ("MATCH (n:Node {id: 2}) SET n = {id: 2}", 1),
     "one property removed": ("MATCH (n:Node {id: 2}) REMOVE n.community", 1),
     "a node cloned": ("MATCH (n:Node {id: 2}) CREATE (m:Other) SET m = properties(n), m.id = 99 SET m:Node", 1),

@@ -21,7 +21,6 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
     """The count of nodes cleared. The analysis's own node goes last, with the lease, so a drop can be run again."""
     lease.write([], {}, changes={"unfinished": True})
     with task("Removing the analysis"):
-        drop_unneeded_indexes(scope.connection, without=scope.name)
         view, is_foreign = View(scope, model, state, has_read_nodes=False), model.nodes.now.is_foreign
         placed = np.flatnonzero((model.memberships.counts(slice(None)) > 0) & ~is_foreign)
         (nodes := NodeWrites(view, lease, placed)).write_batches("cleared", placed)
@@ -33,5 +32,6 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
         retire(scope, lease, [*(state.published - {"all", "scores", "levels"}), *state.retiring, "links", "summaries"])
         delete_all(lease, [scope.statement("drop/receipts")])
         pages.delete_pages(scope, lease, [pages.EVENTS, pages.LOG, pages.GRAPH, pages.MEMBERS])
+        drop_unneeded_indexes(scope.connection, without=scope.name)
     lease.write([], {}, changes={"version": None})
     return cleared

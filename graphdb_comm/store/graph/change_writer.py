@@ -138,7 +138,8 @@ class ChangeWriter:
                 raise StalePlan(attempt.pairs)
             found = [node for node, id in attempt.ids.items() if id != self._ids.get(node)]
             model.set_element_ids(np.array(found), ElementIds.plain([attempt.ids[node] for node in found]))
-            statements.append(self._scope.statement("write/receipt"))
+            if attempt.changed or batch.is_named or not is_planned:  # else it is safe to repeat
+                statements.append(self._scope.statement("write/receipt"))
             values |= {"receipt": batch.receipt(attempt.done, self._receipt), "name": self._scope.name}
             if alongside:
                 return alongside.write(transaction, statements, values)
