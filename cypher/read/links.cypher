@@ -5,5 +5,5 @@ MATCH (n) WHERE {{id}}(n) = ids[i]
 MATCH (n)-[r{{types}}]->(m)
 {{if_r}}
 WITH i, r, m SKIP $skip LIMIT $limit
-RETURN collect(i) AS starts, collect({{id}}(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
+RETURN collect({{start}}) AS starts, collect({{with_start}}{{id}}(m)) AS ends, collect(coalesce({{r_weight}}, $missing)) AS weights,
        collect({{r_id}}) AS relationships

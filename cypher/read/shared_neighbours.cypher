@@ -5,4 +5,4 @@ MATCH (n) WHERE {{id}}(n) = ids[i]
 MATCH {{path}} WHERE CASE WHEN {{path_has_labels}} THEN true END
 {{if_path}}
 WITH i, s, {{path_weight}} AS weight, {{path_id}} AS path SKIP $skip LIMIT $limit
-RETURN collect(i) AS starts, collect({{id}}(s)) AS ends, collect(weight) AS weights, collect(path) AS relationships
+RETURN collect({{start}}) AS starts, collect({{with_start}}{{id}}(s)) AS ends, collect(weight) AS weights, collect(path) AS relationships

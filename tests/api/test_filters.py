@@ -5,6 +5,7 @@ import random
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.store.graph.filters import may_change_by_itself
 from graphdb_comm.store.session.statements import folder
 from tests.api.graphs import contents, rows
 from tests.api.shops import links_of
@@ -198,3 +199,16 @@ def test_the_report_gets_labels_captions_and_its_level(db, tmp_path, monkeypatch
     written = {}
     db.analysis().report(tmp_path / "page.html", level=level)
     assert (written["labels"][:2], written["captions"][0], written["level"]) == (["Chief", "Node"], "Ada", level)
+
+
+@pytest.mark.parametrize(
+    ("condition", "may_vary"),
+    [
+        *((f"r.until > {call}", True) for call in ("zoned_datetime()", "local_time ()", "date.realtime()", "`rand`()")),
+        ("apoc . date . currentTimestamp() > r.until", True),
+        ("NOT (r.a > 1) AND (size(toLower(r.note)) > 2 OR r.note = 'timestamp()')", False),
+        ("EXISTS { MATCH (n)-[:KNOWS]->(:Person) WHERE n.date IS NULL }", False),
+    ],
+)
+def test_a_function_may_vary_unless_it_is_known_not_to(condition, may_vary):
+    assert may_change_by_itself(condition) == may_vary

@@ -20,6 +20,17 @@ _REFUSED = {
     r"\$": "a parameter; write the value in its place",
     r"(?<![.:\w])(?:CALL\b(?!\s*[({])|LOAD\s+CSV\b)": "a procedure or LOAD CSV",
 }
+# Keywords that a bracket may follow, and functions of their arguments alone.
+_STEADY = set(
+    re.findall(
+        r"\w+",
+        """and or xor not in where when then else case match with return call unwind distinct by is contains union
+        all any none single exists reduce count sum min max avg collect coalesce nullif size isempty head last tail range
+        reverse keys labels type properties elementid id startnode endnode nodes relationships length abs sign round
+        floor ceil sqrt exp log log10 isnan tointeger tofloat tostring toboolean tointegerornull tofloatornull
+        tostringornull tolower toupper trim ltrim rtrim left right substring split replace duration point""",
+    )
+)
 _CLOSED_BY = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -58,6 +69,10 @@ def returns_internal_ids(query: str) -> bool:
 
 
 def may_change_by_itself(text: str) -> bool:
-    """Whether it may give other rows with no commit between: by the clock, by chance, or from outside the database."""
-    functions = r"\b(?:(?:local)?(?:date|time|datetime)|timestamp|rand|randomUUID)\s*[.(]|\w\s*\.\s*\w+\s*\("
-    return bool(re.search(rf"{functions}|`\s*\(|\bLOAD\s+CSV\b|\bCALL\s+[\w`]", text, re.IGNORECASE))
+    """Whether it may give other rows with no commit between: by the clock, by chance, or from outside the database.
+
+    Any function may, unless it is known not to.
+    """
+    bare = _QUOTED.sub(lambda quoted: "`x`" if quoted[0][0] == "`" else "''", text)
+    called = {name.lower() for name in re.findall(r"(?<![:\w.])([\w.`]+(?:\s*\.\s*[\w`]+)*)\s*\(", bare)}
+    return bool(called - _STEADY or re.search(r"\bLOAD\s+CSV\b|\bCALL\s+[\w`]", bare, re.IGNORECASE))

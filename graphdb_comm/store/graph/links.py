@@ -24,6 +24,9 @@ T = TypeVar("T")
 PAGE_NODES = 10_000
 LEAST_BY_NUMBER = 1_000  # nodes; for fewer, asking whether the server has numbers costs more than they save
 PAGE_ROWS = 150_000  # bounds a transaction's memory, however the degrees are spread
+_NUMBER_BITS = 48  # the most that a node's number has; the bits above it carry the start, which spares a list
+_BY_NUMBER = {"id": "id", "start": "null", "with_start": f"i * {2**_NUMBER_BITS} + "}
+_BY_TEXT = {"id": "elementId", "start": "i", "with_start": ""}
 
 
 def in_link_pages(
@@ -34,10 +37,10 @@ def in_link_pages(
     A page in which no relationship has a weight comes with no weights.
     """
     by_number = _has_numbers(scope, element_ids)
-    ask, id = (scope.connection.read_by_numbers, "id") if by_number else (scope.connection.read, "elementId")
+    ask, filled = (scope.connection.read_by_numbers, _BY_NUMBER) if by_number else (scope.connection.read, _BY_TEXT)
     path_id = "elementId(q) + elementId(r)" if scope.selection.through else "elementId(r)"
-    text = scope.statement(name, id=id, r_id="null", path_id="null")
-    of_hub = scope.statement(name, id=id, r_id="elementId(r)", path_id=path_id)
+    text = scope.statement(name, **filled, r_id="null", path_id="null")
+    of_hub = scope.statement(name, **filled, r_id="elementId(r)", path_id=path_id)
     missing = None  # until a page shows that only some have a weight
 
     def read_rows(
@@ -46,15 +49,14 @@ def in_link_pages(
         nonlocal missing
         page = {"ids": (element_ids[nodes].values if by_number else element_ids[nodes]).tolist()}
         starts, ends, weights, own = ask(text, page=page, skip=skip, limit=limit, missing=missing)
-        if 0 < len(weights) < len(starts):
+        if 0 < len(weights) < len(ends):
             missing = MISSING
             return read_rows(text, nodes, skip, limit)
-        far = (
-            ElementIds(np.fromiter(ends, np.int64, len(ends)), element_ids.prefix)
-            if by_number
-            else ElementIds.plain(ends)
-        )
-        return np.fromiter(starts, np.int32, len(starts)) + nodes.start, far, weights, own
+        if not by_number:
+            return np.fromiter(starts, np.int32, len(starts)) + nodes.start, ElementIds.plain(ends), weights, own
+        both = np.fromiter(ends, np.int64, len(ends))
+        far = ElementIds(both & (2**_NUMBER_BITS - 1), element_ids.prefix)
+        return (both >> _NUMBER_BITS).astype(np.int32) + nodes.start, far, weights, own
 
     def read(first: int) -> list[T]:
         stop = min(first + size, len(element_ids))
