@@ -25,9 +25,9 @@ _STEADY = set(
     re.findall(
         r"\w+",
         """and or xor not in where when then else case match with return call unwind distinct by is contains union
-        all any none single exists reduce count sum min max avg collect coalesce nullif size isempty head last tail range
-        reverse keys labels type properties elementid id startnode endnode nodes relationships length abs sign round
-        floor ceil sqrt exp log log10 isnan tointeger tofloat tostring toboolean tointegerornull tofloatornull
+        all any none single exists reduce count sum min max avg collect coalesce nullif size isempty head last tail
+        range reverse keys labels type properties elementid id startnode endnode nodes relationships length abs sign
+        round floor ceil sqrt exp log log10 isnan tointeger tofloat tostring toboolean tointegerornull tofloatornull
         tostringornull tolower toupper trim ltrim rtrim left right substring split replace duration point""",
     )
 )
