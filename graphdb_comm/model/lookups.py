@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.kernels import offsets_of, positions_in
 from graphdb_comm.core.ordering import distinct, stable_order
-from graphdb_comm.model.table import Table
+from graphdb_comm.model.table import UndoableTable
 
 _MOST_ADDED = 30_000  # before an index is built again
 
@@ -51,7 +51,7 @@ class Below:
 class ByName:
     """The nodes by their names. Integers are searched in sorted order, which takes a tenth of a dict's memory."""
 
-    def __init__(self, nodes: Table) -> None:
+    def __init__(self, nodes: UndoableTable) -> None:
         self._nodes = nodes
         self._sorted: tuple[np.ndarray, np.ndarray] | None = None
         self._others: dict[Any, int] = {}

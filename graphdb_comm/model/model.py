@@ -13,9 +13,9 @@ from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.lookups import Below, ByName
-from graphdb_comm.model.pairs import LinkChanges, Pairs
+from graphdb_comm.model.pairs import LinkChanges, PairWeights
 from graphdb_comm.model.ragged import Lists, Ragged
-from graphdb_comm.model.table import NO_ROWS, Table
+from graphdb_comm.model.table import NO_ROWS, UndoableTable
 
 NODE_COLUMNS = {
     "name": 0,  # the key, or else the element id; None for one that is known to be gone
@@ -65,8 +65,8 @@ class Model:
     """
 
     def __init__(self) -> None:
-        self.nodes, self.communities = Table(NODE_COLUMNS), Table(COMMUNITY_COLUMNS)
-        self.links, self.parallels = Pairs(), Pairs()
+        self.nodes, self.communities = UndoableTable(NODE_COLUMNS), UndoableTable(COMMUNITY_COLUMNS)
+        self.links, self.parallels = PairWeights(), PairWeights()
         self.memberships = Ragged()  # the primary one first, each with its score
         self.shares = Ragged()  # under `via`, what each member shares
         self.totals = self.kept_totals = Totals()
@@ -75,7 +75,7 @@ class Model:
         self._members, self._children = Below(self._kept_members), Below(self._kept_children)
         self._scratch: dict[str, np.ndarray] = {}
         self._lists: list[Ragged] = [self.links, self.parallels, self.memberships, self.shares]
-        self._parts: list[Table | Ragged] = [self.nodes, self.communities, *self._lists]
+        self._parts: list[UndoableTable | Ragged] = [self.nodes, self.communities, *self._lists]
 
     @property
     def top(self) -> int:

@@ -41,7 +41,7 @@ def links_of(lists: Lists) -> Links:
     return Links(sources[is_first], lists.targets[is_first], lists.values[is_first])
 
 
-class Pairs(Ragged):
+class PairWeights(Ragged):
     """A pair stands in the lists of both its nodes, and a list is sorted."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.core.kernels import offsets_of, positions_in
-from graphdb_comm.model.table import Table
+from graphdb_comm.model.table import UndoableTable
 
 _ROWS_AT_ONCE = 100_000  # bounds the scratch memory of a gather
 
@@ -44,7 +44,7 @@ class Ragged:
     """A new list goes at the end of the heap, so the old one stays there until the next `keep`."""
 
     def __init__(self) -> None:
-        self.index = Table({"start": 0, "count": np.int32(0)})
+        self.index = UndoableTable({"start": 0, "count": np.int32(0)})
         self.targets, self.values = np.zeros(0, np.int32), np.zeros(0)
         self.used = self.entries = 0  # of the heap, and of the lists
         self._kept_used = self.kept_entries = 0

@@ -13,7 +13,7 @@ from graphdb_comm.core.ordering import distinct
 NO_ROWS = np.zeros(0, np.int64)
 
 
-class Table:
+class UndoableTable:
     """`now` has the columns, and `was` has them as of the last `keep`. Both run on past `count`, with blanks."""
 
     def __init__(self, blanks: Mapping[str, Any]) -> None:

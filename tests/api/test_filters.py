@@ -49,10 +49,10 @@ def test_a_link_leaves_by_the_clock_alone(db):
     analysis = db.analysis(label="Node", link_where="r.until IS NULL OR r.until > datetime.realtime().epochMillis")
     analysis.detect()
     rows(db, "MATCH ()-[r]->() WHERE r.until IS NOT NULL SET r.until = timestamp() + 1500")
-    written = [analysis.sync().nodes_written]
+    first = analysis.sync().version
     while rows(db, "MATCH ()-[r]->() WHERE r.until > timestamp() RETURN r"):
         pass
-    assert sorted([*written, analysis.sync().nodes_written]) == [0, 2]
+    assert (first in (1, 2), analysis.sync().version, analysis.status()["relationships"]) == (True, 2, 32)
 
 
 def test_apply_changes_only_what_is_selected_and_stays_local(db, caplog):

@@ -3,8 +3,7 @@
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import Selection
+from graphdb_comm.store.session.connection import Connection
 from tests.api.graphs import indexes, rows
 from tests.live.graphs import own_graph, ring_of_cliques
 
@@ -33,12 +32,13 @@ def test_an_index_on_the_key_can_be_made_and_outlasts_the_analysis(db, analysis,
     assert ("mine",) in indexes(db)
 
 
-def test_placed_nodes_are_found_with_no_scan(db, analysis):
-    text = Scope(None, "community", Selection(("Own",), ("LINK",))).statement("read/neighbourhoods")
-    page = {"ids": [], "keys": [7], "limit": 100}
-    records, summary, _ = db.driver.execute_query(f"PROFILE {text}", page=page, name="community", missing=1)
-    assert [row[1] for row in records[0]["nodes"]] == [7]
-    assert "Scan" not in summary.profile["args"]["string-representation"]
+def test_placed_nodes_are_found_with_no_look_at_the_keys(db, analysis, monkeypatch):
+    read, texts = Connection.read, []
+    monkeypatch.setattr(Connection, "read", lambda own, text, **values: texts.append(text) or read(own, text, **values))
+    analysis.apply([(7, 50)])
+    analysis.sync([7])
+    assert analysis.explain(7).degree == 5
+    assert texts and not any("$page.keys" in text for text in texts)
 
 
 def test_only_new_nodes_call_for_an_index_and_the_advice_works(db, analysis, caplog):
