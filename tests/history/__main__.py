@@ -13,6 +13,7 @@ from tests.neo4j_server import QUICK_COMPILER, SETTINGS
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m tests.history", description=__doc__)
     parser.add_argument("--faults", type=int, default=1000)
+    parser.add_argument("--upset-every", type=int, default=75, help="faults between restarts of the server")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--old-lock", action="store_true", help="lock as format 1 did, to see the checker fail")
     arguments = parser.parse_args()
@@ -20,12 +21,12 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         server = LocalServer(Path(folder), settings=SETTINGS | QUICK_COMPILER)
         try:
-            history = History(server, restart_every=100, **vars(arguments))
-            faults = history.run()
+            history = History(server, **vars(arguments))
+            differences = history.run()
         finally:
             server.stop()
     for what, count in sorted(history.counts.items()):
         print(f"{count:7,}  {what}")
-    print(f"{history.faults:,} faults, {history.model.acknowledged:,} acknowledged changes, {len(faults)} differences")
-    print(*faults, sep="\n")
-    sys.exit(bool(faults))
+    print(f"{history.faults:,} faults, {len(differences)} differences")
+    print(*differences, sep="\n")
+    sys.exit(bool(differences))

@@ -6,10 +6,11 @@ import time
 
 import neo4j
 
+from graphdb_comm.store.analysis import pages
 from graphdb_comm.store.session import statements
 from tests.cutting_proxy import CUTS, CuttingProxy
-from tests.history.model import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
-from tests.live.doomed import Job
+from tests.history.expected import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
+from tests.history.processes import Job, Kill
 
 _PATIENCE_SECONDS = 300
 _PASSING = ("ConnectError", "CommitInDoubt", "BusyError")
@@ -23,46 +24,62 @@ def use_the_old_lock():
     statements._template = lambda name: template(name).replace(lock, "SET r.{{weight}} = r.{{weight}}")
 
 
+def checkpoint_often():
+    """After about five steps, and in several transactions."""
+    pages.LEAST_LOG_BYTES, pages.PAGE_BYTES, pages.PAGES_AT_ONCE = 4 * pages.LEAST_STEP_BYTES, 1_000, 4
+
+
 def run_jobs(history, client, rng):
-    """Each batch is run again, as its error advises or under its id, until it is acknowledged."""
-    with CuttingProxy(history.uri) as proxy:
-        for step in itertools.count():
-            if history.is_over.is_set():
-                return
+    """The first client has a new process for each job, and the others keep theirs until it is killed."""
+    with CuttingProxy(history.uri) as proxy, history.parent.worker(proxy.uri) as worker:
+        for step in history.steps():
             name, method = rng.choice([*ANALYSES]), rng.choice(["apply"] * 4 + ["sync", "sync", "detect"])
             keywords = {}
             if method == "apply":
                 id = rng.choice([f"{client}/{step}", None])
                 keywords = {"changes": _batch(history, client, rng), "batch_id": id}
-            job = Job(proxy.uri, history.auth, name, method, keywords, rng.choice([5, 20_000]), history.prepare)
-            deadline = time.monotonic() + _PATIENCE_SECONDS
-            for attempt in itertools.count():
-                assert time.monotonic() < deadline, f"a {method} failed for good"
-                if _is_done(history, job, proxy, rng, with_fault=rng.random() < 0.7 ** (attempt + 1)):
-                    break
-            history.model.acknowledge(keywords.get("changes", []))
-            history.count(method)
+            see_through(history, Job(name, method, keywords, rng.choice([5, None])), worker, proxy, rng)
+            history.acknowledge(keywords.get("changes", []))
+            if not client:
+                worker.close()
 
 
-def _is_done(history, job, proxy, rng, *, with_fault):
+def see_through(history, job, worker, proxy, rng, fault_rate=0.7):
+    """Run a job under faults, and again, as its error advises or under its id, until it is acknowledged."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    for attempt in itertools.count(1):
+        assert time.monotonic() < deadline, f"{job} failed for good"
+        if outcome := _attempt(history, job, worker, proxy, rng, with_fault=rng.random() < fault_rate**attempt):
+            history.count(job.method)
+            return outcome
+
+
+def _attempt(history, job, worker, proxy, rng, *, with_fault):
+    kills = {
+        "kill": Kill(rng.randrange(1, 40 if job.batch_rows else 16)),
+        "kill in a checkpoint": Kill(rng.randrange(1, 24), "checkpoint"),
+    }
     # With no id, nobody can know what a killed batch did.
     may_kill = job.keywords.get("batch_id", True)
-    fault = rng.choice([*CUTS, *["kill"] * 2 * bool(may_kill)]) if with_fault else None
+    fault = rng.choice([*CUTS, *[*kills] * 2 * bool(may_kill)]) if with_fault else None
     proxy.cut(
         fault if fault in CUTS else None,
         passing=rng.randrange(25) if fault == "after a request" else rng.choice([0, 0, 1, 2]),
     )
-    killed, _, error = job.run(rng.randrange(1, 16 if job.batch_rows > 5 else 40) if fault == "kill" else 0)
-    if killed or proxy.has_cut:
+    outcome = worker.run(job, kills.get(fault))
+    if outcome.killed or proxy.has_cut:
         history.count_fault(fault)
-    if error:
+    assert "damaged pages" not in outcome.counts, f"{job} could not load the model"
+    for what, times in outcome.counts.items():
+        history.count(what, times)
+    if error := outcome.error:
         was_shut_down = error.startswith("TransactionEnded") and history.was_restarted_lately()
-        assert error.startswith(_PASSING) or was_shut_down, error
+        assert error.startswith(_PASSING) or was_shut_down, f"{job}: {error}"
         history.count(error.partition(":")[0])
         if advised := re.search(r"--batch-id (\S+)", error):
             job.keywords["batch_id"] = advised[1]
         time.sleep(0.5)
-    return not killed and (not error or "went in whole" in error)
+    return outcome if not outcome.killed and (not error or "went in whole" in error) else None
 
 
 def _batch(history, client, rng):
@@ -89,7 +106,6 @@ _WRITES = {
 
 def write_cypher(history, client, rng):
     """Managed transactions as users write them, each open for a while and with a marker against a lost reply."""
-    own = []
 
     def work(transaction, marker, changes):
         attempts.append(marker)
@@ -101,21 +117,20 @@ def write_cypher(history, client, rng):
             time.sleep(rng.random() * 0.04)
 
     with neo4j.GraphDatabase.driver(history.uri, auth=history.auth, max_transaction_retry_time=120) as driver:
-        for step in itertools.count():
-            if history.is_over.is_set():
-                return
+        for step in history.steps():
+            own = [node for node in history.made() if node < 0 and (-1 - node) % 2 == client % 2]
             changes = [(*rng.choice(HOT), 100, "add"), *((node, None, 0, "visit") for node in rng.sample(NODES, 2))]
             if step % 5 == 0:
                 own.append(-1 - 2 * step - client % 2)
                 changes += [(own[-1], other, 20, "append") for other in rng.sample(NODES, 2)]
             elif step % 5 == 1 and len(own) > 3:
-                changes.append((own.pop(0), None, 0, "delete_node"))
+                changes.append((max(own), None, 0, "delete_node"))
             elif step % 5 == 2:
                 changes.append((rng.choice(NODES), None, 0, "upsert"))
             attempts = []
             while not _commits(driver, work, f"{client}/{step}", changes):
                 assert history.was_restarted_lately(), "a writer failed for good"
-            history.model.acknowledge(changes)
+            history.acknowledge(changes)
             history.count("writer's transaction")
             history.count("writer's retry", len(attempts) - 1)
             time.sleep(rng.random() * 0.3)

@@ -1,27 +1,44 @@
 """One history, from an empty graph to the check."""
 
+import copy
+import itertools
 import random
+import shutil
 import threading
 import time
 from collections import Counter
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 
+import neo4j
 import psutil
 
 import graphdb_comm as gdc
-from tests.history import clients, model
+from tests.history import clients, expected, turns
+from tests.history.checking import check_analysis
+from tests.history.processes import Job, WarmParent
+
+UPSETS = ("server killed", "backup taken", "server stopped", "backup restored")
+_ROLES = [clients.run_jobs] * 3 + [clients.write_cypher] * 2 + [turns.take_turns]
+_WARMING = [
+    Job("one", "detect", {"write": False}),
+    Job("one", "apply", {"changes": [(0, node, 99) for node in range(10, 30)] + [(-1, -2, 1)], "dry_run": True}),
+    Job("one", "sync", {"scan": True, "dry_run": True}),
+]
 
 
 class History:
-    """`server` is a LocalServer with an empty graph. It is killed and stopped by turns."""
+    """`server` is a LocalServer with an empty graph. After every so many faults, the next of `upsets` befalls it."""
 
-    def __init__(self, server, *, faults, restart_every, seed, old_lock=False):
-        self._server, self._wanted, self._restart_every, self._seed = server, faults, restart_every, seed
-        info = server.start()
+    def __init__(self, server, *, faults, upset_every, seed, upsets=UPSETS, old_lock=False):
+        self._server, self._wanted, self._upset_every, self._seed = server, faults, upset_every, seed
+        info, self._upsets = server.start(), upsets
         self.uri, self.auth = info.uri, (info.user, info.password)
-        self.prepare = clients.use_the_old_lock if old_lock else None
-        self.model, self.counts, self.faults = model.Model(), Counter(), 0
-        self.is_over, self._lock, self._restarted_at = threading.Event(), threading.Lock(), -1e9
+        self._prepare = [clients.checkpoint_often, *[clients.use_the_old_lock] * old_lock]
+        self.graph, self.counts, self.faults, self._differences = expected.ExpectedGraph(), Counter(), 0, []
+        self._lock, self._restarted_at = threading.Condition(), -1e9
+        self._is_over, self._is_paused, self._waiting = False, False, 0
+        self._data, self._backup = server.home / "neo4j" / "data", server.home / "backup"
 
     def count(self, what, times=1):
         with self._lock:
@@ -32,42 +49,133 @@ class History:
             self.counts[f"fault: {kind}"] += 1
             self.faults += 1
 
+    def acknowledge(self, changes):
+        with self._lock:
+            self.graph.acknowledge(changes)
+            self.counts["acknowledged changes"] += len(changes)
+
+    def made(self):
+        with self._lock:
+            return sorted(self.graph.made)
+
+    def steps(self):
+        """A client's steps. It has nothing in doubt between two, and waits there during a backup or a restore."""
+        for step in itertools.count():
+            with self._lock:
+                self._waiting += 1
+                self._lock.wait_for(lambda: self._is_over or not self._is_paused)
+                self._waiting -= 1
+            if self._is_over:
+                return
+            yield step
+
     def was_restarted_lately(self):
         return time.monotonic() - self._restarted_at < 120
+
+    def despite_restarts(self, repeatable, *arguments):
+        while True:
+            try:
+                return repeatable(*arguments)
+            except (neo4j.exceptions.DriverError, neo4j.exceptions.Neo4jError):
+                if not self.was_restarted_lately():
+                    raise
+                time.sleep(1)
 
     def run(self):
         """What is wrong with the user's graph. Anything else that is wrong raises."""
         with gdc.connect(self.uri, auth=self.auth) as db:
-            model.create(db)
-            for name, options in model.ANALYSES.items():
+            expected.create(db)
+            for name, options in expected.ANALYSES.items():
                 db.analysis(name, label="Node", relationship="LINK").detect(**options)
-        roles = [clients.run_jobs] * 3 + [clients.write_cypher] * 2
-        with ThreadPoolExecutor(len(roles)) as pool:
-            running = [
-                pool.submit(role, self, at, random.Random(f"{self._seed}/{at}")) for at, role in enumerate(roles)
+            self.versions = turns.create(db)
+        with (
+            WarmParent(self.uri, self.auth, _WARMING, self._prepare) as self.parent,
+            ThreadPoolExecutor(len(_ROLES)) as pool,
+        ):
+            self._running = [
+                pool.submit(role, self, at, random.Random(f"{self._seed}/{at}")) for at, role in enumerate(_ROLES)
             ]
             try:
-                self._disturb(running)
+                self._disturb()
             finally:
-                self.is_over.set()
-        for client in running:
+                with self._lock:
+                    self._is_over = True
+                    self._lock.notify_all()
+        for client in self._running:
             client.result()
-        with gdc.connect(self.uri, auth=self.auth) as db:
-            model.check_analyses(db)
-            return self.model.faults(db)
+        self._check_graph()
+        for name in expected.ANALYSES:
+            check_analysis(self.uri, self.auth, name, "Node", "LINK")
+        check_analysis(self.uri, self.auth, turns.NAME, turns.LABEL, turns.TYPE)
+        return self._differences
 
-    def _disturb(self, running):
-        restarts = 0
-        while self.faults < self._wanted and not wait(running, 0.2, FIRST_EXCEPTION).done:
-            if self.faults >= (restarts + 0.5) * self._restart_every:
-                self._restarted_at = time.monotonic()
-                if restarts % 2:
-                    self._server.stop()
-                else:
-                    process = psutil.Process(self._server.status().pid)
-                    process.kill()
-                    process.wait()
-                assert self._server.start().uri == self.uri
-                self.count_fault("server stopped" if restarts % 2 else "server killed")
-                restarts += 1
-                print(f"{self.faults:,} faults so far", flush=True)
+    def _check_graph(self):
+        with gdc.connect(self.uri, auth=self.auth) as db:
+            self._differences += self.graph.differences(db)
+
+    def _disturb(self):
+        for number, upset in enumerate(itertools.cycle(self._upsets), 1):
+            due = min(number * self._upset_every, self._wanted)
+            self._wait_until(lambda due=due: self.faults >= due)
+            if due == self._wanted:
+                return
+            if upset.startswith("server"):
+                with self._down(is_killed=upset == "server killed"):
+                    pass
+            elif upset == "backup restored":
+                self._restore()
+            else:
+                self._back_up(is_frozen=upset == "snapshot taken")
+            self.count_fault(upset)
+            print(f"{self.faults:,} faults so far: {upset}", flush=True)
+
+    def _wait_until(self, condition):
+        while not condition():
+            for client in wait(self._running, 0.05, FIRST_EXCEPTION).done:
+                client.result()
+
+    def _back_up(self, *, is_frozen):
+        with self._paused(), self._frozen() if is_frozen else self._down(is_killed=False):
+            shutil.copytree(self._data, self._backup)
+            self._backed_up = copy.deepcopy((self.graph, self.versions))
+
+    def _restore(self):
+        """The clients' processes live on, with models of versions that the database will number again."""
+        with self._paused():
+            self._check_graph()  # or what went wrong since the backup would go with it
+            with self._down(is_killed=True):
+                shutil.rmtree(self._data)
+                shutil.move(self._backup, self._data)
+            self.graph, self.versions = self._backed_up
+
+    @contextmanager
+    def _paused(self):
+        with self._lock:
+            self._is_paused = True
+        self._wait_until(lambda: self._waiting == len(_ROLES))
+        yield
+        with self._lock:
+            self._is_paused = False
+            self._lock.notify_all()
+
+    @contextmanager
+    def _frozen(self):
+        """As for a snapshot of the disk, which spares a start."""
+        process = psutil.Process(self._server.status().pid)
+        process.suspend()
+        try:
+            yield
+        finally:
+            process.resume()
+
+    @contextmanager
+    def _down(self, *, is_killed):
+        self._restarted_at = time.monotonic()
+        if is_killed:
+            process = psutil.Process(self._server.status().pid)
+            process.kill()
+            process.wait()
+        else:
+            self._server.stop()
+        yield
+        assert self._server.start().uri == self.uri

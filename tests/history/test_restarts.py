@@ -10,6 +10,8 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
+from tests.history import turns
+from tests.history.checking import check_stored
 from tests.history.running import History
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
 from tests.neo4j_server import QUICK_COMPILER, SETTINGS, delete_graph
@@ -31,14 +33,18 @@ def connected(server):
 def test_a_short_history(own_server):
     with connected(own_server) as db:
         delete_graph(db.driver)
-    history = History(own_server, faults=24, restart_every=24, seed=1)
+    history = History(own_server, faults=30, upset_every=10, seed=1, upsets=["snapshot taken", "backup restored"])
     assert history.run() == []
-    assert history.counts["fault: server killed"] == 1
+    for what in ("fault: backup restored", "checkpoints begun", "models caught up by the log", turns.CHECKS):
+        assert history.counts[what], what
 
     with connected(own_server) as db:  # the checker can fail
         cypher(db, "MATCH ()-[r:LINK]->() WITH r LIMIT 1 SET r.weight = r.weight * 1.0")
         cypher(db, "CREATE (:Node {id: 1000})")
-        assert sorted(fault.partition(":")[0] for fault in history.model.faults(db)) == ["extra", "extra", "missing"]
+        assert sorted(it.partition(":")[0] for it in history.graph.differences(db)) == ["extra", "extra", "missing"]
+        cypher(db, "MATCH (n:Node {id: 0}) SET n.three = n.three + 1")
+        with pytest.raises(AssertionError):
+            check_stored(db, "three", "Node", "LINK")
 
 
 def test_the_sync_loop_outlives_a_crash_and_a_restore(own_server, tmp_path):

@@ -1,15 +1,14 @@
-"""The graph, what each client may do to it, and what must hold at the end.
+"""The graph, what each client may do to it, and what it must be at the end.
 
 Changes to shared links commute, and all others have one owner, so the right graph follows from the acknowledged changes
 in any order.
 """
 
-import threading
 from collections import Counter, defaultdict
 
-from tests.live.graphs import check_invariants, cypher, planted
+from tests.live.graphs import cypher, planted
 
-ANALYSES = {"one": {}, "two": {"link": True}}
+ANALYSES = {"one": {}, "two": {"link": True}, "three": {"lean": True, "keep_versions": 5}}
 LINKS = [(min(u, v), max(u, v), round(10 * weight)) for u, v, weight in planted(8)]
 NODES = sorted({end for link in LINKS for end in link[:2]})
 HOT = [link[:2] for link in LINKS[::40]]  # all clients add to these
@@ -28,19 +27,15 @@ def create(db):
     cypher(db, text, links=[list(link) for link in LINKS])
 
 
-class Model:
+class ExpectedGraph:
     def __init__(self):
-        self._lock = threading.Lock()
         self.links = defaultdict(list, {(u, v): [[weight, "old"]] for u, v, weight in LINKS})
         self.visits = Counter(dict.fromkeys(NODES, 0))
         self.made = set()  # nodes that apply or a writer has created
-        self.acknowledged = 0
 
     def acknowledge(self, changes):
-        with self._lock:
-            self.acknowledged += len(changes)
-            for one, other, weight, op in changes:
-                self._play(one, other, weight, op)
+        for one, other, weight, op in changes:
+            self._play(one, other, weight, op)
 
     def _play(self, one, other, weight, op):
         if op == "visit":
@@ -58,7 +53,7 @@ class Model:
             else:
                 links[0][0] = weight + links[0][0] * (op == "add")
 
-    def faults(self, db):
+    def differences(self, db):
         """How the user's graph differs from the acknowledged changes."""
         nodes = Counter()
         for labels, properties in cypher(db, "MATCH (n:Node) RETURN labels(n), properties(n)"):
@@ -77,15 +72,3 @@ class Model:
             for weight, memo in its:
                 links[repr((u, v, "LINK", [("memo", memo)] * bool(memo) + [("weight", weight)]))] -= 1
         return [f"{'extra' if count > 0 else 'missing'}: {what}" for what, count in {**nodes, **links}.items() if count]
-
-
-def check_analyses(db):
-    """After one more sync, all that is stored equals a recount."""
-    for name in ANALYSES:
-        db.analysis(name).sync()
-        check_invariants(db, name=name)
-        assert db.analysis(name).sync().nodes_written == 0
-    linked = cypher(
-        db, "MATCH (n:Node) RETURN coalesce(n.two_all, []), [(n)-[:IN_COMMUNITY]->(s:CommunitySummary) | s.id]"
-    )
-    assert all(sorted(listed) == sorted(ends) for listed, ends in linked)
