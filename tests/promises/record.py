@@ -10,6 +10,7 @@ import sys
 import tempfile
 from contextlib import chdir
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 
 import neo4j.time
@@ -19,7 +20,11 @@ from typer.testing import CliRunner
 
 import graphdb_comm as gdc
 from graphdb_comm.cli import app
-from graphdb_comm.store.session.statements import folder
+
+try:
+    from graphdb_comm.store.session.statements import folder
+except ImportError:  # up to format 2
+    from graphdb_comm.store.statements import folder
 
 COMMANDS = [
     *("migrate", "run", "load calls.csv --label Caller", "detect", "apply changes.csv", "sync"),
@@ -27,7 +32,7 @@ COMMANDS = [
     *("explain Valjean", "around Myriel", "evaluate --truth truth.csv", "compare", "report out.html"),
 ]
 RESULT_PARAMETERS = {"analysis": "community", "community": 0, "node": "Valjean", "limit": 10, "level": 0}
-ANALYSES = ("circle", "core", "cast")
+ANALYSES = ("circle", "core", "cast", "towns", "keyless")
 
 
 def python_names():
@@ -83,19 +88,24 @@ def outputs(db):
     return found | {line: fields(line) for line in ("drop", "server status", "server stop")}
 
 
-def what_it_reads(db):
-    """Each analysis's results, as plain values."""
-    return {
-        name: json.loads(
-            json.dumps({part: getattr(db.analysis(name), part)().to_dict("list") for part in parts}, default=str)
-        )
-        for name in ANALYSES
-        for parts in [("memberships", "communities", "events")]
-    }
+def what_it_reads(db, names=ANALYSES):
+    """Each analysis's results at each level, as plain values. A town with no key is given by its code."""
+    with db.driver.session() as session:
+        codes = dict(session.run("MATCH (n:Town) RETURN elementId(n), n.code").values())
+    found = {name: {} for name in names}
+    for name, parts in found.items():
+        analysis = db.analysis(name)
+        for level in range(analysis.status().get("levels", 1)):
+            for part in ("memberships", "communities", "events"):
+                frame = getattr(analysis, part)(**{"level": level} if level else {})
+                if part == "memberships" and name == "keyless":
+                    frame = frame.assign(node=frame["node"].map(codes)).sort_values("node", kind="stable")
+                parts[f"{part} {level}"] = frame.to_dict("list")
+    return json.loads(json.dumps(found, default=str))
 
 
 def _small_database(db):
-    """A graph of the user's own, with no index, and three analyses that have a history."""
+    """Graphs of the user's own, with no index, and analyses that have a history."""
     links = [[f"p{u}", f"p{v}", weight] for u, v, weight in nx.karate_club_graph().edges(data="weight")]
     db.driver.execute_query(
         """UNWIND $links AS link MERGE (a:Person {id: link[0]}) MERGE (b:Person {id: link[1]})
@@ -109,8 +119,28 @@ def _small_database(db):
     db.analysis("cast", label="Person", relationship="SAW", via="Film").detect()
     circle.apply([("x", "y", 2), ("y", "z", 2), ("x", "z", 2), ("p0", "new", 4)])
     circle.apply([("x", None, None, "remove_node"), ("p11", None, None, "remove_node")])
+    _towns(db)
     for name in ANALYSES:
         db.analysis(name).sync()
+    db.driver.execute_query("MATCH (s:CommunitySummary|CommunityUpperSummary) SET s.text = 'about ' + s.id")
+
+
+def _towns(db):
+    """Ten cliques of five, in close pairs on a ring. The last pair and town 4 come after the first run."""
+
+    def build(roads):
+        text = """UNWIND $roads AS road MERGE (a:Town {code: road[0]}) MERGE (b:Town {code: road[1]})
+                  CREATE (a)-[:ROAD {weight: road[2]}]->(b)"""
+        db.driver.execute_query(text, roads=roads)
+
+    roads = [[u, v, 3] for first in range(0, 50, 5) for u, v in combinations(range(first, first + 5), 2)]
+    roads += [[first + at, first + 5 + at, 2] for first in range(0, 50, 10) for at in range(2)]
+    roads += [[first + 5, (first + 10) % 50, 0.5] for first in range(0, 50, 10)]
+    late = [road for road in roads if 4 in road[:2] or max(road[:2]) >= 40]
+    build([road for road in roads if road not in late])
+    db.analysis("towns", label="Town", relationship="ROAD", key="code").detect(link=True)
+    db.analysis("keyless", label="Town", relationship="ROAD").detect()
+    build(late)
 
 
 def _dump(db):
@@ -132,8 +162,11 @@ def _dump(db):
 
 
 def _write(name, parts):
+    def tagged(value):
+        return {"bytes": value.hex()} if isinstance(value, bytes) else {"time": neo4j.time.DateTime.iso_format(value)}
+
     def text(value):
-        return json.dumps(value, default=lambda time: {"time": neo4j.time.DateTime.iso_format(time)})
+        return json.dumps(value, default=tagged)
 
     def block(rows):
         if isinstance(rows, dict):
