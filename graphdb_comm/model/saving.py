@@ -12,6 +12,7 @@ from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.model import Model, Totals
 from graphdb_comm.model.pairs import links_of
 from graphdb_comm.model.ragged import Lists
+from graphdb_comm.model.table import NO_ROWS
 
 Arrays = dict[str, np.ndarray]
 
@@ -76,7 +77,7 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
                 getattr(model, name).fill(build_graph(model.nodes.count, **parts[name]))
             else:
                 pairs[name].append(Links(**parts[name]))
-        model.totals = Totals(**dict(step["totals"].tolist()))
+        model.totals, model.regrouped = Totals(**dict(step["totals"].tolist())), NO_ROWS
     for name, changes in pairs.items():
         part = getattr(model, name)
         part.change(part.news(Links.joined(changes), tolerance=0))

@@ -42,6 +42,20 @@ def test_a_lean_analysis_answers_the_same_and_can_be_switched(db):
     check_invariants(db)
 
 
+def test_a_lean_analysis_with_no_key_clears_the_nodes_that_leave(db):
+    db.load(ring_of_cliques(3))
+    analysis = db.analysis(label="Node", key=None, where="n.hidden IS NULL")
+    analysis.detect(lean=True)
+    for node, change, job in (
+        (2, "REMOVE n:Node", "detect"),
+        (7, "SET n.hidden = 1", "detect"),
+        (12, "SET n.hidden = 1", "sync"),
+    ):
+        cypher(db, f"MATCH (n:Node {{id: {node}}}) {change}")
+        getattr(analysis, job)()
+        assert cypher(db, "MATCH (n {id: $id}) RETURN coalesce(n.community, n.community_serial)", id=node)[0][0] is None
+
+
 def test_leaving_lean_refuses_the_users_list(db):
     cypher(db, "CREATE (:Node {id: 0, community_all: 'mine'})")
     analysis = detected(db, ring_of_cliques(3), lean=True)

@@ -30,8 +30,8 @@ class NodeWrites:
     def by_kind(self) -> dict[str, np.ndarray]:
         now, nodes = self._model.nodes.now, np.setdiff1d(self._nodes, self.lost) if len(self.lost) else self._nodes
         nodes = nodes if self._view.state.overwrite else nodes[~now.is_foreign[nodes]]
-        if now.name.dtype == object:  # one with no name at all was gone before a recovery
-            nodes = nodes[[name is not None for name in self._view.names(nodes)]]
+        if now.name.dtype == object:  # one with no name and no address was gone before a recovery
+            nodes = nodes[(now.address[nodes] != -1) | np.not_equal(now.name[nodes], np.array(None))]
         is_placed = self._model.memberships.counts(nodes) > 0
         return {"placed": nodes[is_placed], "cleared": nodes[~is_placed]}
 

@@ -39,7 +39,7 @@ class View:
         model = self.model
         return {
             "ids": model.element_ids(nodes).tolist(),
-            "names": self.names(nodes),
+            "names": model.nodes.now.name[nodes].tolist(),
             "serials": model.nodes.now.serial[nodes].tolist() if self._has_serials else [],
             "checks_serials": not self._has_read_nodes,
             "were_placed": (model.memberships.counts(nodes, was=True) > 0).tolist() if model.kept_totals.nodes else [],
