@@ -252,11 +252,10 @@ class Commit:
         times: dict[str, Any] = {name: getattr(previous, name, None) for name in TIMES}
         marked = replace(state, unfinished=True, **times)
         # A first run that dies before its model is stored is done again by the next job.
-        lease.write(
-            [],
-            {},
-            changes={"unfinished": True} if previous else replace(marked, totals=view.model.kept_totals).properties(),
-        )
+        if not previous:
+            lease.write([], {}, changes=replace(marked, totals=view.model.kept_totals).properties())
+        elif previous.head.token:  # on an older format, the mark would call for a full run
+            lease.write([], {}, changes={"unfinished": True})
         if previous and "summaries" in state.retiring:
             removing.page_older_events(scope, lease)
         # The model forgets a node that has left, so that is cleared first.
