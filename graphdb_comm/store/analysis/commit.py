@@ -155,8 +155,10 @@ class Commit:
         times: dict[str, Any] = {name: getattr(previous, name, None) for name in TIMES}
         marked, nodes.written = replace(state, unfinished=True, **times), 0
         # A first run that dies before its model is stored is done again by the next job.
-        first_mark = replace(marked, totals=self.model.kept_totals).properties()
-        lease.write([], {}, changes={"unfinished": True} if previous else first_mark)
+        if not previous:
+            lease.write([], {}, changes=replace(marked, totals=self.model.kept_totals).properties())
+        elif previous.head.token:  # on an older format, the mark would call for a full run
+            lease.write([], {}, changes={"unfinished": True})
         if "summaries" in state.retiring:
             removing.page_older_events(scope, lease)
         nodes.write_all("cleared")  # first, since the model forgets a node that has left
