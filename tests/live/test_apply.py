@@ -16,8 +16,8 @@ from tests.live.graphs import (
 )
 
 
-def everything(db):
-    nodes = cypher(db, "MATCH (n) WHERE NOT n:CommunityAnalysis RETURN properties(n) ORDER BY elementId(n)")
+def everything(db, but="CommunityAnalysis"):
+    nodes = cypher(db, f"MATCH (n) WHERE NOT n:{but} RETURN properties(n) ORDER BY elementId(n)")
     return nodes, stored_links(db)
 
 
@@ -128,9 +128,12 @@ def test_a_dry_run_foretells_and_writes_nothing(db):
 def test_nothing_to_do_writes_nothing(db):
     analysis = detected(db, planted(6))
     before = everything(db)
-    for outcome in (analysis.apply([]), analysis.apply([planted(6)[0]]), analysis.sync(), analysis.detect()):
-        assert (outcome.nodes_written, len(outcome.events)) == (0, 0)
+    outcomes = [analysis.apply([]), analysis.apply([planted(6)[0]]), analysis.sync()]
     assert everything(db) == before
+    published = everything(db, but="CommunityAnalysis|CommunityPage")  # a full run always stores a checkpoint
+    outcomes.append(analysis.detect())
+    assert everything(db, but="CommunityAnalysis|CommunityPage") == published
+    assert [(outcome.nodes_written, len(outcome.events)) for outcome in outcomes] == [(0, 0)] * 4
     assert analysis.status()["version"] == 1
 
 
