@@ -36,10 +36,10 @@ def test_loading_again_takes_the_new_weights(db):
 
 def test_ids_are_integers_only_if_all_are(db, tmp_path):
     (tmp_path / "numbers.tsv.gz").write_bytes(gzip.compress(b"source\ttarget\n1\t2\n2\t30\n"))
-    (tmp_path / "text.csv").write_text("source,target\n007,7\nNA,null\n")
+    (tmp_path / "text.csv").write_text("source,target\n007,7\nNA,null\nDE,FR\n")
     db.load(tmp_path / "numbers.tsv.gz")
     db.load(tmp_path / "text.csv", label="Text")
-    assert (ids(db), ids(db, "Text")) == ({1, 2, 30}, {"007", "7", "NA", "null"})
+    assert (ids(db), ids(db, "Text")) == ({1, 2, 30}, {"007", "7", "NA", "null", "DE", "FR"})
 
 
 @pytest.mark.parametrize("row", ["c,d,heavy", "c,d,-1", "c,d,inf", "c,,1"])
