@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -110,8 +110,8 @@ def memberships(analysis: NamedAnalysis, community: int | None, node: Any, level
 
 def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
     """Its row, or none for a node that is there and in no community."""
-    found = find_named(model, [name])
-    if not found:
+    found = find_named(model, [name]) if isinstance(name, Hashable) else {}
+    if not found and isinstance(name, str):
         name = keys_by_caption(scope, [name]).get(name, name)
         found = find_named(model, [name])
     nodes = np.array(list(found.values()), np.int64)

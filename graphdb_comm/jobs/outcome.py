@@ -18,6 +18,8 @@ from graphdb_comm.store.graph.captions import read_captions
 from graphdb_comm.store.graph.change_writer import ChangeWriter
 from graphdb_comm.store.session.lease import Lease
 
+STAGES = dict.fromkeys(("read", "detect", "write"), 0.0)  # every update reports them, even if it skips one
+
 
 def carry_out(
     analysis: NamedAnalysis,
@@ -49,7 +51,7 @@ def carry_out(
         with clock.stage("write"):
             written = plan.commit(analysis, held, lease, changes)
     captions = read_captions(view.scope, model.element_ids(nodes), names) if view.scope.captions else None
-    return replace(update, nodes_written=written, seconds=clock.seconds(), _captions=captions)
+    return replace(update, nodes_written=written, seconds=STAGES | clock.seconds(), _captions=captions)
 
 
 def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:

@@ -16,7 +16,7 @@ from graphdb_comm.jobs.catching_up import Round, plan_named, plan_round
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
-from graphdb_comm.jobs.outcome import carry_out, warn_of_foreign_values
+from graphdb_comm.jobs.outcome import STAGES, carry_out, warn_of_foreign_values
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
@@ -27,7 +27,6 @@ from graphdb_comm.store.session.lease import FREED, Lease
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
 from graphdb_comm.store.session.statements import statement
 
-STAGES = ("scan", "read", "detect", "write")  # an idle round reports them too
 STORED_LAG = timedelta(minutes=10)  # of the stored `synced_at` behind rounds that found nothing
 
 
@@ -92,7 +91,7 @@ def _idle(state: AnalysisState, clock: Stopwatch) -> Update:
         log.warning(
             "Still left out: %s with a bad weight. sync --scan names one.", counted(state.bad_weights, "relationship")
         )
-    seconds = dict.fromkeys(STAGES, 0.0) | clock.seconds()
+    seconds = {"scan": 0.0} | STAGES | clock.seconds()
     return Update([], [], 0, 0, 0, 0, state.version, False, seconds, _captions=[] if state.captions else None)
 
 

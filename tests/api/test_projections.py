@@ -43,7 +43,7 @@ def test_results_go_to_the_real_nodes_and_sync_follows(db, selection):
 
     rows(db, "MATCH (f:Film {id: 'f3'}) CREATE (:Person {id: 'gus'})-[:IN]->(f)")
     rows(db, "MATCH (n:Person {id: 'ann'}) DETACH DELETE n")
-    assert analysis.sync().moved["node"].tolist() == ["gus"]
+    assert analysis.sync().moved["node"].tolist() == ["ann", "gus"]
     assert groups(analysis.result()) == sets(LEFT - {"ann"}, RIGHT | {"gus"})
     with pytest.raises(gdc.InputError, match="run sync"):
         analysis.apply([("bob", "eve")])
