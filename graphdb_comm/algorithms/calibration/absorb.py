@@ -96,7 +96,7 @@ def absorb(
                     host = natural(held[slot])
                     # A link across, or a link in the part that both share.
                     if host != community and also_in[host] == is_member[other]:
-                        nearby[natural(met)] = host | -(toward[host] != 0)
+                        nearby[natural(met)] = host | -np.int64(toward[host] != 0)
                         met += 1
                         toward[host] += weights[at]
             found = pack(nearby, found, met)

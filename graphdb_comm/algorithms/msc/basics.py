@@ -115,7 +115,7 @@ def _gather(
         count = shared_neighbours(offsets, neighbours, node, other, in_row, found)
         for index in span(0, count):
             third = natural(neighbours[natural(found[index])])
-            found[index] = third | -(not (joins[third] | back[natural(found[index])]))
+            found[index] = third | -np.int64(not (joins[third] | back[natural(found[index])]))
         # The two ends go in among the sorted common neighbours by counting, since a branch here is unpredictable.
         low, high = min(node, other), max(node, other)
         starts[link] = before_low = before_high = used

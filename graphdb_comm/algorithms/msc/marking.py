@@ -70,7 +70,7 @@ def shared_neighbours(
             count += position >= 0
     elif len(found):
         for at in span(first, stop):
-            found[natural(natural(at) - first)] = natural(at) | -(not in_row[natural(neighbours[at])])
+            found[natural(natural(at) - first)] = natural(at) | -np.int64(not in_row[natural(neighbours[at])])
         count = pack(found, 0, stop - first)
     else:
         for at in span(first, stop):
@@ -107,7 +107,7 @@ def _mark_core(
             other = natural(neighbours[at])
             in_row[other] = True
             other_marks = (other < node) & marks_all[other] & (not crowded)
-            mutual[natural(tried)] = natural(at) | -(other_marks | (not (along[at] & back[at])))
+            mutual[natural(tried)] = natural(at) | -np.int64(other_marks | (not (along[at] & back[at])))
             tried += 1
         tried = pack(mutual, 0, tried)
         for index in span(0, tried):
@@ -205,7 +205,9 @@ def _mark_quasi(
             other, common = natural(neighbours[best_at[place]]), 0
             if first_bit[other] >= 0:
                 for at in span(offsets[node], offsets[node + 1]):
-                    found[natural(common)] = natural(at) | -(not _is_set(bits, first_bit[other] + neighbours[at]))
+                    found[natural(common)] = natural(at) | -np.int64(
+                        not _is_set(bits, first_bit[other] + neighbours[at])
+                    )
                     common += 1
                 common = pack(found, 0, common)
             else:

@@ -119,7 +119,7 @@ def _merge(
             rays += offsets[node + 1] - offsets[node] == 1
             for slot in span(start[node], start[node] + count[node]):
                 community = natural(held[slot])
-                nearby[natural(found)] = community | -(shared[community] != 0)
+                nearby[natural(found)] = community | -np.int64(shared[community] != 0)
                 shared[community] += 1
                 found += 1
         found = pack(nearby, 0, found)
