@@ -30,6 +30,7 @@ def connected(server):
     return gdc.connect(server.start().credentials_file)
 
 
+@pytest.mark.long
 def test_a_short_history(own_server):
     with connected(own_server) as db:
         delete_graph(db.driver)

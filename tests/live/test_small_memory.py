@@ -10,6 +10,7 @@ from tests.live.graphs import cypher
 from tests.neo4j_server import QUICK_COMPILER, SETTINGS
 
 
+@pytest.mark.long
 @pytest.mark.server
 def test_a_sync_and_an_apply_that_do_not_fit_one_transaction(tmp_path, monkeypatch):
     server = LocalServer(tmp_path, settings=SETTINGS | QUICK_COMPILER | {"db.memory.transaction.max": "8m"})

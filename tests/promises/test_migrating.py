@@ -162,6 +162,7 @@ def test_a_projection_follows_changes_that_were_not_synced(release, driver):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
+@pytest.mark.long
 def test_the_next_job_finishes_a_killed_migration(release, driver, neo4j_server):
     def outcome(db):
         results = record.what_it_reads(db, [name])[name]
