@@ -31,7 +31,7 @@ def add_row(graph: Graph, node: int, labels: np.ndarray, sums: np.ndarray, nearb
         nearby[natural(found + index)] = labels[natural(graph.neighbours[natural(first + index)])]
     for index in range(degree):
         label = natural(nearby[natural(found + index)])
-        nearby[natural(found + index)] = label | -(sums[label] != 0)
+        nearby[natural(found + index)] = label | -np.int64(sums[label] != 0)
         sums[label] += graph.weights[natural(first + index)]
     return pack(nearby, found, found + degree)
 

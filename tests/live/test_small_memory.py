@@ -18,6 +18,7 @@ def test_a_sync_and_an_apply_that_do_not_fit_one_transaction(tmp_path, monkeypat
     monkeypatch.setattr(commit, "ONE_TRANSACTION_ROWS", 10**6)  # so that it is the server that refuses
     monkeypatch.setattr(commit.Commit, "_in_batches", lambda own: refused.append(own) or in_batches(own))
     monkeypatch.setattr("graphdb_comm.store.graph.loading.BATCH_LINKS", 2_000)
+    monkeypatch.setattr("graphdb_comm.store.graph.loading.BATCH_NODES", 2_000)
     edges, _ = generate(100_000)
     try:
         with gdc.connect(server.start().credentials_file) as db:
