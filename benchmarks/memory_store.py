@@ -12,6 +12,7 @@ from graphdb_comm.core.changes import Change
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import offsets_of
+from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.updating import update
@@ -22,7 +23,16 @@ Link = tuple[int, int, float]
 class MemoryStore:
     """Nodes are the numbers below `node_count`. It starts with a full run on `links`."""
 
-    def __init__(self, node_count: int, links: Iterable[Link], method: Method, *, levels: bool = True) -> None:
+    def __init__(
+        self,
+        node_count: int,
+        links: Iterable[Link],
+        method: Method,
+        *,
+        levels: bool = True,
+        negative: str | None = None,
+    ) -> None:
+        self._weighing = Weighing(negative=negative)
         self.model, self.method, self._levels, self.version = Model(), method, levels, 0
         self.model.set_names(self.model.add_nodes(node_count), np.arange(node_count))
         self.apply(links)
@@ -33,8 +43,8 @@ class MemoryStore:
         self.version += 1
         batch = [Change(op, *link, "") for link in links]
         node_of = {node: node for change in batch for node in change[1:3]}
-        pairs = played_on_model(self.model, batch, node_of, weighted=True)
-        changes = outcome(self.model, batch, node_of, pairs, weighted=True)
+        pairs = played_on_model(self.model, batch, node_of, self._weighing)
+        changes = outcome(self.model, batch, node_of, pairs, self._weighing)
         return update(self.model, changes, self.method, levels=self._levels, version=self.version)
 
     @property

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 
@@ -17,11 +17,15 @@ from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, G
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import apply, around, detect, drop, explain, listings, replay, sync
+from graphdb_comm.jobs import apply, around, describe, detect, drop, explain, happenings, listings, replay, status, sync
 from graphdb_comm.jobs.checked_method import checked_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
+from graphdb_comm.jobs.nearest import completed
+from graphdb_comm.jobs.past import Moment
+from graphdb_comm.jobs.stored_result import stored_result
 from graphdb_comm.results.communities import Level
+from graphdb_comm.results.confidence import check_confidence
 from graphdb_comm.results.evaluation import compare_on
 from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.result import Result
@@ -57,6 +61,7 @@ class Analysis:
         levels: bool = True,
         lean: bool | None = None,
         keep_versions: int | None = None,
+        community_label: str | None = None,
         wait: Wait = None,
         **options: Unpack[AlgorithmOptions],
     ) -> Result:
@@ -67,7 +72,10 @@ class Analysis:
         the communities of communities.
 
         `lean=True` writes only each node's primary community: no lists, summaries, event nodes or index.
-        `keep_versions` is for how many versions events are kept, at first 1,000. Both hold until a run changes them.
+        `keep_versions` is for how many versions the history is kept, at first 1,000. `community_label` is one more
+        label for the summaries, or "" for none. These hold until a run changes them.
+
+        The option `start_level` makes a level, "best" or "auto" the analysis's level 0, which the nodes then hold.
 
         >>> friends.detect().nodes_written  # nothing has changed
         0
@@ -76,7 +84,10 @@ class Analysis:
         """
         method = checked_method(algorithm, options)
         return detect.detect(
-            self._named, method, detect.Settings(write, overwrite, link, levels, lean, keep_versions), wait
+            self._named,
+            method,
+            detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label),
+            wait,
         )
 
     def apply(
@@ -156,7 +167,9 @@ class Analysis:
         [1, 1]
         """
         lengths = seconds_in(every, "--every"), None if window is None else seconds_in(window, "--window")
-        table, description = files.read_events(events, read_options(reading))
+        stored = self._named.stored()
+        negative = self._named.given.get("negative", stored and stored.selection.negative)
+        table, description = files.read_events(events, read_options({"negative": negative} | dict(reading)))
         announce(events, description)
         return self._replay(table, *lengths, batch_id, wait)
 
@@ -177,40 +190,57 @@ class Analysis:
             yield figures | {"communities": self.status()["communities"]} | done.summary()
 
     def memberships(
-        self, community: int | None = None, *, node: Any = None, level: Level | None = None
+        self,
+        community: int | None = None,
+        *,
+        node: Any = None,
+        level: Level | None = None,
+        as_of: Moment | None = None,
+        tenant: Any = None,
     ) -> pd.DataFrame:
         """The stored memberships (node, community, score, primary): all, those of a community, or those of a node.
 
-        `level` is by default 0, or that of the community.
+        `level` is by default 0, or that of the community. `as_of` is a version, a time, or an age such as "7d".
 
         >>> friends.memberships(1)["node"].tolist()
         ['eve', 'fay', 'dan']
         """
-        return listings.memberships(self._named, community, node, level)
+        return listings.memberships(self._named, community, node, level, as_of, tenant)
 
     def communities(
-        self, *, level: Level = 0, changed_since: int | None = None, min_size: int | None = None
+        self,
+        *,
+        level: Level | Literal["all"] = 0,
+        changed_since: Moment | None = None,
+        min_size: int | None = None,
+        min_change: float | None = None,
+        distinct: bool = False,
+        tenant: Any = None,
     ) -> pd.DataFrame:
         """The stored communities, the largest first: community, size, volume, churn, parent and changed.
 
         `changed` is the last version in which its members or the links among them changed, and `changed_since` lists
-        those where that is later. It reads no link, unless `level` is "best".
+        those where that is later. `min_change` keeps those of which this share of the members or of the inner weight
+        has changed since then, and gives it as `change`. `level="all"` adds the column level, and `distinct` then
+        leaves out a community that has the same members as one below it.
 
         >>> friends.communities()["size"].tolist()
         [3, 3]
         """
-        return listings.communities(self._named, level, changed_since, min_size)
+        return listings.communities(self._named, level, changed_since, min_size, min_change, distinct, tenant)
 
-    def levels(self) -> pd.DataFrame:
-        """A row a stored level: level, communities, largest and modularity. It reads the whole graph.
+    def levels(self, *, tenant: Any = None) -> pd.DataFrame:
+        """A row a stored level: level, communities, largest, modularity and auto. It reads the whole graph.
 
         >>> friends.levels()["communities"].tolist()
         [2]
         """
-        return self.result().levels
+        return self.result(tenant=tenant).levels
 
-    def events(self, since: int = 0, *, level: Level = 0, last: int | None = None) -> pd.DataFrame:
-        """What has happened after version `since`: version, at, kind, community, other, size, gained and lost.
+    def events(
+        self, since: Moment = 0, *, level: Level = 0, last: int | None = None, tenant: Any = None
+    ) -> pd.DataFrame:
+        """What has happened after a version or time: version, at, kind, community, other, size, gained and lost.
 
         The kinds are born, died, merged, split, grew and shrank. `other` is a split's parent or a merge's heir.
         `last` keeps only that many of the latest.
@@ -219,22 +249,62 @@ class Analysis:
         >>> friends.events()[["kind", "community", "size"]].values.tolist()
         [['born', 2, 2]]
         """
-        return listings.events(self._named, since, level, last)
+        return happenings.events(self._named, since, level, last, tenant)
 
-    def result(self) -> Result:
+    def moves(
+        self, since: Moment | None = None, *, level: Level = 0, node: Any = None, tenant: Any = None
+    ) -> pd.DataFrame:
+        """Who has changed communities after a version or time, by default in all the versions that are kept.
+
+        The columns are version, at, node, and before and after as ids, the primary one first.
+
+        >>> _ = friends.apply([("ann", "gus")])
+        >>> friends.moves(since=1)[["version", "node", "before", "after"]].values.tolist()
+        [[2, 'gus', [], [0]]]
+        """
+        return happenings.moves(self._named, since, level, node, tenant)
+
+    def describe(
+        self,
+        *,
+        level: Level | Literal["all"] = 0,
+        by: str | Iterable[str] | None = None,
+        tenant: Any = None,
+        write: bool = False,
+        wait: Wait = None,
+    ) -> pd.DataFrame:
+        """What each community is about, as `Result.describe` gives it. `write` stores `title` on those summaries.
+
+        >>> friends.describe()["title"].tolist()
+        ['ann, bob', 'eve, fay']
+        """
+        return describe.describe(self._named, level, by, tenant, write, wait)
+
+    def confidence(
+        self, runs: int = 10, *, level: Level = 0, by: Literal["node", "community"] = "node", tenant: Any = None
+    ) -> pd.DataFrame:
+        """How firm the communities are, as `Result.confidence` gives it.
+
+        >>> list(friends.confidence(runs=2).columns)
+        ['node', 'community', 'confidence']
+        """
+        check_confidence(runs, by)
+        return self.result(tenant=tenant).confidence(runs, level=level, by=by)
+
+    def result(self, *, tenant: Any = None) -> Result:
         """The stored communities with the whole graph as it is now, for scores, files and conversions.
 
         >>> round(friends.result().modularity, 2)
         0.45
         """
-        return listings.stored_result(self._named)
+        return stored_result(self._named, tenant)
 
-    def report(self, path: str | os.PathLike[str], *, level: Level | None = None) -> None:
+    def report(self, path: str | os.PathLike[str], *, level: Level | None = None, tenant: Any = None) -> None:
         """Write a page on the stored communities and their history, as one HTML file that works offline.
 
         >>> friends.report("circles.html")
         """
-        result = self.result()
+        result = self.result(tenant=tenant)
         (result if level is None else result.at(level)).report(path)
 
     def explain(self, node: Any, *, level: Level = 0) -> Explanation:
@@ -257,14 +327,15 @@ class Analysis:
         return around.around(self._named, node, checked("around", GROWTH_OPTIONS, options))
 
     def compare(self, truth: Any = None, *, level: Level = 0, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
-        """Run all four algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
+        """Run all the algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
 
         >>> friends.compare()["communities"].tolist()
-        [2, 2, 2, 2]
+        [2, 2, 2, 2, 2, 1]
         """
         named = self._named
         scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()))
-        return compare_on(source_of(scope, snapshot, snapshot.graph(), stored=False), truth, reading, level)
+        snapshot = completed(scope, snapshot)[0] if scope.selection.embedding else snapshot
+        return compare_on(source_of(scope, snapshot, stored=False), truth, reading, level)
 
     def status(self) -> dict[str, Any]:
         """The analysis's settings and counts, and when it was last brought up to date.
@@ -276,7 +347,7 @@ class Analysis:
         >>> status["algorithm"], status["communities"], status["unfinished"]
         ('msc', 2, False)
         """
-        return listings.status(self._named)
+        return status.status(self._named)
 
     def drop(self, *, wait: Wait = None) -> int:
         """Remove all that the analysis wrote, and return from how many nodes. If there is none, do nothing.

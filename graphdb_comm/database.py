@@ -9,9 +9,10 @@ from typing import Any, Literal, Unpack
 
 import neo4j
 
+from graphdb_comm import files
 from graphdb_comm.analysis import Analysis
 from graphdb_comm.errors import InputError
-from graphdb_comm.files.keywords import read_edges
+from graphdb_comm.files.keywords import read_edges, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs.migrate import bring_up_to_date
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
@@ -95,6 +96,7 @@ class Database:
         """
         self._open.connection.close()
         self._open.models.clear()
+        self._open.vectors.clear()
 
     def load(
         self,
@@ -103,6 +105,7 @@ class Database:
         label: str = _LABEL,
         relationship: str = _TYPE,
         key: str = DEFAULT_KEY,
+        embedding: Any = None,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
     ) -> dict[str, Any]:
@@ -113,6 +116,9 @@ class Database:
         format, encoding, delimiter, decimal, header, sheet, nodes, bipartite and skip_incomplete. `label` and
         `relationship` are by default the file's own, or else Node and LINK.
 
+        A negative weight is refused, unless `negative` is "repel", which stores it, or "drop". That and `min_weight`
+        leave links out. `embedding` is vectors as for `gdc.detect`, which go into the node property of that name.
+
         >>> db.load([(1, 2, 0.5), (2, 1, 1.0)], label="Town", relationship="ROAD")["edges"]
         1
         """
@@ -122,7 +128,11 @@ class Database:
             as_names([name], kind)
         asked = [None if isinstance(name, _Fallback) else name for name in (label, relationship)]
         with clock.stage("read"):
-            graph = plan_load(read_edges(data, reading), asked[0], asked[1], key)
+            edges = read_edges(data, reading).without_dropped(read_options(reading).weighing)
+            graph = plan_load(
+                edges if embedding is None else files.with_vectors(edges, embedding), asked[0], asked[1], key
+            )
+            del edges
         labels, types = graph.labels, sorted(graph.relationships) or [DEFAULT_TYPE]
         database = self._open
         database.migrate()
@@ -172,6 +182,13 @@ class Database:
         link_where: str | None = None,
         caption: str | Iterable[str] | None = None,
         changed_at: str | None = None,
+        path: str | Iterable[str] | None = None,
+        also: str | Iterable[str] | None = None,
+        partition_by: str | None = None,
+        embedding: str | None = None,
+        embedding_share: float | None = None,
+        negative: Literal["drop", "repel", "refuse"] | None = None,
+        min_weight: float | None = None,
     ) -> Analysis:
         """The analysis whose communities stand in the node property `name`. Nothing is read or written yet.
 
@@ -184,7 +201,14 @@ class Database:
 
         `via` links nodes that share a node with that label, which they may reach `through` one more. `max_shared`
         leaves out shared nodes with more members, `similarity` weighs the links, and `top_k` keeps each node's
-        strongest. `query` is Cypher that returns the links as source, target and weight.
+        strongest. `path` is several labels to pass in order, and `also` adds relationships between the members.
+        `query` is Cypher that returns the links as source, target and weight.
+
+        `partition_by` is the property that holds a node's tenant; each gets the communities that it would get alone.
+        `embedding` is one that holds a vector. It adds links to each node's `top_k` nearest, at first 10, and these get
+        `embedding_share` of all the weight, at first half.
+
+        A negative weight is refused, unless `negative` is "drop" or "repel". `min_weight` leaves out lighter links.
 
         `changed_at` is a timestamp that your writers set on relationships, by which `sync` can do without a scan.
 
@@ -199,7 +223,9 @@ class Database:
         optional = {
             **{"label": label, "relationship": relationship, "where": where, "link_where": link_where},
             **{"query": query, "via": via, "through": through, "caption": caption},
-            **{"max_shared": max_shared, "similarity": similarity, "top_k": top_k},
+            **{"max_shared": max_shared, "similarity": similarity, "top_k": top_k, "path": path, "also": also},
+            **{"partition_by": partition_by, "embedding": embedding, "embedding_share": embedding_share},
+            **{"negative": negative, "min_weight": min_weight},
         }
         keywords: dict[str, Any] = {part: value for part, value in optional.items() if value is not None}
         keywords |= {

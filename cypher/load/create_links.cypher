@@ -5,6 +5,7 @@ CALL (p) {
   MATCH (n) WHERE elementId(n) = p.ids[i]
   {{lock_n}}
   WITH n, i, p WHERE n.{{key}} = p.keys[i]
+  WITH n, i ORDER BY i
   RETURN collect(n) AS nodes
 }
 WITH p, nodes WHERE size(nodes) = size(p.ids)

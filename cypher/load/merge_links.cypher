@@ -4,6 +4,7 @@ WITH $page AS p
 CALL (p) {
   UNWIND range(0, size(p.ids) - 1) AS i
   MATCH (n) WHERE elementId(n) = p.ids[i] AND n.{{key}} = p.keys[i]
+  WITH n, i ORDER BY i
   RETURN collect(n) AS nodes
 }
 WITH p, nodes WHERE size(nodes) = size(p.ids)

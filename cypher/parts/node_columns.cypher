@@ -1,6 +1,6 @@
 // A map stands for a missing key, since no property can hold one. -1 is for holding nothing, and -2 for no id.
 collect(elementId(n)) AS ids, collect(coalesce({{n_key}}, {serial: n.{{serial}}})) AS names, collect({{n_known}}) AS known,
-collect(CASE
+collect({{n_tenant}}) AS tenants, collect(CASE
   WHEN n.{{primary}} IS :: INTEGER AND n.{{primary}} >= 0 THEN n.{{primary}}
   WHEN coalesce({{n_own}}, null) IS NULL THEN -1
   ELSE -2

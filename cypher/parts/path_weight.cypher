@@ -1,6 +1,5 @@
 // The product, or else the weight that is no number from 0, so that it can be named.
-CASE
-  WHEN NOT coalesce({{first}} >= 0, false) THEN {{first}}
-  WHEN NOT coalesce({{second}} >= 0, false) THEN {{second}}
-  ELSE 1.0 * {{first}} * {{second}}
-END
+coalesce(
+  head([weight IN [{{weights}}] WHERE NOT coalesce(weight >= 0, false)]),
+  reduce(product = 1.0, weight IN [{{weights}}] | product * toFloatOrNull(weight))
+)

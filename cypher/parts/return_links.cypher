@@ -4,5 +4,5 @@ CALL (nodes, links) {
   WITH DISTINCT n
   RETURN {{node_columns}}
 }
-RETURN ids, names, known, holds, [n IN nodes | elementId(n)] AS found, [r IN links | elementId(startNode(r))] AS starts,
+RETURN ids, names, known, tenants, holds, [n IN nodes | elementId(n)] AS found, [r IN links | elementId(startNode(r))] AS starts,
        [r IN links | elementId(endNode(r))] AS ends, [r IN links | coalesce({{r_weight}}, $missing)] AS weights

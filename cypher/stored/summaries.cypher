@@ -2,4 +2,4 @@
 MATCH (s:{{summary_label}} {analysis: $name}) WHERE s.id > $after
 WITH s ORDER BY s.id LIMIT $limit
 RETURN collect([s.id, s.size, s.volume, s.churn, s.parent_churn, s.changed, s.level, s.parent, s.ancestors, s.name,
-                CASE WHEN $link THEN [(s)-[:IN_UPPER_COMMUNITY]->(parent) | parent.id] END]) AS summaries
+                s.tenant, s:{{summary_label}}{{more_labels}}, CASE WHEN $link THEN [(s)-[:IN_UPPER_COMMUNITY]->(parent) | parent.id] END]) AS summaries

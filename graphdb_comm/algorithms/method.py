@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.algorithms.dividing import cut_to_size
+from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
 from graphdb_comm.algorithms.registry import Algorithm, algorithm_named, listed
+from graphdb_comm.algorithms.regrouping import repelled
 from graphdb_comm.core.cover import Cover, cover_from_labels, membership_scores
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.metrics import quality
+from graphdb_comm.metrics.hierarchy import level_called
 from graphdb_comm.runtime.progress import log, task
 
 
@@ -36,6 +39,13 @@ class Method:
         known = self.options.get("known")
         return known if isinstance(known, str) else None
 
+    def check_repels(self) -> None:
+        if not self.record.repels:
+            raise InputError(
+                f"{self.algorithm} cannot repel. Choose {listed(lambda it: it.repels, 'or')}, "
+                "or leave the negative links out with --negative drop."
+            )
+
     def run(
         self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None = None, *, strict: bool = True
     ) -> Cover:
@@ -53,21 +63,30 @@ class Method:
         *,
         strict: bool = True,
         levels: bool = True,
+        negative: Graph | None = None,
     ) -> tuple[Cover, Levels]:
         """As `run`, with the levels above the cover. Where `max_size` cut any community, the uncut ones are level 1."""
-        cover = uncut = self._detect(graph, names, labels_held, strict)
-        if "max_size" in self.options:
-            cover = cut_to_size(graph, uncut, self.options["max_size"])
-        is_cut = cover is not uncut
-        cover = cover.by_size() if is_cut else cover
-        if not levels:
-            return cover, Levels()
-        with task("Building the levels"):
-            return cover, levels_over_pieces(graph, cover, uncut) if is_cut else build_levels(graph, cover)
+        against, start = repelling(negative), self.options.get("start_level")
+        cover, built = self._detect(graph, names, labels_held, strict, against), Levels()
+        if start:
+            built = _levels_over(graph, cover, cover, against)
+            at = level_called(start, graph, cover, built, negative) if isinstance(start, str) else min(start, built.top)
+            if strict and at != start and not isinstance(start, str):
+                log.warning("There is no level %d. This starts from level %d, the highest.", start, at)
+            cover, built = built.cover_at(cover, at), built.above(at)
+        uncut = cover
+        if "max_size" in self.options and (pieces := cut_to_size(graph, uncut, self.options["max_size"])) is not uncut:
+            cover = pieces.by_size()
+        if not levels or not start or cover is not uncut:
+            above = _levels_over(graph, cover, uncut, against) if levels else Levels()
+            built = above._replace(start_resolution=built.start_resolution)
+        return cover, built
 
-    def _detect(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, strict: bool) -> Cover:
-        options = dict(self.options)
-        if not self.record.takes_max_size:
+    def _detect(
+        self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, strict: bool, against: Graph | None
+    ) -> Cover:
+        record, options = self.record, {name: it for name, it in self.options.items() if name != "start_level"}
+        if not record.takes_max_size:
             options.pop("max_size", None)
         if "known" in options:
             options["known"] = self.known_labels(names, labels_held, strict=strict)[0]
@@ -75,12 +94,17 @@ class Method:
             index = NameIndex(names)
             seeds = [index.require(seed, "seed") if strict else index.find(seed) for seed in options["seeds"]]
             options["seeds"] = np.array([seed for seed in seeds if seed >= 0], np.int64)
-        if not self.record.uses_weights:
+        if not record.uses_weights:
             if strict and graph.is_weighted:
-                log.warning("%s ignores weights. %s use them.", self.algorithm, listed(uses_weights=True))
+                log.warning("%s ignores weights. %s use them.", self.algorithm, listed(lambda it: it.uses_weights))
             graph = graph.unweighted()
         with task(f"Running {self.algorithm}"):
-            return resolve_name(self.record.detect)(graph, **options).by_size()
+            cover = resolve_name(record.detect)(
+                graph, **options, **{"against": against} if record.repels == "itself" else {}
+            )
+            if against and record.repels == "afterwards":
+                cover = repelled(graph, against, cover, options.get("resolution", 1.0))
+            return cover.by_size()
 
     def warm_up(self) -> None:
         """Compile the algorithm's kernels, or load them from the cache, on two linked triangles."""
@@ -89,6 +113,7 @@ class Method:
         build_levels(graph, cover_from_labels(np.arange(6))).cover_at(cover, 1)
         membership_scores(graph, cover)
         quality(graph, cover)
+        level_called("auto", graph, cover, Levels())
 
     def known_labels(
         self, names: np.ndarray, labels_held: np.ndarray | None, *, strict: bool = False
@@ -123,3 +148,10 @@ class Method:
         numbers, labels = self.known_labels(names, labels_held)
         primary = cover.primary()
         return {int(primary[node]): labels[numbers[node]] for node in np.flatnonzero((numbers >= 0) & (primary >= 0))}
+
+
+def _levels_over(graph: Graph, cover: Cover, uncut: Cover, against: Graph | None) -> Levels:
+    with task("Building the levels"):
+        return (
+            build_levels(graph, cover, against) if cover is uncut else levels_over_pieces(graph, cover, uncut, against)
+        )

@@ -35,6 +35,15 @@ def whole_or_auto(help: str) -> Option:
     )
 
 
+def level(help: str) -> Option:
+    number = whole(help, 0)
+    return whole_or_auto(help)._replace(
+        expects="a level from 0, best or auto",
+        accepts=lambda value: number.accepts(value) or str(value) in ("auto", "best"),
+        metavar="LEVEL",
+    )
+
+
 def positive(help: str, most: float) -> Option:
     def accepts(value: Any) -> bool:
         return isinstance(value, Real) and not isinstance(value, bool) and value <= most and not value <= 0

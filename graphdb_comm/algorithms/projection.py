@@ -45,11 +45,7 @@ class Projection:
     def links(self, advance: Callable[[float], None] = lambda _: None) -> Links:
         """Each once, from its lower to its higher end. `advance` is told of the steps done."""
         links = self._project(np.arange(self._count), self.top_k, not self.top_k, advance)
-        if not self.top_k:
-            return links
-        low, high = np.minimum(*links[:2]), np.maximum(*links[:2])
-        once = np.unique(low.astype(np.int64) * self._count + high, return_index=True)[1]
-        return Links(low, high, links.weights).take(once)
+        return links.once() if self.top_k else links
 
     def links_from(self, nodes: np.ndarray, top_k: int | None) -> Links:
         """All links of each of these members, or its own strongest."""

@@ -5,10 +5,10 @@ Functions stand here by name, so that the command line can read the records with
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from graphdb_comm.algorithms.options import Option, members, nodes, positive, switch, whole, whole_or_auto
+from graphdb_comm.algorithms.options import Option, level, members, nodes, positive, switch, whole, whole_or_auto
 from graphdb_comm.errors import InputError
 from graphdb_comm.runtime.wording import series
 
@@ -19,10 +19,14 @@ class Algorithm(NamedTuple):
     uses_weights: bool
     options: dict[str, Option]
     takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size
+    repels: Literal["itself", "afterwards", None] = None  # how it heeds negative links, if it can
 
 
 _SMALLER = "higher gives smaller communities [default: 1]"
-_OF_ALL = {"max_size": whole("the most nodes in a community; larger ones are cut", 2)}
+_OF_ALL = {
+    "max_size": whole("the most nodes in a community; larger ones are cut", 2),
+    "start_level": level("a level, best or auto, to make level 0 and so write to the nodes"),
+}
 GROWTH_OPTIONS = {
     "patience": whole("additions with no gain before a growth stops [default: 3]"),
     "max_size": whole("the most nodes that one growth takes", 2),
@@ -39,6 +43,7 @@ ALGORITHMS = {
             "k": whole_or_auto("how many communities, or auto"),
             **_OF_ALL,
         },
+        repels="afterwards",
     ),
     "cbcd": Algorithm(
         detect="graphdb_comm.algorithms.cbcd:detect",
@@ -74,6 +79,19 @@ ALGORITHMS = {
         },
         takes_max_size=True,
     ),
+    "leiden": Algorithm(
+        detect="graphdb_comm.algorithms.leiden:detect",
+        update="graphdb_comm.model.leiden:update",
+        uses_weights=True,
+        options={"resolution": positive(_SMALLER, 100_000), **_OF_ALL},
+        repels="itself",
+    ),
+    "components": Algorithm(
+        detect="graphdb_comm.algorithms.components:detect",
+        update="graphdb_comm.model.components:update",
+        uses_weights=False,
+        options=_OF_ALL,
+    ),
 }
 
 
@@ -87,6 +105,7 @@ class AlgorithmOptions(GrowthOptions, total=False):
     """The records' options, for editors and type checkers."""
 
     k: int | Literal["auto"] | None
+    start_level: int | Literal["auto", "best"] | None
     min_degree: int | None
     known: Any
     threshold: float | None
@@ -102,5 +121,5 @@ def algorithm_named(name: str) -> Algorithm:
     return ALGORITHMS[name]
 
 
-def listed(*, uses_weights: bool) -> str:
-    return series(name for name, record in ALGORITHMS.items() if record.uses_weights == uses_weights)
+def listed(test: Callable[[Algorithm], object], last: str = "and") -> str:
+    return series((name for name, record in ALGORITHMS.items() if test(record)), last)

@@ -11,7 +11,8 @@ from graphdb_comm.changes.pair_links import Pair, PairLinks, pair_of, play
 from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import Typed, key_kind, spellings
-from graphdb_comm.core.snapshot import Links
+from graphdb_comm.core.snapshot import NO_LINKS, Links
+from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.errors import InputError
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
@@ -34,7 +35,7 @@ def with_new_nodes(model: Model, changes: Sequence[Change], found: Mapping[Any, 
         return dict(found)
     key_of = dict(zip(unknown, _keys_for(unknown, kind), strict=True))
     needed = [name for name in needed_nodes(changes) if name in key_of]
-    for name in needed if kind in ("date", "other") else ():
+    for name in needed if kind in ("date", "uuid", "other") else ():
         if isinstance(name, Typed):
             fix = "Write a date as 2024-12-31." if kind == "date" else "Give such keys to apply() in Python."
             raise InputError(f"The graph has no node {name!r}, and its keys are neither text nor integers. {fix}")
@@ -62,18 +63,19 @@ def named_pairs(changes: Sequence[Change], node_of: Mapping[Any, int]) -> list[P
 
 
 def played_on_model(
-    model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], *, weighted: bool
+    model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], weighing: Weighing
 ) -> dict[Pair, PairLinks]:
     """What the batch does to its pairs, if the graph is as the model has it."""
     named = named_pairs(changes, node_of)
     ends = np.array(named, np.int64).reshape(-1, 2).T
-    totals, counts = model.links.weights(*ends).tolist(), (model.parallels.weights(*ends) + 1).astype(int).tolist()
+    totals = (model.links.weights(*ends) - model.negative.weights(*ends)).tolist()
+    counts = (model.parallels.weights(*ends) + 1).astype(int).tolist()
     pairs = {
-        pair: PairLinks([total / count if weighted else 1] * count)
+        pair: PairLinks(weighing, [total / count if weighing.weighted else 1] * count)
         for pair, total, count in zip(named, totals, counts, strict=True)
         if total
     }
-    play(changes, node_of, pairs, weighted)
+    play(changes, node_of, pairs, weighing)
     return pairs
 
 
@@ -82,18 +84,19 @@ def outcome(
     changes: Sequence[Change],
     node_of: Mapping[Any, int],
     pairs: Mapping[Pair, PairLinks],
-    *,
-    weighted: bool,
+    weighing: Weighing,
 ) -> LinkChanges:
     """Of changes that have been played on these pairs."""
     rows = [(*pair, links.total, links.count) for pair, links in pairs.items() if pair[0] >= 0]
     sources, targets, totals, counts = np.array(rows, np.float64).reshape(-1, 4).T
     ends = sources.astype(np.int64), targets.astype(np.int64)
-    played = LinkChanges(Links(*ends, totals if weighted else np.sign(totals)), Links(*ends, np.maximum(counts - 1, 0)))
+    parallels = NO_LINKS if weighing.judges_sums else Links(*ends, np.maximum(counts - 1, 0))
+    links = Links(*ends, weighing.of_sums(totals))
+    played = LinkChanges.signed(links, parallels) if weighing.negative == "repel" else LinkChanges(links, parallels)
     removed = [node_of[it.source] for it in changes if it.op == "remove_node" and node_of[it.source] >= 0]
     return LinkChanges.joined([removing(model, np.array(removed)), played]) if removed else played
 
 
 def removing(model: Model, nodes: np.ndarray) -> LinkChanges:
     """The changes that leave these nodes with no link."""
-    return LinkChanges(model.links.removing(nodes), model.parallels.removing(nodes))
+    return LinkChanges(*(part.removing(nodes) for part in (model.links, model.parallels, model.negative)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphdb_comm.core.edge_list import inverse, rank_order
+from graphdb_comm.core.edge_list import rank_order
 from graphdb_comm.core.names import key_kind
 from graphdb_comm.core.snapshot import NOTHING, Nodes, Snapshot
 from graphdb_comm.model.model import Model
@@ -20,7 +20,7 @@ def repeated(names: np.ndarray) -> np.ndarray:
 
 def told_apart(model: Model, snapshot: Snapshot) -> Snapshot:
     """Of several nodes with one key, the one that the model knows keeps it. The others go by their element id."""
-    nodes, incidence = snapshot.nodes, snapshot.incidence
+    nodes = snapshot.nodes
     if not len(twins := np.flatnonzero(repeated(nodes.names))):
         return snapshot
     ids, number = np.array(nodes.element_ids[twins].tolist(), object), model.by_name.find(nodes.names[twins])
@@ -28,12 +28,7 @@ def told_apart(model: Model, snapshot: Snapshot) -> Snapshot:
     is_other[~is_other] = ids[~is_other] != np.array(model.element_ids(number[~is_other]).tolist(), object)
     names, is_keyless = nodes.names.astype(object), nodes.is_keyless.copy()
     names[twins[is_other]], is_keyless[twins[is_other]] = ids[is_other], True
-    rank = inverse(order := rank_order(names))
-    if incidence is not None:
-        incidence = incidence._replace(members=rank[incidence.members])
-        incidence = incidence.take(np.argsort(incidence.members, kind="stable"))
-    nodes = nodes._replace(names=names, is_keyless=is_keyless).take(order)
-    return replace(snapshot, nodes=nodes, links=snapshot.links.numbered(rank), incidence=incidence)
+    return replace(snapshot, nodes=nodes._replace(names=names, is_keyless=is_keyless)).take(rank_order(names))
 
 
 def match_all(model: Model, nodes: Nodes, is_wanted: np.ndarray | bool = True, *, by_key: bool = True) -> np.ndarray:
@@ -115,6 +110,8 @@ def _note(model: Model, nodes: Nodes, number: np.ndarray, is_wanted: np.ndarray 
     model.set_element_ids(rows, nodes.element_ids)
     differs = now.known[rows] != nodes.known
     model.nodes.set(rows[differs], known=nodes.known[differs])
+    if model.totals.is_partitioned or model.tenants.count > 1:
+        model.nodes.set(rows, tenant=model.tenant_rows(nodes.tenants))
     model.nodes.set(rows[now.is_foreign[rows] & (nodes.holds == NOTHING)], is_foreign=False)
 
     has_serial, first = now.serial[rows] > 0, model.totals.next_serial

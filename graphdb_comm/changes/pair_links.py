@@ -10,6 +10,7 @@ from typing import Any
 from graphdb_comm.core.changes import Change
 from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.errors import InputError
 
 Pair = tuple[int, int]  # the lower node first
@@ -20,38 +21,39 @@ def pair_of(one: int, other: int) -> Pair:
     return (one, other) if one < other else (other, one)
 
 
-def is_weight(value: Any) -> bool:
-    return type(value) in (int, float) and 0 <= value <= HEAVIEST
-
-
 class PairLinks:
     """`stored` has each relationship's weight, or None. One that is no weight counts as 0, and is left as it is."""
 
-    def __init__(self, stored: Sequence[Any] = ()) -> None:
-        self.stored = stored
+    def __init__(self, weighing: Weighing, stored: Sequence[Any] = ()) -> None:
+        self.stored, self._weighted, self._lightest = stored, weighing.weighted, -HEAVIEST * bool(weighing.negative)
         self.weights = [1 if weight is None else weight for weight in stored]  # of those, and then of new ones
         self.deleted = False  # the stored ones
         self.was_spread = False
         self.direction: Pair | None = None  # as first written
         self.before = self.total
 
+    def _is_weight(self, value: Any) -> bool:
+        return type(value) in (int, float) and self._lightest <= value <= HEAVIEST
+
     @property
     def _counted(self) -> list[int]:
         first = len(self.stored) if self.deleted else 0
-        return [at for at in range(first, len(self.weights)) if is_weight(self.weights[at])]
+        return [at for at in range(first, len(self.weights)) if self._is_weight(self.weights[at])]
 
     @property
     def _bad(self) -> list[int]:
-        return [at for at, weight in enumerate(self.weights) if weight is not OTHER_TYPE and not is_weight(weight)]
+        return [
+            at for at, weight in enumerate(self.weights) if weight is not OTHER_TYPE and not self._is_weight(weight)
+        ]
 
     @property
     def total(self) -> float:
-        return sum(filter(is_weight, self.weights[len(self.stored) * self.deleted :]))
+        return sum(filter(self._is_weight, self.weights[len(self.stored) * self.deleted :]))
 
     @property
     def count(self) -> int:
         """Of the relationships that weigh more than 0."""
-        return sum(is_weight(weight) and weight > 0 for weight in self.weights[len(self.stored) * self.deleted :])
+        return sum(self._is_weight(weight) and weight > 0 for weight in self.weights[len(self.stored) * self.deleted :])
 
     @property
     def added(self) -> list[float]:
@@ -65,14 +67,14 @@ class PairLinks:
         self.deleted = bool(self.stored)
         del self.weights[len(self.stored) :]
 
-    def play(self, change: Change, weighted: bool) -> None:
+    def play(self, change: Change) -> None:
         # As an integer, a whole number leaves an integer exact, and a float a float.
         weight = int(change.weight) if change.weight % 1 == 0 and abs(change.weight) < 2**63 else change.weight
         if change.op == "append":
-            self.weights.append(weight if weighted else 1)
+            self.weights.append(weight if self._weighted else 1)
         elif change.op == "set" and not weight:
             self.delete()
-        elif not weighted:
+        elif not self._weighted:
             if weight < 0:
                 raise InputError(
                     f"The change at {change.where} lowers a weight, but the analysis is unweighted. Set it to 0."
@@ -94,12 +96,12 @@ class PairLinks:
                 "Use the op set."
             )
         total = present + weight
-        if abs(total) <= TOLERANCE * present and (present % 1 or weight % 1):
+        if abs(total) <= TOLERANCE * abs(present) and (present % 1 or weight % 1):
             return 0  # what is left when a sum is taken away in parts
-        if not 0 <= total <= HEAVIEST:
+        if not self._lightest <= total <= HEAVIEST:
             raise InputError(
                 f"The change at {change.where} would take {link} from {present:g} to {total:g}. "
-                f"A weight is a number from 0 to {HEAVIEST:g}."
+                f"A weight is a number from {self._lightest or 0:g} to {HEAVIEST:g}."
             )
         return total
 
@@ -119,7 +121,9 @@ def _is_same(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=1e-14) and abs(one - other) < 1
 
 
-def play(changes: Sequence[Change], node_of: Mapping[Any, int], pairs: dict[Pair, PairLinks], weighted: bool) -> None:
+def play(
+    changes: Sequence[Change], node_of: Mapping[Any, int], pairs: dict[Pair, PairLinks], weighing: Weighing
+) -> None:
     """Play the changes in order. `pairs` holds all that are linked and that they touch, and gains the others."""
     pairs_at: dict[int, set[Pair]] = defaultdict(set)
     for pair in pairs:
@@ -134,6 +138,6 @@ def play(changes: Sequence[Change], node_of: Mapping[Any, int], pairs: dict[Pair
             pair = pair_of(source, target)
             pairs_at[source].add(pair)
             pairs_at[target].add(pair)
-            links = pairs.get(pair) or pairs.setdefault(pair, PairLinks())
+            links = pairs.get(pair) or pairs.setdefault(pair, PairLinks(weighing))
             links.direction = links.direction or (source, target)
-            links.play(change, weighted)
+            links.play(change)

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.graph import Graph, build_graph, negative_graph
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.model import Model
-from graphdb_comm.model.pairs import parallels_in
+from graphdb_comm.model.pairs import links_of, parallels_in
 from graphdb_comm.model.saving import taken
 
 
 def in_rank_order(model: Model, number: np.ndarray) -> tuple[Model, np.ndarray]:
     """A model with the same communities and no links, and the new row of each old one. Gone nodes come last."""
-    is_gone = model.memberships.counts(slice(model.nodes.count)) + model.links.counts(slice(model.nodes.count)) > 0
+    parts = model.memberships, model.links, model.negative
+    is_gone = np.sum([part.counts(slice(model.nodes.count)) for part in parts], axis=0) > 0
     is_gone[number] = False
     order, rows = np.append(number, np.flatnonzero(is_gone)), np.full(model.nodes.count, -1)
     rows[order] = np.arange(len(order))
-    return taken(model, order), rows
+    other = taken(model, order)
+    if model.nearest.entries:
+        other.nearest.fill(build_graph(len(order), *links_of(model.nearest.whole()).numbered(rows)))
+    return other, rows
 
 
 def take_graph(model: Model, graph: Graph, relationships: Links) -> None:
     """Give it the graph of its first nodes, and keep that. The volumes are left to what places the nodes next."""
     model.links.fill(graph)
+    model.negative.fill(negative_graph(graph.node_count, *relationships))
     model.parallels.fill(parallels := parallels_in(graph, relationships))
     model.nodes.set(
         np.arange(model.nodes.count), strength=np.pad(graph.strength, (0, model.nodes.count - graph.node_count))

@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import Future, wait
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,7 @@ from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import (
     ChangedAt,
+    Embedded,
     Level,
     Named,
     Out,
@@ -29,18 +31,49 @@ from graphdb_comm.cli.run_summary import run_summary
 from graphdb_comm.runtime.wording import counted
 
 if TYPE_CHECKING:
-    from graphdb_comm import Database, Result
+    from graphdb_comm import Analysis, Database, Result
 
 _EXAMPLE = Path(__file__).parents[1] / "data" / "les_miserables.csv"
 _EXAMPLE_NAMES: dict[str, Any] = {"label": "Character", "relationship": "APPEARS_WITH"}
 _EXAMPLE_CREDIT = "No file given: using the characters of Les Misérables (D. E. Knuth, The Stanford GraphBase, 1993)."
 
-Report = Annotated[str | None, text("Write a page to look at.", "FILE")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace node properties that have the analysis's name.")]
-Levels = Annotated[bool, Option("--levels/--no-levels", help="Whether to find communities of communities too.")]
-Lean = Annotated[bool | None, Option("--lean/--no-lean", help="Write only one integer a node, and no summaries.")]
-KeepVersions = Annotated[int | None, Option(metavar="N", help="For how many versions to keep events. [default: 1000]")]
-Link = Annotated[bool | None, Option("--link/--no-link", help="Also keep IN_COMMUNITY relationships.")]
+GraphFile = Annotated[str, Argument(help="A graph file, or - for standard input.")]
+
+
+@dataclass
+class Writing:
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace node properties that have the analysis's name.")] = (
+        False
+    )
+    link: Annotated[bool | None, Option("--link/--no-link", help="Also keep IN_COMMUNITY relationships.")] = None
+    levels: Annotated[bool, Option("--levels/--no-levels", help="Whether to find communities of communities too.")] = (
+        True
+    )
+    lean: Annotated[
+        bool | None, Option("--lean/--no-lean", help="Write only one integer a node, and no summaries.")
+    ] = None
+    keep_versions: Annotated[int | None, text("For how many versions to keep the history. [default: 1000]", "N")] = None
+    community_label: Annotated[str | None, text("One more label for the summaries; '' for none.", "LABEL")] = None
+    wait: Wait = None
+
+
+@dataclass
+class Showing:
+    out: Out = None
+    report: Annotated[str | None, text("Write a page to look at.", "FILE")] = None
+    level: Level = None
+
+    def check(self) -> None:
+        from graphdb_comm.files import check_output
+        from graphdb_comm.files.atomic import check_folder
+
+        if self.out is not None:
+            check_output(self.out)
+        if self.report is not None:
+            check_folder(self.report)
+
+    def summary(self, result: "Result", stored: "tuple[Database, Analysis | None] | None") -> Output:
+        return run_summary(_at(result, self.level), stored, self.out, self.report)
 
 
 @command()
@@ -48,60 +81,51 @@ def run(
     *,
     file: Annotated[str | None, Argument(help="A graph file, or - for standard input. [default: an example]")] = None,
     no_db: Annotated[bool, Option("--no-db", help="Work in memory, with no database.")] = False,
-    out: Out = None,
-    report: Report = None,
-    overwrite: Overwrite = False,
-    link: Link = None,
-    levels: Levels = True,
-    lean: Lean = None,
-    keep_versions: KeepVersions = None,
-    level: Level = None,
-    wait: Wait = None,
+    showing: Showing,
+    writing: Writing,
     how: AlgorithmFlags,
-    where: Selected,
+    where: Embedded,
     reading: GraphReading,
 ) -> Output:
     """Load a file, detect, and write communities to the nodes."""
+    from graphdb_comm import files
     from graphdb_comm.files.keywords import read_edges
     from graphdb_comm.runtime.progress import Stopwatch, log
 
-    clock, options, names = Stopwatch(), how.keywords(), where.destination()
-    _check_outputs(out, report)
+    clock, options, names, vectors = Stopwatch(), how.keywords(), where.destination(), where.vectors()
+    showing.check()
     if file is None:
         log.info(_EXAMPLE_CREDIT)
         file, names = str(_EXAMPLE), _EXAMPLE_NAMES | names
+    keywords = reading.keywords() | where.weighing()
     if no_db:
-        result = gdc.detect(
-            file, how.algorithm, levels=levels, **options, **reading.keywords(), **where.weight_column()
+        return showing.summary(
+            gdc.detect(file, how.algorithm, levels=writing.levels, **options, **keywords, **vectors), None
         )
-        return run_summary(_at(result, level), None, out, report)
     with clock.stage("parse"):
-        edges = read_edges(file, reading.keywords() | where.weight_column())
+        edges = read_edges(file, keywords)
+        if where.embedding:
+            edges, vectors = files.with_vectors(edges, where.embedding), vectors | {"embedding": "embedding"}
     with clock.stage("connect"):
         db = _connect_while_compiling(where, how.algorithm)
     with db:
-        db.analysis(where.name)  # refuses a bad name before anything is written
+        chosen: dict[str, Any] = vectors | where.weighing() | {"weight": None if where.unweighted else "weight"}
+        db.analysis(where.name, **chosen)  # refuses a bad name before anything is written
         with clock.stage("load"):
-            loaded = db.load(edges, wait=wait, **names, key=where.key or "id")
+            loaded = db.load(edges, wait=writing.wait, **names, key=where.key or "id")
         del edges
-        chosen = {"label": loaded["labels"], "relationship": loaded["relationships"], "key": loaded["unique_key"]}
-        analysis = db.analysis(where.name, weight=None if where.unweighted else "weight", **chosen)
-        options |= {
-            "overwrite": overwrite,
-            "link": link,
-            "levels": levels,
-            "lean": lean,
-            "keep_versions": keep_versions,
-        }
-        result = analysis.detect(how.algorithm, wait=wait, **options)
+        chosen |= {"label": loaded["labels"], "relationship": loaded["relationships"], "key": loaded["unique_key"]}
+        analysis = db.analysis(where.name, **chosen)
+        result = analysis.detect(how.algorithm, **vars(writing), **options)
         result.seconds = result.seconds | clock.seconds()
-        return run_summary(_at(result, level), (db, analysis), out, report)
+        return showing.summary(result, (db, analysis))
 
 
 @command()
 def load(
-    file: Annotated[str, Argument(help="A graph file, or - for standard input.")],
+    file: GraphFile,
     *,
+    embedding: Annotated[str | None, text("A table of vectors, for the node property embedding.", "FILE")] = None,
     wait: Wait = None,
     where: Selected,
     reading: GraphReading,
@@ -110,9 +134,10 @@ def load(
     from graphdb_comm.files.keywords import read_edges
 
     names = where.destination()
-    edges = read_edges(file, reading.keywords() | where.weight_column())
+    keywords = reading.keywords() | where.weighing()
+    edges = read_edges(file, keywords)
     with where.connect() as db:
-        loaded = db.load(edges, wait=wait, **names, key=where.key or "id")
+        loaded = db.load(edges, wait=wait, embedding=embedding, **names, **keywords, key=where.key or "id")
     counts = f"{counted(loaded['nodes'], 'node')} and {counted(loaded['edges'], 'relationship')}"
     label, type = "|".join(loaded["labels"]), "|".join(loaded["relationships"])
     links = f"-[:{type} {{weight}}]->(:{label})" if loaded["edges"] or not loaded["nodes"] else ""
@@ -126,33 +151,19 @@ def load(
 def detect(
     *,
     write: Annotated[bool, Option("--write/--no-write", help="Whether to write the communities to the nodes.")] = True,
-    out: Out = None,
-    report: Report = None,
-    overwrite: Overwrite = False,
-    link: Link = None,
-    levels: Levels = True,
-    lean: Lean = None,
-    keep_versions: KeepVersions = None,
-    level: Level = None,
     changed_at: ChangedAt = None,
-    wait: Wait = None,
+    showing: Showing,
+    writing: Writing,
     how: AlgorithmFlags,
     where: Projected,
 ) -> Output:
     """Find the communities of the graph that is in the database."""
     options, selection = how.keywords(), where.selection()
-    _check_outputs(out, report)
+    showing.check()
     with _connect_while_compiling(where, how.algorithm) as db:
         analysis = db.analysis(where.name, changed_at=changed_at, **selection)
-        options |= {
-            "overwrite": overwrite,
-            "link": link,
-            "levels": levels,
-            "lean": lean,
-            "keep_versions": keep_versions,
-        }
-        result = analysis.detect(how.algorithm, write=write, wait=wait, **options)
-        return run_summary(_at(result, level), (db, analysis if write else None), out, report)
+        result = analysis.detect(how.algorithm, write=write, **vars(writing), **options)
+        return showing.summary(result, (db, analysis if write else None))
 
 
 @command()
@@ -167,7 +178,8 @@ def compare(
     """Run all the algorithms side by side, and write nothing."""
     if file is not None:
         return listing(
-            "algorithms", gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weight_column())
+            "algorithms",
+            gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weighing(), **where.vectors()),
         )
     with where.open() as analysis:
         return listing("algorithms", analysis.compare(truth, **level_of(level), **reading.keywords()))
@@ -202,19 +214,9 @@ def _at(result: "Result", level: str | None) -> "Result":
     if level is None:
         return result
     wanted, top = level_of(level)["level"], len(result.levels) - 1
-    if wanted != "best" and wanted > top:
+    if isinstance(wanted, int) and wanted > top:
         log.warning("There is no level %d. This is level %d, the highest.", wanted, top)
-    return result.at(wanted if wanted == "best" else min(wanted, top))
-
-
-def _check_outputs(out: str | None, report: str | None) -> None:
-    from graphdb_comm.files import check_output
-    from graphdb_comm.files.atomic import check_folder
-
-    if out is not None:
-        check_output(out)
-    if report is not None:
-        check_folder(report)
+    return result.at(min(wanted, top) if isinstance(wanted, int) else wanted)
 
 
 def _connect_while_compiling(where: Server, algorithm: str) -> "Database":

@@ -28,9 +28,16 @@ def _check_duration(length: str | None) -> str | None:
 
 
 def _check_level(level: str | None) -> str | None:
-    if level not in (None, "best") and not str(level).isdecimal():
-        raise BadParameter("Give a number from 0, or best")
+    if level not in (None, "best", "auto") and not str(level).isdecimal():
+        raise BadParameter("Give a number from 0, best or auto")
     return level
+
+
+def _level(more: str = "") -> Any:
+    help = f"0 is the finest, best has the highest modularity, and auto the most evidence{more}. [default: 0]"
+    return Option(
+        "--level", help=help, metavar="LEVEL", callback=lambda it: it if more and it == "all" else _check_level(it)
+    )
 
 
 def duration(help: str) -> Any:
@@ -42,14 +49,11 @@ Wait = Annotated[str | None, duration("How long to wait for another job before e
 Out = Annotated[str | None, text("Write the memberships: .csv, .tsv, .json, .parquet, .graphml or .gexf.", "FILE")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would move, and write nothing.")]
 Truth = Annotated[str | None, text("Known communities: a node,community file or a node property.", "FILE")]
-Level = Annotated[
-    str | None,
-    Option(
-        "--level",
-        help="0 is the finest, and best has the highest modularity. [default: 0]",
-        metavar="LEVEL",
-        callback=_check_level,
-    ),
+Level = Annotated[str | None, _level()]
+Levels = Annotated[str | None, _level("; or all")]
+Tenant = Annotated[str | None, text("Only this tenant of --partition-by.", "VALUE")]
+Embedding = Annotated[
+    str | None, text("The node property with the vectors; for a file, a table of them or an attribute.")
 ]
 EachWeight = Annotated[
     list[str] | None, text("The weight's property; or TYPE=PROPERTY or TYPE=NUMBER, repeated. [default: weight]")
@@ -103,6 +107,10 @@ class Selected(Named):
     weight: Annotated[str | None, text("The weight's property or, in a file, column. [default: weight]")] = None
     unweighted: Annotated[bool, Option("--unweighted", help="Let every linked pair weigh 1.")] = False
     key: Annotated[str | None, text("The property that names a node; '' for element ids. [default: id]")] = None
+    negative: Annotated[str | None, text("For negative weights: drop, repel or refuse. [default: refuse]", "WAY")] = (
+        None
+    )
+    min_weight: Annotated[float | None, text("Leave out lighter links; 0 for no limit.", "X")] = None
 
     def selection(self) -> dict[str, Any]:
         return self._basics(self.weight, self.key)
@@ -110,12 +118,14 @@ class Selected(Named):
     def _basics(self, weight: Any, key: Any) -> dict[str, Any]:
         if self.unweighted and weight:
             raise gdc.InputError("--weight and --unweighted contradict each other. Give one of them.")
-        chosen = {"label": self.label or None, "relationship": self.relationship or None}
+        chosen: dict[str, Any] = {"label": self.label or None, "relationship": self.relationship or None}
+        chosen |= {name: value for name, value in given(self).items() if name in ("negative", "min_weight")}
         weighed = {"weight": None} if self.unweighted else {"weight": weight} if weight else {}
         return chosen | weighed | ({} if key is None else {"key": key or None})
 
-    def weight_column(self) -> dict[str, Any]:
-        return {name: value for name, value in self.selection().items() if name == "weight"}
+    def weighing(self) -> dict[str, Any]:
+        """What of it is about reading a file."""
+        return {name: value for name, value in self.selection().items() if name in ("weight", "negative", "min_weight")}
 
     def destination(self) -> dict[str, Any]:
         """The label and the type, as far as they are given, of what a file adds to the database."""
@@ -127,24 +137,38 @@ class Selected(Named):
 
 
 @dataclass
-class Projected(Selected):
+class Embedded(Selected):
+    embedding: Embedding = None
+    embedding_share: Annotated[float | None, text("The vectors' share of all the weight. [default: 0.5]", "X")] = None
+    top_k: Annotated[int | None, text("Keep each node's strongest links. [default: all, or 10 by vectors]", "N")] = None
+
+    def vectors(self) -> dict[str, Any]:
+        return {name: value for name, value in given(self).items() if name in Embedded.__annotations__}
+
+
+@dataclass
+class Projected(Embedded):
     weight: EachWeight = None  # type: ignore[assignment]
     key: EachKey = None  # type: ignore[assignment]
-    caption: Annotated[list[str] | None, text("A property to show nodes by. [default: name, title or the like]")] = None
+    caption: Annotated[
+        list[str] | None, text("A property to show nodes by; several are joined. [default: name or the like]")
+    ] = None
     where: Annotated[str | None, text("A condition in Cypher on the node n; '' for none.", "CYPHER")] = None
     link_where: Annotated[str | None, text("A condition in Cypher on the relationship r.", "CYPHER")] = None
     via: Annotated[list[str] | None, text("Link nodes that share a node with this label. Repeat it.", "LABEL")] = None
     through: Annotated[list[str] | None, text("Reach the shared nodes over one with this label.", "LABEL")] = None
     max_shared: Annotated[int | None, text("Leave out shared nodes with more members; 0 for no limit.", "N")] = None
     similarity: Annotated[str | None, text("count, jaccard, cosine or resource_allocation. [default: count]")] = None
-    top_k: Annotated[int | None, text("Keep each node's strongest links; 0 for all.", "N")] = None
+    path: Annotated[list[str] | None, text("Reach them over several labels. Repeat it, in order.", "LABEL")] = None
+    also: Annotated[list[str] | None, text("With --via, a type that links members directly. Repeat it.", "TYPE")] = None
+    partition_by: Annotated[str | None, text("The node property that holds a tenant; '' for none.")] = None
     query: Annotated[str | None, text("Cypher that returns the links: source, target, weight.", "CYPHER")] = None
 
     def selection(self) -> dict[str, Any]:
         plain = {name: value for name, value in given(self).items() if name in Projected.__annotations__}
         plain = {name: value for name, value in plain.items() if name not in ("weight", "key") and value != []}
         weight, key = _one_or_each("--weight", self.weight, _number_or_name), _one_or_each("--key", self.key, str)
-        return plain | self._basics(weight, key)
+        return plain | self.vectors() | self._basics(weight, key)
 
 
 def _one_or_each(flag: str, values: list[str] | None, read: Callable[[str], Any]) -> Any:

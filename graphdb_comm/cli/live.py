@@ -40,7 +40,7 @@ def apply(
     create.
     """
     with where.open(
-        {part: value for part, value in _as_stored(where).items() if part in ("weight", "key")}
+        {part: value for part, value in _as_stored(where).items() if part not in ("label", "relationship")}
     ) as analysis:
         column: dict[str, Any] = {"weight": where.weight} if where.weight else {}
         keywords: dict[str, Any] = {
@@ -108,7 +108,7 @@ def replay(
     as_json: bool,
 ) -> Output | None:
     """Feed timed links through apply, a line a step."""
-    keywords: dict[str, Any] = reading.keywords() | where.weight_column() | {"time": time, "date_format": date_format}
+    keywords: dict[str, Any] = reading.keywords() | where.weighing() | {"time": time, "date_format": date_format}
     steps = []
     with where.open(_as_stored(where)) as analysis:
         for step in analysis.replay(file, every=every, window=window, batch_id=batch_id, wait=wait, **keywords):

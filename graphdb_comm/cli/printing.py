@@ -78,4 +78,6 @@ def update_line(summary: dict[str, Any]) -> str:
 
 def level_table(levels: list[dict[str, Any]]) -> str:
     best = max(levels, key=lambda row: row["modularity"])
-    return table([row | {"": "<- highest modularity" if row is best else ""} for row in levels])
+    marks = [", ".join(["auto"] * row["auto"] + ["highest modularity"] * (row is best)) for row in levels]
+    rows = ({name: value for name, value in row.items() if name != "auto"} for row in levels)
+    return table([row | {"": mark and f"<- {mark}"} for row, mark in zip(rows, marks, strict=True)])

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from graphdb_comm import Analysis, Database, Result
 
 _COMMUNITIES_SHOWN = 10
-_MEMBERS_SHOWN = 4
+_MEMBERS_SHOWN = 3
 
 
 def run_summary(
@@ -32,6 +32,12 @@ def run_summary(
             else "."
         ),
     ]
+    if "negative_inside" in data:
+        lines[1] = (
+            f"Signed m{lines[1][1:]} Of the negative weight, {data['negative_inside']:.1%} lies inside communities."
+        )
+    if "tenants" in data:
+        lines[1] += f" There {'is' if data['tenants'] == 1 else 'are'} {counted(data['tenants'], 'tenant')}."
     if not data["nodes"]:
         lines[1] = "The graph is empty." + (" To import one: graphdb-comm load FILE" if stored else "")
     if data["communities"]:
@@ -40,7 +46,7 @@ def run_summary(
             "",
             table(_largest(result), _COMMUNITIES_SHOWN),
             *levels,
-            *([data["hint"]] if data["hint"] else []),
+            *filter(None, [_other_scale(data, bool(stored and stored[1])) or data["hint"]]),
             "",
         ]
     lines += [f"Wrote {path}." for path in (out, report) if path]
@@ -56,20 +62,30 @@ def run_summary(
             if data["nodes_written"]
             else f"No community has changed, so 0 nodes were written: {analysis.name!r} is up to date on {place}."
         )
+        if result.level:
+            count = counted(data["levels"][0]["communities"], "community", "communities")
+            said += f" It holds the {count} of level 0; for it to hold those shown, use --start-level."
         said += " Each membership is also an IN_COMMUNITY relationship." * status["link"]
         if data["communities"] or data["nodes_written"]:
             lines += [f"{said} In Cypher, try:", "", *(f"  {line}" for line in data["query"].splitlines())]
     return Output(data, "\n".join(lines).rstrip())
 
 
+def _other_scale(data: dict[str, Any], is_written: bool) -> str | None:
+    if not data["auto_level"] or data["level"] or data["is_noise"]:
+        return None
+    count = counted(data["levels"][data["auto_level"]]["communities"], "community", "communities")
+    to_write = ", and --start-level auto writes it to the nodes" * is_written
+    return f"Level {data['auto_level']}, with {count}, explains the links best.\n--level auto shows it{to_write}."
+
+
 def _largest(result: "Result") -> list[dict[str, Any]]:
     from graphdb_comm.results.frames import records
-    from graphdb_comm.results.result import best_connected
 
-    rows = records(result.communities.drop(columns=["volume", "parent"]))
-    shown = rows[:_COMMUNITIES_SHOWN]
-    for row, names in zip(
-        shown, best_connected(result, [row["community"] for row in shown], _MEMBERS_SHOWN), strict=True
-    ):
-        row["best connected"] = names
+    rows = records(result.communities.drop(columns=["volume", "parent", "name"], errors="ignore"))
+    described = records(result.describe().head(_COMMUNITIES_SHOWN))
+    for row, its in zip(rows, described, strict=False):
+        row["title"] = its["title"]
+        if any(it["traits"] for it in described):  # else the titles are those members
+            row["best connected"] = its["examples"][:_MEMBERS_SHOWN]
     return rows

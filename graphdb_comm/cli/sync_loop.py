@@ -20,6 +20,7 @@ _GRACE_SECONDS = 5  # for the round under way when the loop is told to stop
 
 def keep_syncing(sync: Callable[[], "Update"], interval: float, as_json: bool) -> None:
     """A line a round. A round that fails is logged, and the next one tries again."""
+    from graphdb_comm.results.frames import records
     from graphdb_comm.runtime.progress import log
 
     stop = threading.Event()
@@ -38,8 +39,14 @@ def keep_syncing(sync: Callable[[], "Update"], interval: float, as_json: bool) -
         while not stop.is_set():
             started, now = time.monotonic(), datetime.now(UTC).isoformat(timespec="seconds")
             try:
-                summary = sync().summary()
-                show(Output({"at": now} | summary, f"{now} {update_line(summary)}"), as_json)
+                summary = (update := sync()).summary()
+                show(
+                    Output(
+                        {"at": now} | summary | {"moved": records(update.moved) if as_json else []},
+                        f"{now} {update_line(summary)}",
+                    ),
+                    as_json,
+                )
             except NoSuchAnalysis:
                 raise
             except gdc.Error as error:

@@ -10,7 +10,7 @@ from typer import Argument, Option
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import GrowthFlags
 from graphdb_comm.cli.app import STALE, Output, command
-from graphdb_comm.cli.flags import Level, Limit, Named, Out, Projected, Truth, duration, level_of, text
+from graphdb_comm.cli.flags import Level, Levels, Limit, Named, Out, Projected, Tenant, Truth, duration, level_of, text
 from graphdb_comm.cli.printing import cell, figures, level_table, listing
 from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.durations import seconds_in
@@ -19,12 +19,18 @@ from graphdb_comm.runtime.wording import counted
 Node = Annotated[str, Argument(help="The node's key, or its element id where there is none.")]
 
 
+def _moment(help: str) -> Any:
+    return text(f"{help} a version, a time such as 2024-12-31T18:00Z, or an age such as 7d.", "WHEN")
+
+
 @command()
 def members(
     *,
     community: Annotated[int | None, Argument(help="A community's id. [default: all]")] = None,
     node: Annotated[str | None, text("Only this node's memberships.", "NODE")] = None,
     level: Level = None,
+    as_of: Annotated[str | None, _moment("As they were at")] = None,
+    tenant: Tenant = None,
     out: Out = None,
     limit: Limit = None,
     where: Named,
@@ -35,36 +41,39 @@ def members(
 
     if out is not None:
         files.check_output(out)
-        if is_graph_file(out) and (community is not None or node is not None):
+        if is_graph_file(out) and (community, node, as_of) != (None, None, None):
             raise gdc.InputError(
-                "A graph file holds all the communities. For a part of them, write a table such as .csv."
+                "A graph file holds all the present communities. For others, write a table such as .csv."
             )
     with where.open() as analysis:
-        frame = analysis.memberships(community, node=node, **level_of(level))
+        frame = analysis.memberships(community, node=node, as_of=as_of, tenant=tenant, **level_of(level))
         if out is None:
             return listing("memberships", frame, limit)
         if is_graph_file(out):
-            analysis.result().at(level_of(level).get("level", 0)).save(out)
+            analysis.result(tenant=tenant).at(level_of(level).get("level", 0)).save(out)
         else:
             files.write_table(frame, out)
     return Output({"out": out, "count": len(frame)}, f"Wrote {counted(len(frame), 'membership')} to {out}.")
 
 
 @command()
-def levels(*, where: Named) -> Output:
+def levels(*, tenant: Tenant = None, where: Named) -> Output:
     """List the levels, from the finest. It reads the whole graph."""
     with where.open() as analysis:
-        rows = listing("levels", analysis.levels())
+        rows = listing("levels", analysis.levels(tenant=tenant))
     return Output(rows.data, level_table(rows.data["levels"]))
 
 
 @command()
 def communities(
     *,
-    level: Level = None,
-    changed_since: Annotated[
-        int | None, Option(min=0, help="Only those whose members or inner links changed after it.", metavar="VERSION")
-    ] = None,
+    level: Levels = None,
+    changed_since: Annotated[str | None, _moment("Only those whose members or inner links changed after")] = None,
+    min_change: Annotated[float | None, text("And of those, only if this share has changed, such as 0.2.", "X")] = None,
+    distinct: Annotated[
+        bool, Option("--distinct", help="Leave out one that has the same members as one below.")
+    ] = False,
+    tenant: Tenant = None,
     min_size: Annotated[int | None, Option(min=0, help="Only those with this many members.", metavar="N")] = None,
     graphrag: Annotated[str | None, text("Write all levels as GraphRAG's table, such as a .parquet.", "FILE")] = None,
     limit: Limit = None,
@@ -72,20 +81,27 @@ def communities(
 ) -> Output:
     """List the communities, the largest first."""
     if graphrag is not None:
-        if (level, changed_since, min_size) != (None, None, None):
+        if (level, changed_since, min_size, min_change, distinct) != (None, None, None, None, False):
             raise gdc.InputError("GraphRAG's table holds all the communities. Leave out the other flag that selects.")
-        return _write_graphrag(graphrag, where)
+        return _write_graphrag(graphrag, tenant, where)
     with where.open() as analysis:
-        frame = analysis.communities(changed_since=changed_since, min_size=min_size, **level_of(level))
+        frame = analysis.communities(
+            changed_since=changed_since,
+            min_size=min_size,
+            min_change=min_change,
+            distinct=distinct,
+            tenant=tenant,
+            **level_of(level),
+        )
     return listing("communities", frame, limit)
 
 
-def _write_graphrag(path: str, where: Named) -> Output:
+def _write_graphrag(path: str, tenant: str | None, where: Named) -> Output:
     from graphdb_comm.files import TABLE_ENDINGS, check_output, write_table
 
     check_output(path, TABLE_ENDINGS)
     with where.open() as analysis:
-        frame = analysis.result().to_graphrag()
+        frame = analysis.result(tenant=tenant).to_graphrag()
     write_table(frame, path)
     said = f"Wrote {counted(len(frame), 'community', 'communities')} to {path}."
     return Output({"out": path, "count": len(frame)}, said)
@@ -94,7 +110,8 @@ def _write_graphrag(path: str, where: Named) -> Output:
 @command()
 def events(
     *,
-    since: Annotated[int, Option(min=0, help="Only those after this version.", metavar="VERSION")] = 0,
+    since: Annotated[str | None, _moment("Only those after")] = None,
+    tenant: Tenant = None,
     last: Annotated[int | None, Option(min=0, help="Only this many of the latest.", metavar="N")] = None,
     level: Level = None,
     limit: Limit = None,
@@ -102,7 +119,22 @@ def events(
 ) -> Output:
     """List what has happened to the communities, the oldest first."""
     with where.open() as analysis:
-        return listing("events", analysis.events(since, last=last, **level_of(level)), limit)
+        return listing("events", analysis.events(since or 0, last=last, tenant=tenant, **level_of(level)), limit)
+
+
+@command()
+def moves(
+    *,
+    since: Annotated[str | None, _moment("Only those after")] = None,
+    node: Annotated[str | None, text("Only this node's.", "NODE")] = None,
+    tenant: Tenant = None,
+    level: Level = None,
+    limit: Limit = None,
+    where: Named,
+) -> Output:
+    """List who has changed communities, the oldest first."""
+    with where.open() as analysis:
+        return listing("moves", analysis.moves(since, node=node, tenant=tenant, **level_of(level)), limit)
 
 
 @command()
@@ -146,20 +178,26 @@ def around(node: Node, *, how: GrowthFlags, where: Projected) -> Output:
 
 
 @command()
-def evaluate(*, truth: Truth = None, level: Level = None, where: Named, reading: Reading) -> Output:
+def evaluate(
+    *, truth: Truth = None, level: Level = None, tenant: Tenant = None, where: Named, reading: Reading
+) -> Output:
     """Score the stored communities, alone or against a truth."""
     with where.open() as analysis:
-        return figures(gdc.evaluate(analysis, truth, **level_of(level), **reading.keywords()))
+        return figures(gdc.evaluate(analysis.result(tenant=tenant), truth, **level_of(level), **reading.keywords()))
 
 
 @command()
 def report(
-    out: Annotated[str, Argument(help="The HTML file to write.")], *, level: Level = None, where: Named
+    out: Annotated[str, Argument(help="The HTML file to write.")],
+    *,
+    level: Level = None,
+    tenant: Tenant = None,
+    where: Named,
 ) -> Output:
     """Write a page to look at, which works offline."""
     from graphdb_comm.files.atomic import check_folder
 
     check_folder(out)
     with where.open() as analysis:
-        analysis.report(out, **level_of(level))
+        analysis.report(out, tenant=tenant, **level_of(level))
     return Output({"out": out}, f"Wrote {out}.")

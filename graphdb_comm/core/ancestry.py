@@ -26,3 +26,11 @@ def levels_of(ancestry: np.ndarray) -> Levels:
         parents[-1][below] = numbers
         below = numbers
     return Levels(tuple(parents))
+
+
+def filled(lines: np.ndarray) -> np.ndarray:
+    """Of rows that start with a community. One with no parent, as a small tenant's, stands for itself higher up."""
+    lines = lines.copy()
+    for level in range(1, lines.shape[1]):
+        lines[:, level] = np.where(lines[:, level] >= 0, lines[:, level], lines[:, level - 1])
+    return lines

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from graphdb_comm.core.attributes import Attributes, Columns, with_labels
-from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.graph import Graph, build_graph, negative_graph
 from graphdb_comm.core.ordering import stable_order
+from graphdb_comm.core.snapshot import Links
+from graphdb_comm.core.weighing import Weighing
 
 
 @dataclass
@@ -21,7 +23,7 @@ class EdgeList:
     names: np.ndarray  # each node once, in any order: int64, or object for anything else
     sources: np.ndarray  # positions in `names`
     targets: np.ndarray
-    weights: np.ndarray | None  # finite and not negative; None makes every linked pair weigh 1
+    weights: np.ndarray | None  # finite; None makes every linked pair weigh 1
     attributes: Columns = field(default_factory=dict)  # a value or None for each of `names`
     missing_weights: int = 0  # rows of a weighted source that had none, and count as 1
     description: str = ""  # one line on how the source was read
@@ -31,12 +33,28 @@ class EdgeList:
     labels: list[tuple[str, ...]] | None = None
     types: list[str] | None = None  # of each row
     keys: np.ndarray | None = None  # where each kind has ids of its own: 1 for the node User:1
+    is_directed: bool = False  # by its source's word
 
     def ranked(self) -> tuple[np.ndarray, Graph]:
         """The order that sorts `names`, and the graph whose node i is `names[order[i]]`."""
         order = rank_order(self.names)
         rank = inverse(order)
         return order, build_graph(len(order), rank[self.sources], rank[self.targets], self.weights)
+
+    def ranked_signed(self, weighing: Weighing) -> tuple[np.ndarray, Graph, Graph | None]:
+        """The same, with the graph of the links that repel."""
+        if not weighing.judges_sums or self.weights is None:
+            return *self.ranked(), None
+        order = rank_order(self.names)
+        links = weighing.links(Links(self.sources, self.targets, self.weights).numbered(inverse(order)))
+        return order, build_graph(len(order), *links), negative_graph(len(order), *links)
+
+    def without_dropped(self, weighing: Weighing) -> EdgeList:
+        """The rows of the pairs that make no link weigh 0."""
+        if not weighing.judges_sums or self.weights is None:
+            return self
+        links, place = weighing.by_pair(Links(self.sources, self.targets, self.weights))
+        return replace(self, weights=self.weights * (links.weights != 0)[place])
 
     def ranked_attributes(self, order: np.ndarray) -> Attributes:
         nodes, links = with_labels(self.attributes, self.link_attributes, self.labels, self.types)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.core.indexing import natural, span
-from graphdb_comm.core.kernels import kernel, positions_in
+from graphdb_comm.core.kernels import kernel, offsets_of, positions_in
 
 
 class Graph(NamedTuple):
@@ -49,6 +49,23 @@ class Graph(NamedTuple):
         """The rows of these nodes, one after another."""
         starts = self.offsets[nodes]
         return self.neighbours[positions_in(starts, self.offsets[nodes + 1] - starts)]
+
+    def part(self, nodes: np.ndarray, number: np.ndarray) -> Graph:
+        """Of rising nodes that no link leaves. `number` has the place of each among them."""
+        starts = self.offsets[nodes]
+        slots = positions_in(starts, degree := self.offsets[nodes + 1] - starts)
+        return Graph(offsets_of(degree), number[self.neighbours[slots]], self.weights[slots], self.strength[nodes])
+
+    def links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The ends and the weight of each, from its lower end."""
+        sources = np.repeat(np.arange(self.node_count, dtype=np.int32), self.degree)
+        once = sources < self.neighbours
+        return sources[once], self.neighbours[once], self.weights[once]
+
+
+def negative_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> Graph | None:
+    """The links that repel, by the size of their weights, if there are any."""
+    return build_graph(node_count, sources, targets, -weights) if weights.min(initial=0) < 0 else None
 
 
 def build_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None = None) -> Graph:

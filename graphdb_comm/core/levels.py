@@ -14,6 +14,7 @@ class Levels(NamedTuple):
 
     parents: tuple[np.ndarray, ...] = ()  # int32; parents[l][c] is the parent of level l's community c, -1 if unused
     resolutions: tuple[float, ...] = ()  # resolutions[l] is the gamma of level l + 1
+    start_resolution: float = 0.0  # that of level 0, where `start_level` has made it of an upper one
 
     @property
     def top(self) -> int:
@@ -29,3 +30,7 @@ class Levels(NamedTuple):
     def cover_at(self, cover: Cover, level: int) -> Cover:
         """Each node's ancestors at `level`, without repeats and the primary one first."""
         return cover.merged(self.ancestors(np.arange(cover.limit), level)) if level else cover
+
+    def above(self, level: int) -> Levels:
+        """With that one as level 0."""
+        return Levels(self.parents[level:], self.resolutions[level:], self.resolutions[level - 1]) if level else self

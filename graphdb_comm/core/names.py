@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 
@@ -41,17 +42,19 @@ def spellings(name: Any) -> list[Any]:
 def is_plain(name: Any) -> bool:
     """Whether an index can be asked for it. Any other name is looked for among all the nodes."""
     name = spellings(name)[0]
-    return isinstance(name, str | float) or (isinstance(name, int) and -(2**63) <= name < 2**63)
+    return isinstance(name, str | float | UUID) or (isinstance(name, int) and -(2**63) <= name < 2**63)
 
 
 def key_kind(names: np.ndarray) -> str:
-    """What all the keys are: integer, text, date or some other one type. Empty if they differ."""
+    """What all the keys are: integer, text, date, uuid or some other one type. Empty if they differ."""
     if not len(names):
         return ""
     if names.dtype != object:
         return "integer"
     kinds = {kind.__name__ for kind in set(map(type, names.tolist()))} - {"Typed"} or {"str"}
-    return {"str": "text", "Date": "date", "int": ""}.get(kinds.pop(), "other") if len(kinds) == 1 else ""
+    return (
+        {"str": "text", "Date": "date", "UUID": "uuid", "int": ""}.get(kinds.pop(), "other") if len(kinds) == 1 else ""
+    )
 
 
 def is_long_key(name: Any) -> bool:
@@ -85,3 +88,11 @@ class NameIndex:
         if position < 0:
             raise InputError(f"The graph has no {role} {spellings(name)[0]!r}. Check its spelling, label and key.")
         return position
+
+
+def require_existing(names: Iterable[str], existing: list[str], kind: str, owner: str = "database") -> None:
+    for name in names:
+        if name not in existing:
+            listing = ", ".join(existing[:40]) + (", ..." if len(existing) > 40 else "")
+            none = "It has none: load a graph first." if owner == "database" else "It has none: give some with --nodes."
+            raise InputError(f"The {owner} has no {kind} {name!r}. {f'It has: {listing}.' if existing else none}")

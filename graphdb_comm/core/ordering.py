@@ -43,3 +43,10 @@ def rising(communities: np.ndarray, value: np.ndarray) -> np.ndarray:
     ordered = np.sort(values)
     steps = ordered[1:][np.diff(ordered) > TOLERANCE * np.abs(ordered[1:])]
     return communities[stable_order(np.searchsorted(steps, values, "right"))].astype(np.int32)
+
+
+def grouped(keys: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Each of these integers from 0 that occurs, with its positions."""
+    order = stable_order(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return list(zip(keys[order[firsts]].tolist(), np.split(order, firsts[1:]), strict=False))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.graph import Graph, build_graph
+from graphdb_comm.core.graph import Graph, build_graph, negative_graph
 
 DRIFT = 1e-11  # relative; sums of the same weights in another order differ by far less
 HEAVIEST = 1e150  # sums and products of such weights stay finite
@@ -23,6 +23,8 @@ class Nodes(NamedTuple):
     serials: np.ndarray  # by which an analysis knows a node that has no key; 0 for none
     holds: np.ndarray  # in the analysis's property
     known: np.ndarray  # objects: the property that holds known members, if any
+    tenants: np.ndarray  # objects; None without `partition_by`
+    vectors: np.ndarray  # under `embedding`, the fingerprint of each, or a fault as in core/vectors.py
 
     def take(self, nodes: np.ndarray) -> Nodes:
         return Nodes(self.element_ids[nodes], *(column[nodes] for column in self[1:]))
@@ -45,6 +47,16 @@ class Links(NamedTuple):
 
     def numbered(self, number: np.ndarray) -> Links:
         return Links(number[self.sources], number[self.targets], self.weights)
+
+    def among(self, number: np.ndarray) -> Links:
+        """The same, without those that have an end whose number is -1."""
+        links = self.numbered(number)
+        return links.take((links.sources >= 0) & (links.targets >= 0))
+
+    def once(self) -> Links:
+        """The first row of each pair, from its lower to its higher end."""
+        low, high = np.minimum(*self[:2]), np.maximum(*self[:2])
+        return Links(low, high, self.weights).take(np.unique(low.astype(np.int64) << 32 | high, return_index=True)[1])
 
     @staticmethod
     def joined(parts: Sequence[Links]) -> Links:
@@ -69,6 +81,11 @@ class Incidence(NamedTuple):
     def take(self, rows: np.ndarray) -> Incidence:
         return Incidence(self.members[rows], self.shared[rows], self.weights[rows], self.shared_ids)
 
+    def renumbered(self, rank: np.ndarray) -> Incidence:
+        """Without the members whose rank is -1."""
+        members = rank[self.members]
+        return self._replace(members=members).take(np.argsort(members, kind="stable")[np.count_nonzero(members < 0) :])
+
 
 class OddWeights(NamedTuple):
     """Among some relationships: how many have no weight and count as 1, and how many have a bad one and count as 0."""
@@ -76,9 +93,10 @@ class OddWeights(NamedTuple):
     missing: int = 0
     bad: int = 0
     example: str = ""  # a sentence on one that is bad
+    fault: str = ""  # of that one
 
     def plus(self, more: OddWeights) -> OddWeights:
-        return OddWeights(self.missing + more.missing, self.bad + more.bad, self.example or more.example)
+        return OddWeights(self.missing + more.missing, self.bad + more.bad, *(self if self.example else more)[2:])
 
 
 @dataclass
@@ -88,6 +106,25 @@ class Snapshot:
     weighted: bool
     odd_weights: OddWeights = field(default_factory=OddWeights)
     incidence: Incidence | None = None  # what the links are projected from, under `via`
+    crowded: Incidence | None = None  # what `max_shared` has left out of that
+    nearest: Links | None = None  # under `embedding`, the part of the links that the vectors give
+    across_tenants: int = 0  # relationships that are left out
+
+    def take(self, nodes: np.ndarray) -> Snapshot:
+        """Of these nodes in this order."""
+        rank = np.full(len(self.nodes.names), -1, np.int32)
+        rank[nodes] = np.arange(len(nodes))
+        nearest = self.nearest and self.nearest.among(rank)
+        incidence, crowded = (it and it.renumbered(rank) for it in (self.incidence, self.crowded))
+        links, own = self.links.among(rank), self.nodes.take(nodes)
+        return replace(self, nodes=own, links=links, incidence=incidence, crowded=crowded, nearest=nearest)
+
+    def summed(self) -> Links:
+        """Rows that give the links when they are added up, even if it is unweighted."""
+        return self.links if self.weighted else Links(*self.graph().links())
+
+    def negative(self) -> Graph | None:
+        return negative_graph(len(self.nodes.names), *self.links)
 
     def graph(self) -> Graph:
         sources, targets, weights = self.links

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from graphdb_comm.files.events import read_events
     from graphdb_comm.files.graphs import read_graph
     from graphdb_comm.files.memberships import read_memberships
+    from graphdb_comm.files.vectors import read_vectors, with_vectors
     from graphdb_comm.files.writers import GRAPH_ENDINGS, TABLE_ENDINGS, check_output, write_graph, write_table
 
 __all__ = [
@@ -24,10 +25,15 @@ __all__ = [
     "read_events",
     "read_graph",
     "read_memberships",
+    "read_vectors",
+    "with_vectors",
     "write_graph",
     "write_table",
 ]
 
-_HOMES = {f"read_{module}": module for module in ("changes", "events", "memberships")} | {"read_graph": "graphs"}
+_HOMES = {f"read_{module}": module for module in ("changes", "events", "memberships", "vectors")} | {
+    "read_graph": "graphs",
+    "with_vectors": "vectors",
+}
 _HOMES |= dict.fromkeys(("GRAPH_ENDINGS", "TABLE_ENDINGS", "check_output", "write_graph", "write_table"), "writers")
 __getattr__ = on_first_use(__name__, _HOMES)

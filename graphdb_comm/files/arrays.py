@@ -41,7 +41,7 @@ def read_array(array: np.ndarray, name: str, options: ReadOptions) -> EdgeList:
     if not is_narrow or options.layout == "matrix" or (is_square and layout_of(table_rows(table), options) == "matrix"):
         return read_matrix(table_rows(table), replace(options, format="matrix", header=False))
     if array.shape[1] == 3 and array.dtype.kind == "f" and not options.unweighted:
-        check_weights(array[:, 2], table.where)  # NaN stands for a missing value only in a DataFrame
+        check_weights(array[:, 2], table.where, options)  # NaN stands for a missing value only in a DataFrame
     table.header, table.notes = ["source", "target", "weight"][: array.shape[1]], ["a link a row"]
     return read_link_table(table, replace(options, source=None, target=None, weight=None, time=None, nodes=None))
 

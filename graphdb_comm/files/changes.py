@@ -130,12 +130,10 @@ def _weight(given: Any, op: str, place: str) -> float:
         weight = math.nan if isinstance(given, str | bytes) else float(given)
     except (TypeError, ValueError, OverflowError):
         weight = math.nan
-    if op == "append" and not 0 < weight < math.inf:
-        fault = fault_of(weight) if weight else "zero"
-        raise InputError(f"{place}: the weight {shown(given)} is {fault}. To append, give a finite number above 0.")
-    if not math.isfinite(weight) or (weight < 0 and op == "set"):
+    if not math.isfinite(weight):
         raise InputError(
-            f"{place}: the weight {shown(given)} is {fault_of(weight)}. "
-            "Give a number from 0 (which deletes the link), or the op add to lower a weight."
+            f"{place}: the weight {shown(given)} is {fault_of(weight)}. Give a number; 0 deletes the link."
         )
+    if op == "append" and not weight:
+        raise InputError(f"{place}: the weight {shown(given)} is zero. To append, give a finite number above 0.")
     return weight

@@ -11,6 +11,7 @@ import numpy as np
 
 from graphdb_comm import files
 from graphdb_comm.core.edge_list import EdgeList
+from graphdb_comm.core.weighing import note_direction
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import ReadOptions
 from graphdb_comm.runtime.progress import log, task
@@ -24,12 +25,6 @@ def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
         raise InputError(f"There is no option {unknown[0]}. The options for reading are: {', '.join(READ_KEYWORDS)}.")
     options = ReadOptions(**keywords)
     return replace(options, unweighted=True) if keywords.get("weight", "") is None else options
-
-
-def split_read_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Those on how to read, and the others."""
-    reading = {name: value for name, value in keywords.items() if name in READ_KEYWORDS}
-    return reading, {name: value for name, value in keywords.items() if name not in reading}
 
 
 def announce(data: Any, description: str) -> None:
@@ -50,6 +45,7 @@ def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
             "No node is both a source and a target, so there are none of the triangles that the algorithms rely on. "
             "If these are two kinds of node, load them with --bipartite; detect then suggests how to link one kind."
         )
+    note_direction(edges.sources, edges.targets, edges.is_directed)
     if edges.missing_weights:
         log.warning("%s of the links have no weight, and count as 1.", f"{edges.missing_weights:,}")
     return edges

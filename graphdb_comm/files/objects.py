@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,15 +44,15 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
     position = {node: at for at, node in enumerate(graph)}
     links = list(graph.edges(data=True))
     sources, targets = (np.array([position[link[side]] for link in links], np.int32) for side in (0, 1))
-    notes = ["directions dropped"] if graph.is_directed() else []
     records = [values for _, values in graph.nodes(data=True)]
     edge_records = [link[2] for link in links]
-    return _assembled("the networkx graph", list(graph), sources, targets, records, edge_records, notes, options)
+    edges = _assembled("the networkx graph", list(graph), sources, targets, records, edge_records, [], options)
+    return replace(edges, is_directed=graph.is_directed())
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
     columns = {name: graph.vs[name] for name in graph.vs.attributes()}
-    nodes, notes = list(range(graph.vcount())), ["directions dropped"] if graph.is_directed() else []
+    nodes, notes = list(range(graph.vcount())), []
     for key in ("name", "_nx_name"):
         if key in columns and _are_names(columns[key]):
             nodes = columns.pop(key)
@@ -60,7 +61,8 @@ def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
     ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
     records = _records(columns, len(nodes))
     edge_records = _records({name: graph.es[name] for name in graph.es.attributes()}, len(ends))
-    return _assembled("the igraph graph", nodes, ends[:, 0], ends[:, 1], records, edge_records, notes, options)
+    edges = _assembled("the igraph graph", nodes, ends[:, 0], ends[:, 1], records, edge_records, notes, options)
+    return replace(edges, is_directed=graph.is_directed())
 
 
 def _are_names(values: list[Any]) -> bool:
@@ -106,18 +108,20 @@ def from_matrix(matrix: Any, name: str, notes: list[str], options: ReadOptions, 
     def where(at: int) -> str:
         return f"{name}, entry ({rows[at] + first_node}, {columns[at] + first_node})"
 
-    check_weights(values, where)
+    check_weights(values, where, options)
     kept = values != 0
     square = entries.tocsr()
     # Sums of floats, as in A @ A.T, can differ in their last bits between the two triangles.
-    if (abs(square - square.T) > 1e-12 * abs(square)).nnz:
-        notes.append("not symmetric, so both directions add up")
+    if is_directed := bool((abs(square - square.T) > 1e-12 * abs(square)).nnz):
+        notes.append("not symmetric")
     else:
         kept &= rows <= columns
         notes.append("symmetric, so each pair counts once")
     names = np.arange(first_node, first_node + matrix.shape[0], dtype=np.int64)
     weights = None if options.unweighted else values[kept]
-    return EdgeList(names, rows[kept], columns[kept], weights, description=describe(name, notes))
+    return EdgeList(
+        names, rows[kept], columns[kept], weights, description=describe(name, notes), is_directed=is_directed
+    )
 
 
 def _from_tuples(links: list[Any], options: ReadOptions) -> EdgeList:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
+from graphdb_comm.core.weighing import Weighing, check_has_weights, checked_min_weight, checked_negative
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 
@@ -14,6 +15,7 @@ LAYOUTS = ("edgelist", "matrix", "adjacency", "sif", "nodes")  # what the rows m
 FORMATS = ("csv", "xlsx", "parquet", "json", "npy", *GRAPH_FORMATS, *LAYOUTS, *LIST_FORMATS)
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 
+_NO_TEXT = ("unweighted", "header", "nodes", "bipartite", "skip_incomplete", "min_weight")
 _OTHER_SPELLINGS = {
     "format": {"tsv": "csv", "txt": "csv", "adjlist": "adjacency", "net": "pajek", "excel": "xlsx", "jsonl": "json"},
     "delimiter": {**DELIMITERS, "\\t": "\t", "spaces": " ", "whitespace": " "},
@@ -40,12 +42,17 @@ class ReadOptions:
     nodes: Any = None  # a table of nodes to go with a table of links, or a list of them
     bipartite: bool | None = None  # whether the two ends of a link are different kinds of node
     skip_incomplete: bool = False  # leave out the rows that lack an end, and do not refuse them
+    negative: str | None = None  # drop or repel
+    min_weight: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is not None and name not in ("unweighted", "header", "nodes", "bipartite", "skip_incomplete"):
+            if value is not None and name not in _NO_TEXT:
                 text = str(value).lower() if name == "format" else str(value)
                 object.__setattr__(self, name, _OTHER_SPELLINGS.get(name, {}).get(text.lower(), text))
+        object.__setattr__(self, "negative", checked_negative(self.negative))
+        object.__setattr__(self, "min_weight", checked_min_weight(self.min_weight))
+        check_has_weights(self.weighing)
         if self.format not in (None, *FORMATS):
             raise InputError(f"--format {shown(self.format)} is not known. Use one of {', '.join(FORMATS)}.")
         if self.decimal not in (None, ".", ","):
@@ -53,6 +60,10 @@ class ReadOptions:
         mark = self.delimiter
         if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
             raise InputError(f"--delimiter {shown(mark)} cannot be used. Give one character, or tab or space.")
+
+    @property
+    def weighing(self) -> Weighing:
+        return Weighing(not self.unweighted, self.negative, self.min_weight)
 
     @property
     def layout(self) -> str | None:
@@ -90,6 +101,8 @@ class ReadKeywords(TypedDict, total=False):
     nodes: Any
     bipartite: bool | None
     skip_incomplete: bool
+    negative: Literal["drop", "repel", "refuse"] | None
+    min_weight: float | None
 
 
 DEFAULTS = ReadOptions()

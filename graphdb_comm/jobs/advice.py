@@ -11,11 +11,13 @@ import numpy as np
 from graphdb_comm.algorithms.triangles import has_few_triangles
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.snapshot import Snapshot
+from graphdb_comm.core.weighing import note_direction
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted, series
+from graphdb_comm.store.analysis.indexes import index_statement
 from graphdb_comm.store.graph.schema_paths import Path, read_paths_between_labels
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import Selection
+from graphdb_comm.store.graph.selection import MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.graph.shared_nodes import crowded_nodes
 
 _PATHS_SHOWN = 12
@@ -26,6 +28,11 @@ def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
     chosen, incidence = scope.selection, snapshot.incidence
     if not len(snapshot.nodes.names):
         reason = "no node meets --where" if chosen.where else "it has no nodes"
+    elif chosen.embedding:
+        return f"{chosen.describe()} has no links, and no two of its nodes have a vector in {chosen.embedding!r}."
+    elif snapshot.across_tenants or chosen.weighing.judges_sums:
+        which = "stay inside a tenant" if snapshot.across_tenants else "weigh enough"
+        return f"{chosen.describe()} has no links that {which}."
     elif len(snapshot.links.weights):
         reason = f"all its {counted(len(snapshot.links.weights), 'relationship')} weigh 0; --unweighted ignores that"
     elif chosen.query:
@@ -37,12 +44,32 @@ def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
         reason = f"none of its nodes reaches a {series(chosen.via, 'or')} that way"
     else:
         reason = "no relationship that it selects joins two of its nodes"
-    paths = read_paths_between_labels(scope)
+    paths = read_paths_between_labels(scope, chosen.labels)
     return f"{chosen.describe()} has no links: {reason}.\n{_paths_and_commands(paths, chosen.labels, scope.name)}"
 
 
-def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool) -> None:
+def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_written: bool) -> None:
     chosen = scope.selection
+    if len(snapshot.links.weights) > graph.edge_count and is_new and not chosen.is_projection:
+        note_direction(*snapshot.links[:2])
+    if snapshot.across_tenants:
+        log.info("Left out: %s between tenants.", counted(snapshot.across_tenants, "relationship"))
+    if chosen.partition_by and (lacking := np.count_nonzero(np.equal(snapshot.nodes.tenants, np.array(None)))):
+        log.warning(
+            "%s without the property %r count as one more tenant.", counted(int(lacking), "node"), chosen.partition_by
+        )
+    if is_new and is_written and not scope.lean and len(scope.indexed_labels) > MANY_LABELS:
+        log.warning(
+            "The graph has over %d labels, so %r gets no indexes. For a label that you query by it, run: %s",
+            *(MANY_LABELS, scope.name, index_statement(scope.indexed_labels[0], scope.name)),
+        )
+    if chosen.via and is_new:
+        direct = set(scope.connection.read(scope.statement("read/direct_types"))["types"])
+        if left_out := sorted(direct - {*chosen.also, *OWN_TYPES}):
+            (log.warning if chosen.types else log.info)(
+                "Links of the type %s between members are left out. To add them, run detect with %s (also= in Python).",
+                *(series(left_out), shlex.join(word for type in left_out for word in ("--also", type))),
+            )
     if (
         snapshot.incidence is not None
         and not chosen.max_shared
@@ -58,7 +85,7 @@ def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool) -> N
         return
     is_unselected, lacks_triangles = is_new and not chosen.labels and not chosen.types, has_few_triangles(graph)
     if is_unselected or lacks_triangles:
-        paths = [path for path in read_paths_between_labels(scope) if _is_selected(path, chosen)]
+        paths = [path for path in read_paths_between_labels(scope, chosen.labels) if _is_selected(path, chosen)]
         text = _paths_and_commands(paths, (), scope.name)
         if lacks_triangles and any(path.start != path.end for path in paths):
             log.warning(

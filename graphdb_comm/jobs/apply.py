@@ -76,7 +76,7 @@ class _Applying:
     def __init__(self, analysis: NamedAnalysis, held: Held, batch: Batch, new: NewNames, clock: Stopwatch) -> None:
         self._analysis, self._held, self._batch, self._new, self._clock = analysis, held, batch, new, clock
         self._scope, self._model, self._changes = analysis.scope(held.state), held.model, batch.changes[batch.done :]
-        self._names, self._weighted = named_nodes(self._changes), held.state.selection.weight is not None
+        self._names, self._weighing = named_nodes(self._changes), held.state.selection.weighing
         self._found: list[Nodes] = []  # in the database, by their names
 
     def run(self, lease: Lease | None) -> Update:
@@ -86,7 +86,7 @@ class _Applying:
         fits = len(next_part(self._model, self._batch, node_of, commit.ONE_TRANSACTION_ROWS)) == len(self._changes)
         if lease and fits:
             with suppress(InputError):  # the graph may allow what the model does not
-                pairs = played_on_model(self._model, self._changes, node_of, weighted=self._weighted)
+                pairs = played_on_model(self._model, self._changes, node_of, self._weighing)
         if pairs is None:
             self._look_up(list(known), self._model.element_ids(np.array(list(known.values()), np.int64)).tolist())
             pairs = self._played_on_graph(node_of := self._nodes())
@@ -148,13 +148,13 @@ class _Applying:
         with self._clock.stage("read"):
             named = named_pairs(self._changes, node_of)
             pairs = read_pairs(self._scope, named, ids, lambda text, values: connection.read(text, **values))
-        play(self._changes, node_of, pairs, self._weighted)
+        play(self._changes, node_of, pairs, self._weighing)
         if any(links.added for links in pairs.values()):
             self._new.type()
         return pairs
 
     def _outcome(self, node_of: dict[Any, int], pairs: dict[Pair, PairLinks]) -> LinkChanges:
-        return outcome(self._model, self._changes, node_of, pairs, weighted=self._weighted)
+        return outcome(self._model, self._changes, node_of, pairs, self._weighing)
 
     def _writer(self, lease: Lease, node_of: dict[Any, int]) -> ChangeWriter:
         receipt = Receipt(self._held.state.batches + 1, self._held.state.keep_versions)
@@ -189,11 +189,16 @@ class _Applying:
 def _check(state: AnalysisState, changes: Sequence[Change]) -> None:
     if changes and state.selection.is_projection:
         raise InputError(
-            f"The links of {state.name!r} come from a query or from via, so apply has no relationship to change. "
+            f"The links of {state.name!r} come from a query, via or vectors, so apply cannot tell what a change does. "
             "Change the graph itself, and then run sync."
         )
     for change in changes:
-        if change.weight > HEAVIEST:
+        if change.weight < 0 and change.op != "add" and not state.selection.negative:
+            raise InputError(
+                f"The weight {change.weight:g} at {change.where} is negative. Give a number from 0 (which deletes the "
+                "link), use the op add to lower a weight, or first run detect with --negative drop or repel."
+            )
+        if abs(change.weight) > HEAVIEST:
             raise InputError(f"The weight at {change.where} is over the limit of {HEAVIEST:g}. Scale it down.")
     if not state.selection.weight and any(change.weight not in (0, 1) for change in changes):
         log.warning("The analysis %r is unweighted, so the weights of these changes are not stored.", state.name)

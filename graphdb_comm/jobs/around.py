@@ -28,7 +28,7 @@ def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.Da
     strengths: dict[str, float] = {}
     while True:
         snapshot, graph = view.snapshot, view.graph
-        refuse_bad_weights(snapshot.odd_weights)
+        refuse_bad_weights(snapshot.odd_weights, scope.selection)
         border = snapshot.nodes.element_ids[~view.loaded].tolist()
         if unknown := [id for id in border if id not in strengths]:
             strengths |= dict.fromkeys(unknown, 0.0) | read_strengths(scope, unknown)

@@ -13,12 +13,14 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.changes.batch import find_named, removing
 from graphdb_comm.changes.compare import compare_all, of_pairs
 from graphdb_comm.changes.nodes import match_all, match_some, misplaced, repeated, told_apart
-from graphdb_comm.changes.projection import changed_links, follow_shares
+from graphdb_comm.changes.projection import are_few, changed_links
 from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
 from graphdb_comm.jobs.holding import Plan, next_state
 from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import as_keys
+from graphdb_comm.jobs.sharing import past_max_shared, take_shares
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
@@ -32,12 +34,11 @@ from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.parts import can_be_asked_for, read_part
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.shared_nodes import projected_links, projection_of
+from graphdb_comm.store.graph.shared_nodes import projected_links
 from graphdb_comm.store.graph.stamps import Mark
+from graphdb_comm.store.graph.vectors import VectorCache
 from graphdb_comm.store.graph.whole import read_whole
 from graphdb_comm.store.session.threads import meanwhile
-
-MOST_REPROJECTED = 0.05  # of the members; where more have changed, projecting all costs no more
 
 
 class Round(NamedTuple):
@@ -45,11 +46,14 @@ class Round(NamedTuple):
     odd_weights: OddWeights
     has_scanned: bool
     others: frozenset[str] = frozenset()  # the stamped relationships that are no links, and that its mark counts
+    crowds: Sequence[dict[str, Any]] = ()  # the shared nodes that have just grown past `max_shared`
 
     def has_news(self, previous: AnalysisState) -> bool:
         """Whether there is anything to commit."""
         plan = self.plan
-        before, after = ((it.bad_weights, it.mark and it.mark.other_ends) for it in (previous, plan.state))
+        before, after = (
+            (it.bad_weights, it.across_tenants, it.mark and it.mark.other_ends) for it in (previous, plan.state)
+        )
         return before != after or plan.is_whole or len(plan.repairs) > 0 or has_changes(plan.delta.model)
 
 
@@ -81,7 +85,7 @@ def plan_round(analysis: NamedAnalysis, held: Held, clock: Stopwatch, *, is_thor
             found.plan.view.state = replace(state, mark=mark, synced_at=state.updated_at)
             return found._replace(others=others)
         model.undo()
-    return _plan_scan(scope, held, marking, clock, is_thorough or held.needs_repair)._replace(others=others)
+    return _plan_scan(analysis, held, marking, clock, is_thorough or held.needs_repair)._replace(others=others)
 
 
 def plan_named(analysis: NamedAnalysis, held: Held, names: Sequence[Any], clock: Stopwatch) -> Round:
@@ -95,7 +99,7 @@ def plan_named(analysis: NamedAnalysis, held: Held, names: Sequence[Any], clock:
         if part and (found := _plan_parts(scope, held, [part.snapshot], removing(model, known), clock)):
             return found
         model.undo()
-    return _plan_scan(scope, held, Marking(analysis, scope, held.state.changed_at), clock, held.needs_repair)
+    return _plan_scan(analysis, held, Marking(analysis, scope, held.state.changed_at), clock, held.needs_repair)
 
 
 def _plan_parts(scope: Scope, held: Held, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch) -> Round | None:
@@ -111,27 +115,29 @@ def _plan_parts(scope: Scope, held: Held, parts: list[Snapshot], first: LinkChan
     return Round(Plan(view, delta, _writable(view, Repairs(np.concatenate([NO_ROWS, *nodes])))), odd, False)
 
 
-def _plan_scan(scope: Scope, held: Held, marking: Marking, clock: Stopwatch, is_thorough: bool) -> Round:
-    previous, model = held.state, held.model
+def _plan_scan(analysis: NamedAnalysis, held: Held, marking: Marking, clock: Stopwatch, is_thorough: bool) -> Round:
+    previous, model, scope = held.state, held.model, analysis.scope(held.state)
     if previous.unfinished:
         log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
     counting = [] if is_thorough or previous.lean else [partial(has_all_summaries, scope, model)]
     with clock.stage("scan"):
         with meanwhile(*counting) as counted:
-            snapshot = read_whole(scope, project=False)
+            snapshot = read_whole(scope, project=not scope.selection.is_only_shared)
         snapshot = without_twins(scope, model, snapshot)
-        number, changes = _compare(scope, model, snapshot)
-    nodes, odd = snapshot.nodes, snapshot.odd_weights
+        number, changes = _compare(scope, model, snapshot, analysis.database.vector_cache(scope.name))
+        crowds = past_max_shared(scope, model, snapshot, number)
+    nodes, odd, across = snapshot.nodes, snapshot.odd_weights, snapshot.across_tenants
     del snapshot
     delta = follow(held, changes, clock)
     state = next_state(previous, delta, saw_everything=True, was_full_run=model.kept_totals.is_run_due)
-    view = View(scope, model, marking.after(replace(state, bad_weights=odd.bad)), has_read_nodes=True)
+    view = View(
+        scope, model, marking.after(replace(state, bad_weights=odd.bad, across_tenants=across)), has_read_nodes=True
+    )
     is_thorough = is_thorough or not all(future.result() for future in counted)
     with clock.stage("scan"):
         repairs = find_repairs(view, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough)
-        return Round(
-            Plan(view, delta, repairs, is_thorough and held.is_stored and _is_damaged(scope, previous)), odd, True
-        )
+        is_damaged = is_thorough and held.is_stored and _is_damaged(scope, previous)
+    return Round(Plan(view, delta, repairs, is_damaged), odd, True, crowds=crowds)
 
 
 def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
@@ -144,19 +150,21 @@ def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
     return told_apart(model, snapshot)
 
 
-def _compare(scope: Scope, model: Model, snapshot: Snapshot) -> tuple[np.ndarray, LinkChanges]:
+def _compare(scope: Scope, model: Model, snapshot: Snapshot, cache: VectorCache) -> tuple[np.ndarray, LinkChanges]:
     """The model's row for each node that was read, and the changes."""
-    nodes, incidence = snapshot.nodes, snapshot.incidence
-    is_wanted = nodes.holds != NOTHING
-    for ends in snapshot.links[:2] if incidence is None else incidence[:1]:
+    nodes = snapshot.nodes
+    is_wanted = (nodes.holds != NOTHING) | (nodes.vectors > 0)
+    for ends in (*snapshot.links[:2], *(it.members for it in (snapshot.incidence, snapshot.crowded) if it)):
         is_wanted[ends] = True
     number = match_all(model, nodes, is_wanted)
-    if incidence is not None:
-        projection = projection_of(scope, incidence, len(number))
-        changed = np.union1d(follow_shares(model, projection, number), model.nodes.changed("name"))
-        if len(changed) <= max(MOST_REPROJECTED * len(number), 100):
-            return number, LinkChanges(changed_links(model, projection, number, changed, snapshot.weighted))
-        snapshot.links = projected_links(scope, projection)
+    if snapshot.incidence:
+        projection, changed = take_shares(scope, model, snapshot, number)
+        changed = np.union1d(changed, model.nodes.changed("name", "tenant"))
+        if scope.selection.is_only_shared:
+            if are_few(len(changed), len(number)):
+                return number, LinkChanges(changed_links(model.links, projection, number, changed, snapshot.weighted))
+            snapshot.links = projected_links(scope, projection)
+    link_nearest(scope, model, snapshot, number, cache)
     return number, compare_all(model, snapshot, number)
 
 

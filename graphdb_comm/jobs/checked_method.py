@@ -19,6 +19,8 @@ def checked_method(algorithm: str, given: Mapping[str, Any]) -> Method:
         if options.keys() & {"k", "min_degree"}:
             raise InputError("known takes the place of min_degree and k. Give either known or those.")
         options["known"] = memberships_or_property(options["known"])
+    if options.get("start_level") and (other := options.keys() & {"k", "known"}):
+        raise InputError(f"start_level and {other.pop()} both say what level 0 is to be. Give one of them.")
     if "seeds" in options:
         options["seeds"] = [spellings(seed)[0] for seed in options["seeds"]]
         if not options["seeds"]:

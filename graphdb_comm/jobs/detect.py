@@ -14,7 +14,6 @@ import numpy as np
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.changes.compare import compare_all
 from graphdb_comm.changes.nodes import match_all, misplaced
-from graphdb_comm.changes.projection import follow_shares
 from graphdb_comm.changes.renewing import in_rank_order, take_graph
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import NameIndex
@@ -24,12 +23,15 @@ from graphdb_comm.jobs.advice import advise, why_no_links
 from graphdb_comm.jobs.catching_up import find_repairs, without_twins
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.holding import Plan, holding, next_state
-from graphdb_comm.jobs.listings import result_of
 from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
+from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
+from graphdb_comm.jobs.sharing import past_max_shared, take_shares, warn_of_crowds
+from graphdb_comm.jobs.stored_result import result_of
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.updating import run, wear_of
 from graphdb_comm.model.wear import Wear
@@ -42,8 +44,8 @@ from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.state import AnalysisState, read_states
 from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import Selection, properties_of
-from graphdb_comm.store.graph.shared_nodes import projection_of
+from graphdb_comm.store.graph.selection import Selection, as_names, properties_of
+from graphdb_comm.store.graph.vectors import VectorCache
 from graphdb_comm.store.session.threads import meanwhile
 
 
@@ -56,6 +58,7 @@ class Settings(NamedTuple):
     levels: bool = True
     lean: bool | None = None
     keep_versions: int | None = None
+    community_label: str | None = None  # empty for none
 
 
 def detect(
@@ -67,16 +70,18 @@ def detect(
     with analysis.held(wait, writing=write) as (previous, lease):
         state = _with_settings(previous or AnalysisState(analysis.name), given)
         with clock.stage("read"):
-            scope = replace(analysis.scope_for_run(previous, method.known_property), lean=state.lean)
+            scope = analysis.scope_for_run(previous, method.known_property)
+            scope = replace(scope, lean=state.lean, community_label=state.community_label)
+            if scope.selection.negative == "repel":
+                method.check_repels()
             marking = Marking(analysis, scope, analysis.stamp_property(previous) if write else None)
             levels = (not write or _may_write(scope, previous, given)) and given.levels
             keeps_key = previous is not None and previous.selection == scope.selection
             scope, snapshot = read_for_run(analysis, replace(scope, levels=levels), keeps_key=keeps_key)
         is_new = not previous or previous.selection.graph != scope.selection.graph
         # An empty database is how a graph begins that apply is to fill.
-        is_unlinked = not snapshot.links.weights.any() and (
-            previous or len(snapshot.nodes.names) or scope.selection.where
-        )
+        has_links = (snapshot.links.weights > 0).any() or np.count_nonzero(snapshot.nodes.vectors > 0) > 1
+        is_unlinked = not has_links and (previous or len(snapshot.nodes.names) or scope.selection.where)
         if is_new and is_unlinked and not may_be_empty:
             if write:
                 raise InputError(f"Nothing was written, since {why_no_links(scope, snapshot)}")
@@ -93,6 +98,7 @@ def detect(
             indexed_labels=scope.indexed_labels,
             captions=scope.captions,
             bad_weights=0,
+            across_tenants=snapshot.across_tenants,
             algorithm=method.algorithm,
             options=method.options,
             levels=levels,
@@ -104,13 +110,16 @@ def detect(
         with holding(analysis, previous) if previous else _beginning(analysis, state) as held:
             with clock.stage("detect"):
                 snapshot = without_twins(scope, held.model, snapshot)
-                graph, wear = _take(scope, held, snapshot, is_new=is_new, may_refuse=write and not state.overwrite)
-                advise(scope, snapshot, graph, is_new=is_new)
+                cache = analysis.database.vector_cache(scope.name) if write else VectorCache()
+                number = _match(scope, held, snapshot, cache, is_new=is_new, may_refuse=write and not state.overwrite)
+                source = source_of(scope, snapshot, stored=write)
+                advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
+                wear = _take(held, snapshot, graph, number, is_new=is_new)
                 model, nodes = held.model, np.arange(graph.node_count)
                 delta = run(model, method, nodes, graph, wear, levels=levels, version=state.version + 1, strict=True)
             state = marking.after(next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
-            result = result_of(model, nodes, source_of(scope, snapshot, graph, stored=write), method, events)
+            result = result_of(model, nodes, source, method, events)
             with meanwhile(partial(warn_if_it_means_little, result)):
                 if lease:
                     with clock.stage("write"):
@@ -119,6 +128,8 @@ def detect(
                         repairs = find_repairs(view, delta, wrong, held.state, is_thorough=previous is not None)
                         result.nodes_written = Plan(view, delta, repairs, True).commit(analysis, held, lease)
                     warn_of_foreign_values(held)
+        if lease and not scope.selection.embedding:
+            analysis.database.forget_vectors(scope.name)
         if lease and previous:  # the user may have dropped one since
             await_indexes(scope.connection, start_indexes(scope.connection, state))
     result.seconds = clock.seconds()
@@ -132,27 +143,41 @@ def _beginning(analysis: NamedAnalysis, state: AnalysisState) -> Iterator[Held]:
         analysis.database.models[analysis.name] = held
 
 
-def _take(scope: Scope, held: Held, snapshot: Snapshot, *, is_new: bool, may_refuse: bool) -> tuple[Graph, Wear | None]:
-    """Replace the held model by one with the graph that was read. Returns that graph, and what has changed."""
-    model, nodes, before = held.model, snapshot.nodes, held.state.selection
-    keys = [(it.key, it.keys, it.qualified_keys) for it in (before, scope.selection)]
-    number = match_all(model, nodes, by_key=keys[0] == keys[1])
+def _match(
+    scope: Scope, held: Held, snapshot: Snapshot, cache: VectorCache, *, is_new: bool, may_refuse: bool
+) -> np.ndarray:
+    """Tell the held model of the nodes that were read, and return its row for each."""
+    model, nodes, chosen = held.model, snapshot.nodes, scope.selection
+    keys = [(it.key, it.keys, it.qualified_keys) for it in (held.state.selection, chosen)]
+    model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by))
+    number, everyone = match_all(model, nodes, by_key=keys[0] == keys[1]), np.arange(model.nodes.count)
     is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(number) == 0)
     if is_new and may_refuse and is_foreign.any():
         raise _foreign(scope.name, f"The node {nodes.names[is_foreign].tolist()[0]!r}")
-    if snapshot.incidence is not None:
-        follow_shares(model, projection_of(scope, snapshot.incidence, len(number)), number)
+    if snapshot.incidence:
+        take_shares(scope, model, snapshot, number)
+        warn_of_crowds(scope, [] if is_new else past_max_shared(scope, model, snapshot, number))
     elif model.shares.entries:
-        model.shares.replace(np.arange(model.nodes.count), Lists(np.zeros(model.nodes.count, np.int64), *NO_LINKS[1:]))
-    news = None if is_new or model.totals.is_run_due else compare_all(model, snapshot, number).weights
+        model.shares.replace(everyone, Lists(np.zeros(len(everyone), np.int64), *NO_LINKS[1:]))
+    if held.state.selection.embedding and not chosen.embedding:
+        model.nearest.change(model.nearest.differences(None))
+        model.nodes.set(everyone, vector=0.0)
+    link_nearest(scope, model, snapshot, number, cache, anew=True)
+    return number
+
+
+def _take(held: Held, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Wear | None:
+    """Replace the held model by one with the graph that was read. Returns what has changed, if that can be said."""
+    model, is_comparable = held.model, not is_new and not held.model.totals.is_run_due
+    links, before = model.reweighed(compare_all(model, snapshot, number)) if is_comparable else Reweighed()
     held.is_intact = False
     held.model, rows = in_rank_order(model, number)
     del model
-    take_graph(held.model, graph := snapshot.graph(), snapshot.links)
+    take_graph(held.model, graph, snapshot.links)
     snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
     return_freed_memory()
-    wear = wear_of(held.model, (news or NO_LINKS).numbered(rows), (news or NO_LINKS).weights)
-    return graph, None if news is None else wear
+    wear = wear_of(held.model, Reweighed(links.numbered(rows), before))
+    return wear if is_comparable else None
 
 
 def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
@@ -160,12 +185,15 @@ def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
     if not isinstance(kept, Integral) or isinstance(kept, bool) or not 0 <= kept < 2**31:
         raise InputError(f"keep_versions cannot be {kept!r}. Give a whole number from 0.")
     lean = state.lean if given.lean is None else bool(given.lean)
-    if lean and given.link:
-        raise InputError(
-            "A lean analysis has no summaries to link to. For --link, add --no-lean (lean=False in Python)."
-        )
+    for flag, is_given in (("--link", given.link), ("--community-label", given.community_label)):
+        if lean and is_given:
+            raise InputError(f"A lean analysis has no summaries. For {flag}, add --no-lean (lean=False in Python).")
     link = state.link if given.link is None else given.link
-    return replace(state, lean=lean, link=link and not lean, keep_versions=int(kept))
+    label = state.community_label if given.community_label is None else given.community_label or None
+    as_names(label and [label], "label")
+    return replace(
+        state, lean=lean, link=link and not lean, keep_versions=int(kept), community_label=None if lean else label
+    )
 
 
 def _foreign(name: str, which: str) -> InputError:
@@ -217,7 +245,11 @@ def _warn_if_settings_lapse(previous: AnalysisState, method: Method, chosen: Sel
 
 def _refuse_clashing_names(scope: Scope, *, is_new: bool) -> None:
     own = set(properties_of(scope.name, levels=False).values())
-    if clash := own & {*scope.selection.key_properties, scope.known}:
+    chosen, label = scope.selection, scope.community_label
+    for each in [chosen, *(it.selection for it in read_states(scope.connection))] if label else ():
+        if label in (*each.labels, *each.other_labels):
+            raise InputError(f"An analysis reads the nodes with the label {label!r}. Choose another --community-label.")
+    if clash := own & {*chosen.key_properties, scope.known, chosen.partition_by, chosen.embedding}:
         raise InputError(f"The analysis would overwrite {clash.pop()!r}, which it reads. Choose another --name.")
     for other in read_states(scope.connection) if is_new else ():
         if clash := own & {*properties_of(other.name, levels=other.levels).values(), *other.selection.key_properties}:

@@ -12,6 +12,7 @@ from graphdb_comm.store.analysis import dropping, pages
 def drop(analysis: NamedAnalysis, wait: Wait) -> int:
     with analysis.held(wait) as (state, lease):
         analysis.database.models.pop(analysis.name, None)
+        analysis.database.forget_vectors(analysis.name)
         if not state or not lease:
             return 0
         scope, model = analysis.scope(state), Model()

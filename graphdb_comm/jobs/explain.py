@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,96 +10,187 @@ import pandas as pd
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.changes.batch import find_named
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.snapshot import Incidence, Snapshot
+from graphdb_comm.core.snapshot import Incidence, Links, Snapshot
 from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
-from graphdb_comm.jobs.listings import communities_of, level_number
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import with_captions
+from graphdb_comm.jobs.stored_result import level_number, lists_at
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.placements import placements_of
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.results.communities import Level
 from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.frames import records
+from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.graph.captions import describe_nodes, read_captions
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.parts import read_common_neighbours
 from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.shared_nodes import largest_described
+from graphdb_comm.store.graph.vectors import VectorCache
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest
 _LISTED_NEIGHBOURS = 10
 _LISTED_SHARED = 50
+_TOLD_CROWDS = 8
+
+
+class _Ties(NamedTuple):
+    """A node's links."""
+
+    neighbours: np.ndarray
+    weights: np.ndarray
+    by_vector: np.ndarray | None  # the part of each weight
+    theirs: Lists  # the neighbours' communities
+
+    @property
+    def are_direct(self) -> np.ndarray:
+        return ~np.isclose(self.weights, 0 if self.by_vector is None else self.by_vector, 1e-9, 0)
 
 
 def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
     state = analysis.finished()
     at, scope = level_number(analysis, state, level), analysis.scope(state)
-    with holding(analysis, state, with_graph=False) as held:
-        return _explain(scope, held, as_stored(name, state.totals.key_kind), min(at, held.model.top))
+    with holding(analysis, state, with_graph=bool(state.selection.embedding)) as held:
+        cache = analysis.database.vector_cache(state.name)
+        return _explain(scope, held, cache, as_stored(name, state.totals.key_kind), min(at, held.model.top))
 
 
-def _explain(scope: Scope, held: Held, name: Any, at: int) -> Explanation:
-    state, model = held.state, held.model
+def _explain(scope: Scope, held: Held, cache: VectorCache, name: Any, at: int) -> Explanation:
+    model = held.model
 
     def last_seen(name: Any) -> list[str]:
         return model.element_ids(np.array(list(find_named(model, [name]).values()), np.int64)).tolist()
 
-    view = Surroundings(scope, name, last_seen)
+    view = Surroundings(scope, name, last_seen, lambda snapshot: completed(scope, snapshot, model, cache)[0])
     warn_of_bad_weights(view.snapshot.odd_weights)
     snapshot, graph, node = view.snapshot, view.graph, view.node
     row = slice(graph.offsets[node], graph.offsets[node + 1])
-    neighbours, weights, strength = graph.neighbours[row], graph.weights[row], float(graph.strength[node])
-    own, theirs = (_held_at(model, snapshot.nodes.names[nodes], at) for nodes in (np.array([node]), neighbours))
-
-    ids, place = np.unique(np.concatenate([theirs.targets, own.targets]), return_inverse=True)
-    place = place[: len(theirs.targets)]
-    pull = sum_by(place, np.repeat(weights, theirs.counts), len(ids))
-    now, rows = model.communities.now, model.rows_of(ids)
-    member = np.isin(ids, own.targets)
-    volume = now.volume[rows] - strength * member
-    resolution = [state.options.get("resolution", 1.0) if state.algorithm == "msc" else 1.0, *model.totals.resolutions][
-        at
-    ]
-    score_of = dict(zip(own.targets.tolist(), own.values.tolist(), strict=True))
-    communities = pd.DataFrame(
-        {
-            "community": ids,
-            "size": now.size[rows],
-            "links": np.bincount(place, minlength=len(ids)),
-            "weight": pull,
-            "gain": pull - resolution * strength * (volume / (state.totals.volume or np.inf)),
-            "member": member,
-            "primary": np.isin(ids, own.targets[:1]),
-            "score": np.array([score_of.get(id, 0.0) for id in ids.tolist()]),
-        }
-    ).sort_values(["primary", "member", "gain"], ascending=False, ignore_index=True)
-
-    compared = np.argsort(-weights, kind="stable")[:_COMPARED_NEIGHBOURS]
-    if view.is_whole:
-        common = [common_neighbours(graph, node, other) for other in neighbours[compared]]
-    else:
-        element_ids = snapshot.nodes.element_ids[neighbours]
-        counts = read_common_neighbours(scope, element_ids[compared].tolist(), element_ids.tolist())
-        common = [counts.get(id, 0) for id in element_ids[compared].tolist()]
-    first = np.cumsum(theirs.counts) - theirs.counts
-    closest = pd.DataFrame(
-        {
-            "node": snapshot.nodes.names[neighbours[compared]],
-            "common": np.array(common, np.int64),
-            "weight": weights[compared],
-            "community": pd.array(
-                [theirs.targets[first[row]] if theirs.counts[row] else None for row in compared], "Int64"
-            ),
-        }
-    ).sort_values("common", ascending=False, kind="stable")
-    closest = closest.head(_LISTED_NEIGHBOURS)
-    closest = with_captions(closest, scope, snapshot.nodes.element_ids[neighbours[compared][closest.index]])
-    closest = closest.reset_index(drop=True)
+    neighbours, weights = graph.neighbours[row], graph.weights[row]
+    by_vector = snapshot.nearest and _weights_at(snapshot.nearest, node, graph.node_count)[neighbours]
+    ties = _Ties(neighbours, weights, by_vector, _held_at(model, snapshot.nodes.names[neighbours], at))
     (shown,) = snapshot.nodes.names[[node]].tolist()
     (caption,) = read_captions(scope, snapshot.nodes.element_ids[[node]]) if scope.captions else [None]
     shared = None if snapshot.incidence is None else _shared(scope, snapshot, snapshot.incidence, node)
-    return Explanation(shown, len(neighbours), strength, communities, closest, caption, shared)
+    notes, crowds = _on_other_links(snapshot, node, ties), None
+    if crowded := snapshot.crowded:
+        found = largest_described(scope, crowded, crowded.shared[crowded.members == node], _LISTED_SHARED)
+        crowds, limit = pd.DataFrame(found, columns=["shared", "members"]), scope.selection.max_shared
+        for it, count in found[:_TOLD_CROWDS]:
+            notes.append(f"It has {it}, but {count:,} nodes share that, and max_shared is {limit}.")
+    communities, closest = _communities(held, view, ties, at), _closest(scope, view, ties)
+    return Explanation(
+        shown, len(neighbours), float(graph.strength[node]), communities, closest, caption, shared, crowds, notes
+    )
+
+
+def _communities(held: Held, view: Surroundings, ties: _Ties, at: int) -> pd.DataFrame:
+    model, snapshot, node, theirs = held.model, view.snapshot, view.node, ties.theirs
+    own, strength = _held_at(model, snapshot.nodes.names[[node]], at), view.graph.strength[node]
+    repulsion = _repulsion(model, snapshot, node, at)
+    listed = np.concatenate([theirs.targets, own.targets, repulsion.index[repulsion["negative"] > 0]])
+    ids, place = np.unique(listed, return_inverse=True)
+    repulsion, now, rows = repulsion.reindex(ids, fill_value=0.0), model.communities.now, model.rows_of(ids)
+
+    def summed(by_neighbour: np.ndarray) -> np.ndarray:
+        return sum_by(place[: len(theirs.targets)], np.repeat(by_neighbour, theirs.counts), len(ids))
+
+    member, pull = np.isin(ids, own.targets), summed(ties.weights)
+    total = view.graph.volume if view.is_whole else held.state.totals.volume
+    chance = _resolution(held, snapshot.nodes.names[[node]], at) * strength / (total or np.inf)
+    score_of = dict(zip(own.targets.tolist(), own.values.tolist(), strict=True))
+    columns = {
+        "community": ids,
+        "size": now.size[rows],
+        "links": summed(ties.weights > 0).astype(np.int64),
+        "weight": pull,
+        "gain": pull - chance * (now.volume[rows] - strength * member) - repulsion["excess"].to_numpy(),
+        "member": member,
+        "primary": np.isin(ids, own.targets[:1]),
+        "score": np.array([score_of.get(id, 0.0) for id in ids.tolist()]),
+    }
+    if held.state.selection.negative == "repel":
+        columns["negative"] = repulsion["negative"].to_numpy()
+    if ties.by_vector is not None:
+        columns |= {
+            "vector_links": summed(ties.by_vector > 0).astype(np.int64),
+            "vector_weight": summed(ties.by_vector),
+        }
+    return pd.DataFrame(columns).sort_values(["primary", "member", "gain"], ascending=False, ignore_index=True)
+
+
+def _closest(scope: Scope, view: Surroundings, ties: _Ties) -> pd.DataFrame:
+    (neighbours, weights, by_vector, theirs), nodes, node = ties, view.snapshot.nodes, view.node
+    compared = np.argsort(-weights, kind="stable")[:_COMPARED_NEIGHBOURS]
+    if view.is_whole:
+        common = [common_neighbours(view.graph, node, other) for other in neighbours[compared]]
+    else:
+        element_ids = nodes.element_ids[neighbours]
+        counts = read_common_neighbours(scope, element_ids[compared].tolist(), element_ids.tolist())
+        common = [counts.get(id, 0) for id in element_ids[compared].tolist()]
+    first = np.cumsum(theirs.counts) - theirs.counts
+    columns = {
+        "node": nodes.names[neighbours[compared]],
+        "common": np.array(common, np.int64),
+        "weight": weights[compared],
+        "community": pd.array(
+            [theirs.targets[first[row]] if theirs.counts[row] else None for row in compared], "Int64"
+        ),
+    }
+    if by_vector is not None:
+        columns["kind"] = np.select([by_vector == 0, ~ties.are_direct], ["link", "vector"], "both")[compared]
+    closest = pd.DataFrame(columns).sort_values("common", ascending=False, kind="stable").head(_LISTED_NEIGHBOURS)
+    return with_captions(closest, scope, nodes.element_ids[neighbours[compared][closest.index]]).reset_index(drop=True)
+
+
+def _on_other_links(snapshot: Snapshot, node: int, ties: _Ties) -> list[str]:
+    notes, weights = [], _weights_at(snapshot.links, node, len(snapshot.nodes.names))
+    if len(against := weights[weights < 0]):
+        notes.append(f"It has {counted(len(against), 'negative link')}, with a weight of {-against.sum():g}.")
+    if ties.by_vector is not None and len(ties.weights):
+        notes.append(
+            f"Vectors give it {counted(int((ties.by_vector > 0).sum()), 'link')}, with a weight of "
+            f"{ties.by_vector.sum():.3g}, and the graph itself gives it {int(ties.are_direct.sum()):,}."
+        )
+    return notes
+
+
+def _resolution(held: Held, name: np.ndarray, level: int) -> float:
+    """Of that level in this node's tenant."""
+    model, state = held.model, held.state
+    start, upper = model.totals.start_resolution, model.totals.resolutions
+    if model.totals.is_partitioned:
+        (row,) = model.nodes.now.tenant[model.by_name.find(name)]
+        start, upper = model.tenants.now.start_resolution[row], model.tenants.now.resolutions[row] or ()
+    own = state.options.get("resolution", 1.0) if state.algorithm in ("msc", "leiden") else 1.0
+    return float([start or own, *upper][min(level, len(upper))])
+
+
+def _weights_at(links: Links, node: int, count: int) -> np.ndarray:
+    """By the other end."""
+    own = links.take((links.sources == node) | (links.targets == node))
+    return sum_by(own.sources + own.targets - node, own.weights, count)
+
+
+def _repulsion(model: Model, snapshot: Snapshot, node: int, level: int) -> pd.DataFrame:
+    """By id, the node's `negative` weight toward a community, and the `excess` of that over chance."""
+    negative, columns = snapshot.negative(), dict.fromkeys(("negative", "excess"), np.zeros(0))
+    if not negative:
+        return pd.DataFrame(columns, np.zeros(0, np.int64))
+    nodes = np.flatnonzero(negative.strength * (np.arange(negative.node_count) != node))
+    held, toward = (
+        _held_at(model, snapshot.nodes.names[nodes], level),
+        -_weights_at(snapshot.links, node, negative.node_count).clip(max=0),
+    )
+    excess = toward - negative.strength[node] * negative.strength / negative.volume
+    return (
+        pd.DataFrame({"negative": toward[nodes][held.owners], "excess": excess[nodes][held.owners]})
+        .groupby(held.targets)
+        .sum()
+    )
 
 
 def _shared(scope: Scope, snapshot: Snapshot, incidence: Incidence, node: int) -> pd.DataFrame:
@@ -125,6 +216,4 @@ def _shared(scope: Scope, snapshot: Snapshot, incidence: Incidence, node: int) -
 
 def _held_at(model: Model, names: np.ndarray, level: int) -> Lists:
     """The ids of these nodes' communities, with the scores."""
-    bottom, scores = communities_of(model, model.by_name.find(names))
-    cover, ids, _ = bottom.at(level)
-    return Lists(cover.counts, ids[cover.communities], bottom.scores_at(level, scores))
+    return lists_at(placements_of(model, model.by_name.find(names)), level)

@@ -10,11 +10,12 @@ from datetime import UTC, datetime
 import numpy as np
 
 from graphdb_comm.changes.nodes import match_all, told_apart
-from graphdb_comm.changes.projection import follow_shares
 from graphdb_comm.changes.renewing import take_graph
 from graphdb_comm.core.kernels import start_compiler
 from graphdb_comm.errors import Error
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.nearest import link_nearest
+from graphdb_comm.jobs.sharing import take_shares
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.recovering import recover
@@ -27,7 +28,6 @@ from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.receipts import LEAST_KEPT
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.change_writer import ChangeWriter
-from graphdb_comm.store.graph.shared_nodes import projection_of
 from graphdb_comm.store.graph.whole import read_whole
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.migrations import current_format
@@ -84,16 +84,17 @@ def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, w
 def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:
     scope, model = analysis.scope(state), Model()
     snapshot = told_apart(model, read_whole(scope))
-    nodes, graph, has_result = snapshot.nodes, snapshot.graph(), state.detected_at is not None
+    nodes, has_result = snapshot.nodes, state.detected_at is not None
     model.totals = state.totals._replace(has_result=has_result, is_run_due=state.unfinished or not has_result)
     # Keyless nodes keep the serials that they have, so that these need no writing.
     number = match_all(model, nodes)
     serials, first = np.unique(nodes.serials, return_index=True)
     is_kept = (serials > 0) & (serials < state.totals.next_serial)
     model.nodes.set(first[is_kept], serial=serials[is_kept])
-    if snapshot.incidence is not None:
-        follow_shares(model, projection_of(scope, snapshot.incidence, len(number)), number)
-    take_graph(model, graph, snapshot.links)
+    if snapshot.incidence:
+        take_shares(scope, model, snapshot, number)
+    link_nearest(scope, model, snapshot, number, analysis.database.vector_cache(state.name))
+    take_graph(model, graph := snapshot.graph(), snapshot.links)
     recover(model, read_published(scope, state, snapshot, graph.strength), state.version)
     return model
 

@@ -1,111 +1,96 @@
-"""Reading back what an analysis has stored."""
+"""Listing the memberships and the communities that an analysis has stored."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
-from numbers import Integral
-from typing import Any
+from collections.abc import Hashable
+from numbers import Integral, Real
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from graphdb_comm.algorithms.levels import MOST_LEVELS
-from graphdb_comm.algorithms.method import Method
 from graphdb_comm.changes.batch import find_named
-from graphdb_comm.changes.nodes import match_all, told_apart
-from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.edge_list import name_array, rank_order
-from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.core.names import NameIndex, is_plain
-from graphdb_comm.core.ordering import numbered
+from graphdb_comm.core.names import NameIndex, is_plain, spellings
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
-from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
 from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
+from graphdb_comm.jobs.past import Past, version_or_time
+from graphdb_comm.jobs.stored_result import known_names, level_number, lists_at
+from graphdb_comm.jobs.tenants import are_of, tenant_row
+from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
-from graphdb_comm.model.table import NO_ROWS
-from graphdb_comm.results.communities import Communities, Level, checked_level
-from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, with_names
-from graphdb_comm.results.result import Result, SourceGraph
-from graphdb_comm.store.analysis.example import example_query
-from graphdb_comm.store.analysis.history import EventRow, read_events
-from graphdb_comm.store.analysis.state import AnalysisState, read_stored, state_from
+from graphdb_comm.model.placements import Placements, earliest, placements_of, rows_by_entry, with_present
+from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level
+from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.nodes import read_nodes
 from graphdb_comm.store.graph.parts import read_part
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.whole import read_whole
-from graphdb_comm.store.session.lease import holder_of
 
 
-def communities_of(model: Model, nodes: np.ndarray) -> tuple[Communities, np.ndarray]:
-    """With the scores. A node may be -1 for one that the model lacks.
-
-    A community whose ancestors were lost before a recovery stands for itself at every level.
-    """
-    held, counts = model.memberships.of(nodes[nodes >= 0]), np.zeros(len(nodes), np.int64)
-    counts[nodes >= 0] = held.counts
-    rows, numbers = numbered(held.targets)
-    lines = model.ids(model.lines(rows))
-    cover = Cover(offsets_of(counts), numbers.astype(np.int32))
-    return Communities(cover, lines[:, 0], np.where(lines >= 0, lines, lines[:, :1])[:, 1:]), held.values
-
-
-def _names(model: Model, ids: np.ndarray) -> dict[int, Any]:
-    """By id."""
-    names = model.communities.now.name[model.rows_of(ids)]
-    return {id: name for id, name in zip(ids.tolist(), names.tolist(), strict=True) if name is not None}
-
-
-def result_of(
-    model: Model, nodes: np.ndarray, source: SourceGraph, method: Method, events: Sequence[Sequence[EventRow]] = ()
-) -> Result:
-    found = communities_of(model, nodes)[0]
-    names = _names(model, found.ids) if "known" in method.options else {}
-    by_number = {int(np.searchsorted(found.ids, id)): name for id, name in names.items()}
-    return Result(source, found, method, by_number, events)
-
-
-def level_number(analysis: NamedAnalysis, state: AnalysisState, level: Level) -> int:
-    """Finding the best one reads the whole graph."""
-    return (
-        stored_result(analysis).at("best").level
-        if level == "best"
-        else checked_level(level, len(state.totals.resolutions))
-    )
-
-
-def memberships(analysis: NamedAnalysis, community: int | None, node: Any, level: Level | None) -> pd.DataFrame:
+def memberships(
+    analysis: NamedAnalysis, community: int | None, node: Any, level: Level | None, as_of: Any, tenant: Any
+) -> pd.DataFrame:
     if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
         raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
-    state = analysis.finished()
-    scope, at = analysis.scope(state), 0 if level is None else level_number(analysis, state, level)
+    state, at = analysis.finished(), None
+    if level is not None:
+        is_earlier = as_of is not None and level not in LEVEL_NAMES
+        at = checked_level(level, MOST_LEVELS - 1) if is_earlier else level_number(analysis, state, level, tenant)
     with holding(analysis, state, with_graph=False) as held:
-        model, rows = held.model, NO_ROWS if community is None else held.model.rows_of(np.array([community]))
-        rows = rows[rows >= 0]
-        at = int(model.communities.now.level[rows].sum()) if level is None else min(at, model.top)
-        if node is not None:
-            nodes = _one_node(scope, model, as_stored(node, state.totals.key_kind))
+        scope, model, row = analysis.scope(state), held.model, tenant_row(held, tenant)
+        placed = np.flatnonzero(model.memberships.counts(slice(None)))
+        if as_of is not None:
+            past = Past(scope, held.state)
+            found = earliest(with_present(model, list(past.after(past.version(as_of, "as_of")).values()), placed))
+            checked_level(at if level not in (None, *LEVEL_NAMES) else 0, found.top)
+            found = found if node is None else found.take(places_of(scope, held, found, node))
+        elif node is not None:
+            found = placements_of(model, _one_node(scope, model, as_stored(node, state.totals.key_kind)))
         else:
-            nodes = np.flatnonzero(model.memberships.counts(slice(None))) if community is None else model.members(rows)
-            nodes = nodes[np.not_equal(model.nodes.now.name[nodes], None)]  # type: ignore[call-overload]
-            nodes = nodes[rank_order(model.nodes.now.name[nodes])]
-        bottom, scores = communities_of(model, nodes)
-        cover, ids, _ = bottom.at(at)
-        names = name_array(model.nodes.now.name[nodes].tolist())
-        frame = membership_frame(names, cover.counts, ids[cover.communities], bottom.scores_at(at, scores))
+            rows = model.rows_of(np.array([community or 0]))
+            found = placements_of(model, placed if community is None else model.members(rows[rows >= 0]))
+        is_shown = np.not_equal(found.names, np.array(None)) & (
+            True if row is None else are_of(found.tenants, held, row)
+        )
+        shown = np.flatnonzero(is_shown & (found.counts > 0))
+        order = rank_order(names := name_array(found.names[shown].tolist()))
+        found = found.take(shown[order])
+        if at is None:
+            at = 0 if community is None else int(np.nonzero(found.lines[found.places] == community)[1].max(initial=0))
+        lists = lists_at(found, at)
+        frame = membership_frame(names[order], *lists)
         if community is not None:
             frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
             if frame.empty and node is None:
                 where = "" if level is None else f" at level {at}"
                 raise InputError(
-                    f"The analysis {analysis.name!r} has no community {community}{where}. "
+                    f"The analysis {analysis.name!r} has no community {community}{where}"
+                    f"{' in that tenant' * (row is not None)}{' as of then' * (as_of is not None)}. "
                     "The command `communities` lists them."
                 )
-        frame = with_names(frame, _names(model, model.ids(model.alive())) if "known" in state.options else {})
-        return with_captions(frame, scope, model.element_ids(nodes[cover.nodes[frame.index]])).reset_index(drop=True)
+        frame = with_names(frame, known_names(model, model.ids(model.alive())) if "known" in state.options else {})
+        return about_nodes(frame, scope, model, found, lists.owners[frame.index]).reset_index(drop=True)
+
+
+def about_nodes(frame: pd.DataFrame, scope: Scope, model: Model, found: Placements, places: np.ndarray) -> pd.DataFrame:
+    """With the captions and the tenants, where the analysis has any. `places` are those of the frame's rows."""
+    if scope.captions:
+        frame = with_captions(frame, scope, model.element_ids(rows_by_entry(model, found.entries[places])))
+    return with_objects(frame, "tenant", found.tenants[places] if scope.selection.partition_by else None)
+
+
+def places_of(scope: Scope, held: Held, found: Placements, node: Any) -> np.ndarray:
+    """Of one node, which may have gone since."""
+    name = as_stored(node, held.state.totals.key_kind)
+    wanted = set(spellings(name)) if isinstance(name, Hashable) else set()
+    places = np.flatnonzero([it in wanted for it in found.names.tolist()])
+    if len(places):
+        return places
+    return np.flatnonzero(np.isin(found.entries, held.model.nodes.now.entry[_one_node(scope, held.model, name)]))
 
 
 def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
@@ -121,89 +106,56 @@ def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
     return nodes
 
 
-def communities(analysis: NamedAnalysis, level: Level, changed_since: int | None, min_size: int | None) -> pd.DataFrame:
-    since = -1 if changed_since is None else _whole_number(changed_since, "changed_since is a version")
-    least = 0 if min_size is None else _whole_number(min_size, "min_size is a number of members")
+def communities(
+    analysis: NamedAnalysis,
+    level: Level | Literal["all"],
+    changed_since: Any,
+    min_size: int | None,
+    min_change: float | None,
+    distinct: bool,
+    tenant: Any,
+) -> pd.DataFrame:
+    least = 0 if min_size is None else whole_number(min_size, "min_size is a number of members")
+    since = -1 if changed_since is None else version_or_time(changed_since, "changed_since")
+    if min_change is not None and not (isinstance(min_change, Real) and 0 <= float(min_change) <= 1):
+        raise InputError(f"min_change is a share from 0 to 1, such as 0.2, not {min_change!r}.")
+    if min_change is not None and changed_since is None:
+        raise InputError("min_change needs a version to start from. Give --changed-since (changed_since= in Python).")
     state = analysis.finished()
-    at = level_number(analysis, state, level)
-    with holding(analysis, state, with_graph=False) as held:
-        model, now, rows = held.model, held.model.communities.now, held.model.alive()
-        rows = rows[(now.level[rows] == at) & (now.changed[rows] > since) & (now.size[rows] >= least)]
+    at = None if level == "all" else level_number(analysis, state, level, tenant)
+    with holding(analysis, state, with_graph=min_change is not None) as held:
+        model, now, rows, row = held.model, held.model.communities.now, held.model.alive(), tenant_row(held, tenant)
+        past = Past(analysis.scope(state), held.state)
+        if not isinstance(since, int):
+            is_first = past.oldest == 1 and since.timestamp() * 1000 < past.times.get(1, 0)
+            since = 0 if is_first else past.version(changed_since, "changed_since")
+        if at is not None:  # a tenant with fewer levels has its highest
+            rows = rows[
+                (now.level[rows] == at)
+                | ((now.level[rows] < at) & (now.parent[rows] < 0) & model.totals.is_partitioned)
+            ]
+        rows = rows if row is None else rows[now.tenant[rows] == row]
+        rows = rows[~repeats(model, rows)] if distinct else rows
+        rows = rows[(now.changed[rows] > since) & (now.size[rows] >= least)]
         frame = pd.DataFrame({"community": now.id[rows], "size": now.size[rows], "volume": now.volume[rows]})
-        frame = with_names(
-            frame.assign(churn=(now.parent_churn if at else now.churn)[rows]), _names(model, now.id[rows])
-        )
+        churn = np.where(now.level[rows] > 0, now.parent_churn[rows], now.churn[rows])
         parents = pd.arrays.IntegerArray(model.ids(now.parent[rows]), now.parent[rows] < 0)
-        return largest_first(frame.assign(parent=parents, changed=now.changed[rows]))
+        frame = with_names(frame.assign(churn=churn), known_names(model, now.id[rows]))
+        frame = frame.assign(
+            parent=parents, changed=now.changed[rows], **{"level": now.level[rows]} if at is None else {}
+        )
+        frame = with_objects(
+            frame, "tenant", model.tenants.now.name[now.tenant[rows]] if model.totals.is_partitioned else None
+        )
+        if min_change is not None:
+            versions = past.after(past.version(since, "changed_since", may_precede=True)) if since > 0 else None
+            shares = np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()))
+            frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
+        frame = largest_first(frame)
+        return frame.sort_values("level", kind="stable", ignore_index=True) if at is None else frame
 
 
-def events(analysis: NamedAnalysis, since: int, level: Level, last: int | None) -> pd.DataFrame:
-    since, state = _whole_number(since, "since is a version"), analysis.finished()
-    # A level that a rebuild has removed still has its history.
-    at = level_number(analysis, state, level) if level == "best" else checked_level(level, MOST_LEVELS - 1)
-    frame = event_frame(read_events(analysis.scope(state), since, at))
-    return frame if last is None else frame.tail(max(_whole_number(last, "last is a count"), 0)).reset_index(drop=True)
-
-
-def _whole_number(value: Any, what: str) -> int:
+def whole_number(value: Any, what: str) -> int:
     if not isinstance(value, Integral):
         raise InputError(f"{what}, such as 3, not {value!r}.")
     return int(value)
-
-
-def stored_result(analysis: NamedAnalysis) -> Result:
-    state = analysis.finished()
-    scope = analysis.scope(state)
-    snapshot = read_whole(scope)
-    warn_of_bad_weights(snapshot.odd_weights)
-    with holding(analysis, state, with_graph=False) as held:
-        snapshot = told_apart(held.model, snapshot)
-        source = source_of(scope, snapshot, snapshot.graph(), stored=True)
-        return result_of(
-            held.model, match_all(held.model, snapshot.nodes, False), source, Method(state.algorithm, state.options)
-        )
-
-
-def status(analysis: NamedAnalysis) -> dict[str, Any]:
-    analysis.database.prepare(writing=False)
-    stored = read_stored(analysis.database.connection, analysis.name) or {}
-    state = analysis.existing(state_from(stored))
-    scope = analysis.scope(state)
-    summaries, own_bytes, now, own_nodes = scope.connection.read(scope.statement("stored/status"), name=state.name)
-    selection, totals = state.selection, state.totals
-    if check := analysis.database.checks.last(state):
-        state = replace(state, synced_at=check.at, scanned_at=check.scanned_at, updated_at=check.at)
-    times = {name: getattr(state, name) for name in ("detected_at", "synced_at", "scanned_at", "updated_at")}
-    return {
-        "name": state.name,
-        "graph": selection.describe(),
-        "label": list(selection.labels),
-        "relationship": list(selection.types),
-        "weight": dict(selection.weights) or selection.weight,
-        "key": dict(selection.keys) or selection.key,
-        "via": selection.via[0] if len(selection.via) == 1 else list(selection.via) or None,
-        "through": list(selection.through),
-        **{name: getattr(selection, name) for name in ("query", "where", "link_where", "max_shared", "top_k")},
-        "similarity": selection.similarity if selection.via else None,
-        "caption": list(state.captions),
-        "changed_at": state.changed_at,
-        "algorithm": state.algorithm,
-        "options": state.options,
-        "link": state.link,
-        "lean": state.lean,
-        "keep_versions": state.keep_versions,
-        "nodes": totals.nodes,
-        "relationships": totals.link_ends // 2,
-        "total_weight": totals.volume / 2,
-        "bad_weights": state.bad_weights,
-        "communities": totals.communities if state.head.token else summaries,
-        "levels": len(totals.resolutions) + 1,
-        "version": state.version,
-        "own_nodes": own_nodes,
-        "own_bytes": own_bytes,
-        **{name: time and time.isoformat() for name, time in times.items()},
-        "unfinished": state.unfinished,
-        "held_by": holder_of(stored) if stored.get("lease_until", 0) > now else None,
-        "format": stored["format"],
-        "example_query": example_query(state.name, selection, state.captions, state.lean),
-    }

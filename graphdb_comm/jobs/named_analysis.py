@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.core.names import require_existing
 from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
@@ -19,9 +20,10 @@ from graphdb_comm.store.analysis.checks import Checks
 from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.graph.captions import caption_properties
 from graphdb_comm.store.graph.filters import filter_on
-from graphdb_comm.store.graph.scope import Scope, require_existing, tokens
+from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.graph.selection_keywords import check_together
+from graphdb_comm.store.graph.vectors import VectorCache
 from graphdb_comm.store.session import migrations
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
@@ -29,7 +31,7 @@ from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.statements import statement
 
 Wait = str | float | timedelta | None
-_SHAPE = ("labels", "types", "query", "via", "through")
+_SHAPE = ("labels", "types", "query", "via", "through", "path")
 _OPTION_OF = {"labels": "label", "types": "relationship", "weights": "weight", "keys": "key"}
 
 
@@ -67,12 +69,20 @@ class OpenDatabase:
     stamped: dict[str, tuple[str, frozenset[str]]] = field(
         default_factory=dict
     )  # by name: a state, and the others that it counts
+    vectors: dict[str, VectorCache] = field(default_factory=dict)
     _told: set[tuple[str, ...]] = field(default_factory=set)
     _is_current: bool = False
 
     @cached_property
     def checks(self) -> Checks:
         return Checks(self.connection)
+
+    def vector_cache(self, name: str) -> VectorCache:
+        return self.vectors.setdefault(name, VectorCache(self.connection.local_file("vectors", name)))
+
+    def forget_vectors(self, name: str) -> None:
+        self.vector_cache(name).remove()
+        del self.vectors[name]
 
     def is_first_time(self, *advice: str) -> bool:
         """So that a loop gives each piece of advice once."""
@@ -154,6 +164,11 @@ class NamedAnalysis:
         chosen = replace(base, **self.given)
         if "weight" in self.given:
             chosen = replace(chosen, weighs_shared=bool(chosen.via and chosen.weight))
+        if not chosen.embedding:  # what went with a stored one lapses
+            lapsed: dict[str, Any] = {"embedding_share": Selection().embedding_share} | (
+                {} if chosen.via else {"top_k": None}
+            )
+            chosen = replace(chosen, **lapsed | self.given)
         if "key" in self.given:
             chosen = replace(chosen, qualified_keys=chosen.qualified_keys and chosen.keys == base.keys)
         check_together(chosen)
@@ -165,9 +180,9 @@ class NamedAnalysis:
         database = self.database
         labels, types = tokens(database.connection)
         labels += sorted(database.loaded_labels.difference(labels))
-        require_existing([*chosen.labels, *chosen.via, *chosen.through, *dict(chosen.keys)], labels, "label")
+        require_existing([*chosen.labels, *chosen.other_labels, *dict(chosen.keys)], labels, "label")
         types += sorted(database.loaded_types.difference(types))
-        require_existing([*chosen.types, *dict(chosen.weights)], types, "relationship type")
+        require_existing([*chosen.types, *chosen.also, *dict(chosen.weights)], types, "relationship type")
         for option, alias, condition in (("where", "n", chosen.where), ("link_where", "r", chosen.link_where)):
             if condition:
                 try:
@@ -208,12 +223,11 @@ class NamedAnalysis:
             state.levels,
             state.captions,
             state.lean,
+            community_label=state.community_label,
         )
 
     def scope_for_run(self, state: AnalysisState | None, known: str | None = None) -> Scope:
         chosen, connection = self.selection_for_run(state), self.database.connection
-        labels = chosen.labels or tuple(
-            label for label in tokens(connection)[0] if label not in chosen.via + chosen.through
-        )
+        labels = chosen.labels or tuple(label for label in tokens(connection)[0] if label not in chosen.other_labels)
         scope = Scope(connection, self.name, chosen, labels, known)
         return replace(scope, captions=caption_properties(scope))

@@ -9,14 +9,14 @@ from functools import cache
 from graphdb_comm.errors import InputError
 from graphdb_comm.store.graph.change_writer import NewNames
 from graphdb_comm.store.graph.scope import Scope, tokens
-from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
+from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE, MANY_LABELS, Selection, as_names
 
 
 def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewNames:
     selection = scope.selection
 
     def choose_label() -> str:
-        labels = selection.labels or _labels_in_use(scope) or [DEFAULT_LABEL]
+        labels = selection.labels or ([label] if label else _labels_in_use(scope)) or [DEFAULT_LABEL]
         return _choose(label, labels, bool(selection.labels), "label", "--label")
 
     def choose_type() -> str:
@@ -29,6 +29,8 @@ def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewN
 def _labels_in_use(scope: Scope) -> list[str]:
     """The server also lists a label that only an index still has."""
     labels = tokens(scope.connection)[0]
+    if len(labels) > MANY_LABELS:
+        return labels
     return [label for label in labels if replace(scope, selection=Selection((label,))).count_nodes()]
 
 
@@ -40,5 +42,6 @@ def _choose(given: str | None, names: Sequence[str], are_selected: bool, kind: s
             raise InputError(f"The analysis does not select the {kind} {given!r}. It selects: {', '.join(names)}.")
         return given
     if len(names) > 1 and not are_selected:
-        raise InputError(f"The batch adds to the graph, and needs a {kind}. Give {flag}, one of: {', '.join(names)}.")
+        listing = ", ".join([*names[:MANY_LABELS], *["..."] * (len(names) > MANY_LABELS)])
+        raise InputError(f"The batch adds to the graph, and needs a {kind}. Give {flag}, one of: {listing}.")
     return names[0]

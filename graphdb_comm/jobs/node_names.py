@@ -10,6 +10,7 @@ import pandas as pd
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
+from graphdb_comm.results.frames import with_objects
 from graphdb_comm.store.graph.captions import find_by_caption, read_captions, says_nothing
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.scope import Scope
@@ -52,4 +53,4 @@ def with_captions(frame: pd.DataFrame, scope: Scope, element_ids: ElementIds) ->
     if not scope.captions:
         return frame
     captions = read_captions(scope, element_ids, frame["node"].to_numpy())
-    return frame.assign(caption=pd.Series(captions, frame.index, object))
+    return with_objects(frame, "caption", captions)

@@ -56,8 +56,7 @@ def carry_out(
 
 def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:
     held = model.memberships.of(nodes, was=was)
-    ids, stops = model.ids(held.targets).tolist(), np.cumsum(held.counts).tolist()
-    return [ids[stop - count : stop] for stop, count in zip(stops, held.counts.tolist(), strict=True)]
+    return held._replace(targets=model.ids(held.targets)).plain()
 
 
 def warn_of_foreign_values(held: Held) -> None:

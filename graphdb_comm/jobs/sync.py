@@ -17,6 +17,7 @@ from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
 from graphdb_comm.jobs.outcome import STAGES, carry_out, warn_of_foreign_values
+from graphdb_comm.jobs.sharing import warn_of_crowds
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
@@ -102,4 +103,5 @@ def _finished(analysis: NamedAnalysis, held: Held, found: Round, lease: Lease | 
         analysis.database.stamped[analysis.name] = held.state.identity, found.others
     warn_of_bad_weights(found.odd_weights)
     warn_of_foreign_values(held)
-    return replace(update, links_changed=0)  # that counts a job's own changes
+    warn_of_crowds(found.plan.view.scope, found.crowds)
+    return replace(update, links_changed=0, over_max_shared=found.crowds)  # the first counts a job's own changes

@@ -18,6 +18,7 @@ from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.limits import SizeRules
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.regrouping import merge_communities, repel
 from graphdb_comm.model.splitting import split_cut
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.model.wear import Wear
@@ -26,23 +27,26 @@ from graphdb_comm.model.window import Window
 
 def update(model: Model, wear: Wear, method: Method) -> bool:
     """False where a full run is due. A community that goes on keeps its row."""
-    resolution, k = method.options.get("resolution", 1.0), method.options.get("k")
+    own, k, start = method.options.get("resolution", 1.0), method.options.get("k"), model.totals.start_resolution
     limits = SizeRules(model, wear.nodes, method.options.get("max_size"), holds_count=k not in (None, "auto"))
-    repair = _Repair(model, wear, resolution, limits)
+    repair = _Repair(model, wear, start or own, own, limits)
     repair.calibrate(wear.nodes, waiting=_arriving_together(model, wear.nodes))
 
     worn, due = wear.worn_and_due(model)
     # With k, what Divide parts would only be merged again.
-    due = repair.dividable(due) if k is None else NO_ROWS
-    unplaced = wear.nodes[(model.memberships.counts(wear.nodes) == 0) & (model.links.counts(wear.nodes) > 0)]
+    due, unplaced = due if k is None else NO_ROWS, wear.unplaced(model)
     if len(worn) or len(unplaced):
         repair.rebuild(worn, distinct(np.append(model.members(worn), unplaced)))
+    if start:
+        merge_communities(model, due, start)
     repair.divide(repair.dividable(np.append(due, repair.new_communities)))
+    repel(model, wear.nodes, repair.resolution)
     split_cut(model, wear)
     limits.cut_to_fit()
 
     if k is None:
-        repair.join_camps()
+        if not start and not model.negative.entries:
+            repair.join_camps()
         return True
     now, was, rows = model.communities.now, model.communities.was, model.communities.touched()
     rows = rows[now.level[rows] == 0]
@@ -71,7 +75,8 @@ class _Repair:
 
     model: Model
     wear: Wear
-    resolution: float
+    resolution: float  # of level 0
+    own_resolution: float  # of MSC's communities, which under `start_level` are then merged
     limits: SizeRules
 
     @property
@@ -92,19 +97,7 @@ class _Repair:
         """Settle from `nodes`, but for the `waiting`. Absorb looks at `may_go`, whose members are among those."""
 
         def move(window: Window, cover: Cover, starts: np.ndarray, may_move: np.ndarray) -> Cover:
-            asked = np.zeros_like(may_move)
-            calibration = Calibration(
-                window.graph,
-                cover,
-                resolution=self.resolution,
-                volume=window.volumes(cover),
-                total_volume=self.model.totals.volume,
-                loaded=window.loaded & may_move & ~window.flags(waiting),
-                wanted=asked,
-            )
-            calibration.run(starts, window.numbers(may_go))
-            window.wanted |= asked & may_move
-            return calibration.mutable.cover()
+            return window.calibrated(cover, starts, may_move & ~window.flags(waiting), self.resolution, may_go=may_go)
 
         self.limits.spread(move, nodes, released)
 
@@ -117,6 +110,8 @@ class _Repair:
         nodes = np.append(cover.nodes[stays], built.nodes)
         communities = np.append(cover.communities[stays], built.communities + len(window.communities))
         window.write(cover_from_pairs(len(window.nodes), nodes, communities))
+        if self.model.totals.start_resolution:
+            merge_communities(self.model, self.new_communities, self.resolution)
         self.limits.cut_to_fit()
         self.calibrate(near, self.new_communities, released=released)
 
@@ -126,7 +121,7 @@ class _Repair:
         graph, total = window.graph, self.model.totals.volume
         built = msc.build(graph, released, total)
         drawn_in = built.counts > 0
-        for step in resolution_steps(self.resolution):
+        for step in resolution_steps(self.own_resolution):
             calibration = Calibration(graph, built, resolution=step, total_volume=total, loaded=drawn_in)
             calibration.run(np.flatnonzero(drawn_in))
             built = calibration.mutable.cover()

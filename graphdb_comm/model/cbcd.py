@@ -28,8 +28,10 @@ def update(model: Model, wear: Wear, method: Method) -> bool:
         )
 
     # Only a full run ties a label to a community, so a known member that is new calls for one.
-    newcomers = wear.nodes[(model.memberships.counts(wear.nodes) == 0) & (model.links.counts(wear.nodes) > 0)]
-    if are_known(newcomers).any() or model.totals.changed_links >= RERUN_SHARE * model.kept_totals.link_ends / 2:
+    if (
+        are_known(wear.unplaced(model)).any()
+        or model.totals.changed_links >= RERUN_SHARE * model.kept_totals.link_ends / 2
+    ):
         return False
     limits = SizeRules(model, wear.nodes, method.options.get("max_size"))
     limits.spread(move, wear.nodes)

@@ -11,24 +11,40 @@ import numpy as np
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import NO_LINKS, Links
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.stable_ids import Event
+
+NOTHING_REWEIGHED = Reweighed()
 
 
 @dataclass(eq=False)
 class Delta:
     model: Model
-    links: Links = NO_LINKS  # with their new weights
+    reweighed: Reweighed | None = NOTHING_REWEIGHED  # None where the graph cannot be compared with the last
     events: Sequence[Event] = ()
     nodes_read: int = 0  # whose links the repair has looked at
+
+    @property
+    def links(self) -> Links:
+        """With their new weights."""
+        return self.reweighed.links if self.reweighed else NO_LINKS
 
     @cached_property
     def relisted(self) -> np.ndarray:
         """The nodes that have other communities, scores or ancestors of their primary community."""
         model, nodes = self.model, self.model.regrouped
         nodes = nodes[(model.memberships.counts(nodes) > 0) & (model.memberships.counts(nodes, was=True) > 0)]
-        now, was = (model.lines(model.primary(nodes), was=it) for it in (False, True))
-        differs = (now != was).any(axis=1) if now.shape == was.shape else slice(None)
+        differs = model.lines_differ(model.primary(nodes), model.primary(nodes))
         return distinct(np.append(model.memberships.changed(), nodes[differs]))
+
+    @cached_property
+    def replaced(self) -> np.ndarray:
+        """Those, and the nodes of which a further community has other ancestors."""
+        nodes = self.model.regrouped[self.model.memberships.counts(self.model.regrouped) > 1]
+        held = self.model.memberships.of(nodes)
+        return distinct(
+            np.append(self.relisted, nodes[held.owners[self.model.lines_differ(held.targets, held.targets)]])
+        )
 
     @cached_property
     def reassigned(self) -> np.ndarray:
@@ -39,11 +55,8 @@ class Delta:
     @cached_property
     def moved(self) -> np.ndarray:
         """Those, and the nodes that are in other communities."""
-        nodes, sets = self.model.regrouped, []
-        for was in (False, True):
-            held = self.model.memberships.of(nodes, was=was)
-            sets.append(held._replace(targets=held.targets[np.lexsort((held.targets, held.owners))]))
-        return distinct(np.append(self.reassigned, nodes[sets[0].differ(sets[1], tolerance=None)]))
+        nodes, held = self.model.regrouped, self.model.memberships
+        return nodes[held.of(nodes, was=True).have_moved(held.of(nodes))]
 
     @cached_property
     def communities(self) -> np.ndarray:
@@ -57,9 +70,8 @@ class Delta:
         """The communities that have another place in the levels, or another name."""
         model, table = self.model, self.model.communities
         lowest = distinct(model.memberships.of(model.regrouped).targets)
-        now, was = model.lines(lowest), model.lines(lowest, was=True)
-        differs = (now != was).any(axis=1) if now.shape == was.shape else slice(None)
-        rows = distinct(np.append(table.changed("id", "level", "parent", "name"), lowest[differs]))
+        differs = model.lines_differ(lowest, lowest)
+        rows = distinct(np.append(table.changed("id", "level", "parent", "name", "tenant"), lowest[differs]))
         return rows[table.now.size[rows] > 0]
 
     @property

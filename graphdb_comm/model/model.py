@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.lookups import Below, ByName
-from graphdb_comm.model.pairs import LinkChanges, PairWeights
+from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed
 from graphdb_comm.model.ragged import Lists, Ragged
 from graphdb_comm.model.table import NO_ROWS, UndoableTable
 
@@ -25,6 +25,9 @@ NODE_COLUMNS = {
     "is_foreign": False,  # it has a value of the user's under the analysis's name, and so is not written
     "strength": 0.0,
     "unsettled": 0.0,  # link weight that changed before the model was recovered, and has not been followed yet
+    "entry": 0,  # what the history knows it by; no other node ever gets the same
+    "tenant": np.int32(0),  # a row
+    "vector": 0.0,  # the fingerprint of the one by which it chose its nearest neighbours
 }
 COMMUNITY_COLUMNS = {
     "id": -1,  # they rise; an update names its new communities at its end
@@ -37,13 +40,30 @@ COMMUNITY_COLUMNS = {
     "parent_churn": 0.0,  # since it last chose its parent
     "changed": 0,  # a version
     "name": None,
+    "tenant": np.int32(0),
 }
+TENANT_COLUMNS = {
+    "name": None,  # the first row is for the nodes that have none
+    "vector_scale": 0.0,  # of the links between nearest neighbours
+    # Under `partition_by`, its own of these totals:
+    "resolutions": None,
+    "start_resolution": 0.0,
+    "levels_volume": 0.0,
+    "changed_links": 0,
+}
+TABLES, LISTS, PAIRS = (
+    ("nodes", "communities", "tenants"),
+    ("memberships", "shares"),
+    ("links", "parallels", "negative", "nearest"),
+)
+_LINKS_AT_ONCE = 50_000
 RECOUNT_FALL = 1_000  # a sum that has fallen by this factor has lost three of its digits, and is counted again
 
 
 class Totals(NamedTuple):
     next_id: int = 0
     next_serial: int = 1
+    next_entry: int = 0
     nodes: int = 0  # in a community
     link_ends: int = 0  # of their relationships
     volume: float = 0.0
@@ -52,7 +72,10 @@ class Totals(NamedTuple):
     key_kind: str = ""  # new nodes follow it
     prefix: str = ""  # of the element ids
     resolutions: Sequence[float] = ()  # of the upper levels
+    start_resolution: float = 0.0  # of level 0, where `start_level` has made it of an upper one
     levels_volume: float = 0.0  # when they were built
+    is_partitioned: bool = False
+    history_from: int = 1  # the version since which the nodes have had their entries
     has_unsettled: bool = False
     has_result: bool = False  # a full run has been stored
     is_run_due: bool = True  # none has, or the last one died while it wrote
@@ -66,7 +89,11 @@ class Model:
 
     def __init__(self) -> None:
         self.nodes, self.communities = UndoableTable(NODE_COLUMNS), UndoableTable(COMMUNITY_COLUMNS)
-        self.links, self.parallels = PairWeights(), PairWeights()
+        self.tenants = UndoableTable(TENANT_COLUMNS)
+        self.tenants.add(1)
+        self.tenants.keep()
+        self.links, self.parallels, self.negative = PairWeights(), PairWeights(), PairWeights()
+        self.nearest = PairWeights()  # under `embedding`, the cosines that are a part of the links
         self.memberships = Ragged()  # the primary one first, each with its score
         self.shares = Ragged()  # under `via`, what each member shares
         self.totals = self.kept_totals = Totals()
@@ -74,8 +101,8 @@ class Model:
         self.by_name = ByName(self.nodes)
         self._members, self._children = Below(self._kept_members), Below(self._kept_children)
         self._scratch: dict[str, np.ndarray] = {}
-        self._lists: list[Ragged] = [self.links, self.parallels, self.memberships, self.shares]
-        self._parts: list[UndoableTable | Ragged] = [self.nodes, self.communities, *self._lists]
+        self._lists: list[Ragged] = [getattr(self, name) for name in (*LISTS, *PAIRS)]
+        self._parts: list[UndoableTable | Ragged] = [self.nodes, self.communities, self.tenants, *self._lists]
 
     @property
     def top(self) -> int:
@@ -105,7 +132,17 @@ class Model:
     def add_nodes(self, count: int) -> np.ndarray:
         for part in self._lists:
             part.index.add(count)
-        return self.nodes.add(count)
+        self.nodes.set(nodes := self.nodes.add(count), entry=self.totals.next_entry + np.arange(count))
+        self.totals = self.totals._replace(next_entry=self.totals.next_entry + int(count))
+        return nodes
+
+    def tenant_rows(self, names: np.ndarray) -> np.ndarray:
+        """It gains those that it lacks."""
+        count = self.tenants.count
+        row_of = dict(zip(self.tenants.now.name[:count].tolist(), range(count), strict=True))
+        rows = np.fromiter((row_of.setdefault(name, len(row_of)) for name in names.tolist()), np.int32, len(names))
+        self.tenants.set(self.tenants.add(len(row_of) - count), name=np.fromiter(row_of, object, len(row_of))[count:])
+        return rows
 
     def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
         self.nodes.set(nodes, name=names)
@@ -131,15 +168,29 @@ class Model:
     def with_neighbours(self, nodes: np.ndarray) -> np.ndarray:
         return distinct(np.append(nodes, self.links.of(nodes).targets))
 
-    def has_news(self, changes: LinkChanges) -> bool:
-        return bool(
-            len(self.links.news(changes.weights).weights) or len(self.parallels.news(changes.parallels).weights)
-        )
+    def news(self, changes: LinkChanges) -> LinkChanges:
+        """Those that change anything. No link joins two tenants."""
+        if self.totals.is_partitioned:
+            tenant = self.nodes.now.tenant
+            changes = LinkChanges(*(it._replace(weights=it[2] * (tenant[it[0]] == tenant[it[1]])) for it in changes))
+        parts = zip((self.links, self.parallels, self.negative), changes, strict=True)
+        return LinkChanges(*(part.news(own) for part, own in parts))
 
-    def set_links(self, changes: LinkChanges) -> Links:
+    def has_news(self, changes: LinkChanges) -> bool:
+        return any(len(part.weights) for part in self.news(changes))
+
+    def reweighed(self, news: LinkChanges) -> Reweighed:
+        """Before the model takes them, or until it is kept."""
+        before = self.links.weights(*news.weights[:2], was=True), -self.negative.weights(*news.negative[:2], was=True)
+        links = Links.joined([news.weights, news.negative._replace(weights=-news.negative.weights)])
+        return Reweighed(links, np.concatenate(before))
+
+    def set_links(self, changes: LinkChanges) -> Reweighed:
         """Returns those that were news."""
-        self.parallels.change(self.parallels.news(changes.parallels))
-        news = self.links.news(changes.weights)
+        changes = self.news(changes)
+        self.parallels.change(changes.parallels)
+        self.negative.change(changes.negative)
+        news = changes.weights
         nodes, strength = self.links.change(news)
         before, volume = float(self.nodes.now.strength[nodes].sum()), self.totals.volume
         self._count(nodes, -1)
@@ -147,7 +198,7 @@ class Model:
         self._count(nodes, 1)
         after = volume - before + float(strength.sum())
         self.totals = self.totals._replace(volume=after if 2 * after > volume else float(self.nodes.now.strength.sum()))
-        return news
+        return self.reweighed(changes)
 
     def add_communities(self, count: int, level: int = 0) -> np.ndarray:
         self.communities.set(rows := self.communities.add(count), level=level)
@@ -216,6 +267,22 @@ class Model:
         for level in range(1, len(lines)):
             lines[level] = np.where(lines[level - 1] >= 0, parent[lines[level - 1]], -1)
         return lines.T
+
+    def lines_differ(self, communities: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+        """Flags those that are not, or do not stand under, what the earlier ones did at the last `keep`."""
+        now, was = self.lines(communities), self.lines(earlier, was=True)
+        width = min(now.shape[1], was.shape[1])
+        higher = np.hstack([now[:, width:], was[:, width:]])
+        return (now[:, :width] != was[:, :width]).any(axis=1) | (higher >= 0).any(axis=1)
+
+    def holding_both_ends(self, links: Links) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """In parts: the places of links, beside each community of any level that holds them. A row may repeat."""
+        for at in range(0, len(links.weights), _LINKS_AT_ONCE):
+            near = self.memberships.of(links.sources[at : at + _LINKS_AT_ONCE])
+            far = self.memberships.of(links.targets[at:][near.owners])
+            one, other = self.lines(near.targets)[far.owners], self.lines(far.targets)
+            rows, levels = np.nonzero((one == other) & (one >= 0))
+            yield at + near.owners[far.owners[rows]], one[rows, levels]
 
     def ids(self, communities: np.ndarray) -> np.ndarray:
         """-1 stays."""

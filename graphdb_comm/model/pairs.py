@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.kernels import kernel, offsets_of
+from graphdb_comm.core.kernels import kernel, offsets_of, sum_by
 from graphdb_comm.core.ordering import stable_order
 from graphdb_comm.core.snapshot import DRIFT, NO_LINKS, Links
 from graphdb_comm.model.ragged import Lists, Ragged
@@ -18,10 +18,23 @@ class LinkChanges(NamedTuple):
 
     weights: Links = NO_LINKS
     parallels: Links = NO_LINKS  # how many relationships beyond the first make up the link
+    negative: Links = NO_LINKS  # under `repel`, by the size of their weights
+
+    @staticmethod
+    def signed(links: Links, parallels: Links = NO_LINKS) -> LinkChanges:
+        positive, negative = (links._replace(weights=np.maximum(sign * links.weights, 0)) for sign in (1, -1))
+        return LinkChanges(positive, parallels, negative)
 
     @staticmethod
     def joined(parts: list[LinkChanges]) -> LinkChanges:
-        return LinkChanges(*(Links.joined([part[at] for part in parts]) for at in range(2)))
+        return LinkChanges(*(Links.joined([part[at] for part in parts]) for at in range(3)))
+
+
+class Reweighed(NamedTuple):
+    """Links that have changed. A pair whose sign has turned has a row for each."""
+
+    links: Links = NO_LINKS  # with their new weights, which are below 0 where they repel
+    before: np.ndarray = NO_LINKS.weights
 
 
 def parallels_in(graph: Graph, relationships: Links) -> Graph:
@@ -30,7 +43,7 @@ def parallels_in(graph: Graph, relationships: Links) -> Graph:
     if np.count_nonzero(counted) == graph.edge_count:
         return build_graph(graph.node_count, *NO_LINKS)
     counts = build_graph(graph.node_count, *relationships[:2], counted)
-    sources, targets, weights = links_of(Lists(counts.degree, counts.neighbours, counts.weights))
+    sources, targets, weights = counts.links()
     return build_graph(graph.node_count, sources, targets, weights - 1)
 
 
@@ -48,9 +61,9 @@ class PairWeights(Ragged):
         super().__init__()
         self._changes: list[Links] = []
 
-    def fill(self, graph: Graph) -> None:
+    def fill(self, graph: Graph | None) -> None:
         """Where it is empty. This counts as no change."""
-        if graph.edge_count:
+        if graph and graph.edge_count:
             self.replace(np.arange(graph.node_count), Lists(graph.degree, graph.neighbours, graph.weights))
 
     def at(self, nodes: np.ndarray) -> Links:
@@ -69,10 +82,11 @@ class PairWeights(Ragged):
             _look_up(*self.heap(was=was), self.values, sources.astype(np.int64), targets.astype(np.int64), found)
         return found
 
-    def differences(self, graph: Graph) -> Links:
-        """The changes that lead to a graph of the same nodes."""
-        if not self.entries and not graph.edge_count:
-            return NO_LINKS
+    def differences(self, graph: Graph | None) -> Links:
+        """The changes that lead to a graph of the same nodes, or to none."""
+        if not graph or not graph.edge_count:
+            links = links_of(self.whole()) if self.entries else NO_LINKS
+            return links._replace(weights=np.zeros(len(links.weights)))
         room = (self.entries + len(graph.weights)) // 2 + 1  # only what is used takes memory
         found = Links(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
         return found.take(np.arange(_differences(*self.heap(), self.values, graph, *found)))
@@ -107,8 +121,9 @@ class PairWeights(Ragged):
         """Since the last `keep`."""
         return Links.joined(self._changes)
 
-    def graph(self, strength: np.ndarray) -> Graph:
+    def graph(self, strength: np.ndarray | None = None) -> Graph:
         lists = self.whole()
+        strength = sum_by(lists.owners, lists.values, len(lists.counts)) if strength is None else strength
         return Graph(offsets_of(lists.counts), lists.targets, lists.values, strength)
 
     def keep(self) -> None:

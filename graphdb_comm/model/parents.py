@@ -10,10 +10,12 @@ import numpy as np
 from graphdb_comm.algorithms.dividing import dividable, divide
 from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import cover_from_labels
-from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.kernels import TOLERANCE, kernel, sum_by
 from graphdb_comm.core.ordering import distinct, numbered
+from graphdb_comm.core.snapshot import NO_LINKS
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.regrouping import negative_masses
 from graphdb_comm.model.splitting import cut_off
 from graphdb_comm.model.stable_ids import Matching
 from graphdb_comm.model.wear import DUE, Wear
@@ -60,12 +62,18 @@ def _choose_and_divide(model: Model, level: int, choosers: np.ndarray, due: np.n
     """All children of the `due` parents are among the choosers."""
     table, total, window = model.communities, model.totals.volume, Window(model, model.members(choosers))
     children, child_of = numbered(model.lines(window.communities)[:, level])
-    between = contracted(window.graph, np.append(child_of, -1)[window.cover.primary()], len(children))
+    labels = np.append(child_of, -1)[window.cover.primary()]
+    between = contracted(window.graph, labels, len(children))
     parents, parent = numbered(np.append(np.where(children >= 0, table.now.parent[children], -1), -1))
     parents, parent = parents[1:], parent[:-1] - 1
     places, former = np.searchsorted(children, choosers), np.zeros(len(choosers), np.int64)
     volume = np.append(table.now.volume[parents], np.zeros(len(choosers)))
-    count = _choose(between, places, parent, table.now.volume[children], volume, resolution / total, former)
+    against, negative = build_graph(len(children), *NO_LINKS), np.zeros(len(volume))
+    if model.negative.entries:
+        strength, by_row = negative_masses(model, level + 1)
+        against, negative[: len(parents)] = contracted(window.against(strength), labels, len(children)), by_row[parents]
+    masses = table.now.volume[children], volume, negative
+    count = _choose(between, against, places, parent, masses, resolution / total, former)
     for was in former[:count].tolist():
         parents = np.append(parents, _new_parent(model, level, parents[was] if was >= 0 else -1))
     for child in places[between.strength[places] == 0].tolist():
@@ -114,20 +122,23 @@ def _new_parent(model: Model, level: int, former: int) -> int:
 @kernel
 def _choose(
     between: Graph,
+    against: Graph,
     choosers: np.ndarray,
     parent: np.ndarray,
-    own_volume: np.ndarray,
-    volume: np.ndarray,
+    masses: tuple[np.ndarray, np.ndarray, np.ndarray],
     chance: float,
     former: np.ndarray,
 ) -> int:
     """Move each child C to the P with the highest gain(P) = w(C, P) - chance · vol(C) · vol(P without C).
 
-    A parent of its own gains 0. `volume` has room for one for each chooser. Return how many were made, and put the
-    parent that each came out of into `former`.
+    The same term for the negative links is taken off. A parent of its own gains 0. `masses` are the children's volumes,
+    and the parents' volumes and negative ones, with room for one for each chooser. Return how many were made, and put
+    the parent that each came out of into `former`.
     """
     offsets, neighbours, weights, strength = between
+    own_volume, volume, negative = masses
     toward, nearby = np.zeros(len(volume)), np.zeros(len(volume) + 1, np.int64)
+    push = np.zeros(len(volume) + 1)  # the last is for no parent
     made = 0
     for child in choosers:
         present, own, found = parent[child], strength[child], 0
@@ -139,21 +150,29 @@ def _choose(
                 nearby[found] = other
                 found += toward[other] == 0
                 toward[other] += weights[at]
-        stay = -np.inf
+        for at in range(against.offsets[child], against.offsets[child + 1]):
+            push[parent[against.neighbours[at]]] += against.weights[at]
+        stay, repelling = -np.inf, against.strength[child]
         if present >= 0:
             stay = toward[present] - chance * own * max(volume[present] - own_volume[child], 0)
+            stay -= push[present] - repelling * (negative[present] - repelling)
         best, best_gain, slack = present, stay, TOLERANCE * own
         for index in range(found):
             other = nearby[index]
             gain, toward[other] = toward[other] - chance * own * max(volume[other], 0), 0.0
+            gain -= push[other] - repelling * negative[other]
             if other != present and (gain > best_gain + slack or (gain >= best_gain - slack and other < best)):
                 best, best_gain = other, gain
+        for at in range(against.offsets[child], against.offsets[child + 1]):
+            push[parent[against.neighbours[at]]] = 0.0
         if max(best_gain, 0) - stay > LEAST_GAIN * own + slack:
             if best_gain <= slack:
                 best, former[made] = len(volume) - len(choosers) + made, present
                 made += 1
             if present >= 0:
                 volume[present] -= own_volume[child]
+                negative[present] -= repelling
             parent[child] = best
             volume[best] += own_volume[child]
+            negative[best] += repelling
     return made

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,19 @@ class Lists(NamedTuple):
         if slots.any():
             differs[alike[one.owners[slots]]] = True
         return differs
+
+    def have_moved(self, other: Lists) -> np.ndarray:
+        """Of memberships, flags those that the other has with another primary community, or in other ones."""
+
+        def in_order(lists: Lists) -> Lists:
+            is_further = np.diff(lists.owners, prepend=-1) == 0
+            return lists._replace(targets=lists.targets[np.lexsort((lists.targets, is_further, lists.owners))])
+
+        return in_order(self).differ(in_order(other), tolerance=None)
+
+    def plain(self) -> list[list[int]]:
+        targets = self.targets.tolist()
+        return [targets[start:stop] for start, stop in pairwise(offsets_of(self.counts).tolist())]
 
 
 class Ragged:

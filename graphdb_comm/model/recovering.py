@@ -11,6 +11,7 @@ from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.snapshot import DRIFT
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.ragged import Lists
+from graphdb_comm.model.tenants import mark_communities
 
 _LEAST_CHURN = 1e-9  # of its strength, at a node where nothing tells how much has changed
 _SCORE_SLACK = 1e-3
@@ -74,7 +75,11 @@ def recover(model: Model, published: Published, version: int) -> None:
         communities=int(np.count_nonzero(now.size[rows])),
         levels_volume=0.0 if has_lost_levels else model.totals.levels_volume,
         has_unsettled=bool(is_open.any()),
+        history_from=version,
     )
+    if model.totals.is_partitioned:  # the tenants' own totals are published nowhere
+        mark_communities(model)
+        model.totals = model.totals._replace(is_run_due=True)
     model.keep()
 
 
@@ -84,14 +89,15 @@ def _add_communities(model: Model, lowest: np.ndarray, published: Published, ver
     lines[:, 0] = lowest
     for at, id in enumerate(lowest.tolist()):
         ancestors = (summaries[id].ancestors if id in summaries else None) or published.ancestors.get(id) or []
-        lines[at, 1:] = ancestors if len(ancestors) == model.top else -1
+        if len(ancestors) == model.top or (model.totals.is_partitioned and len(ancestors) < model.top):
+            lines[at, 1 : 1 + len(ancestors)] = ancestors
     # A write that died may have left an id at two levels.
     ids, times = np.unique(np.concatenate([np.unique(column) for column in lines.T]), return_counts=True)
     lines[np.isin(lines[:, 1:], ids[times > 1]).any(axis=1), 1:] = -1
     ids = np.unique(lines[lines >= 0])
     rows, places, table = model.add_communities(len(ids)), np.searchsorted(ids, lines), model.communities
-    is_whole = (lines >= 0).all(axis=1)
     for level in range(model.top):
+        is_whole = (lines[:, : level + 2 if model.totals.is_partitioned else None] >= 0).all(axis=1)
         table.set(places[is_whole, level + 1], level=level + 1)
         model.reparent(places[is_whole, level], places[is_whole, level + 1])
     blank = Summary(-1, 0, np.nan, 0.0, *[None] * 6)

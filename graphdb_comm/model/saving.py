@@ -8,41 +8,40 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.graph import build_graph
+from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.model.model import Model, Totals
+from graphdb_comm.model.model import LISTS, PAIRS, TABLES, Model, Totals
 from graphdb_comm.model.pairs import links_of
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.table import NO_ROWS
 
 Arrays = dict[str, np.ndarray]
 
-_TABLES, _LISTS, _PAIRS = ("nodes", "communities"), ("memberships", "shares"), ("links", "parallels")
-
 
 def is_of_graph(name: str) -> bool:
     """Whether only a job that follows changes needs this array. A listing does without."""
-    return name.startswith((*_PAIRS, "shares"))
+    return name.startswith((*PAIRS, "shares"))
 
 
 def has_changes(model: Model) -> bool:
-    changed = [getattr(model, name).changed() for name in (*_TABLES, *_LISTS)]
-    changed += [getattr(model, name).changes().weights for name in _PAIRS]
+    changed = [getattr(model, name).changed() for name in (*TABLES, *LISTS)]
+    changed += [getattr(model, name).changes().weights for name in PAIRS]
     return any(map(len, changed)) or model.totals != model.kept_totals
 
 
 def step_of(model: Model, *, is_whole: bool = False) -> Arrays:
     """Since the last `keep`, or from nothing."""
     arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)}
-    for name in (*_TABLES, *_LISTS):
+    for name in (*TABLES, *LISTS):
         part = getattr(model, name)
-        if name in _TABLES:
+        if name in TABLES:
             rows = np.arange(part.count) if is_whole else part.changed()
             columns = part.take(rows)
         else:
             rows = np.flatnonzero(part.counts(slice(None))) if is_whole else part.changed()
             columns = part.of(rows)._asdict()
         arrays |= {f"{name}.{column}": values for column, values in ({"rows": rows} | columns).items() if len(rows)}
-    for name in _PAIRS:
+    for name in PAIRS:
         part = getattr(model, name)
         links = links_of(part.whole()) if is_whole else part.changes()
         arrays |= {f"{name}.{column}": values for column, values in links._asdict().items() if len(values)}
@@ -51,9 +50,9 @@ def step_of(model: Model, *, is_whole: bool = False) -> Arrays:
 
 def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> None:
     """Take the steps in order, and keep the outcome. On an empty model, the first is a checkpoint."""
-    pairs: dict[str, list[Links]] = {name: [] for name in _PAIRS}
+    pairs: dict[str, list[Links]] = {name: [] for name in PAIRS}
     for step in steps:
-        parts: dict[str, Arrays] = {name: {} for name in (*_TABLES, *_LISTS, *_PAIRS)}
+        parts: dict[str, Arrays] = {name: {} for name in (*TABLES, *LISTS, *PAIRS)}
         for name, values in step.items():
             if name != "totals" and (with_graph or not is_of_graph(name)):
                 parts[name.partition(".")[0]][name.partition(".")[2]] = values
@@ -68,11 +67,15 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
             model.communities.add(max(rows[-1] + 1 - model.communities.count, 0))
             model.communities.set(rows, **columns)
             model.reparent(rows, columns["parent"])
+        if columns := parts["tenants"]:
+            rows = columns.pop("rows")
+            model.tenants.add(max(rows[-1] + 1 - model.tenants.count, 0))
+            model.tenants.set(rows, **columns)
         if columns := parts["memberships"]:
             model.relist(columns.pop("rows"), Lists(**columns))
         if columns := parts["shares"]:
             model.shares.replace(columns.pop("rows"), Lists(**columns))
-        for name in filter(parts.get, _PAIRS):
+        for name in filter(parts.get, PAIRS):
             if is_checkpoint:
                 getattr(model, name).fill(build_graph(model.nodes.count, **parts[name]))
             else:
@@ -87,13 +90,14 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
 def compacted(model: Model) -> Model:
     """Without the communities that have ended and the nodes that there is no reason to remember."""
     now, count = model.nodes.now, model.nodes.count
-    is_needed = (model.memberships.counts(slice(count)) > 0) | (model.links.counts(slice(count)) > 0)
-    is_needed |= now.is_foreign[:count] | (model.shares.counts(slice(count)) > 0)
+    is_needed = now.is_foreign[:count] | (now.vector[:count] > 0)
+    for name in (*LISTS, *PAIRS):
+        is_needed |= getattr(model, name).counts(slice(count)) > 0
     if is_needed.all() and len(model.alive()) == model.communities.count:
         return model
     nodes, number = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
     other = taken(model, nodes)
-    for name in _PAIRS:
+    for name in [name for name in PAIRS if getattr(model, name).entries]:
         lists = getattr(model, name).whole()
         targets = lists.targets if len(nodes) == count else number[lists.targets]
         getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
@@ -116,4 +120,8 @@ def taken(model: Model, nodes: np.ndarray) -> Model:
     other.relist(rows, held._replace(targets=number[held.targets]))
     other.shares.replace(rows, model.shares.of(nodes))
     other.totals = model.totals
+    tenants = distinct(np.concatenate([[0], columns["tenant"], model.communities.now.tenant[alive]]))
+    other.tenants.set(np.append(0, other.tenants.add(len(tenants) - 1)), **model.tenants.take(tenants))
+    for table in (other.nodes, other.communities) if len(tenants) < model.tenants.count else ():
+        table.set(np.arange(table.count), tenant=np.searchsorted(tenants, table.now.tenant[: table.count]))
     return other

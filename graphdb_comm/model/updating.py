@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pkgutil import resolve_name
 
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
+from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.algorithms.tenants import run_by_tenant
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.edge_list import inverse, rank_order
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.kernels import TOLERANCE, offsets_of, sum_by
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.ordering import distinct, numbered
-from graphdb_comm.core.snapshot import DRIFT, NO_LINKS, Links
+from graphdb_comm.core.snapshot import DRIFT
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import RECOUNT_FALL, Model
-from graphdb_comm.model.pairs import LinkChanges, links_of
+from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed, links_of
 from graphdb_comm.model.parents import follow_parents
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.stable_ids import Event, Matching, match_ids, take_ids
 from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.model.tenants import mark_communities, note_full_run, update_tenants
 from graphdb_comm.model.wear import Wear
 from graphdb_comm.model.window import Window
 
@@ -31,12 +35,19 @@ REBUILD_FACTOR = 2  # by which the graph's volume has risen or fallen when the l
 
 def update(model: Model, changes: LinkChanges, method: Method, *, levels: bool, version: int) -> Delta:
     """Follow the changes. What they touch is marked with the version. The caller keeps or undoes it all."""
+    if model.totals.is_partitioned and not model.totals.is_run_due:
+        delta = update_tenants(model, changes, partial(update, method=method, levels=levels, version=version))
+        _count_totals(model)
+        return delta
     wear = _take(model, changes)
     if not len(wear.nodes) and not model.totals.is_run_due:
         _count_totals(model)
         return Delta(model)
     repair, is_comparable = method.record.update, not model.totals.is_run_due
-    if not is_comparable or (repair and not resolve_name(repair)(model, wear, method)):
+    lower, higher = sorted((model.totals.volume, model.totals.levels_volume))
+    has_outgrown = higher > 0 and higher * (1 + TOLERANCE) >= REBUILD_FACTOR * lower
+    needs_run = not is_comparable or (has_outgrown and method.options.get("start_level"))
+    if needs_run or (repair and not resolve_name(repair)(model, wear, method)):
         nodes, graph = _ranked(model)
         return run(model, method, nodes, graph, wear if is_comparable else None, levels=levels, version=version)
     if repair is None:
@@ -46,11 +57,9 @@ def update(model: Model, changes: LinkChanges, method: Method, *, levels: bool, 
         model.communities.set(worn, churn=model.communities.now.churn[worn] + added)
     lowest = match_ids(model, model.totals.next_id, is_upper=False)
 
-    lower, higher = sorted((model.totals.volume, model.totals.levels_volume))
-    is_rebuilt = levels and higher > 0 and higher * (1 + TOLERANCE) >= REBUILD_FACTOR * lower
-    if is_rebuilt:
-        window = Window(model)
-        _put_under(model, window.communities, build_levels(window.graph, window.cover))
+    if is_rebuilt := levels and has_outgrown:
+        window, negative = Window(model), _negative(model, np.arange(model.nodes.count))
+        _put_under(model, window.communities, build_levels(window.graph, window.cover, repelling(negative)))
     elif model.top:
         follow_parents(model, wear, lowest, worn, added)
     events = _name(model, lowest, across=is_rebuilt)
@@ -59,7 +68,7 @@ def update(model: Model, changes: LinkChanges, method: Method, *, levels: bool, 
     scored = distinct(np.concatenate([wear.nodes, model.memberships.index.touched(), model.with_neighbours(relisted)]))
     _score(model, Window(model, scored))
     _finish(model, wear, events, version)
-    return Delta(model, wear.links, events, len(scored))
+    return Delta(model, wear.reweighed, events, len(scored))
 
 
 def run(
@@ -75,10 +84,17 @@ def run(
 ) -> Delta:
     """A full run on the graph of these nodes, which are in rank order. With no `wear`, all counts as changed."""
     names, known = model.nodes.now.name[nodes], model.nodes.now.known[nodes]
-    cover, built = method.run_with_levels(graph, names, known, strict=strict, levels=levels)
+    tenants, negative = model.nodes.now.tenant[nodes], _negative(model, nodes)
+    if model.totals.is_partitioned:
+        cover, built, own = run_by_tenant(method, graph, names, known, tenants, levels=levels, negative=negative)
+        note_full_run(model, own)
+    else:
+        cover, built = method.run_with_levels(graph, names, known, strict=strict, levels=levels, negative=negative)
     rows = model.add_communities(cover.limit)
     _put_under(model, rows, built)
     _place(model, nodes, cover, rows, np.arange(model.nodes.count))
+    if model.totals.is_partitioned:
+        mark_communities(model)
     events = _name(model, match_ids(model, model.totals.next_id, is_upper=False), across=True)
     _score(model, Window(model))
     if "known" in method.options or any(model.communities.now.name[: model.communities.kept_count] != None):  # noqa: E711
@@ -86,26 +102,27 @@ def run(
         labels = method.community_names(Cover(offsets_of(held.counts), held.targets), names, known)
         alive = model.alive()
         model.communities.set(alive, name=np.fromiter(map(labels.get, alive.tolist()), object, len(alive)))
-    model.totals = model.totals._replace(changed_links=0, has_result=True, is_run_due=False)
+    history_from = model.totals.history_from if model.totals.has_result else version
+    model.totals = model.totals._replace(changed_links=0, has_result=True, is_run_due=False, history_from=history_from)
     _finish(model, wear, events, version)
-    return Delta(model, wear.links if wear else NO_LINKS, events, len(nodes))
+    return Delta(model, wear and wear.reweighed, events, len(nodes))
 
 
-def wear_of(model: Model, news: Links, changed: np.ndarray) -> Wear:
-    """`changed` is by how much each of the links has. The unsettled nodes are taken along, and count as settled."""
+def wear_of(model: Model, reweighed: Reweighed) -> Wear:
+    """The unsettled nodes are taken along, and count as settled."""
+    news, changed = reweighed.links, np.abs(reweighed.links.weights - reweighed.before)
     unsettled = np.flatnonzero(model.nodes.now.unsettled) if model.totals.has_unsettled else NO_ROWS
     nodes, place = numbered(np.concatenate([news.sources, news.targets, unsettled]))
     churn = sum_by(place, np.concatenate([changed, changed, model.nodes.now.unsettled[unsettled]]), len(nodes))
     model.nodes.set(unsettled, unsettled=0.0)
     changed_links = model.totals.changed_links + len(changed) + (len(unsettled) + 1) // 2
     model.totals = model.totals._replace(changed_links=changed_links, has_unsettled=False)
-    return Wear(news, nodes, churn, unsettled)
+    return Wear(reweighed, nodes, churn, unsettled)
 
 
 def _take(model: Model, changes: LinkChanges) -> Wear:
     """Set the links. A node that is left with none leaves its communities."""
-    news = model.set_links(changes)
-    wear = wear_of(model, news, np.abs(news.weights - model.links.weights(*news[:2], was=True)))
+    wear = wear_of(model, model.set_links(changes))
     if len(bare := wear.nodes[model.links.counts(wear.nodes) == 0]):
         model.set_memberships(bare, np.zeros(len(bare), np.int64), NO_ROWS)
     return wear
@@ -114,13 +131,21 @@ def _take(model: Model, changes: LinkChanges) -> Wear:
 def _ranked(model: Model) -> tuple[np.ndarray, Graph]:
     """The linked nodes in the order of their names, which a full run goes by, and their graph."""
     count = model.nodes.count
-    nodes = np.flatnonzero(model.links.counts(slice(count)))
+    nodes = np.flatnonzero(model.links.counts(slice(count)) + model.negative.counts(slice(count)))
     nodes = nodes[rank_order(model.nodes.now.name[nodes])]
     if len(nodes) == count and (nodes[1:] > nodes[:-1]).all():
         return nodes, model.graph()
-    rank = np.zeros(count, np.int32)
+    return nodes, _graph_of(model.links, nodes)
+
+
+def _graph_of(pairs: PairWeights, nodes: np.ndarray) -> Graph:
+    rank = np.zeros(pairs.index.count, np.int32)
     rank[nodes] = np.arange(len(nodes))
-    return nodes, build_graph(len(nodes), *links_of(model.links.whole()).numbered(rank))
+    return build_graph(len(nodes), *links_of(pairs.whole()).numbered(rank))
+
+
+def _negative(model: Model, nodes: np.ndarray) -> Graph | None:
+    return _graph_of(model.negative, nodes) if model.negative.entries else None
 
 
 def _place(model: Model, nodes: np.ndarray, cover: Cover, rows: np.ndarray, replaced: np.ndarray) -> None:
@@ -145,10 +170,12 @@ def _put_under(model: Model, lowest: np.ndarray, levels: Levels) -> None:
     """Put the communities of level 0 under new ones."""
     rows = [lowest, *(model.add_communities(it.max() + 1, at + 1) for at, it in enumerate(levels.parents))]
     for level in range(levels.top, 1, -1):
-        model.reparent(rows[level - 1], rows[level][levels.parents[level - 1]])
+        model.reparent(rows[level - 1], np.append(rows[level], -1)[levels.parents[level - 1]])
     model.set_parents(lowest, np.append(rows[1], -1)[levels.parents[0]] if levels.top else np.full(len(lowest), -1))
     model.communities.set(lowest, parent_churn=0.0)
-    model.totals = model.totals._replace(resolutions=levels.resolutions, levels_volume=model.totals.volume)
+    model.totals = model.totals._replace(
+        resolutions=levels.resolutions, start_resolution=levels.start_resolution, levels_volume=model.totals.volume
+    )
 
 
 def _name(model: Model, lowest: Matching, *, across: bool) -> list[Event]:
@@ -185,20 +212,10 @@ def _finish(model: Model, wear: Wear | None, events: list[Event], version: int) 
     else:
         with_events = model.rows_of(np.array([event.community for event in events], np.int64))
         unsettled = model.lines(model.memberships.of(wear.unsettled).targets).ravel()
-        marked = np.concatenate([with_events, unsettled, _holding_both_ends(model, wear.links)])
+        holding = (distinct(rows) for _, rows in model.holding_both_ends(wear.links))
+        marked = np.concatenate([with_events, unsettled, *holding])
     table.set(distinct(marked[marked >= 0]), changed=version)
     _count_totals(model)
-
-
-def _holding_both_ends(model: Model, links: Links) -> np.ndarray:
-    """The communities, of any level, that hold one of these links."""
-    found = [NO_ROWS]
-    for at in range(0, len(links.weights), 50_000):
-        near = model.memberships.of(links.sources[at : at + 50_000])
-        far = model.memberships.of(links.targets[at:][near.owners])
-        one, other = model.lines(near.targets)[far.owners], model.lines(far.targets)
-        found.append(distinct(one[one == other]))
-    return np.concatenate(found)
 
 
 def _count_totals(model: Model) -> None:

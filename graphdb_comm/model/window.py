@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from graphdb_comm.algorithms.calibration import Calibration
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.ragged import Lists
+from graphdb_comm.model.table import NO_ROWS
 
 _PATIENT_ROUNDS = 3  # after these, a window doubles, so that a long chain of moves takes few more
 
@@ -30,7 +32,9 @@ class Window:
             self.nodes, self.graph, self.loaded = np.arange(count), model.graph(), np.ones(count, np.bool_)
         else:
             links, number = model.links.of(loaded), model.scratch("node numbers", count)
-            self.nodes = _numbered(np.append(loaded.astype(np.int32), links.targets), number, count)
+            near = [loaded.astype(np.int32), links.targets]
+            near += [model.negative.of(loaded).targets] if model.negative.entries else []
+            self.nodes = _numbered(np.concatenate(near), number, count)
             degree, self.loaded = np.zeros(len(self.nodes), np.int64), np.zeros(len(self.nodes), np.bool_)
             degree[number[loaded]], self.loaded[number[loaded]] = links.counts, True
             strength = model.nodes.now.strength[self.nodes]
@@ -68,6 +72,39 @@ class Window:
         volumes = cover.volumes(strength, count)
         volumes[:count] += held - self.cover.volumes(strength, count)
         return volumes
+
+    def calibrated(
+        self,
+        cover: Cover,
+        starts: np.ndarray,
+        may_move: np.ndarray,
+        resolution: float,
+        *,
+        may_go: np.ndarray = NO_ROWS,
+        overlap: bool = True,
+    ) -> Cover:
+        """Settle from `starts`, and let Absorb look at the model's communities `may_go`."""
+        asked = np.zeros_like(may_move)
+        calibration = Calibration(
+            self.graph,
+            cover,
+            resolution=resolution,
+            overlap=overlap,
+            volume=self.volumes(cover),
+            total_volume=self.model.totals.volume,
+            loaded=self.loaded & may_move,
+            wanted=asked,
+        )
+        calibration.run(starts, self.numbers(may_go))
+        self.wanted |= asked & may_move
+        return calibration.mutable.cover()
+
+    def against(self, strength: np.ndarray) -> Graph:
+        """The negative links. `strength` is by node of the model."""
+        links, degree = self.model.negative.of(self.nodes[self.loaded]), np.zeros(len(self.nodes), np.int64)
+        degree[self.loaded] = links.counts
+        targets = np.searchsorted(self.nodes, links.targets).astype(np.int32)
+        return Graph(offsets_of(degree), targets, links.values, strength[self.nodes])
 
     def write(self, cover: Cover) -> np.ndarray:
         """Make it the model's, and return the model's row for each community number."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -32,15 +32,19 @@ def write_report(
     captions: NodeTexts = None,
     labels: NodeTexts = None,
     history: Callable[[int], pd.DataFrame | None] = lambda _: None,
+    descriptions: Sequence[Mapping[int, Sequence[str]]] = (),
+    is_noise: bool = False,
 ) -> None:
     """Write the page. A write that fails leaves the old file whole.
 
     The page opens at `level`, or else at one that fits its map. `captions` and `labels` hold a text for each node that
-    has one, and `history` gives a level's events, for a live analysis.
+    has one, and `history` gives a level's events, for a live analysis. `descriptions` has for each level, by id, a
+    community's title and then its traits.
     """
-    content = Content(names, captions, labels, graph, levels)
+    content = Content(names, captions, labels, graph, levels, descriptions)
     fixed = {
         "algorithm": algorithm,
+        "isNoise": is_noise,
         "opening": fitting_level(content.levels) if level is None else level,
         "timelines": [None if events is None else timeline(events) for events in map(history, range(len(levels)))],
     }

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -32,13 +33,21 @@ class Content:
     """The nodes and links are those of level 0. The page finds a node's upper communities through the parents."""
 
     def __init__(
-        self, names: np.ndarray, captions: NodeTexts, labels: NodeTexts, graph: Graph, levels: Sequence[LevelCover]
+        self,
+        names: np.ndarray,
+        captions: NodeTexts,
+        labels: NodeTexts,
+        graph: Graph,
+        levels: Sequence[LevelCover],
+        descriptions: Sequence[Mapping[int, Sequence[str]]] = (),
     ) -> None:
         self._graph, self._groups = graph, label_groups(labels)
         self._texts = {"keys": names, "captions": captions, "labels": labels if self._groups else None}
         self.levels: list[LevelContent] = []
-        for level in levels:
-            self.levels.append(LevelContent(graph, level, self.levels[-1] if self.levels else None, self._groups))
+        for level, words in zip_longest(levels, descriptions, fillvalue=cast(Any, {})):
+            self.levels.append(
+                LevelContent(graph, level, self.levels[-1] if self.levels else None, self._groups, words)
+            )
         bottom = self.levels[0]
         self._cover, self._ranks, self._inner = bottom.cover, bottom.ranks, inner_links(graph, bottom.cover)
         self._scores = membership_scores(graph, self._cover)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,16 @@ LevelCover = tuple[Cover, np.ndarray, np.ndarray]  # with the id and the ancesto
 class LevelContent:
     """Communities are numbered by falling size here, so those that fit are always the first."""
 
-    def __init__(self, graph: Graph, level: LevelCover, below: LevelContent | None, groups: LabelGroups | None) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        level: LevelCover,
+        below: LevelContent | None,
+        groups: LabelGroups | None,
+        words: Mapping[int, Sequence[str]],
+    ) -> None:
         cover, ids, ancestry = level
-        self._graph, self._groups = graph, groups
+        self._graph, self._groups, self._words = graph, groups, words
         self.cover = cover.by_size()
         self.sizes = self.cover.sizes()
         given_number = np.empty(len(self.sizes), np.int64)
@@ -88,6 +95,7 @@ class LevelContent:
 
         return {
             "ids": texts(self._ids[:count]),
+            "words": [self._words.get(id, ()) for id in self._ids[:count].tolist()],
             "sizes": self.sizes[:count].tolist(),
             "shared": tally(self.cover.counts[nodes] > 1),
             "links": self._link_counts[:count].tolist(),

@@ -11,7 +11,8 @@ from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.errors import InputError
 
-Level = int | Literal["best"]
+Level = int | Literal["best", "auto"]
+LEVEL_NAMES = ("best", "auto")
 
 
 class Communities(NamedTuple):
@@ -50,5 +51,7 @@ class Communities(NamedTuple):
 def checked_level(level: Any, top: int) -> int:
     if isinstance(level, Integral) and not isinstance(level, bool) and 0 <= int(level) <= top:
         return int(level)
-    have = f"The levels are 0 to {top}, and best" if top else "There is only level 0; detect makes more where it can"
+    have = (
+        f"The levels are 0 to {top}, best and auto" if top else "There is only level 0; detect makes more where it can"
+    )
     raise InputError(f"There is no level {level!r}. {have}.")

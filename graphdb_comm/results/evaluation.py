@@ -14,15 +14,16 @@ from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS, listed
 from graphdb_comm.core.cover import Cover, cover_from_pairs
-from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_options
 from graphdb_comm.files.known import memberships_or_property
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.metrics.hierarchy import level_modularities
-from graphdb_comm.results.communities import Level, checked_level
-from graphdb_comm.results.result import Result, SourceGraph
+from graphdb_comm.metrics.hierarchy import level_called, level_modularities
+from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level
+from graphdb_comm.results.result import Result
+from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 
 if TYPE_CHECKING:
@@ -48,24 +49,28 @@ def evaluate(
         result = result.result()
     result = result if level is None else result.at(level)
     source = result._source
-    return _scores(source.graph, result._cover, None if truth is None else _truth_cover(source, truth, reading))
+    return _scores(source, result._cover, None if truth is None else _truth_cover(source, truth, reading))
 
 
 def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], level: Level) -> pd.DataFrame:
     """An algorithm with fewer levels is scored at its highest."""
-    if level != "best":
+    if level not in LEVEL_NAMES:
         checked_level(level, MOST_LEVELS - 1)
     known = None if truth is None else _truth_cover(source, truth, reading)
     if source.graph.is_weighted:
-        log.info("%s ignore the weights. All are scored with them.", listed(uses_weights=False))
+        log.info("%s ignore the weights. All are scored with them.", listed(lambda it: not it.uses_weights))
+    if source.negative:
+        log.info("%s cannot repel, and see only the positive links.", listed(lambda it: not it.repels))
     rows = []
     for algorithm in ALGORITHMS:
         method = Method(algorithm)
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()
-        cover, levels = method.run_with_levels(source.graph, source.names, strict=False, levels=level != 0)
+        cover, levels = source.run(method, levels=level != 0)
         at = (
-            int(level_modularities(source.graph, cover, levels).argmax()) if level == "best" else min(level, levels.top)
+            level_called(level, source.graph, cover, levels, source.negative)
+            if isinstance(level, str)
+            else min(level, levels.top)
         )
         cover = levels.cover_at(cover, at)
         row = {
@@ -75,14 +80,16 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], leve
             "overlapping_nodes": int((cover.counts > 1).sum()),
             "seconds": round(time.perf_counter() - started, 3),
         }
-        rows.append(row | _scores(source.graph, cover, known) | ({"level": at} if level else {}))
+        rows.append(row | _scores(source, cover, known) | ({"level": at} if level else {}))
     return pd.DataFrame(rows)
 
 
-def _scores(graph: Graph, cover: Cover, truth: Cover | None) -> dict[str, float]:
-    quality = metrics.quality(graph, cover)
+def _scores(source: SourceGraph, cover: Cover, truth: Cover | None) -> dict[str, float]:
+    quality, negative = metrics.quality(source.graph, cover), source.negative
     scores = {
-        "modularity": quality.modularity,
+        "modularity": level_modularities(source.graph, cover, Levels(), negative)[0]
+        if negative
+        else quality.modularity,
         "eq": quality.eq,
         "conductance": quality.conductance.mean() if cover.limit else 0.0,
         "coverage": quality.coverage,

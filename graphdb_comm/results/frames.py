@@ -21,9 +21,16 @@ def membership_frame(names: np.ndarray, counts: np.ndarray, ids: np.ndarray, sco
 
 def with_names(frame: pd.DataFrame, names: dict[int, Any]) -> pd.DataFrame:
     """Add the column `name`, where known members have named the communities."""
-    if not names:
-        return frame
-    return frame.assign(name=pd.Series([names.get(id) for id in frame["community"].tolist()], frame.index, object))
+    return with_objects(frame, "name", [names.get(id) for id in frame["community"].tolist()] if names else None)
+
+
+def with_objects(frame: pd.DataFrame, name: str, values: Any) -> pd.DataFrame:
+    """Add a column whose values keep their types, unless there are none."""
+    return frame if values is None else frame.assign(**{name: pd.Series(values, frame.index, object)})
+
+
+def times_in(milliseconds: Sequence[int] | np.ndarray) -> pd.DatetimeIndex:
+    return pd.to_datetime(np.array(milliseconds, np.int64), unit="ms", utc=True)
 
 
 def largest_first(communities: pd.DataFrame) -> pd.DataFrame:
@@ -36,7 +43,7 @@ def event_frame(rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
     version, at, kind, community, other, *sizes = columns
     values = (
         np.array(version, np.int64),
-        pd.to_datetime(np.array(at, np.int64), unit="ms", utc=True),
+        times_in(at),
         np.array(kind, object),
         np.array(community, np.int64),
         pd.array(other, "Int64"),

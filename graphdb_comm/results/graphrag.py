@@ -17,6 +17,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.results.communities import Communities
 
 _NO_PARENT = -1
+_BEYOND_IDS = 10**12
 
 
 class _Relationships(NamedTuple):
@@ -42,6 +43,9 @@ def community_table(
     links = _links_of(graph, keys) if relationships is None else _match_relationships(relationships, node_of)
     today, namespace = datetime.now(UTC).date().isoformat(), uuid.uuid5(uuid.NAMESPACE_URL, ascii(title))
 
+    # A tenant with fewer levels stands for itself higher up, but the table needs a community of its own at each.
+    is_repeat = bottom.ancestry == np.column_stack([bottom.ids, bottom.ancestry])[:, :-1]
+    bottom = bottom._replace(ancestry=bottom.ancestry + is_repeat * np.arange(1, bottom.top + 1) * _BEYOND_IDS)
     frames, below = [], None
     for level in range(bottom.top + 1):
         cover, ids, ancestry = bottom.at(level)
@@ -96,9 +100,7 @@ def _match_relationships(relationships: pd.DataFrame, node_of: dict[str, int]) -
 
 
 def _links_of(graph: Graph, keys: np.ndarray) -> _Relationships:
-    sources = np.repeat(np.arange(graph.node_count), graph.degree)
-    once = sources < graph.neighbours
-    sources, targets = sources[once], graph.neighbours[once]
+    sources, targets, _ = graph.links()
     return _Relationships(sources, targets, keys[sources] + "|" + keys[targets], None)
 
 

@@ -5,46 +5,31 @@ from __future__ import annotations
 import copy
 import html
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from graphdb_comm import files, metrics
-from graphdb_comm.algorithms.diagnosis import diagnose
+from graphdb_comm.algorithms.diagnosis import Noise, diagnose, noise_in
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.ancestry import levels_of
-from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.cover import membership_scores
-from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.features import Feature
 from graphdb_comm.errors import Error
-from graphdb_comm.metrics.hierarchy import level_modularities
+from graphdb_comm.metrics.hierarchy import level_evidence, level_modularities
 from graphdb_comm.results.communities import Communities, Level, checked_level
-from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names
+from graphdb_comm.results.confidence import by_community, check_confidence, confidence_of
+from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names, with_objects
+from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
 
+NOISE_NOTE = "These communities may be noise: a random graph with the same degrees has as clear ones."
 _MANY_COMMUNITIES = 8
 _SMALL_COMMUNITY = 30
-
-
-@dataclass(frozen=True)
-class SourceGraph:
-    """The graph that a result is about, and ways to ask its origin for more."""
-
-    title: str
-    names: np.ndarray
-    graph: Graph
-    node_property: Callable[[str], Sequence[Any] | None]  # a value a node, or None if no node has it
-    captions: Callable[[], Sequence[str | None] | None] = lambda: None
-    history: Callable[[int], pd.DataFrame | None] = lambda _: None  # a level's events
-    missing_weights: int = 0
-    attributes: Callable[[], Attributes | None] = lambda: None  # what an export to a graph file keeps
-    labels: Callable[[], Sequence[str | None] | None] = lambda: None  # a text a node, such as "Person:Actor"
-    shows_captions: bool = False  # beside the keys in every table, since those say nothing
 
 
 class Result:
@@ -79,14 +64,15 @@ class Result:
         self.level, self._is_level_chosen = 0, False
 
     def at(self, level: Level) -> Result:
-        """The same result seen at another level. "best" is the one of highest modularity.
+        """The same result seen at another level. "best" has the highest modularity, and "auto" the most evidence.
 
         >>> import networkx as nx
         >>> result = gdc.detect(nx.ring_of_cliques(30, 5))
         >>> len(result.communities), len(result.at("best").communities) < 30
         (30, True)
         """
-        number = int(self._modularities.argmax()) if level == "best" else checked_level(level, self._bottom.top)
+        scores = self._modularities if level == "best" else self._evidence if level == "auto" else None
+        number = checked_level(level, self._bottom.top) if scores is None else int(scores.argmax())
         other = copy.copy(self)
         for name in ("memberships", "communities", "events", "_quality"):
             vars(other).pop(name, None)
@@ -96,19 +82,41 @@ class Result:
 
     @cached_property
     def levels(self) -> pd.DataFrame:
-        """A row a level, from the finest: level, communities, largest (its size), modularity.
+        """A row a level, from the finest: level, communities, largest (its size), modularity, and whether auto.
 
         >>> gdc.detect([("a", "b"), ("c", "d")]).levels
-           level  communities  largest  modularity
-        0      0            2        2         0.5
+           level  communities  largest  modularity  auto
+        0      0            2        2         0.5  True
         """
         sizes = [self._bottom.at(level).cover.sizes() for level in range(self._bottom.top + 1)]
         rows = [(level, len(own), own.max(initial=0)) for level, own in enumerate(sizes)]
-        return pd.DataFrame(rows, columns=["level", "communities", "largest"]).assign(modularity=self._modularities)
+        frame = pd.DataFrame(rows, columns=["level", "communities", "largest"])
+        return frame.assign(modularity=self._modularities, auto=frame["level"] == self._evidence.argmax())
 
     @cached_property
     def _modularities(self) -> np.ndarray:
-        return level_modularities(self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry))
+        return level_modularities(
+            self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry), self._source.negative
+        )
+
+    @cached_property
+    def _evidence(self) -> np.ndarray:
+        return level_evidence(self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry))
+
+    @cached_property
+    def _noise(self) -> Noise | None:
+        source, (cover, _, ancestry) = self._source, self._bottom
+        return noise_in(source.graph, cover, levels_of(ancestry), self.options, source.shuffle)
+
+    @cached_property
+    def _lowest_scores(self) -> np.ndarray:
+        return membership_scores(self._source.graph, self._bottom.cover)
+
+    def _about_nodes(self, frame: pd.DataFrame, nodes: np.ndarray) -> pd.DataFrame:
+        source = self._source
+        captions = np.array(source.captions(), object)[nodes] if source.shows_captions else None
+        frame = with_objects(with_names(frame, self._names), "caption", captions)
+        return with_objects(frame, "tenant", None if source.tenants is None else source.tenants[nodes])
 
     @cached_property
     def memberships(self) -> pd.DataFrame:
@@ -118,12 +126,9 @@ class Result:
         ['node', 'community', 'score', 'primary']
         """
         source, cover = self._source, self._cover
-        scores = self._bottom.scores_at(self.level, membership_scores(source.graph, self._bottom.cover))
+        scores = self._bottom.scores_at(self.level, self._lowest_scores)
         frame = membership_frame(source.names, cover.counts, self._ids[cover.communities], scores)
-        frame = with_names(frame, self._names)
-        if source.shows_captions:
-            frame["caption"] = pd.Series(source.captions(), dtype=object).iloc[cover.nodes].set_axis(frame.index)
-        return frame
+        return self._about_nodes(frame, cover.nodes)
 
     @cached_property
     def communities(self) -> pd.DataFrame:
@@ -141,8 +146,11 @@ class Result:
             "conductance": self._quality.conductance,
             "overlapping": cover.volumes((cover.counts > 1).astype(np.float64)).astype(np.int64),
         }
-        parents = pd.array(self._ancestry[:, 0] if self._ancestry.size else [None] * len(self._ids), "Int64")
-        return largest_first(with_names(pd.DataFrame(columns), self._names).assign(parent=parents))
+        parents = self._ancestry[:, 0].copy() if self._ancestry.size else self._ids
+        frame = with_names(pd.DataFrame(columns), self._names).assign(
+            parent=pd.arrays.IntegerArray(parents, parents == self._ids)
+        )
+        return largest_first(with_objects(frame, "tenant", self._source.tenants_of(cover)))
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -159,12 +167,12 @@ class Result:
 
     @property
     def modularity(self) -> float:
-        """Newman's Q of the primary communities.
+        """Newman's Q of the primary communities, or with links that repel, the signed one.
 
         >>> gdc.detect([("a", "b"), ("c", "d")]).modularity
         0.5
         """
-        return float(self._quality.modularity)
+        return float(self._modularities[self.level] if self._source.negative else self._quality.modularity)
 
     def summary(self) -> dict[str, Any]:
         """The figures that `graphdb-comm detect --json` prints.
@@ -191,11 +199,79 @@ class Result:
             "level": self.level,
             "levels": records(self.levels),
             "best_level": int(self._modularities.argmax()),
+            "auto_level": int(self._evidence.argmax()),
+            "is_noise": self._noise is not None,
+            **self._special_figures(),
             "nodes_written": self.nodes_written,
             "events": records(self.events),
             "hint": hint if is_fine and self.algorithm == "msc" and not self.options else None,
             "seconds": self.seconds,
         }
+
+    def _special_figures(self) -> dict[str, Any]:
+        source, figures = self._source, dict[str, Any]()
+        if source.negative:
+            figures |= {
+                "negative_weight": source.negative.volume / 2,
+                "negative_inside": metrics.coverage(source.negative, self._cover),
+            }
+        if source.tenants is not None:
+            figures |= {"tenants": len(set(source.tenants.tolist())), "across_tenants": source.across_tenants}
+        return figures
+
+    def describe(
+        self, *, level: Level | Literal["all"] | None = None, by: str | Iterable[str] | None = None
+    ) -> pd.DataFrame:
+        """What each community is about, the largest first: community, size, title, examples and traits.
+
+        A trait is a dict: a `property` and its `value`, and the `share` of the members that have it beside the
+        `share_outside`. `by` names the node properties, and the labels of neighbours, to take them from. By default
+        those are all that tell something. `level="all"` lists every level, with a column for it.
+
+        >>> import networkx as nx
+        >>> gdc.detect(nx.karate_club_graph(), k=2).describe()["title"].tolist()
+        ['Officer', 'Mr. Hi']
+        """
+        from graphdb_comm.results.describing import names_in
+
+        own = (
+            [self.at(at) for at in range(self._bottom.top + 1)]
+            if level == "all"
+            else [self if level is None else self.at(level)]
+        )
+        features = self._source.features(names_in(by))
+        if level != "all":
+            return own[0]._described(features)
+        frames = [it._described(features).assign(level=it.level) for it in own]
+        return pd.concat(frames).drop_duplicates("community").reset_index(drop=True)
+
+    def _described(self, features: Sequence[Feature]) -> pd.DataFrame:
+        from graphdb_comm.results.describing import description
+
+        scores = self._bottom.scores_at(self.level, self._lowest_scores)
+        return description(self._source, self._cover, self._ids, scores, features, self._names)
+
+    def confidence(
+        self, runs: int = 10, *, level: Level | None = None, by: Literal["node", "community"] = "node"
+    ) -> pd.DataFrame:
+        """How firm the communities are, from 0 to 1, by so many runs on four fifths of the links.
+
+        By node it has node, community (the primary one) and confidence. By community it has community, size and the
+        mean of those nodes. It does not say that a membership is true.
+
+        >>> import networkx as nx
+        >>> gdc.detect(nx.ring_of_cliques(3, 10)).confidence(by="community")["confidence"].tolist()
+        [1.0, 1.0, 1.0]
+        """
+        check_confidence(runs, by)
+        own = self if level is None else self.at(level)
+        primary, source = own._cover.primary(), self._source
+        nodes, values = (
+            np.flatnonzero(primary >= 0),
+            confidence_of(source, Method(self.algorithm, self.options), primary, runs),
+        )
+        frame = pd.DataFrame({"node": source.names[nodes], "community": own._ids[primary[nodes]], "confidence": values})
+        return self._about_nodes(frame, nodes) if by == "node" else by_community(frame, own.communities)
 
     def to_sets(self) -> list[set[Any]]:
         """A set of nodes a community, by rising id, as networkx takes them.
@@ -277,8 +353,9 @@ class Result:
         >>> gdc.detect([(1, 2)]).report("communities.html")
         """
         from graphdb_comm.report import write_report
+        from graphdb_comm.results.describing import in_words
 
-        source = self._source
+        source, features = self._source, self._source.features(None)
         write_report(
             path,
             title=source.title,
@@ -290,6 +367,8 @@ class Result:
             captions=source.captions(),
             labels=source.labels(),
             history=source.history,
+            descriptions=[in_words(self.at(level)._described(features)) for level in range(self._bottom.top + 1)],
+            is_noise=self._noise is not None,
         )
 
     def __repr__(self) -> str:
@@ -301,27 +380,24 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{html.escape(note)}</p>" for note in (repr(self), self.summary()["hint"]) if note)
-        return notes + self.communities.head(10).to_html(index=False, float_format="{:.3f}".format)
+        try:
+            features = self._source.features(None)
+        except Error:  # the database has been closed, so the members name them
+            features = []
+        notes, frame = (
+            (repr(self), self._noise and NOISE_NOTE, self.summary()["hint"]),
+            self.communities.head(10).copy(),
+        )
+        frame.insert(1, "title", self._described(features)["title"])
+        text = "".join(f"<p>{html.escape(note)}</p>" for note in notes if note)
+        return text + frame.to_html(index=False, float_format="{:.3f}".format)
 
 
 def warn_if_it_means_little(result: Result) -> None:
-    graph, (cover, _, ancestry) = result._source.graph, result._bottom
-    for message in diagnose(graph, cover, levels_of(ancestry), result.algorithm, result.options, result._modularities):
+    for message in diagnose(
+        result._source.graph, result._bottom.cover, result.algorithm, result.options, result._noise
+    ):
         log.warning("%s", message)
-
-
-def best_connected(result: Result, communities: Sequence[int], count: int) -> list[list[Any]]:
-    """For each of these communities, the members with the most link weight in it."""
-    members = result.memberships
-    # A score is a share of the node's link weight, so alone it would put those with one link first.
-    weight = members["score"] * result._source.graph.strength[result._cover.nodes]
-    names = (
-        members["caption"].where(members["caption"].notna(), members["node"])
-        if "caption" in members
-        else members["node"]
-    )
-    return [names[weight[members["community"] == id].nlargest(count).index].tolist() for id in communities]
 
 
 def is_graph_file(path: str | os.PathLike[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from graphdb_comm.results.frames import event_frame, records
+from graphdb_comm.results.frames import event_frame, records, with_objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Update:
     dry_run: bool
     seconds: dict[str, float]
     already_applied: int = 0  # changes that an earlier run with the same batch id had put in
+    over_max_shared: Sequence[dict[str, Any]] = ()  # shared nodes that have just grown past it: shared, members
     _captions: list[str | None] | None = field(default=None, repr=False)
 
     @cached_property
@@ -42,7 +43,7 @@ class Update:
         0  gus     []   [0]
         """
         frame = pd.DataFrame(self._moved, columns=["node", "before", "after"])
-        return frame if self._captions is None else frame.assign(caption=pd.Series(self._captions, dtype=object))
+        return with_objects(frame, "caption", self._captions)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -70,4 +71,7 @@ class Update:
             "dry_run",
             "seconds",
         )
-        return {name: getattr(self, name) for name in figures} | {"events": records(self.events)}
+        return {name: getattr(self, name) for name in figures} | {
+            "events": records(self.events),
+            "over_max_shared": list(self.over_max_shared),
+        }

@@ -7,17 +7,14 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from graphdb_comm import metrics
-from graphdb_comm.algorithms.diagnosis import diagnose
+from graphdb_comm.algorithms.diagnosis import diagnose, noise_in
 from graphdb_comm.algorithms.levels import build_levels
-from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS
 from graphdb_comm.algorithms.triangles import has_few_triangles
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.levels import Levels
-from graphdb_comm.metrics.chance import random_modularity
 from tests.algorithms.array_graphs import as_graph, planted, star
 from tests.algorithms.msc_graphs import scaled, union
 from tests.algorithms.reference import graph_of, msc_cover
@@ -26,7 +23,11 @@ REAL = ["karate", "dolphins", "football", "lesmis", "citeseer", "cora", "politic
 
 
 def warnings_for(graph, algorithm="msc", **options):
-    return diagnose(graph, *Method(algorithm, options).run_with_levels(graph, None, strict=False), algorithm, options)
+    return diagnosed(graph, *Method(algorithm, options).run_with_levels(graph, None, strict=False), algorithm, options)
+
+
+def diagnosed(graph, cover, levels, algorithm, options):
+    return diagnose(graph, cover, algorithm, options, noise_in(graph, cover, levels, options))
 
 
 def advice_in(warning):
@@ -87,23 +88,21 @@ def test_the_remedies_for_a_result_no_better_than_chance_work():
 def test_a_rewired_graph_is_told_from_the_graph_itself(network):
     network = network()
     graph = rewired(network)
-    reached = metrics.modularity(graph, cover_from_labels(louvain(graph, 1 / graph.volume)))
-    assert random_modularity(graph) == pytest.approx(reached, rel=0.15)
-    assert random_modularity(scaled(graph, 1e-9)) == pytest.approx(random_modularity(graph))
     assert "random graph" in warnings_for(graph)[0]
+    assert warnings_for(scaled(graph, 1e-9)) == warnings_for(graph)
     assert warnings_for(as_graph(network)) == []
 
 
 @pytest.mark.parametrize("name", REAL)
 def test_real_graphs_get_no_warning_with_or_without_levels(name):
     graph, cover = graph_of(name), msc_cover(name)
-    assert diagnose(graph, cover, build_levels(graph, cover), "msc", {}) == []
-    assert diagnose(graph, cover, Levels(), "msc", {}) == []
+    assert diagnosed(graph, cover, build_levels(graph, cover), "msc", {}) == []
+    assert diagnosed(graph, cover, Levels(), "msc", {}) == []
 
 
 def test_levels_that_were_left_out_are_not_held_against_a_result():
     graph = as_graph(nx.ring_of_cliques(10, 6))
-    assert diagnose(graph, cover_from_labels(np.arange(60) // 2), Levels(), "msc", {}) == []
+    assert diagnosed(graph, cover_from_labels(np.arange(60) // 2), Levels(), "msc", {}) == []
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -118,9 +117,9 @@ def test_a_few_camps_that_were_asked_for_get_no_warning(k):
 
 
 def test_communities_around_chosen_seeds_get_no_warning_for_their_modularity():
-    graph, halves = as_graph(nx.gnm_random_graph(100, 400, seed=0)), cover_from_labels(np.arange(100) % 2)
-    assert diagnose(graph, halves, Levels(), "expansion", {}) != []
-    assert diagnose(graph, halves, Levels(), "expansion", {"seeds": [0, 1]}) == []
+    graph, halves = as_graph(nx.ring_of_cliques(2, 50)), cover_from_labels(np.arange(100) % 2)
+    assert diagnosed(graph, halves, Levels(), "expansion", {}) != []
+    assert diagnosed(graph, halves, Levels(), "expansion", {"seeds": [0, 1]}) == []
 
 
 @pytest.mark.parametrize("network", [nx.complete_bipartite_graph(5, 5), nx.wheel_graph(10)])

@@ -49,7 +49,7 @@ def test_a_bare_run_says_that_it_drops_the_stored_options(friends, caplog):
     assert "'circle' was made with cbcd (k), and this run replaces" in caplog.text
 
 
-def test_analyses_live_side_by_side(db, friends):
+def test_analyses_live_side_by_side(no_schema, db, friends):
     before = contents(db), indexes(db)
     whole = db.analysis("whole")
     assert groups(whole.detect(k=1)) == sets(LEFT | RIGHT)

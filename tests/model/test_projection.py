@@ -29,8 +29,8 @@ def test_random_changes(similarity, top_k, weighted):
         projection = Projection(
             incidence.take(incidence.member_counts[incidence.shared] <= 7), MEMBERS, similarity, top_k
         )
-        changed = follow_shares(model, projection, number)
-        model.set_links(LinkChanges(changed_links(model, projection, number, changed, weighted)))
+        changed = follow_shares(model, projection, None, number)
+        model.set_links(LinkChanges(changed_links(model.links, projection, number, changed, weighted)))
         model.keep()
         fresh = zip(*(column.tolist() for column in projection.links()), strict=True)
         assert contents(model)["links"] == pytest.approx({(u, v): w if weighted else 1 for u, v, w in fresh})

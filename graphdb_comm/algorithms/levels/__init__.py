@@ -18,7 +18,7 @@ LEAST_FALL = 1.2  # of the effective count from one level to the next: from six 
 LEAST_FALL_AT_ONE = 1.03  # to resolution 1, which has the highest modularity
 
 
-def build_levels(graph: Graph, cover: Cover, *, most: int = MOST_LEVELS) -> Levels:
+def build_levels(graph: Graph, cover: Cover, against: Graph | None = None, *, most: int = MOST_LEVELS) -> Levels:
     """At most `most` levels, counting the cover, whose numbers may have gaps and do not change the outcome.
 
     An upper level is numbered without gaps, the largest by primary members first. An upper community is connected
@@ -26,7 +26,7 @@ def build_levels(graph: Graph, cover: Cover, *, most: int = MOST_LEVELS) -> Leve
     """
     primary = cover.primary()
     place = _places(primary, cover.limit)
-    foot, *rungs = ladder(graph, place[primary], int(place.max()) + 1)
+    foot, *rungs = ladder(graph, place[primary], int(place.max()) + 1, against)
     if not rungs:
         return Levels()
     rungs = _spaced(effective_count(foot.volume), rungs, most - 1)
@@ -43,11 +43,11 @@ def build_levels(graph: Graph, cover: Cover, *, most: int = MOST_LEVELS) -> Leve
     return Levels(tuple(parents), tuple(rung.resolution for rung in rungs))
 
 
-def levels_over_pieces(graph: Graph, pieces: Cover, uncut: Cover) -> Levels:
+def levels_over_pieces(graph: Graph, pieces: Cover, uncut: Cover, against: Graph | None = None) -> Levels:
     """The levels of a cover that was cut from `uncut`, membership by membership. That one is level 1."""
     parent = np.full(pieces.limit, -1, np.int32)
     parent[pieces.communities] = uncut.communities
-    above = build_levels(graph, uncut, most=MOST_LEVELS - 1)
+    above = build_levels(graph, uncut, against, most=MOST_LEVELS - 1)
     resolution = max(_fitted_resolution(graph, uncut), 2 * max(above.resolutions, default=0.0))
     return Levels((parent, *above.parents), (resolution, *above.resolutions))
 

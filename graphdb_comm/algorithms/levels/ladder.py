@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphdb_comm.algorithms.leiden import leiden
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import cover_from_labels
@@ -30,7 +31,7 @@ def effective_count(volume: np.ndarray) -> float:
     return math.exp(-(shares * np.log(shares)).sum())
 
 
-def ladder(graph: Graph, labels: np.ndarray, count: int) -> list[Rung]:
+def ladder(graph: Graph, labels: np.ndarray, count: int, against: Graph | None = None) -> list[Rung]:
     """The rungs from fine to coarse, for as long as no part holds nearly all. The first is `labels` itself.
 
     Resolution 1 is clustered first, and the finer rungs stay inside its parts, so that they cost it no modularity.
@@ -39,19 +40,30 @@ def ladder(graph: Graph, labels: np.ndarray, count: int) -> list[Rung]:
     rungs = [Rung(math.inf, np.arange(count), graph.strength)]
     if graph.edge_count == 0:
         return rungs
-    best = louvain(graph, 1 / total)
-    above = contracted(graph, best, int(best.max()) + 1)
+    against = against and contracted(against, labels, count)
+    best = _clustered(graph, 1 / total, against)
+    above = _contracted(graph, against, best)
     graph = interiors(graph, cover_from_labels(best))._replace(strength=graph.strength)
     highest = math.ceil(math.log2(effective_count(graph.strength)) - TOLERANCE)
     for power in range(highest, LOWEST_POWER - 1, -1):
         if power == 0:
-            graph, labels = above, best
+            (graph, against), labels = above, best
         elif graph.edge_count:
-            parts = louvain(graph, 2.0**power / total)
-            graph, labels = contracted(graph, parts, int(parts.max()) + 1), parts[rungs[-1].labels]
+            parts = _clustered(graph, 2.0**power / total, against)
+            (graph, against), labels = _contracted(graph, against, parts), parts[rungs[-1].labels]
         else:
             continue
         if graph.strength.max() > LARGEST_SHARE * total * (1 + TOLERANCE):
             break
         rungs.append(Rung(2.0**power, labels, graph.strength))
     return rungs
+
+
+def _clustered(graph: Graph, chance: float, against: Graph | None) -> np.ndarray:
+    """Leiden gives no better levels than Louvain, which takes less time but cannot repel."""
+    return leiden(graph, chance, against) if against else louvain(graph, chance)
+
+
+def _contracted(graph: Graph, against: Graph | None, parts: np.ndarray) -> tuple[Graph, Graph | None]:
+    count = int(parts.max()) + 1
+    return contracted(graph, parts, count), against and contracted(against, parts, count)

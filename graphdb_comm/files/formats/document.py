@@ -33,7 +33,7 @@ class Document:
     def __init__(self, source: InputFile | Table, title: str, unit: str = "line") -> None:
         self.name = source.name
         self.notes = [title, *source.notes]
-        self.unit = unit
+        self.unit, self.is_directed = unit, False
         self.nodes: dict[str, dict[str, Any]] = {}
         self.labels: dict[str, list[str]] = {}  # in an export of Neo4j
         self._types: list[str] = []
@@ -87,6 +87,7 @@ class Document:
         except InputError:  # the graph itself is sound
             edges.warnings.append(f"{self.name}: its links have attributes past the limit, so these are left out.")
         edges.labels, edges.keys, edges.types = labels, keys, self._types if any(self._types) else None
+        edges.is_directed = self.is_directed
         return edges
 
     def _where(self, link: int) -> str:

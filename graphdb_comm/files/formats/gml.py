@@ -30,6 +30,7 @@ def read_gml(source: InputFile, options: ReadOptions) -> EdgeList:
             if len(path) == 2 and path[1][0] == "graph" and key in ("node", "edge"):
                 _declare(document, key, line, content)
             else:
+                document.is_directed |= key == "graph" and content.get("directed") == 1
                 _put(path[-1][2], key, content)
             continue
         value = next(tokens, (line, "]"))[1]

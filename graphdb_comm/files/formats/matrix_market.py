@@ -58,7 +58,7 @@ def read_matrix_market(source: InputFile, options: ReadOptions) -> EdgeList:
         if value_column is not None:
             weights[read_numbers(table.columns[value_column], table.where, [], options.decimal).values == 0] = 0
     if is_symmetric:
-        kept = weights > 0
+        kept = weights != 0
         names, description = np.arange(1, size + 1), describe(name, [*table.notes, "symmetric"])
         return EdgeList(
             names, rows[kept], columns[kept], None if options.unweighted else weights[kept], {}, missing, description

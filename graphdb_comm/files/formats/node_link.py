@@ -38,6 +38,7 @@ def read_node_link(source: InputFile, part: Record, options: ReadOptions) -> Edg
     ids = [cell_text(node.get(key)) for node in nodes]
 
     document = Document(source, "node-link JSON", "node")
+    document.is_directed = part.get("directed") is True
     has_ids = key in ("id", "key") and any(ids)
     are_positions = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     if are_positions and not (has_ids and set(map(str, ends)) <= set(ids)):

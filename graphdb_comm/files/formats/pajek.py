@@ -49,6 +49,7 @@ def read_pajek(source: InputFile, options: ReadOptions) -> EdgeList:
     for number in range(low, low + count):
         document.nodes.setdefault(str(number), {})
     for kind, (line, _), lines in rest:
+        document.is_directed |= kind.startswith("arcs") and bool(lines)
         if kind == "matrix":
             _add_matrix(document, line, lines, count, first_mode)
         elif kind.endswith("list"):

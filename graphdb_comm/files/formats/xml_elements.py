@@ -46,6 +46,8 @@ def walk(document: Document, text: bytes, root: str, handlers: dict[str, Callabl
             raise document.fault(element.line, f"the document is not <{root}>", "Name the file's kind with --format")
         if element.depth == 2 and element.tag == "graph" and (graphs := graphs + 1) > 1:
             raise document.fault(element.line, "a second graph starts", "Keep one graph in the file")
+        if element.tag == "graph":
+            document.is_directed |= "directed" in (attributes.get("edgedefault"), attributes.get("defaultedgetype"))
         if element.depth > limits.NESTING:
             limits.check_nesting(f"{document.name}, line {element.line}", element.depth)
         path.append(element)

@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphdb_comm.core.weighing import FOR_NEGATIVES
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.options import ReadOptions
@@ -124,7 +125,7 @@ def table_weights(table: Table, column: int | None, options: ReadOptions) -> tup
         return np.ones(len(table)), 0
     cells = table.columns[column]
     numbers = read_numbers(cells, table.where, table.notes, options.decimal, table.delimiter)
-    return _checked(numbers, cells, table.where, table.notes)
+    return _checked(numbers, cells, table.where, table.notes, options)
 
 
 def listed_weights(
@@ -139,25 +140,29 @@ def listed_weights(
     numbers = read_numbers(cells, where, notes, options.decimal)
     missing = numbers.missing.copy()
     missing[missing] = [not cell_text(values[at]) for at in np.flatnonzero(missing).tolist()]
-    return _checked(Numbers(numbers.values, missing), cells, where, notes)
+    return _checked(Numbers(numbers.values, missing), cells, where, notes, options)
 
 
-def check_weights(values: np.ndarray, where: Where) -> np.ndarray:
-    return _checked(Numbers(values, np.zeros(len(values), bool)), pd.Series(values), where, [])[0]
+def check_weights(values: np.ndarray, where: Where, options: ReadOptions) -> np.ndarray:
+    return _checked(Numbers(values, np.zeros(len(values), bool)), pd.Series(values), where, [], options)[0]
 
 
-def _checked(numbers: Numbers, cells: pd.Series, where: Where, notes: list[str]) -> tuple[np.ndarray, int]:
+def _checked(
+    numbers: Numbers, cells: pd.Series, where: Where, notes: list[str], options: ReadOptions
+) -> tuple[np.ndarray, int]:
     weights = np.where(numbers.missing, 1.0, numbers.values)
-    is_sound = (weights >= 0) & (weights < np.inf)
+    is_sound = ((weights >= 0) | bool(options.negative)) & np.isfinite(weights)
     if not is_sound.all():
         row = int(is_sound.argmin())
-        raise InputError(
-            f"{where(row)}: the weight {shown(cells.iloc[row])} is {fault_of(weights[row])}. "
-            "Correct it, pick other weights with --weight, or ignore them with --unweighted."
+        fault, fix = (
+            fault_of(weights[row]),
+            "Correct it, pick other weights with --weight, or ignore them with --unweighted",
         )
-    if len(weights) and weights.max() > _HEAVIEST:
+        fix = FOR_NEGATIVES if fault == "negative" else fix
+        raise InputError(f"{where(row)}: the weight {shown(cells.iloc[row])} is {fault}. {fix}.")
+    if len(weights) and abs(weights[row := int(np.abs(weights).argmax())]) > _HEAVIEST:
         raise InputError(
-            f"{where(int(weights.argmax()))}: the weight {weights.max():g} is too large to add up. "
+            f"{where(row)}: the weight {weights[row]:g} is too large to add up. "
             "Scale the weights down, or ignore them with --unweighted."
         )
     missing = int(numbers.missing.sum())

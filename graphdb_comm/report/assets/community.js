@@ -9,6 +9,9 @@ function showCommunity(model, open, chooseMember) {
     const title = d3.select("#community-title").text("");
     addSwatch(title, community);
     title.append("span").text(`Community ${community.id}`);
+    if (community.name) title.append("bdi").attr("class", "name").text(community.name);
+    const traits = d3.select("#traits").property("hidden", !community.traits.length).text("");
+    for (const trait of community.traits) traits.append("li").append("bdi").text(trait);
     const { size, links, divided } = community;
     const same = divided !== community && `It is the same as ${divided.id} of level ${divided.level.number}.`;
     const all = [`${counted(size, "member")} and ${counted(links, "link")}.`, same, ...sentences];

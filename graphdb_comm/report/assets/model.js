@@ -24,12 +24,13 @@ class Community {
   children = []; // those that the page lists, the largest first
 
   constructor(model, level, index, firstMember) {
-    const { ids, sizes, shared, links, conductance, memberCounts, members } = level.data.communities;
+    const { ids, words, sizes, shared, links, conductance, memberCounts, members } = level.data.communities;
     this.model = model;
     this.level = level;
     this.index = index;
     this.tint = index;
     this.id = ids[index];
+    [this.name = null, ...this.traits] = words[index];
     this.size = sizes[index];
     this.shared = shared[index];
     this.links = links[index];
@@ -58,8 +59,9 @@ class Community {
     return this.members.slice(0, CAPTION_MEMBERS).map((node) => this.model.name(node));
   }
 
-  /** Named after a member whose primary community it is, or one hub would name many. */
+  /** Without traits, it is named after a member whose primary community it is, or one hub would name many. */
   get label() {
+    if (this.traits.length) return this.name;
     const own = this.members.find((node) => this.model.primary(node)?.at(this.level) === this) ?? this.members[0];
     const name = this.model.name(own) ?? "";
     return /^\d+$/.test(name) ? `node ${name}` : name; // a bare number would pass for the community's id

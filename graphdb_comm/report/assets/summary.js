@@ -1,6 +1,7 @@
 // The headline figures, and what the page leaves out.
 
 function showSummary(model) {
+  d3.select("#noise").property("hidden", !model.data.isNoise);
   showLabelCounts(d3.select("#all-labels"), model.labelGroups, model.data.labels?.counts);
   return onChange("level", (level) => {
     showFigures(model.data.graph, level.data.summary);

@@ -12,7 +12,7 @@ function showTable(open) {
   });
   const columns = [
     { title: "Id", key: (community) => community.id, fill: (cell, community) => addChip(cell, community, open) },
-    { title: "Best-connected members", kind: "caption", key: (community) => community.leaders[0], fill: fillCaption },
+    { title: "Title", kind: "caption", key: (community) => community.name ?? community.label, fill: fillCaption },
     figure("Size", "size", whole, "Members"),
     figure("Shared", "shared", whole, "Members that are in another community too"),
     figure("Links", "links", whole, "Links between its members"),
@@ -78,10 +78,7 @@ function showTable(open) {
   };
 }
 
-function fillCaption(cell, { leaders }) {
-  cell.attr("title", leaders.join(", "));
-  leaders.forEach((name, place) => {
-    if (place) cell.node().append(", ");
-    cell.append("bdi").text(name);
-  });
+function fillCaption(cell, { name, label, traits, leaders }) {
+  cell.attr("title", [name ?? label, ...traits, `Best connected: ${leaders.join(", ")}`].join("\n"));
+  cell.append("bdi").text(name ?? label);
 }

@@ -13,6 +13,7 @@ from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.analysis.history import EventRow, read_paged_events
 from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.threads import in_parallel, meanwhile
@@ -80,12 +81,13 @@ def check_published(view: View, written: np.ndarray) -> Repairs:
 def _check_own_nodes(view: View, repairs: Repairs) -> None:
     scope, state, alive = view.scope, view.state, view.model.alive()
     stored, wanted, unlike = read_summaries(scope, link=state.link), view.summaries(alive), []
-    width = 10 if "known" in state.options else 9
+    more = [9] * ("known" in state.options) + [10] * bool(state.selection.partition_by)
     for part, rows in view.by_part(alive).items():
         by_id = {row[0]: row for row in stored[part]}
         for community, row in zip(rows.tolist(), wanted[part], strict=True):
             held = by_id.pop(row[0], [None])
-            if tuple(held[:width]) != row[:width] or (state.link and held[-1] != [row[7]] * (row[7] is not None)):
+            is_alike = tuple(held[:9]) == row[:9] and held[11] and all(hashable(held[at]) == row[at] for at in more)
+            if not is_alike or (state.link and held[-1] != [row[7]] * (row[7] is not None)):
                 unlike.append(community)
         repairs.surplus[part] = list(by_id)
     repairs.communities = np.array(unlike, np.int64)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from graphdb_comm.runtime.folders import cache_folder, chosen_home
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.session.connection import Connection
 
@@ -48,6 +46,4 @@ class Checks:
             file.write_text(json.dumps(check, default=datetime.isoformat))
 
     def _file(self, name: str) -> Path:
-        folder = chosen_home() or cache_folder()
-        about = json.dumps([self._connection.uri, self._connection.database, name])
-        return folder / "checks" / f"{hashlib.sha256(about.encode()).hexdigest()[:24]}.json"
+        return self._connection.local_file("checks", name).with_suffix(".json")

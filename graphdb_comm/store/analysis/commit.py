@@ -14,6 +14,7 @@ import numpy as np
 
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.delta import Delta
+from graphdb_comm.model.placements import superseded_by
 from graphdb_comm.model.saving import compacted, has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import log, task
@@ -25,6 +26,7 @@ from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
 from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.state import TIMES, AnalysisState
 from graphdb_comm.store.analysis.summary_writes import SummaryWrites
+from graphdb_comm.store.analysis.versions import version_pages
 from graphdb_comm.store.graph.change_writer import Alongside, ChangeWriter
 from graphdb_comm.store.graph.selection import OWN_LABELS
 from graphdb_comm.store.session.connection import record_of
@@ -61,11 +63,13 @@ class Commit:
         self._scope, self._is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
         self.counts = 0, 0  # of all the database's nodes, and of the package's
         nodes = distinct(np.append(delta.reassigned if self.state.lean else delta.relisted, repairs.nodes))
-        has_names = any("known" in it.options for it in (self.state, previous or self.state))
         self.nodes = NodeWrites(view, lease, nodes)
-        self._summaries = SummaryWrites(view, lease, delta, repairs, has_names=has_names)
+        self._summaries = SummaryWrites(view, lease, delta, repairs, previous or self.state)
         self._linked = np.append(nodes, repairs.linked) if self.state.link else NO_ROWS
         self._rows = len(nodes) + self._summaries.row_count + len(repairs) + len(delta.links.weights)
+        self._last_version = previous.version if previous else 0
+        is_kept = self.state.version > self._last_version and self.state.keep_versions
+        self._history = version_pages(superseded_by(delta), self.state) if is_kept else []
 
     def write(self, changes: ChangeWriter | None = None, *, release: bool = True) -> None:
         """`changes` writes a batch's links in the same transaction."""
@@ -87,7 +91,7 @@ class Commit:
         if not previous or previous.unfinished or state.retiring or repairs.strays or repairs.events:
             return False
         is_alike = previous.indexes == state.indexes and previous.keep_versions <= state.keep_versions
-        return is_alike and self._rows <= ONE_TRANSACTION_ROWS
+        return is_alike and self._rows <= ONE_TRANSACTION_ROWS and len(self._history) <= pages.PAGES_AT_ONCE
 
     def _stored(self, state: AnalysisState, head: pages.Head) -> dict[str, Any]:
         self.state = replace(state, head=head, totals=self.model.totals)
@@ -123,7 +127,7 @@ class Commit:
             rows, after = pages.step_pages(model, head) if not self._is_whole and has_changes(model) else ((), head)
             ending.update(self._stored(state, after))
             ending.update(FREED if release and not self._is_whole and not after.is_checkpoint_due else {})
-            more = {"pages": {"rows": [*rows, *history.event_pages(self._summaries.events)]}}
+            more = {"pages": {"rows": [*rows, *self._history, *history.event_pages(self._summaries.events)]}}
             return own_values | more | {"linked": {"ids": model.element_ids(self._linked).tolist()}}
 
         def check(record: Any) -> None:
@@ -162,6 +166,9 @@ class Commit:
         if "summaries" in state.retiring:
             removing.page_older_events(scope, lease)
         nodes.write_all("cleared")  # first, since the model forgets a node that has left
+        if previous:  # a job that died may have left some
+            pages.delete_pages(scope, lease, [pages.HISTORY], first=self._last_version + 1)
+        pages.write_ahead(scope, lease, self._history)
         values = {"pages": {"rows": history.event_pages(self._summaries.events)}}
         lease.write([scope.statement("pages/add")], values, changes=self._stored(marked, self._store_ahead(state.head)))
 

@@ -31,7 +31,7 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
         cleared = nodes.written + sweep_own(scope, lease, state, list(others))
         retire(scope, lease, [*(state.published - {"all", "scores", "levels"}), *state.retiring, "links", "summaries"])
         delete_all(lease, [scope.statement("drop/receipts")])
-        pages.delete_pages(scope, lease, [pages.EVENTS, pages.LOG, pages.GRAPH, pages.MEMBERS])
+        pages.delete_pages(scope, lease, [*pages.BY_VERSION, pages.LOG, pages.GRAPH, pages.MEMBERS])
         drop_unneeded_indexes(scope.connection, without=scope.name)
     lease.write([], {}, changes={"version": None})
     return cleared

@@ -22,7 +22,7 @@ _KINDS = ("born", "died", "merged", "split", "grew", "shrank")
 
 
 def event_rows(events: Sequence[Event], state: AnalysisState) -> list[EventRow]:
-    at = int(state.updated_at.timestamp() * 1000) if state.updated_at else 0
+    at = state.milliseconds
     return [(state.version, at, *event) for event in events]
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+from contextlib import suppress
 
-from graphdb_comm.errors import InputError
+from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.analysis.state import AnalysisState, Index, read_states
 from graphdb_comm.store.session import migrations
@@ -106,3 +107,10 @@ def ensure_unique_key(connection: Connection, label: str, key: str) -> bool:
             raise
         raise InputError(f"Several {label} nodes have the same {key}. Load under another --label or --key.") from error
     return True
+
+
+def unique_properties(connection: Connection) -> dict[str, str]:
+    """By label, one that a constraint keeps unique. A user may lack the right to list them."""
+    with suppress(Error):
+        return dict(sorted(connection.read(statement("schema/unique_properties"))[0], reverse=True))
+    return {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import uuid
 from typing import Any
 
 import neo4j.spatial
@@ -75,6 +76,8 @@ def _as_json(value: Any) -> Any:
         return list(map(_as_json, value))
     if isinstance(value, bytes):
         return {"bytes": [value.hex()]}
+    if isinstance(value, uuid.UUID):
+        return {"UUID": [value.hex]}
     if type(value).__name__ in _TIMES:
         return {type(value).__name__: [value.iso_format(), getattr(getattr(value, "tzinfo", None), "zone", None)]}
     return value
@@ -90,5 +93,7 @@ def _from_json(value: Any) -> Any:
         return (neo4j.spatial.WGS84Point if first in (4326, 4979) else neo4j.spatial.CartesianPoint)(rest)
     if kind == "bytes":
         return bytes.fromhex(first)
+    if kind == "UUID":
+        return uuid.UUID(first)
     time = _TIMES[kind].from_iso_format(first)
     return time.astimezone(pytz.timezone(rest[0])) if kind == "DateTime" and rest[0] else time

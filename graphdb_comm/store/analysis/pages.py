@@ -26,7 +26,8 @@ PAGE_BYTES = 256_000
 PAGES_AT_ONCE = 8
 LOG_SHARE = 1 / 3  # of the checkpoint, at which a new one is due
 LEAST_LOG_BYTES, LEAST_STEP_BYTES = 1_000_000, 20_000  # playing a step costs about as much as loading that
-MEMBERS, GRAPH, LOG, EVENTS = "members", "graph", "log", "events"
+MEMBERS, GRAPH, LOG, EVENTS, HISTORY = "members", "graph", "log", "events", "history"
+BY_VERSION = (EVENTS, HISTORY)
 
 Row = dict[str, Any]
 
@@ -154,12 +155,14 @@ def write_ahead(scope: Scope, lease: Lease, pages: Iterable[Row]) -> None:
     list(in_parallel(write, iter(lambda: list(islice(remaining, PAGES_AT_ONCE)), [])))
 
 
-def up_to(parts: Sequence[str], last: int, kept_token: str = "-") -> dict[str, Any]:
+def up_to(parts: Sequence[str], last: int, kept_token: str = "-", first: int = 0) -> dict[str, Any]:
     """The parameter `old` of pages/delete."""
-    return {"parts": list(parts), "last": last, "token": kept_token, "limit": 4 * PAGES_AT_ONCE}
+    return {"parts": list(parts), "first": first, "last": last, "token": kept_token, "limit": 4 * PAGES_AT_ONCE}
 
 
-def delete_pages(scope: Scope, lease: Lease, parts: Sequence[str], last: int = 2**62, kept_token: str = "-") -> None:
-    old = up_to(parts, last, kept_token)
+def delete_pages(
+    scope: Scope, lease: Lease, parts: Sequence[str], last: int = 2**62, kept_token: str = "-", first: int = 0
+) -> None:
+    old = up_to(parts, last, kept_token, first)
     while lease.write([scope.statement("pages/delete")], {"old": old})["deleted"] == old["limit"]:
         pass

@@ -60,8 +60,7 @@ class View:
             values["scores"] = held.values.tolist()
         if self.state.levels and not self.state.lean:  # each value of NAME_levels is sent once
             communities, line_of = numbered(primary)
-            values["lines"], values["line_length"] = model.ids(model.lines(communities)).ravel().tolist(), model.top + 1
-            values["line_starts"] = (line_of * (model.top + 1)).tolist()
+            values["lines"], values["line_of"] = _without_gaps(model.ids(model.lines(communities))), line_of.tolist()
         return values
 
     def by_part(self, communities: np.ndarray) -> dict[str, np.ndarray]:
@@ -69,22 +68,33 @@ class View:
         return {"lower": communities[~is_upper], "upper": communities[is_upper]}
 
     def summaries(self, communities: np.ndarray, *, only_counts: bool = False) -> dict[str, list[Any]]:
-        """By part, rows with the fields of a `Summary`, or the first six."""
+        """By part, rows with the fields of a `Summary` and the tenant, or the first six."""
         model, now, found = self.model, self.model.communities.now, {}
         for part, rows in self.by_part(communities).items():
             is_upper, blank = part == "upper", [None] * len(rows)
             churn = (now.parent_churn if is_upper else now.churn)[rows].tolist()
-            parent_churn = now.parent_churn[rows].tolist() if model.top and not is_upper else blank
+            parent_churn = (
+                blank if is_upper else np.where(now.parent[rows] >= 0, now.parent_churn[rows], np.array(None)).tolist()
+            )
             columns = [*(it[rows].tolist() for it in (now.id, now.size, now.volume)), churn, parent_churn]
             columns.append(now.changed[rows].tolist())
             if not only_counts:
                 parents = [None if id < 0 else id for id in model.ids(now.parent[rows]).tolist()]
-                ancestors = blank if is_upper or not model.top else model.ids(model.lines(rows)[:, 1:]).tolist()
+                ancestors = (
+                    blank if is_upper else [it or None for it in _without_gaps(model.ids(model.lines(rows)[:, 1:]))]
+                )
                 columns += [
                     now.level[rows].tolist() if is_upper else blank,
                     parents,
                     ancestors,
                     now.name[rows].tolist(),
+                    model.tenants.now.name[now.tenant[rows]].tolist(),
                 ]
             found[part] = list(zip(*columns, strict=True))
         return found
+
+
+def _without_gaps(lines: np.ndarray) -> list[list[int]]:
+    """A tenant may have fewer levels than others."""
+    rows = lines.tolist()
+    return rows if (lines >= 0).all() else [[id for id in row if id >= 0] for row in rows]

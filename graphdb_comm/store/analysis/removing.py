@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.store.analysis import history, pages
 from graphdb_comm.store.analysis.older_formats import old_properties, old_statement
-from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.analysis.state import LABEL_PART, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
@@ -69,6 +69,8 @@ def retire(scope: Scope, lease: Lease, parts: Sequence[str]) -> None:
         sweep(scope, lease, old_statement(scope, "older/has_fingerprint"), properties)
         delete_all(lease, [scope.statement("older/drop_roster")])
     sweep_lists(scope, lease, parts)
+    for label in (part.removeprefix(LABEL_PART) for part in parts if part.startswith(LABEL_PART)):
+        delete_all(lease, scope.for_both_parts("drop/summary_label", old_label=quoted(label)))
     if "links" in parts:
         delete_all(lease, scope.for_both_parts("drop/member_links"))
     if "summaries" in parts:

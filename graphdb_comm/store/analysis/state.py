@@ -10,7 +10,7 @@ from typing import Any
 from graphdb_comm.model.model import Totals
 from graphdb_comm.store.analysis.older_formats import OLD_STATE, old_properties
 from graphdb_comm.store.analysis.pages import Head
-from graphdb_comm.store.graph.selection import Selection, properties_of, selection_from
+from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
 from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
@@ -19,10 +19,11 @@ from graphdb_comm.store.session.statements import statement
 Index = tuple[str, ...]  # a label, and then properties
 
 KEEP_VERSIONS = 1_000
+LABEL_PART = "label "
 TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at")
 _PLAIN = (
     *("algorithm", "version", "unfinished", "link", "levels", "lean", "overwrite", "keep_versions", "fallback_key"),
-    *("format", "batches", "bad_weights", "changed_at"),
+    *("format", "batches", "bad_weights", "across_tenants", "changed_at", "community_label"),
 )
 _LISTS = ("indexed_labels", "captions", "retiring")
 
@@ -49,6 +50,8 @@ class AnalysisState:
     format: int = field(default_factory=current_format)
     batches: int = 0  # of changes, each with a receipt
     bad_weights: int = 0  # at the last check of the whole graph
+    across_tenants: int = 0  # the relationships that this left out for joining two
+    community_label: str | None = None  # one more on the summaries
     changed_at: str | None = None  # the user's timestamp on relationships
     mark: Mark | None = None
     detected_at: datetime | None = None
@@ -73,14 +76,24 @@ class AnalysisState:
         return f"{self.head.token} {self.version} {self.updated_at and self.updated_at.timestamp()}"
 
     @property
+    def milliseconds(self) -> int:
+        """The time of its last job, as events and the history have it."""
+        return int(self.updated_at.timestamp() * 1000) if self.updated_at else 0
+
+    @property
     def indexes(self) -> set[Index]:
         """For users' queries by community."""
-        return set() if self.lean else {(label, self.name) for label in self.indexed_labels}
+        return (
+            set()
+            if self.lean or len(self.indexed_labels) > MANY_LABELS
+            else {(label, self.name) for label in self.indexed_labels}
+        )
 
     @property
     def published(self) -> set[str]:
         """What it writes besides each node's primary community."""
         parts = set() if self.lean else {"all", "scores", "summaries", *["levels"] * self.levels}
+        parts |= {LABEL_PART + self.community_label} if self.community_label else set()
         return parts | {*["links"] * self.link, *["fingerprints"] * (self.format < 3)}
 
     @property

@@ -11,12 +11,13 @@ import numpy as np
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store.graph.placeholders import any_of
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import DEFAULT_LABEL
+from graphdb_comm.store.graph.selection import DEFAULT_LABEL, MANY_LABELS
 from graphdb_comm.store.session.threads import in_parallel
 
 USUAL = ("name", "title", "label")
 _PAGE = 20_000
 _LONGEST_VALUE = 60
+_LABELS_SAMPLED = 10  # of many
 
 
 def says_nothing(key: Any) -> bool:
@@ -30,8 +31,8 @@ def caption_properties(scope: Scope) -> tuple[str, ...]:
     """Those that were asked for, or else the likely ones in a sample of each label whose keys say nothing."""
     if scope.selection.caption:
         return scope.selection.caption
-    chosen = []
-    for label in scope.selection.labels or scope.indexed_labels:
+    chosen, labels = [], scope.selection.labels or scope.indexed_labels
+    for label in labels if len(labels) <= MANY_LABELS else labels[:: len(labels) // _LABELS_SAMPLED]:
         text = scope.statement("read/caption_sample", one_label=any_of((label,)))
         names, properties = scope.connection.read(text)
         if 2 * sum(map(says_nothing, names)) > len(names):
@@ -78,19 +79,23 @@ def find_by_caption(scope: Scope, captions: Sequence[str]) -> dict[str, list[Any
 
 
 def describe_nodes(scope: Scope, element_ids: Sequence[str]) -> list[str]:
-    """Any nodes, each as its label and its most telling value, such as `Phone 'none'`."""
-    rows = (
-        dict(scope.connection.read(scope.statement("read/plain_values"), page={"ids": list(element_ids)})[0])
-        if element_ids
-        else {}
-    )
+    """Any nodes in words, such as `Phone 'none'`."""
+    found = labels_and_values(scope, element_ids)
+    return [f"a {label}" if value is None else f"{label} {repr(value)[:_LONGEST_VALUE]}" for label, value in found]
 
-    def described(labels: list[str], pairs: list[list[Any]]) -> str:
+
+def labels_and_values(scope: Scope, element_ids: Sequence[str]) -> list[tuple[str, Any]]:
+    """For any nodes, the label and the most telling value, if there is one."""
+    text, rows = scope.statement("read/plain_values"), {}
+    for at in range(0, len(element_ids), _PAGE):
+        rows.update(scope.connection.read(text, page={"ids": list(element_ids[at : at + _PAGE])})[0])
+
+    def described(labels: list[str], pairs: list[list[Any]]) -> tuple[str, Any]:
         values = {name: value for name, value in pairs if not name.startswith(scope.name)}
         # Text says more than a number, and anything more than an id.
         others = sorted(values, key=lambda name: (name.lower().endswith("id"), not isinstance(values[name], str), name))
         best = [*(name for name in scope.selection.caption if name in values), *_by_likelihood(values), *others]
         label = next((label for label in labels if label in scope.selection.via), labels[0] if labels else "node")
-        return f"{label} {repr(values[best[0]])[:_LONGEST_VALUE]}" if best else f"a {label}"
+        return label, values[best[0]] if best else None
 
-    return [described(*rows[id]) if id in rows else "a node that has gone" for id in element_ids]
+    return [described(*rows[id]) if id in rows else ("node that has gone", None) for id in element_ids]

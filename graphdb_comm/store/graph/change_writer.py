@@ -121,7 +121,7 @@ class ChangeWriter:
         limit = most_rows if len(part) == 1 and part[0].op == "remove_node" and not is_planned else _UNLIMITED
 
         def outcome_of(attempt: _Attempt) -> LinkChanges:
-            return outcome(model, part, self._node_of, attempt.pairs, weighted=chosen.weight is not None)
+            return outcome(model, part, self._node_of, attempt.pairs, chosen.weighing)
 
         def first(transaction: neo4j.Transaction) -> dict[str, Any]:
             attempts.append(attempt := _Attempt(dict(self._ids)))
@@ -234,9 +234,9 @@ class ChangeWriter:
             rows_of[pair_of(start, end)].append(row)
         for row in rows if self._one_type else ():
             row[4] = row[4] if row[3] == self._one_type else OTHER_TYPE
-        pairs = attempt.pairs = {pair: PairLinks([row[4] for row in its_rows]) for pair, its_rows in rows_of.items()}
-        is_weighted = self._scope.selection.weight is not None
-        play(part, self._node_of, pairs, is_weighted)
+        weighing = self._scope.selection.weighing
+        pairs = attempt.pairs = {pair: PairLinks(weighing, [row[4] for row in own]) for pair, own in rows_of.items()}
+        play(part, self._node_of, pairs, weighing)
 
         usual = int if {type(weight) for weight in sample if weight is not None} == {int} else float
         values: dict[str, list[Any]] = {
@@ -257,7 +257,7 @@ class ChangeWriter:
             for weight in links.added:
                 values["starts"].append(attempt.ids[start])
                 values["ends"].append(attempt.ids[end])
-                values["new_weights"].append(_typed(weight, usual) if is_weighted else None)
+                values["new_weights"].append(_typed(weight, usual) if weighing.weighted else None)
         return values
 
 
@@ -287,7 +287,7 @@ def read_pairs(
         page = {side: [ids[pair[end]] for pair in known[at : at + _PAIRS_AT_ONCE]] for end, side in enumerate(_SIDES)}
         for row, weight in run(scope.statement("read/pairs"), {"page": page})["links"]:
             weights[known[at + row]].append(weight)
-    return {pair: PairLinks(its) for pair, its in weights.items()}
+    return {pair: PairLinks(scope.selection.weighing, its) for pair, its in weights.items()}
 
 
 def link_locks(scope: Scope, result: str = "count(r) AS locked") -> list[str]:
@@ -298,4 +298,4 @@ def link_locks(scope: Scope, result: str = "count(r) AS locked") -> list[str]:
 
 def _typed(weight: float, kind: type) -> float:
     """An integer stays one wherever it can."""
-    return int(weight) if kind is int and weight % 1 == 0 and weight < 2**63 else float(weight)
+    return int(weight) if kind is int and weight % 1 == 0 and abs(weight) < 2**63 else float(weight)

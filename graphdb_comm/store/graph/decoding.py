@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,8 +12,9 @@ from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights
 
-# Stands for a missing weight, since a list cannot hold null. No real weight is negative.
+# Stands for a missing weight, since a list cannot hold null. No real weight is this number.
 MISSING = -1.2345678901234567e-300
+TEXT, NEGATIVE = "text", "negative"  # faults that have a remedy of their own
 
 
 def decode_nodes(record: Any) -> Nodes:
@@ -25,11 +27,19 @@ def decode_nodes(record: Any) -> Nodes:
                 serial = key["serial"]
                 is_keyless[at], serials[at] = True, serial if type(serial) is int and serial > 0 else 0
             keys[at] = ids[at] if is_keyless[at] else hashable(key)
-    known = np.full(count, None)
-    if record["known"]:
-        known = np.fromiter((hashable(label) if label == label else None for (label,) in record["known"]), object)
-    return Nodes(
-        ElementIds.plain(ids), name_array(keys), is_keyless, serials, np.array(record["holds"], np.int64), known
+    holds, (known, tenants) = (
+        np.array(record["holds"], np.int64),
+        (_values(record[it], count) for it in ("known", "tenants")),
+    )
+    return Nodes(ElementIds.plain(ids), name_array(keys), is_keyless, serials, holds, known, tenants, np.zeros(count))
+
+
+def _values(wrapped: list[list[Any]], count: int) -> np.ndarray:
+    """NaN counts as none."""
+    return (
+        np.fromiter((hashable(it) if it == it else None for (it,) in wrapped), object)
+        if wrapped
+        else np.full(count, None)
     )
 
 
@@ -37,7 +47,9 @@ def hashable(value: Any) -> Any:
     return tuple(value) if type(value) is list else bytes(value) if type(value) is bytearray else value
 
 
-def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int], str]) -> tuple[np.ndarray, OddWeights]:
+def decode_weights(
+    values: list[Any], kept: np.ndarray, link_at: Callable[[int], str], *, signed: bool = False
+) -> tuple[np.ndarray, OddWeights]:
     """The weights of the kept rows. `link_at` describes a row."""
     if not values:  # no row has one
         return np.ones(count := int(kept.sum())), OddWeights(count)
@@ -47,12 +59,18 @@ def decode_weights(values: list[Any], kept: np.ndarray, link_at: Callable[[int],
     weights = np.fromiter(numbers, np.float64, len(numbers))
     missing = weights == MISSING
     weights[missing] = 1.0
-    bad, example = np.flatnonzero(kept & ~((weights >= 0) & (weights <= HEAVIEST))), ""
+    bad, example, fault = np.flatnonzero(kept & ~(((weights >= 0) | signed) & (np.abs(weights) <= HEAVIEST))), "", ""
     if len(bad):
-        fault = "negative" if weights[bad[0]] < 0 else "too large" if weights[bad[0]] > 0 else "not a number"
+        fault = _fault_of(values[bad[0]], weights[bad[0]])
         example = f"{link_at(bad[0])} has the weight {repr(values[bad[0]])[:60]}, which is {fault}."
         weights[bad] = 0.0
-    return weights[kept], OddWeights(int((missing & kept).sum()), len(bad), example)
+    return weights[kept], OddWeights(int((missing & kept).sum()), len(bad), example, fault)
+
+
+def _fault_of(value: Any, weight: float) -> str:
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", value, re.ASCII):
+        return TEXT
+    return "not a number" if weight != weight else "too large" if abs(weight) > HEAVIEST else NEGATIVE
 
 
 def describe_link(one: Any, other: Any) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import uuid
 from contextlib import suppress
 from typing import Any
 
@@ -12,14 +13,14 @@ from neo4j.spatial import Point
 from graphdb_comm.core.names import LONGEST_KEY, is_long_key
 from graphdb_comm.errors import InputError
 
-_STORED = (str, bool, bytes, tuple, Point, neo4j.time.Date, neo4j.time.DateTime, neo4j.time.Time)
+_STORED = (str, bool, bytes, tuple, uuid.UUID, Point, neo4j.time.Date, neo4j.time.DateTime, neo4j.time.Time)
 
 
 def as_stored(name: Any, key_kind: str) -> Any:
     """The value that equals the key of the node with this name."""
-    if key_kind == "date" and isinstance(name, str) and name.count(":") != 2:
+    if key_kind in ("date", "uuid") and isinstance(name, str) and name.count(":") != 2:
         with suppress(ValueError):
-            name = datetime.date.fromisoformat(name)
+            name = datetime.date.fromisoformat(name) if key_kind == "date" else uuid.UUID(name)
     if type(name) is datetime.date:
         return neo4j.time.Date.from_native(name)
     if isinstance(name, datetime.datetime):

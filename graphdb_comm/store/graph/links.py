@@ -38,7 +38,7 @@ def in_link_pages(
     """
     by_number = _has_numbers(scope, element_ids)
     ask, filled = (scope.connection.read_by_numbers, _BY_NUMBER) if by_number else (scope.connection.read, _BY_TEXT)
-    path_id = "elementId(q) + elementId(r)" if scope.selection.through else "elementId(r)"
+    path_id = scope.placeholders["path_ids"]
     text = scope.statement(name, **filled, r_id="null", path_id="null")
     of_hub = scope.statement(name, **filled, r_id="elementId(r)", path_id=path_id)
     missing = None  # until a page shows that only some have a weight
@@ -117,8 +117,10 @@ def read_links(scope: Scope, nodes: Nodes, expected: int) -> tuple[Links, OddWei
     def decode(starts: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Links, OddWeights]:
         sources, targets = order[starts], positions.of(ends)
         kept = (targets >= 0) & (targets != sources)
-        names = nodes.names
-        weights, odd = decode_weights(values, kept, lambda row: describe_link(names[sources[row]], names[targets[row]]))
+        names, signed = nodes.names, bool(scope.selection.negative)
+        weights, odd = decode_weights(
+            values, kept, lambda row: describe_link(names[sources[row]], names[targets[row]]), signed=signed
+        )
         return Links(sources[kept], targets[kept], weights), odd
 
     # Pages go straight into their place: kept to the end, they would leave as much again in gaps of the heap.

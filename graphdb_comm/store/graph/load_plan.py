@@ -146,12 +146,12 @@ def _grouped(values: Sequence[T] | None, count: int, otherwise: T) -> dict[T, np
 def _relationships(edges: EdgeList, rank: np.ndarray, rows: np.ndarray, attributes: Columns) -> Relationships:
     sources, targets = rank[edges.sources[rows]], rank[edges.targets[rows]]
     weights = np.ones(len(rows)) if edges.weights is None else edges.weights[rows]
-    kept = (sources != targets) & (weights > 0) & (sources >= 0) & (targets >= 0)
+    kept = (sources != targets) & (weights != 0) & (sources >= 0) & (targets >= 0)
     rows, sources, targets, weights = rows[kept], sources[kept], targets[kept], weights[kept]
     pairs = np.minimum(sources, targets) * len(rank) + np.maximum(sources, targets)
     _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
     summed = np.ones(len(first)) if edges.weights is None else np.bincount(pair_of, weights, len(first))
-    if (summed > HEAVIEST).any():
+    if (np.abs(summed) > HEAVIEST).any():
         raise InputError(f"A weight is over the limit of {HEAVIEST:g}. Scale the weights down, or use --unweighted.")
     own = {name: [values[row] for row in rows.tolist()] for name, values in attributes.items()}
     return Relationships(Links(sources[first], targets[first], summed), merged_rows(own, pair_of, len(first)))

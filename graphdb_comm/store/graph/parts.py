@@ -75,7 +75,7 @@ def find_nodes(scope: Scope, names: Sequence[Any], element_ids: Sequence[str] = 
 
 
 def can_be_asked_for(scope: Scope, names: Sequence[Any]) -> bool:
-    return not scope.selection.is_projection and all(map(is_plain, names))
+    return not scope.selection.needs_whole_read and all(map(is_plain, names))
 
 
 def read_strengths(scope: Scope, element_ids: list[str]) -> dict[str, float]:

@@ -13,7 +13,7 @@ _VALUES = {
     "primary": "p.primary[i]",
     "all": "p.communities[p.firsts[i]..p.firsts[i + 1]]",
     "scores": "p.scores[p.firsts[i]..p.firsts[i + 1]]",
-    "levels": "p.lines[p.line_starts[i]..p.line_starts[i] + p.line_length]",
+    "levels": "p.lines[p.line_of[i]]",
 }
 
 
@@ -30,15 +30,18 @@ def placeholders_for(name: str, chosen: Selection, known: str | None, levels: bo
     filled["set_own"], filled["n_holds_own"] = ", ".join(pairs), " AND ".join(pairs)
     filled["lock_n"] = statement("parts/lock_node")
     filled["n_known"] = f"[n.{quoted(known, 'property')}]" if known else "null"
+    filled["n_tenant"] = f"[n.{quoted(chosen.partition_by)}]" if chosen.partition_by else "null"
+    filled["n_vector"] = f"n.{quoted(chosen.embedding)}" if chosen.embedding else "null"
     filled["labels"], filled["key"] = any_of(chosen.labels), quoted(chosen.key or DEFAULT_KEY)
     filled["n_is_not_own"] = f"NOT n{any_of(BOOKKEEPING_LABELS)}"
-    excluded = (*BOOKKEEPING_LABELS, *chosen.via, *chosen.through)
+    excluded = (*BOOKKEEPING_LABELS, *chosen.other_labels)
     for node in "nm":
         filled |= _for_node(node, chosen, excluded)
     filled |= _for_links(chosen)
     filled["find_by_key"] = _find_by_key(chosen, filled["n_has_labels"])
     for placeholder, part in (
-        ("n_caption", "parts/caption"),
+        ("n_captions", "parts/captions"),
+        ("n_caption", "parts/joined_captions" if len(chosen.caption) > 1 else "parts/first_caption"),
         ("n_has_lists", "parts/has_lists"),
         ("n_looks_ours", "parts/has_id" if lean else "parts/has_id_and_lists"),
         ("n_is_same", "parts/is_same_node"),
@@ -102,17 +105,18 @@ def _for_links(chosen: Selection) -> dict[str, str]:
         "via": any_of(chosen.via),
     }
     # From a member n to a shared node s. Labels are tested in a CASE, so that the server starts at the bound end.
-    hops = ["q", "r"] if chosen.through else ["r"]
-    filled["path"] = f"(n)-[q{types}]-(t)-[r{types}]-(s)" if chosen.through else f"(n)-[r{types}]-(s)"
-    tests = ["s <> n", f"s{filled['via']}", *([f"t{any_of(chosen.through)}"] if chosen.through else [])]
+    hops, passed = [f"r{at}" for at in range(len(chosen.between) + 1)], [f"t{at}" for at in range(len(chosen.between))]
+    filled["path"] = "(n)" + "".join(f"-[{hop}{types}]-({end})" for hop, end in zip(hops, [*passed, "s"], strict=True))
+    tests = [node + any_of(labels) for node, labels in zip(passed, chosen.between, strict=True)]
     filled["if_path"] = "\n".join(filter_on(hop, "r", chosen.link_where) for hop in hops) if chosen.link_where else ""
-    filled["path_has_labels"] = " AND ".join(tests)
-    weights = [f"coalesce({_weight(hop, chosen)}, 1.0)" if chosen.weighs_shared else "1.0" for hop in hops]
-    both = {"first": weights[0], "second": weights[-1]}
-    filled["path_weight"] = (
-        statement("parts/path_weight", both) if chosen.through and chosen.weighs_shared else weights[0]
+    filled["path_has_labels"] = " AND ".join(
+        f"CASE WHEN {test} THEN true END" for test in (*tests, f"s <> n AND s{filled['via']}")
     )
-    filled["summed"] = "sum" if chosen.weighs_shared else "max"
+    filled["path_ids"] = " + ".join(f"elementId({hop})" for hop in hops)
+    weights = [f"coalesce({_weight(hop, chosen)}, 1.0)" for hop in hops] if chosen.weighs_shared else ["1.0"]
+    filled["path_weight"] = (
+        statement("parts/path_weight", {"weights": ", ".join(weights)}) if weights[1:] else weights[0]
+    )
     return filled
 
 

@@ -52,6 +52,7 @@ def links_from_query(scope: Scope, nodes: Nodes) -> tuple[Links, OddWeights]:
             [MISSING if weight is None else weight for weight in given],
             kept,
             lambda row: describe_link(nodes.names[sources[row]], nodes.names[targets[row]]),
+            signed=bool(scope.selection.negative),
         )
         return Links(sources[kept], targets[kept], weights), odd, int((~found).sum())
 

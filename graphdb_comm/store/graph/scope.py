@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from graphdb_comm.errors import InputError
 from graphdb_comm.store.graph.placeholders import any_of, placeholders_for
-from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, OWN_TYPES, Selection
+from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.statements import statement
 
@@ -24,15 +22,18 @@ class Scope:
     captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
     lean: bool = False
     fallback_key: str | None = None  # the key that it does without, since several nodes have the same
+    community_label: str | None = None
 
     def statement(self, name: str, **more: str) -> str:
         return statement(name, self.placeholders | more)
 
-    def for_both_parts(self, *names: str) -> list[str]:
+    def for_both_parts(self, *names: str, **more: str) -> list[str]:
         """Each statement for level 0, and again for the upper levels, which have labels of their own."""
+        label = any_of((self.community_label,) if self.community_label else ())
+        more |= {"more_labels": label, "set_more_labels": label and f", s{label}"}
         return [
             self.statement(
-                name, part=part, summary_label=f"Community{word}Summary", event_label=f"Community{word}Event"
+                name, part=part, summary_label=f"Community{word}Summary", event_label=f"Community{word}Event", **more
             )
             for name in names
             for part, word in (("lower", ""), ("upper", "Upper"))
@@ -50,21 +51,14 @@ class Scope:
         return self._count("read/relationship_count")
 
     def _count(self, name: str) -> int:
-        labels = [any_of((label,)) for label in self.selection.labels] or [""]
+        own = self.selection.labels
+        labels = [any_of((label,)) for label in own] if 0 < len(own) <= MANY_LABELS else [""]
         return sum(self.connection.read(self.statement(name, one_label=label))["count"] for label in labels)
 
 
 def tokens(connection: Connection) -> tuple[list[str], list[str]]:
     """The user's labels and relationship types."""
-    labels, types = connection.read(statement("schema/tokens"))
+    labels, types, on_summaries = connection.read(statement("schema/tokens"))
     usable = [[name for name in names if "\\" not in name and name.isprintable()] for names in (labels, types)]
-    users_labels = [label for label in usable[0] if label not in BOOKKEEPING_LABELS]
+    users_labels = [label for label in usable[0] if label not in (*BOOKKEEPING_LABELS, *on_summaries)]
     return users_labels, [type for type in usable[1] if type not in OWN_TYPES]
-
-
-def require_existing(names: Iterable[str], existing: list[str], kind: str) -> None:
-    for name in names:
-        if name not in existing:
-            listing = ", ".join(existing[:40]) + (", ..." if len(existing) > 40 else "")
-            others = f"It has: {listing}." if existing else "It has none: load a graph first."
-            raise InputError(f"The database has no {kind} {name!r}. {others}")

@@ -8,6 +8,8 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from graphdb_comm.core.names import spellings
+from graphdb_comm.core.vectors import DEFAULT_SHARE
+from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.errors import InputError
 from graphdb_comm.store.graph.filters import may_change_by_itself
 from graphdb_comm.store.session.statements import quoted
@@ -27,6 +29,7 @@ OWN_LABELS = (
 BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
 OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY")
 SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "levels": "_levels", "serial": "_serial"}
+MANY_LABELS = 50  # with more, none gets a statement or an index of its own
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"
 
 
@@ -66,14 +69,45 @@ class Selection:
     similarity: str = "count"
     top_k: int | None = None
     weighs_shared: bool = False  # a weight was given with `via`; the default one does not count there
+    path: tuple[str, ...] = ()  # labels in order, in the place of `through`
+    also: tuple[str, ...] = ()  # under `via`, the types that link members directly
+    partition_by: str | None = None
+    embedding: str | None = None
+    embedding_share: float = DEFAULT_SHARE
+    negative: str | None = None
+    min_weight: float | None = None
+
+    @property
+    def weighing(self) -> Weighing:
+        return Weighing(self.weight is not None, self.negative, self.min_weight)
+
+    @property
+    def between(self) -> list[tuple[str, ...]]:
+        """For each step from a member to a shared node, the labels that it may pass."""
+        return [self.through] if self.through else [(label,) for label in self.path]
+
+    @property
+    def other_labels(self) -> tuple[str, ...]:
+        """Of the nodes that it reads and that are no members."""
+        return (*self.via, *self.through, *self.path)
 
     @property
     def is_projection(self) -> bool:
-        return bool(self.query or self.via)
+        return bool(self.query or self.via or self.embedding)
+
+    @property
+    def is_only_shared(self) -> bool:
+        """Whether each link is what its ends share, and nothing else."""
+        return bool(self.via) and not (self.also or self.embedding or self.min_weight)
+
+    @property
+    def needs_whole_read(self) -> bool:
+        """A node's relationships do not tell its links."""
+        return self.is_projection or bool(self.partition_by) or self.weighing.judges_sums
 
     @property
     def is_filtered(self) -> bool:
-        return bool(self.where or self.link_where)
+        return bool(self.where or self.link_where or self.partition_by) or self.weighing.judges_sums
 
     @property
     def depends_on_clock(self) -> bool:
@@ -110,7 +144,7 @@ class Selection:
 
     def describe(self) -> str:
         nodes, links = f"({'|'.join(self.labels) or 'any label'})", f"-[{'|'.join(self.types) or 'any type'}]-"
-        between = [f"({'|'.join(labels)})" for labels in (self.through, self.via, self.through) if labels]
+        between = [f"({'|'.join(labels)})" for labels in (*self.between, self.via, *self.between[::-1]) if labels]
         weights = ", ".join(f"{type}={weight}" for type, weight in self.weights)
         details = {
             "where": self.where,
@@ -119,7 +153,9 @@ class Selection:
             or (self.weight or "none" if self.weight != DEFAULT_WEIGHT or self.weighs_shared else None),
             "max_shared": self.max_shared,
             "similarity": None if self.similarity == "count" else self.similarity,
-            "top_k": self.top_k,
+            "also": "|".join(self.also),
+            **{name: getattr(self, name) for name in ("top_k", "partition_by", "embedding", "negative", "min_weight")},
+            "embedding_share": None if self.embedding_share == DEFAULT_SHARE else self.embedding_share,
         }
         shape = f"{nodes} linked by a query" if self.query else links.join([nodes, *between, nodes])
         return ", ".join([shape, *(f"{name} {value}" for name, value in details.items() if value)])

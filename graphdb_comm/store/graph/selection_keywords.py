@@ -8,6 +8,8 @@ from typing import Any
 
 from graphdb_comm.algorithms.projection import SIMILARITIES
 from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.core.vectors import DEFAULT_SHARE, checked_share
+from graphdb_comm.core.weighing import check_has_weights, checked_min_weight, checked_negative
 from graphdb_comm.errors import InputError
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.graph.filters import check_condition
@@ -18,15 +20,29 @@ _NAMES = {
     "relationship": ("types", "relationship type"),
     "via": ("via", "label"),
     "through": ("through", "label"),
+    "path": ("path", "label"),
+    "also": ("also", "relationship type"),
     "caption": ("caption", "property"),
 }
+_CHECKS = {"negative": checked_negative, "min_weight": checked_min_weight, "embedding_share": checked_share}
+_MOST_STEPS = 8  # of a path
 
 
 def selection_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """`keywords` are those that were given."""
     given: dict[str, Any] = {}
     for name, value in keywords.items():
-        if name in _NAMES:
+        if name == "path" and isinstance(value, list | tuple) and list(value) != [""]:  # a label may come twice
+            given[name] = tuple(as_names([label], "label")[0] for label in value)
+        elif name in ("path", "also") and value in ("", [""]):
+            given[name] = ()
+        elif name in ("partition_by", "embedding"):
+            if not isinstance(value, str):
+                raise InputError(f"In a database, {name} is the name of a node property, not a {type(value).__name__}.")
+            given[name] = as_names([value], "property")[0] if value else None
+        elif name in _CHECKS:
+            given[name] = _CHECKS[name](value)
+        elif name in _NAMES:
             given[_NAMES[name][0]] = as_names(value, _NAMES[name][1])
         elif name == "weight" and isinstance(value, Mapping):
             types = as_names(value, "relationship type")
@@ -84,11 +100,20 @@ def check_together(chosen: Selection) -> None:
             "A query takes the place of relationship, via, link_where and weights by type. "
             "Give either the query or those."
         )
-    for name in ("through", "max_shared", "similarity", "top_k"):
+    for name in ("through", "path", "also", "max_shared", "similarity", *["top_k"] * (not chosen.embedding)):
         if not chosen.via and getattr(chosen, name) != getattr(Selection(), name):
             raise InputError(f"{name} is about shared nodes, so it needs via: the label of those nodes.")
+    if chosen.path and chosen.through:
+        raise InputError("path takes the place of through. Give one of them; an empty path removes a stored one.")
+    if len(chosen.path) > _MOST_STEPS:
+        raise InputError(f"The path has {len(chosen.path)} labels, and the limit is {_MOST_STEPS}. Use a query.")
+    if not chosen.embedding and chosen.embedding_share != DEFAULT_SHARE:
+        raise InputError("embedding_share is about vectors, so it needs embedding: the property that holds them.")
+    check_has_weights(chosen.weighing)
+    if chosen.negative == "repel" and chosen.via and not chosen.also:
+        raise InputError("What two nodes share cannot repel them. Use negative drop, or add direct links with also.")
     for kind, flag, pairs, selected in (
-        ("weight", "--relationship", chosen.weights, chosen.types),
+        ("weight", "--relationship", chosen.weights, chosen.types and chosen.types + chosen.also),
         ("key", "--label", chosen.keys, chosen.labels),
     ):
         if others := [name for name, _ in pairs if selected and name not in selected]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from graphdb_comm.algorithms.projection import Projection, incidence_of
 from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import Incidence, Links, Nodes, OddWeights
 from graphdb_comm.errors import InputError
 from graphdb_comm.runtime.capacity import require_memory
@@ -18,22 +19,22 @@ from graphdb_comm.store.graph.captions import describe_nodes
 from graphdb_comm.store.graph.decoding import decode_weights
 from graphdb_comm.store.graph.links import in_link_pages
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import Selection
 
 MOST_STEPS = 50_000_000_000  # the sum of the squares of the shared nodes' member counts: some minutes of work
 _CROWD, _CROWD_FACTOR, _CROWD_SHARE = 30, 10, 0.1  # members; times the median; of all the pairs
 _CROWDS_NAMED = 3
 
 
-def read_paths(scope: Scope, nodes: Nodes) -> tuple[Links, ElementIds, OddWeights]:
-    """From each member to a position among the shared nodes."""
-    order = nodes.element_ids.storage_order()
+def read_incidence(scope: Scope, nodes: Nodes) -> tuple[Incidence, OddWeights]:
+    """What each of the nodes shares."""
+    order, chosen = nodes.element_ids.storage_order(), scope.selection
 
     def decode(starts: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Any, ...]:
         def path_at(row: int) -> str:
             return f"A relationship on the way from {nodes.names[order[starts[[row]]]].tolist()[0]!r} to a shared node"
 
-        return order[starts], ends.packed(), *decode_weights(values, np.ones(len(starts), np.bool_), path_at)
+        weights, odd = decode_weights(values, np.ones(len(starts), np.bool_), path_at, signed=bool(chosen.negative))
+        return order[starts], ends.packed(), weights, odd
 
     nothing = order[:0], ElementIds.plain([]), np.zeros(0), OddWeights()
     pages = in_link_pages(scope, "read/shared_neighbours", nodes.element_ids[order], decode)
@@ -41,16 +42,16 @@ def read_paths(scope: Scope, nodes: Nodes) -> tuple[Links, ElementIds, OddWeight
     ids = ElementIds.joined(ends)
     shared, values = pd.factorize(ids.values)
     paths = Links(np.concatenate(members), shared, np.concatenate(weights))
-    return paths, ElementIds(values, ids.prefix), reduce(OddWeights.plus, odd)
-
-
-def capped_incidence(chosen: Selection, paths: Links, shared_ids: ElementIds) -> Incidence:
-    incidence = incidence_of(paths, shared_ids, summed=chosen.weighs_shared)
-    return (
-        incidence.take(incidence.member_counts[incidence.shared] <= chosen.max_shared)
-        if chosen.max_shared
-        else incidence
+    return incidence_of(paths, ElementIds(values, ids.prefix), summed=chosen.weighs_shared), reduce(
+        OddWeights.plus, odd
     )
+
+
+def by_tenant(incidence: Incidence, tenants: np.ndarray) -> Incidence:
+    """A shared node counts as another in each tenant."""
+    count = int(tenants.max(initial=0)) + 1
+    pairs, shared = numbered(incidence.shared.astype(np.int64) * count + tenants[incidence.members])
+    return incidence._replace(shared=shared.astype(np.int32), shared_ids=incidence.shared_ids[pairs // count])
 
 
 def projection_of(scope: Scope, incidence: Incidence, count: int) -> Projection:
@@ -85,7 +86,11 @@ def crowded_nodes(scope: Scope, incidence: Incidence) -> list[tuple[str, int]]:
     is_crowded = (sizes >= max(_CROWD, _CROWD_FACTOR * np.median(sizes[sizes > 0]))) & (
         pairs >= _CROWD_SHARE * pairs.sum()
     )
-    crowded = sorted(np.flatnonzero(is_crowded).tolist(), key=lambda at: -sizes[at])[:_CROWDS_NAMED]
-    return list(
-        zip(describe_nodes(scope, incidence.shared_ids[crowded].tolist()), sizes[crowded].tolist(), strict=True)
-    )
+    return largest_described(scope, incidence, np.flatnonzero(is_crowded), _CROWDS_NAMED)
+
+
+def largest_described(scope: Scope, incidence: Incidence, shared: np.ndarray, most: int) -> list[tuple[str, int]]:
+    """Of these shared nodes those with most members, each in words and with that count."""
+    sizes = incidence.member_counts
+    shared = shared[np.argsort(-sizes[shared], kind="stable")[:most]]
+    return list(zip(describe_nodes(scope, incidence.shared_ids[shared].tolist()), sizes[shared].tolist(), strict=True))

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import re
 import threading
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 
 from graphdb_comm.errors import ConnectError, Error, InputError
+from graphdb_comm.runtime.folders import cache_folder, chosen_home
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.session.bookmarks import SharedBookmarks
 from graphdb_comm.store.session.driver_errors import (
@@ -61,18 +65,15 @@ class Connection:
             raise
 
     def _greet(self) -> None:
-        try:
-            with plain_errors(self), self._session(neo4j.READ_ACCESS) as session:
-                summary = session.run(statement("schema/ping")).consume()
-        except ValueError as error:  # how the driver reports a host name that does not resolve
-            raise ConnectError(f"Cannot reach Neo4j at {self.uri} ({self.origin}): {error}.") from None
+        with plain_errors(self), self._session(neo4j.READ_ACCESS) as session:
+            summary = session.run(statement("schema/ping")).consume()
         # Naming the database spares a round trip a session.
         self.database = summary.database or self.database
         if not self._owns_driver:
             self.uri = str(summary.server.address)
         self.server_version = summary.server.agent.rpartition("/")[2]
-        numbers = tuple(map(int, re.findall(r"\d+", self.server_version)[:2]))
-        if numbers and numbers < OLDEST_SERVER:
+        self.release = tuple(map(int, re.findall(r"\d+", self.server_version)[:2]))
+        if self.release and self.release < OLDEST_SERVER:
             raise ConnectError(f"{self.uri} runs Neo4j {self.server_version}. Upgrade it to 5.23 or later.")
 
     def close(self) -> None:
@@ -159,6 +160,11 @@ class Connection:
         if isinstance(error, DriverError):
             log.warning("%s, which %s.", doubt, "had gone in" if is_in else "had not gone in, and is tried again")
         return is_in
+
+    def local_file(self, kind: str, name: str) -> Path:
+        """Where this machine keeps something about an analysis of this database."""
+        about = json.dumps([self.uri, self.database, name])
+        return (chosen_home() or cache_folder()) / kind / hashlib.sha256(about.encode()).hexdigest()[:24]
 
     def last_commit(self) -> str | None:
         """A value that changes with each commit of any client, or None if the server gives none."""

@@ -64,7 +64,10 @@ def plain_errors(connection: Connection) -> Iterator[None]:
         raise InputError(
             f"A key, weight or known member holds a value that Python cannot: {error.__cause__}. Correct it."
         ) from error
-    except (DriverError, OSError) as error:
+    except (DriverError, OSError, ValueError) as error:
+        # Driver 5 raises a ValueError for a host name that does not resolve.
+        if not isinstance(error, DriverError | OSError) and not str(error).startswith("Cannot resolve address"):
+            raise
         reason = str(error).splitlines()[0].rstrip(".:") if str(error) else type(error).__name__
         raise ConnectError(
             f"Cannot reach Neo4j at {connection.uri} ({connection.origin}): {reason}. "

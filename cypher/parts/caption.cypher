@@ -1,1 +1,0 @@
-head([property IN $page.properties WHERE n[property] IS NOT NULL | toStringOrNull(n[property])])

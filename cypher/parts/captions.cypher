@@ -1,0 +1,1 @@
+[text IN [property IN $page.properties | toStringOrNull(n[property])] WHERE text IS NOT NULL]

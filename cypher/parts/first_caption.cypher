@@ -1,0 +1,1 @@
+head({{n_captions}})

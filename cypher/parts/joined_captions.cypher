@@ -1,0 +1,1 @@
+reduce(joined = null, word IN {{n_captions}} | coalesce(joined + ' ', '') + word)

@@ -1,0 +1,4 @@
+MATCH (n{{labels}}) WHERE {{n_is_users}}
+UNWIND keys(n) AS name
+WITH name, count(*) AS holders ORDER BY holders DESC, name
+RETURN collect(name) AS names
