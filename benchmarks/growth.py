@@ -32,6 +32,7 @@ GROWN = [
 ]
 STREAMS = ["enron_employees", "collegemsg", "email_eu_core_temporal", "high_school_2012"]
 BATCHES = 40
+MSC, LEIDEN = Method(), Method("leiden")
 
 
 class Step(NamedTuple):
@@ -63,9 +64,9 @@ def stream_batches(name: str) -> list[list[Link]]:
     return [[(u, v, float(events)) for (u, v), events in batch.items() if u != v] for batch in counted]
 
 
-def followed(batches: list[list[Link]]) -> list[Step]:
+def followed(batches: list[list[Link]], method: Method = MSC) -> list[Step]:
     """A full run on the first batch, and an update for each other."""
-    store = MemoryStore(1 + max(max(u, v) for batch in batches for u, v, _ in batch), batches[0], Method())
+    store = MemoryStore(1 + max(max(u, v) for batch in batches for u, v, _ in batch), batches[0], method)
     steps = [Step(store.graph, store.levels())]
     for batch in batches[1:]:
         store.apply(batch)
@@ -73,8 +74,8 @@ def followed(batches: list[list[Link]]) -> list[Step]:
     return steps
 
 
-def fresh_run(graph: Graph) -> Step:
-    cover, levels = Method().run_with_levels(graph, np.arange(graph.node_count))
+def fresh_run(graph: Graph, method: Method = MSC) -> Step:
+    cover, levels = method.run_with_levels(graph, np.arange(graph.node_count))
     return Step(graph, [levels.cover_at(cover, level) for level in range(levels.top + 1)])
 
 
@@ -119,5 +120,14 @@ def growth_steadiness() -> Rows:
         yield [name, steadiness([step.levels[0] for step in steps], metrics.nmi), *beside_leiden(steps)]
 
 
+def growth_of_leiden() -> Rows:
+    yield ["graph", "modularity", "fresh", "steadiness"]
+    for name in GROWN:
+        graph = graph_and_truth(name)[0]
+        covers = [step.levels[0] for step in followed(growth_batches(graph), LEIDEN)]
+        scores = (metrics.modularity(graph, it) for it in (covers[-1], fresh_run(graph, LEIDEN).levels[0]))
+        yield [name, *scores, steadiness(covers, metrics.nmi)]
+
+
 if __name__ == "__main__":
-    regenerate([growth, growth_steadiness], prefix="amsc_")
+    regenerate([growth, growth_steadiness, growth_of_leiden], prefix="amsc_")

@@ -16,8 +16,10 @@ from benchmarks.papers import as_cover, as_igraph, best_leiden, best_leiden_q, c
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import cbcd, msc
 from graphdb_comm.algorithms.levels import build_levels
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
+from graphdb_comm.metrics.hierarchy import level_called
 from graphdb_comm.metrics.matching import two_sided_f1
 from tests.algorithms.reference import graph_and_truth, graph_of, msc_cover
 
@@ -40,6 +42,11 @@ def own_levels(name: str) -> list[Cover]:
     return [levels.cover_at(cover, level) for level in range(levels.top + 1)]
 
 
+def auto_level(name: str) -> int:
+    graph, cover = graph_of(name), msc_cover(name)
+    return level_called("auto", graph, cover, build_levels(graph, cover))
+
+
 def louvain_levels(graph: Graph) -> list[Cover]:
     random.seed(0)  # igraph draws from this generator
     return list(map(as_cover, as_igraph(graph).community_multilevel("weight", return_levels=True)))
@@ -52,26 +59,38 @@ def with_mean(names: list[str], row: Callable[[str], list[object]]) -> Rows:
 
 
 def levels_f1() -> Rows:
-    yield ["truth", "level 0", "best level", "which", "Leiden", "Leiden, tuned", "Louvain", "Louvain's best level"]
+    yield [
+        "truth",
+        "level 0",
+        "auto",
+        "Leiden",
+        "best level",
+        "which",
+        "Leiden, tuned",
+        "Louvain",
+        "Louvain's best level",
+    ]
 
     def row(name: str) -> list[object]:
         graph, truth = graph_and_truth(name)
         score = functools.partial(two_sided_f1, truth=truth)
         own, louvain = (list(map(score, found)) for found in (own_levels(name.split(".")[0]), louvain_levels(graph)))
-        peers = score(leiden(graph)), score(best_leiden(graph, score)), louvain[-1], max(louvain)
-        return [own[0], max(own), f"{np.argmax(own)} of 0–{len(own) - 1}" if own[1:] else "0", *peers]
+        peers = score(best_leiden(graph, score)), louvain[-1], max(louvain)
+        unaided = own[0], own[auto_level(name.split(".")[0])], score(leiden(graph))
+        return [*unaided, max(own), f"{np.argmax(own)} of 0–{len(own) - 1}" if own[1:] else "0", *peers]
 
     yield from with_mean(TRUTHS, row)
 
 
 def levels_modularity() -> Rows:
-    yield ["graph", "level 0", "best level", "Leiden", "Leiden, tuned", "Louvain"]
+    yield ["graph", "level 0", "best level", "`leiden`", "Leiden", "Leiden, tuned", "Louvain"]
 
     def row(name: str) -> list[object]:
         graph = graph_of(name)
         score = functools.partial(metrics.modularity, graph)
         own = list(map(score, own_levels(name)))
-        return [own[0], max(own), score(leiden(graph)), best_leiden_q(graph), score(louvain_levels(graph)[-1])]
+        peers = score(leiden(graph)), best_leiden_q(graph), score(louvain_levels(graph)[-1])
+        return [own[0], max(own), score(Method("leiden").run(graph, np.arange(graph.node_count))), *peers]
 
     yield from with_mean(list(dict.fromkeys(name.split(".")[0] for name in TRUTHS)), row)
 

@@ -31,10 +31,14 @@ class MemoryStore:
         *,
         levels: bool = True,
         negative: str | None = None,
+        tenants: np.ndarray | None = None,
     ) -> None:
         self._weighing = Weighing(negative=negative)
         self.model, self.method, self._levels, self.version = Model(), method, levels, 0
         self.model.set_names(self.model.add_nodes(node_count), np.arange(node_count))
+        if tenants is not None:
+            self.model.totals = self.model.totals._replace(is_partitioned=True)
+            self.model.nodes.set(np.arange(node_count), tenant=self.model.tenant_rows(tenants))
         self.apply(links)
 
     def apply(self, links: Iterable[Link], op: str = "add") -> Delta:

@@ -1,4 +1,4 @@
-# Neo4j, graphdb-comm for one-off commands, and a job that keeps communities current. See docs/local-server.md.
+# Neo4j, graphdb-comm for one-off commands, and a job that keeps communities current. See docs/operations.md.
 
 name: graphdb-comm # else it is "docker", after the folder, and shares its volumes with any other such project
 

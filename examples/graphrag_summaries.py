@@ -1,4 +1,4 @@
-"""Keep a text on every community, and after a new document redo only those that changed.
+"""Keep a text on every community, and after a new document redo only those that changed enough.
 
     python examples/graphrag_summaries.py [GRAPH_FILE]
 
@@ -17,7 +17,9 @@ INNER_LINKS = """
 MATCH (a:ExampleEntity)-[r:RELATED]->(b:ExampleEntity) WHERE a.id IN $members AND b.id IN $members
 RETURN a.id AS source, b.id AS target, coalesce(r.weight, 1) AS weight
 """
-SET_TEXT = "MATCH (s:CommunitySummary|CommunityUpperSummary {analysis: $name, id: $id}) SET s.text = $text"
+SUMMARIES = "MATCH (s:CommunitySummary|CommunityUpperSummary {analysis: $name})"
+SET_TEXT = f"{SUMMARIES} WHERE s.id = $id SET s.text = $text, s.text_version = $version"
+TEXT_VERSIONS = f"{SUMMARIES} RETURN s.id, coalesce(s.text_version, 0)"
 
 
 def summarise(members, links):
@@ -33,18 +35,25 @@ def text_of(db, topics, community):
     return summarise(members, [tuple(row) for row in rows])
 
 
-def communities_of(topics, changed_since=None):
-    """The ids at every level."""
-    levels = range(topics.status()["levels"])
-    listed = (topics.communities(level=level, changed_since=changed_since) for level in levels)
-    return [community for frame in listed for community in frame["community"].tolist()]
+def due(db, topics, min_change):
+    """The communities of all levels that have no text, or have changed by this share since they got theirs.
+
+    One with the same members as a community below it needs none of its own.
+    """
+    version_of = dict(db.driver.execute_query(TEXT_VERSIONS, name=topics.name, database_=db.name).records)
+    found = []
+    for version in set(version_of.values()):
+        changed = topics.communities(level="all", changed_since=version, min_change=min_change, distinct=True)
+        found += [community for community in changed["community"].tolist() if version_of.get(community) == version]
+    return found
 
 
-def write_texts(db, topics, changed_since=None):
+def write_texts(db, topics, min_change=0.2):
     """Return the texts that it wrote, by community."""
-    texts = {community: text_of(db, topics, community) for community in communities_of(topics, changed_since)}
+    version = topics.status()["version"]  # first, so that a change meanwhile counts next time
+    texts = {community: text_of(db, topics, community) for community in due(db, topics, min_change)}
     for community, text in texts.items():
-        db.driver.execute_query(SET_TEXT, name=topics.name, id=community, text=text, database_=db.name)
+        db.driver.execute_query(SET_TEXT, name=topics.name, id=community, text=text, version=version, database_=db.name)
     return texts
 
 
@@ -67,13 +76,12 @@ def main():
         try:
             db.load(graph, label="ExampleEntity", relationship="RELATED")
             print(topics.detect().levels.to_string(index=False))
-            version = topics.status()["version"]
             print(f"\nWrote {len(write_texts(db, topics))} texts.")
 
             update = topics.apply(new_document(topics, 1))
-            redone = write_texts(db, topics, changed_since=version)
+            redone = write_texts(db, topics)
             print(f"A document changed {update.links_changed} links.")
-            print(f"Redid {len(redone)} of {len(communities_of(topics))} texts, such as: {next(iter(redone.values()))}")
+            print(f"Redid {len(redone)} texts:", *redone.values(), sep="\n  ")
 
             table = topics.result().to_graphrag()
             table.to_parquet("example_communities.parquet")

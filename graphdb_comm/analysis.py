@@ -276,7 +276,7 @@ class Analysis:
         """What each community is about, as `Result.describe` gives it. `write` stores `title` on those summaries.
 
         >>> friends.describe()["title"].tolist()
-        ['ann, bob', 'eve, fay']
+        ['cat, ann', 'dan, eve']
         """
         return describe.describe(self._named, level, by, tenant, write, wait)
 

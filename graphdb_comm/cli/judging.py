@@ -40,7 +40,7 @@ def describe(
     where: Embedded,
     reading: GraphReading,
 ) -> Output:
-    """Give each community a title, its best-connected members and its traits."""
+    """Give each community a title, its main members and its traits."""
     from graphdb_comm.results.describing import trait_text
 
     keywords: dict[str, Any] = {"by": by or None, **level_of(level)}
@@ -78,7 +78,7 @@ def confidence(
     where: Embedded,
     reading: GraphReading,
 ) -> Output:
-    """Say how firm each community and each node's place is, from 0 to 1."""
+    """Say how firm each community and each node's place is."""
     from graphdb_comm.results.confidence import by_community, check_confidence
 
     check_confidence(runs, by)

@@ -51,6 +51,7 @@ def all_settings(release: Release, extra: Mapping[str, str], port: int, memory: 
         # Old transaction logs serve only backups and clusters, and would take gigabytes.
         "db.tx_log.rotation.retention_policy": "keep_none",
         "db.tx_log.preallocate": "false",
+        **release.defaults,
         **extra,
         **_PRIVACY,
         **release.settings,

@@ -21,6 +21,7 @@ class Release:
     minimum_java: int
     main_class: str
     settings: Mapping[str, str] = field(default_factory=dict)  # a setting that a version does not know stops its start
+    defaults: Mapping[str, str] = field(default_factory=dict)  # those that the user may change
 
     @property
     def lock(self) -> Path:
@@ -40,6 +41,7 @@ RELEASES = {
                 "server.fleet_discovery.enabled": "false",  # it broadcasts on the network
                 "dbms.fleet_manager.enabled": "false",
             },
+            {"db.query.default_language": "CYPHER_25"},  # as in Neo4j's own distribution; it holds for new databases
         ),
     )
 }

@@ -69,7 +69,7 @@ def test_levels_nest_are_connected_and_get_coarser(algorithm):
         expected = [metrics.modularity(graph, found) for found in covers]
         assert level_modularities(graph, cover, levels) == pytest.approx(expected)
         tops.append(levels.top)
-    assert max(tops) >= 2
+    assert max(tops) == 0 if algorithm == "components" else max(tops) >= 2  # no link joins two components
 
 
 @pytest.mark.parametrize("seed", range(8))

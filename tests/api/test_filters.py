@@ -147,7 +147,7 @@ def test_nodes_are_shown_and_found_by_their_names(db, named_server, key):
                CREATE (p:Person)-[:ACTED_IN]->(f) SET {key} p.name = name"""
     rows(db, text.replace("size(name) * 100", "size(f.title) * 100"), casts=casts)
     printed = said("detect --label Person --via Movie")
-    assert "Robert" in printed and "collect(n.name)" in printed
+    assert "Tom" in printed and "collect(n.name)" in printed
     analysis = db.analysis()
     for frame in (
         analysis.memberships(0),

@@ -69,7 +69,7 @@ def test_many_small_communities_come_with_a_way_to_coarser_ones():
 @pytest.mark.parametrize(
     ("algorithm", "options", "listed"),
     [
-        ("leiden", {}, "msc, cbcd, bncsa, expansion"),
+        ("louvain", {}, "msc, cbcd, bncsa, expansion"),
         ("msc", {"threshold": 0.5}, "resolution"),
         ("msc", {"k": 0}, "auto"),
         ("msc", {"k": True}, "auto"),

@@ -87,7 +87,7 @@ def test_fraud_rings_among_20000_customers(db, named_server):
     assert update.nodes_read < 100
     told = str(analysis.explain(30_000))
     assert "'ring30000' with 30001, 30002, 30003, 30004 and 30005." in told
-    assert "none" not in told
+    assert "Phone 'none', but 3,001 nodes share that" in told and "shares Phone 'none'" not in told
 
 
 def test_a_placeholder_is_named_and_the_advice_works(db, caplog, monkeypatch):

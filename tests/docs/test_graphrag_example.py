@@ -35,12 +35,13 @@ def test_only_some_texts_are_redone_and_all_are_fresh(db, monkeypatch):
     topics.detect()
     texts = fresh_texts(db, topics)
     set_all = "UNWIND $rows AS row " + example["SET_TEXT"].replace("$id", "row[0]").replace("$text", "row[1]")
-    db.driver.execute_query(set_all, name="topic", rows=list(texts.items()))  # one by one would take long
+    db.driver.execute_query(set_all, name="topic", version=1, rows=list(texts.items()))  # one by one would take long
 
     for number in range(1, 4):
-        version = topics.status()["version"]
         topics.apply(example["new_document"](topics, number))
         fresh = fresh_texts(db, topics)
         assert stored_texts(db) != fresh
-        assert 0 < len(write_texts(db, topics, changed_since=version)) < len(texts) / 4
-        assert stored_texts(db) == fresh
+        assert len(write_texts(db, topics)) < len(example["due"](db, topics, 0)) < len(texts) / 4
+        write_texts(db, topics, min_change=0)
+        distinct, stored = topics.communities(level="all", distinct=True)["community"].tolist(), stored_texts(db)
+        assert [stored[id] for id in distinct] == [fresh[id] for id in distinct]

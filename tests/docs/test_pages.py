@@ -9,8 +9,7 @@ from benchmarks.pages import PAGE as RESULTS
 from tests.docs.pages import PAGES, ROOT, blocks, prose, read
 from tests.docs.running import run_page, runnable
 
-# The blocks of local-server.md would start two more servers, to repeat what tests/server does.
-RUNNABLE = [page for page in PAGES if page.name != "local-server.md" and any(map(runnable, blocks(page)))]
+RUNNABLE = [page for page in PAGES if any(map(runnable, blocks(page)))]
 EXAMPLES = {
     "graphrag_summaries.py": "Redid",
     "in_memory.py": "expansion",

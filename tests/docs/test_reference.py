@@ -66,7 +66,8 @@ def test_every_json_field_is_listed(reader):
     Path("truth.csv").write_text("node,community\nMyriel,a\nValjean,a\nMarius,b\n")
     commands = (
         "migrate; run; load friends.csv; detect; apply changes.csv; sync; replay calls.csv --every 1d; members; "
-        "members --out out.csv; communities; events; status; explain Valjean; around Myriel; "
+        "members --out out.csv; communities; events; status; explain Valjean; moves; describe; "
+        "confidence --runs 1; around Myriel; "
         "evaluate --truth truth.csv; compare; report out.html; drop; server status; server stop"
     )
     listed = code_words(read("docs/commands.md").partition("\n## JSON\n")[2])

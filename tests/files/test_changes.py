@@ -74,7 +74,6 @@ def test_zero_deletes_in_an_unweighted_graph_too():
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        ("source,target,weight\na,b,-1\n", "line 2: the weight -1.0 is negative"),
         ("source,target,weight\na,b,x\n", "line 2: the weight 'x' is not a number"),
         ("source,target,weight\na,,2\n", "line 2 has no target"),
         ("source,target,op\na,,delete\n", "remove_node"),
@@ -83,7 +82,6 @@ def test_zero_deletes_in_an_unweighted_graph_too():
         ([(1, 2), (1, 2, float("nan"))], "item 1: the weight nan"),
         ([(1, 2, float("inf"), "add")], "infinite"),
         ([(1, 2, 0, "append")], "above 0"),
-        ("a,b,-1,append\n", "above 0"),
         ([(1, 2, float("inf"), "append")], "infinite"),
         ("source,target,op\na,,append\n", "line 2 has no target"),
         ([(1, 2, 1, "remove_node")], "takes one node"),

@@ -14,7 +14,7 @@ def contents(model):
     """By names and ids, so that two models that number their rows differently compare equal."""
     names, now = model.nodes.now.name[: model.nodes.count].tolist(), model.communities.now
     found = {"totals": model.totals}
-    for part in ("links", "parallels"):
+    for part in ("links", "parallels", "negative"):
         rows = zip(*(column.tolist() for column in links_of(getattr(model, part).whole())), strict=True)
         found[part] = {(min(names[u], names[v]), max(names[u], names[v])): weight for u, v, weight in rows}
     held, found["nodes"] = model.memberships.whole(), defaultdict(list)
@@ -45,7 +45,8 @@ def check(model, links, *, connected=True):
     for id, row in communities.items():
         assert row["volume"] == pytest.approx(nx.volume(graph, members[id], "weight"), rel=1e-9)
         assert not connected or nx.is_connected(graph.subgraph(members[id])), f"community {id} is in pieces"
-        assert (communities[row["parent"]]["level"] if row["parent"] >= 0 else model.top + 1) == row["level"] + 1
+        top = len(model.tenants.now.resolutions[row["tenant"]]) if totals.is_partitioned else model.top
+        assert (communities[row["parent"]]["level"] if row["parent"] >= 0 else top + 1) == row["level"] + 1
     for name, held in found["nodes"].items():
         ids, scores, _ = zip(*held, strict=True)
         assert len(set(ids)) == len(ids) and not any(communities[id]["level"] for id in ids)

@@ -1,15 +1,20 @@
 """After any changes the model equals a recount, and can be undone, saved and loaded."""
 
 import random
+from collections import defaultdict
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from benchmarks.changes import scattered_changes
 from benchmarks.generator import generate
 from benchmarks.memory_store import MemoryStore
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.jobs.stored_result import lists_at
+from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.placements import earliest, superseded_by, with_present
 from graphdb_comm.model.saving import compacted, play
 from graphdb_comm.store.analysis import pages
 from tests.live.graphs import clique, planted, ring_of_cliques
@@ -47,6 +52,13 @@ def loaded(stored, head):
         (11, "cbcd", {"max_size": 8}),
         (12, "bncsa", {}),
         (13, "expansion", {}),
+        (14, "leiden", {}),
+        (15, "leiden", {"resolution": 2.0, "max_size": 9}),
+        (16, "components", {}),
+        (17, "components", {}),
+        (18, "msc", {"start_level": 1}),
+        (19, "msc", {"start_level": "best"}),
+        (21, "cbcd", {"start_level": "auto"}),
     ],
 )
 def test_random_changes(seed, algorithm, options):
@@ -56,7 +68,7 @@ def test_random_changes(seed, algorithm, options):
     links = {(min(u, v), max(u, v)): weight for u, v, weight in first}
     store = MemoryStore(NODES, first, Method(algorithm, options))
     rows, head = pages.checkpoint_pages(store.model, pages.Head())
-    stored, ended = list(rows), set()
+    stored, ended, seen, replaced = list(rows), set(), [contents(store.model)], []
     for _ in range(40):
         before, changes = contents(store.model), random_changes(rng, links)
         store.apply(changes, "set")
@@ -75,15 +87,50 @@ def test_random_changes(seed, algorithm, options):
         ended |= before["communities"].keys() - after["communities"].keys()
         lowest = [row["size"] for row in after["communities"].values() if not row["level"]]
         assert max(lowest) <= options.get("max_size", NODES)
+        if algorithm == "components":
+            found = set(map(frozenset, members_by_id(after).values()))
+            assert found == set(map(frozenset, nx.connected_components(nx.Graph(list(links)))))
 
+        seen.append(after)
+        replaced.append(superseded_by(delta))
         rows, head = pages.step_pages(store.model, head)
         stored += rows
     assert contents(loaded(stored, head)) == after
     rows, head = pages.checkpoint_pages(compacted(store.model), head)
+    rows = list(rows)
     assert contents(loaded(rows, head)) == after
+    for version in range(0, len(seen), 5):
+        check_history(loaded(rows, head), replaced[version:], seen[version], after)
 
 
-def check_delta(delta, before, after, version):
+def check_history(model, replaced, then, now):
+    """An earlier version follows from what the later ones replaced, and so does how far each community has changed."""
+    found = earliest(with_present(model, replaced, np.arange(model.nodes.count)))
+    lowest = lists_at(found, 0)
+    assert {name: ids for name, ids in zip(found.names.tolist(), lowest.plain(), strict=True) if ids} == {
+        name: [id for id, *_ in held] for name, held in then["nodes"].items()
+    }
+    assert sorted(lowest.values) == sorted(score for held in then["nodes"].values() for _, score, _ in held)
+    members, old, new = defaultdict(set), members_by_id(then), members_by_id(now)
+    for level in range(found.top + 1):
+        for name, ids in zip(found.names.tolist(), lists_at(found, level).plain(), strict=True):
+            for id in ids:
+                members[id].add(name)
+    assert members == old
+
+    def share(id):
+        pairs = [pair for pair in then["links"].keys() | now["links"].keys() if new[id] >= set(pair)]
+        before, after = (np.array([it["links"].get(pair, 0) for pair in pairs]) for it in (then, now))
+        of_weight = np.abs(after - before).sum() / max(before.sum(), after.sum(), 1e-99)
+        return min(max(len(old[id] ^ new[id]) / len(old[id] | new[id]), of_weight), 1)
+
+    rows = model.alive()
+    assert changed_shares(model, rows, replaced) == pytest.approx(list(map(share, model.ids(rows).tolist())), abs=1e-5)
+    kept = [frozenset(new[id]) for id in model.ids(rows[~repeats(model, rows)]).tolist()]
+    assert len(kept) == len(set(kept)) == len({frozenset(new[id]) for id in now["communities"]})
+
+
+def check_delta(delta, before, after, version, nodes=NODES):
     old, new = members_by_id(before), members_by_id(after)
     regrouped = {id for id in old.keys() | new.keys() if old.get(id) != new.get(id)}
     assert {event.community for event in delta.events} == regrouped
@@ -97,7 +144,7 @@ def check_delta(delta, before, after, version):
     def listed(found, node):
         return [id for id, *_ in found["nodes"].get(node, [])]
 
-    lists = {node: (listed(before, node), listed(after, node)) for node in range(NODES)}
+    lists = {node: (listed(before, node), listed(after, node)) for node in range(nodes)}
     assert delta.moved.tolist() == [n for n, (was, now) in lists.items() if set(was) != set(now) or was[:1] != now[:1]]
 
 

@@ -17,7 +17,8 @@ NODE_IDS = ("id", "nodeid", "node", "vertex", "vertexid", "key")
 # Columns that describe a node, and so are no end of a link.
 _TRAITS = (
     "label labels name title caption description type kind category group class community cluster modularityclass "
-    "team club age gender sex born color colour size x y lat lon lng latitude longitude timeset"
+    "team club age gender sex born color colour size x y lat lon lng latitude longitude timeset "
+    "vector embedding"
 )
 TRAITS = tuple(_TRAITS.split())
 # Words for the part that a node plays in a link, which say nothing of its kind.
