@@ -11,13 +11,13 @@ import json
 import logging
 from pathlib import Path
 
-from benchmarks import figures, in_database, in_memory, projection, start_up
+from benchmarks import features, figures, in_database, in_memory, projection, start_up
 from benchmarks.graphs import COMPARED, NAMES, NEEDED, dataset, shopping_trips
 from benchmarks.pages import markdown
 from graphdb_comm.runtime.progress import log
 
 RESULTS = Path(__file__).with_name("results.json")
-PARTS = ["start", "memory", "database", "projection"]
+PARTS = ["start", "memory", "database", "projection", *features.PARTS]
 
 
 def main() -> None:
@@ -51,6 +51,9 @@ def main() -> None:
             keep("database", {name: in_database.measure(name, data, arguments.repeats, is_quick=is_quick)})
     if "projection" in arguments.parts and (trips := shopping_trips()) is not None:
         keep("projection", dict(projection.measure(trips, arguments.repeats)))
+    for part, measure in features.PARTS.items():
+        if part in arguments.parts:
+            keep(part, dict(measure(arguments.repeats)))
     if is_quick:
         print(markdown(figures.against_peers(results)))
     elif results.keys() >= {*PARTS} and results["memory"].keys() & results["database"].keys() >= NEEDED:

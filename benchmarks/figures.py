@@ -10,7 +10,7 @@ from benchmarks.pages import DOCS, PAGE, Rows, fill
 from graphdb_comm.runtime.capacity import estimate
 
 Results = dict[str, Any]
-_OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion")
+_OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion", "leiden")
 
 # What is timed, what it is set beside, and where a run keeps the two.
 _RATIOS = [
@@ -23,6 +23,7 @@ _RATIOS = [
     ("sync by changed_at, 100 new links", "their apply", "database", "sync, by stamps", "apply of the same"),
     ("sync with nothing new", "detect", "database", "sync, idle", "detect"),
     ("MSC in memory", "igraph", "memory", "msc", "igraph"),
+    ("Leiden in memory", "igraph", "memory", "leiden", "igraph"),
 ]
 
 
@@ -71,6 +72,26 @@ def others(results: Results) -> Rows:
         ),
         ("`graphdb-comm --help`", start["help"], "importing pandas", start["pandas"]),
     ]
+    return _beside(rows)
+
+
+def features(results: Results) -> Rows:
+    tenants, vectors, dblp = results["tenants"], results["vectors"], results["answers"]
+    rows = [
+        ("detect of 1,000 tenants with 1,000 links each", tenants["tenants"], "one graph", tenants["one graph"]),
+        (f"detect by vectors, with a recall of {vectors['recall']:.2f}", vectors["vectors"], "GDS", vectors["gds knn"]),
+        ("its sync, 100 changed vectors", vectors["vectors, sync"], "its detect", vectors["vectors"]),
+        ("describe by three properties", dblp["describe"], "detect", dblp["detect"]),
+        ('choosing the level "auto"', dblp["auto"], "detect", dblp["detect"]),
+        *(
+            (f"apply of {count:,} with leiden", dblp[f"apply {count}, leiden"], "msc", dblp[f"apply {count}, msc"])
+            for count in (1, 100, 1000)
+        ),
+    ]
+    return _beside(rows)
+
+
+def _beside(rows: list[tuple[str, float, str, float]]) -> Rows:
     yield ["", "time", "beside", "its time", "ratio"]
     yield from ([what, _time(ours), peer, _time(theirs), _times(ours / theirs)] for what, ours, peer, theirs in rows)
 
@@ -101,7 +122,7 @@ def by_graph(results: Results) -> Rows:
 
 def in_memory(results: Results) -> Rows:
     keys = ["msc", *_OTHER_ALGORITHMS, "igraph", "plm"]
-    yield ["graph", *keys[:4], "igraph Leiden", "NetworKit PLM"]
+    yield ["graph", *keys[:-2], "igraph Leiden", "NetworKit PLM"]
     yield from (
         [name, *(_time(results["memory"][name]["seconds"][key]) for key in keys)] for name in _measured(results)
     )
@@ -169,5 +190,5 @@ def _draw(results: Results) -> None:
 
 def publish(results: Results) -> None:
     tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, start_up, capacity
-    fill(PAGE, {table.__name__: table(results) for table in tables})
+    fill(PAGE, {table.__name__: table(results) for table in (*tables, features)})
     _draw(results)

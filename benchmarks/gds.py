@@ -28,6 +28,7 @@ _LOCK = Path(__file__).with_name(f"opengds-{GDS_VERSION}.lock")
 _CONCURRENCY = min(os.cpu_count() or 1, 4)  # the open build refuses more than 4
 
 _PROJECT = "CALL gds.graph.project($graph, $label, {links: $links}, {readConcurrency: $concurrency})"
+_DROP = "CALL gds.graph.drop($graph) YIELD graphName"
 _LEIDEN = """
 CALL gds.leiden.write($graph, {writeProperty: $property, relationshipWeightProperty: $weight, randomSeed: 1,
      includeIntermediateCommunities: true, concurrency: $concurrency})
@@ -40,6 +41,13 @@ RETURN collect(gds.util.asNode(nodeId).id) AS node, collect(communityId) AS comm
 _SIMILARITY = """
 CALL gds.nodeSimilarity.mutate($graph, {topK: $top_k, mutateRelationshipType: 'SIMILAR', mutateProperty: 'score',
      concurrency: $concurrency})
+"""
+_PROJECT_VECTORS = """
+CALL gds.graph.project($graph, $label, '*', {nodeProperties: $property, readConcurrency: $concurrency})
+"""
+_NEAREST = """
+CALL gds.knn.mutate($graph, {topK: $top_k, nodeProperties: [$property], mutateRelationshipType: 'SIMILAR',
+     mutateProperty: 'score', concurrency: $concurrency})
 """
 _UNDIRECTED = """
 CALL gds.graph.relationships.toUndirected($graph, {relationshipType: 'SIMILAR', mutateRelationshipType: 'ALIKE',
@@ -102,6 +110,16 @@ def similar_leiden_write(driver: neo4j.Driver, label: str, shared: str, relation
         return time.perf_counter() - started
 
 
+def nearest_leiden_write(driver: neo4j.Driver, label: str, property: str, top_k: int) -> float:
+    """Seconds to link nodes to those with the nearest vectors, run Leiden on that, and write."""
+    graph, started = f"benchmark-{uuid.uuid4()}", time.perf_counter()
+    for text in (_PROJECT_VECTORS, _NEAREST, _UNDIRECTED, _LEIDEN_OF_SIMILAR):
+        driver.execute_query(text, graph=graph, label=label, property=property, top_k=top_k, concurrency=_CONCURRENCY)
+    seconds = time.perf_counter() - started
+    driver.execute_query(_DROP, graph=graph)
+    return seconds
+
+
 def leiden_memberships(
     driver: neo4j.Driver, label: str, relationship: str, weight: str | None, gammas: Iterable[float]
 ) -> Iterator[pd.DataFrame]:
@@ -141,4 +159,4 @@ def _projection(
     try:
         yield graph
     finally:
-        driver.execute_query("CALL gds.graph.drop($graph) YIELD graphName", graph=graph)
+        driver.execute_query(_DROP, graph=graph)

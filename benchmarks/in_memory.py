@@ -48,7 +48,8 @@ def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[s
     coordinates = sources.astype(np.uint64), targets.astype(np.uint64)
     for_networkit = networkit.GraphFromCoo((weights, coordinates), n=len(names), weighted=True)
 
-    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in (["msc"] if is_quick else ALGORITHMS)}
+    algorithms = ["msc", "leiden"] if is_quick else [name for name in ALGORITHMS if name != "components"]
+    work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in algorithms}
     for algorithm in work:
         gdc.detect(edges[:1000], algorithm)  # loads its kernels
     peers = {"igraph": leiden, "plm": lambda: networkit.community.PLM(for_networkit).run()}

@@ -41,14 +41,15 @@ class Updates:
         self.db.driver.execute_query(_WRITE_OUTSIDE, changes=self.changes(100))
 
     def measure(self, beside: dict[str, Trial]) -> dict[str, float]:
+        return self.applies({"sync": self._syncing, "sync, idle": self._idling} | beside)
+
+    def applies(self, beside: dict[str, Trial] | None = None) -> dict[str, float]:
         trials = {
             "apply 1": _quick(lambda: self._applying(self.analysis, 1)),
             "apply 100": _quick(lambda: self._applying(self.analysis, 100)),
             "apply 1000": lambda: self._applying(self.analysis, 1000),
-            "sync": self._syncing,
-            "sync, idle": self._idling,
         }
-        return medians(trials | beside, self.repeats)
+        return medians(trials | (beside or {}), self.repeats)
 
     def by_stamps(self) -> dict[str, float]:
         self.db.driver.execute_query("CREATE INDEX FOR ()-[r:LINK]-() ON (r.at)")

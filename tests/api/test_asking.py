@@ -120,5 +120,5 @@ def test_compare_writes_nothing_and_matches_memory(db):
     before = contents(db)
     table = db.analysis().compare("club")
     assert contents(db) == before
-    assert table["algorithm"].tolist() == ["msc", "cbcd", "bncsa", "expansion"]
+    assert table["algorithm"].tolist() == ["msc", "cbcd", "bncsa", "expansion", "leiden", "components"]
     pd.testing.assert_frame_equal(table.drop(columns="seconds"), gdc.compare(network, "club").drop(columns="seconds"))

@@ -37,7 +37,7 @@ def test_a_unique_property_is_offered_as_the_key(named_server, db):
         f"{TRIANGLES} MERGE (a:Client {{code: 'C' + r[0]}}) MERGE (b:Client {{code: 'C' + r[1]}})"
         " CREATE (a)-[:REFERS]->(b)",
     )
-    assert "run detect with --key code." in invoke("detect --no-write").stderr
+    assert "run detect with --key code." in invoke("detect --label Client --no-write").stderr
     assert groups(db.analysis(key="code").detect(write=False)) == sets({"C1", "C2", "C3"}, {"C4", "C5", "C6"})
 
 

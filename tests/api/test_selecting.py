@@ -44,7 +44,7 @@ def test_an_empty_database_gives_an_empty_analysis(db):
     assert analysis.status()["communities"] == 0
     assert analysis.memberships().empty and analysis.communities().empty and analysis.events().empty
     assert analysis.result().to_sets() == []
-    assert analysis.compare()["communities"].tolist() == [0] * 4
+    assert analysis.compare()["communities"].tolist() == [0] * 6
     assert (analysis.sync().nodes_written, analysis.drop()) == (0, 0)
 
 
@@ -120,9 +120,10 @@ def test_bad_weights_are_refused_with_an_example_and_the_way_out(db):
     db.load(FRIENDS)
     before = len(contents(db)[0])
     for weight in ("heavy", "3", math.nan, math.inf, -1, True, [1]):
+        advice = "toFloat" if weight == "3" else "--negative drop" if weight == -1 else "--unweighted"
         rows(db, "MATCH ({id: 'cat'})-[r]->({id: 'dan'}) SET r.weight = $weight", weight=weight)
         for job in (db.analysis().detect, lambda: db.analysis().around("cat")):
-            with pytest.raises(gdc.InputError, match=r"between 'cat' and 'dan' .*--unweighted"):
+            with pytest.raises(gdc.InputError, match=r"between 'cat' and 'dan' .*" + advice):
                 job()
     assert len(contents(db)[0]) == before
     assert groups(db.analysis(weight=None).detect()) == sets(LEFT, RIGHT)

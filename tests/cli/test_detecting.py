@@ -72,7 +72,8 @@ def test_an_empty_database_says_what_to_do(server):
 
 def test_compare_scores_against_a_truth(detected):
     rows = answer("compare --truth community")["algorithms"]
-    assert {row["algorithm"]: row["onmi"] for row in rows} == dict.fromkeys(["msc", "cbcd", "bncsa", "expansion"], 1)
+    perfect = dict.fromkeys(["msc", "cbcd", "bncsa", "expansion", "leiden"], 1)
+    assert {row["algorithm"]: row["onmi"] for row in rows} == perfect | {"components": 0}
     assert said("compare").split()[:2] == ["algorithm", "communities"]
 
 

@@ -103,5 +103,5 @@ def test_start_level_is_what_the_nodes_hold_and_updates_keep_it(named_server, db
     assert count == best["community"].nunique() < 40
     analysis, before = db.analysis(), set(db.analysis().communities()["community"])
     for step in range(4):
-        analysis.apply([(u, v, 3.0 + step) for u, v, weight in ring_of_cliques(40, 4)[:24] if weight > 1])
+        analysis.apply([(u, v, 3.1 + step / 10) for u, v, weight in ring_of_cliques(40, 4)[:24] if weight > 1])
     assert check_invariants(db).keys() == before

@@ -16,6 +16,13 @@ from tests.model.test_vectors import clustered
 SET_VALUES = "UNWIND $rows AS row MERGE (n:Node {id: row[0]}) SET n.team = row[1], n.vector = row[2]"
 
 
+@pytest.fixture
+def by_address(db, named_server):
+    """As the commands connect, so that it shares their files."""
+    with gdc.connect() as other:
+        yield other
+
+
 def stored_model(db):
     """As another process loads it."""
     other = gdc.connect(db.driver)
@@ -27,7 +34,7 @@ def assert_current(db, analysis):
     found, fresh = stored_model(db), analysis.detect(write=False)
     assert found["links"].keys() == links_of(fresh).keys()
     assert found["links"] == pytest.approx(links_of(analysis.result()))
-    negative = fresh._source.negative
+    negative = analysis.result()._source.negative  # a fresh run would weigh the vectors anew
     assert sum(found["negative"].values()) == pytest.approx(negative.volume / 2 if negative else 0)
     held = dict(map(tuple, cypher(db, "MATCH (n:Node) WHERE n.community IS NOT NULL RETURN n.id, n.community_all")))
     assert held == {name: [id for id, *_ in own] for name, own in found["nodes"].items()}
@@ -117,11 +124,12 @@ def test_a_tenant_is_as_if_alone_and_is_shown_alone(named_server, db, tmp_path):
     assert "has no community" in refusal(f"members {analysis.communities(tenant='big')['community'][0]} --tenant 7")
 
 
-def test_vectors_alone_place_the_nodes_and_only_the_changed_ones_are_fetched(named_server, db, monkeypatch, caplog):
+def test_vectors_alone_place_the_nodes_and_only_the_changed_ones_are_fetched(db, by_address, monkeypatch, caplog):
     vectors = (np.eye(3)[np.arange(30) % 3] + np.random.default_rng(1).random((30, 3)) / 9).tolist()
     odd = [None, [0.0, 0.0, 0.0], [1.0, float("nan"), 0.0], [1.0, 2.0], "text", [], [3, 0, 0]]
     cypher(db, SET_VALUES, rows=[[node, None, vector] for node, vector in enumerate(vectors + odd)])
-    analysis, fetch, fetched = db.analysis(label="Node", embedding="vector", top_k=5), stored_vectors._fetch, []
+    analysis = by_address.analysis(label="Node", embedding="vector", top_k=5)
+    fetch, fetched = stored_vectors._fetch, []
     assert analysis.detect().to_sets() == [{*range(0, 30, 3), 36}, {*range(1, 30, 3)}, {*range(2, 30, 3)}]
     for told in (
         "for 6 nodes: 1 with none (30), 2 with one that is all zeros or not finite (31, 32)",
@@ -143,9 +151,9 @@ def test_vectors_alone_place_the_nodes_and_only_the_changed_ones_are_fetched(nam
     with pytest.raises(gdc.InputError, match="and then run sync"):
         analysis.apply([(1, 5)])
 
-    cache = db._open.connection.local_file("vectors", "community")
+    cache = by_address._open.connection.local_file("vectors", "community")
     assert cache.stat().st_mode & 0o077 == 0
-    assert db.analysis(embedding="").detect().to_sets() == [{1, 2}] and not cache.exists()
+    assert by_address.analysis(embedding="").detect().to_sets() == [{1, 2}] and not cache.exists()
 
 
 def test_a_negative_weight_is_refused_with_advice_that_works(named_server, db):

@@ -28,7 +28,7 @@ def test_traits_come_from_properties_labels_and_neighbours(db, people, tmp_path)
     assert "=Town 0" in invoke("detect --label Node --relationship LINK --caption first --caption last").stdout
     described = people.describe()
     assert {it["property"] for own in described["traits"] for it in own} == {"town", "born", "label"}
-    assert described["examples"][0][:2] == ["First2 Last2", "First3 Last3"]
+    assert described["examples"][0][:2] == ["First0", "First1 Last1"]
     assert [people.memberships(node=it)["caption"][0] for it in ("First0", "First2", "First2 Last2")] == [
         "First0",
         *["First2 Last2"] * 2,

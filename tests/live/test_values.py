@@ -70,7 +70,9 @@ def test_a_bad_weight_is_left_out_named_and_counted(db, caplog, tmp_path, weight
     assert [analysis.status()[name] for name in ("bad_weights", "total_weight", "version")] == [1, 90, 2]
     with pytest.raises(gdc.InputError, match="Use the op set"):
         analysis.apply([(2, 3, 1, "add")])
-    with pytest.raises(gdc.InputError, match=r"between [23] and [23].*--(unweighted|negative drop)"):
+    with pytest.raises(
+        gdc.InputError, match=r"between [23] and [23].*--" + ("negative" if weight == -1 else "unweighted")
+    ):
         analysis.detect()
     assert db.analysis(weight=None).detect(write=False).summary()["edges"] == 33
     analysis.apply([(2, 3, 3.0)])

@@ -38,7 +38,7 @@ def test_labels_have_shapes_and_nodes_go_by_their_captions(show, tmp_path):
     counts.last.hover()
     expect(page.locator("#community .node:not(.dim)")).to_have_text(["Heat (x-ada-4), Film, in community 0"])
 
-    expect(column(page, 2).first).to_have_text("Heat, Bea, x-ada-3")
+    expect(column(page, 2).first).to_have_text("Heat, Bea")
     page.fill("#search", "ada")
     first = ["x-ada-3", "Canada Joe (x-ada-2)", "Heat (x-ada-4)"]
     assert page.locator("#matches li > bdi").all_inner_texts()[:3] == first

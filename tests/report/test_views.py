@@ -14,7 +14,7 @@ def test_first_sight(show):
     figures = ["10", "11", "3", "1", "1", f"{scores.modularity:.3f}", f"{scores.eq:.3f}", "97%"]
     expect(page.locator("#figures dd")).to_have_text(figures)
     expect(page.locator("#table tbody tr").first.locator("td")).to_have_text(
-        ["7", "Bob, Cat, Dan", "5", "1", "6", f"{scores.conductance[2]:.3f}"]
+        ["7", "Bob", "5", "1", "6", f"{scores.conductance[2]:.3f}"]
     )
     expect(page.locator("#community .labels text")).to_have_text(["Bob", "Cat", "Dan", "Eve", "Ann"])
     expect(page.locator("#sizes tbody td")).to_have_text(["2", "1", "3", "1", "4", "0", "5", "1"])
@@ -27,7 +27,7 @@ def test_first_sight(show):
 def test_clicks_lead_from_the_map_to_a_member_and_on(page):
     mark(page, "map", "Community 10,").click()
     expect(page.locator("#community > .note")).to_contain_text("3 members and 3 links. A member")
-    expect(page.locator("#table [aria-current=true]")).to_contain_text("Eve, Zoë, Gus")
+    expect(page.locator("#table [aria-current=true]")).to_contain_text("Eve")
     ten, seven = fills(mark(page, "map", "Community 10,")), fills(mark(page, "map", "Community 7,"))
     assert ten != seven
     assert fills(mark(page, "community", "Gus")) == ten
@@ -106,10 +106,10 @@ def test_a_zoomed_graph_follows_the_search_and_the_arrow_keys(show):
 
 
 def test_sorting(page):
-    for title, ids in [("Size", "9 10 7"), ("Id", "7 9 10"), ("Id", "10 9 7"), ("Best-connected", "7 10 9")]:
+    for title, ids in [("Size", "9 10 7"), ("Id", "7 9 10"), ("Id", "10 9 7"), ("Title", "7 10 9")]:
         page.locator("#table th button", has_text=title).click()
         expect(column(page, 1)).to_have_text(ids.split())
-    expect(page.locator("th[aria-sort=ascending]")).to_have_text("Best-connected members")
+    expect(page.locator("th[aria-sort=ascending]")).to_have_text("Title")
     column(page, 2).last.click()
     expect(page.locator("#community-title")).to_have_text("Community 9")
 
