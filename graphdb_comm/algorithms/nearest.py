@@ -77,12 +77,14 @@ def _exact(
 def _approximate(vectors: np.ndarray, top_k: int, advance: Callable[[float], None]) -> Links | None:
     """With Faiss's inverted file, probing as many cells as the recall needs. None if that is too many."""
     import faiss
+    from faiss.contrib.ivf_tools import add_preassigned
 
     (count, width), cells = vectors.shape, int(2 * math.sqrt(len(vectors)))
     index = faiss.IndexIVFFlat(faiss.IndexFlatIP(width), width, cells, faiss.METRIC_INNER_PRODUCT)
-    index.cp.min_points_per_centroid, index.cp.max_points_per_centroid = 1, 64
+    index.cp.min_points_per_centroid, index.cp.max_points_per_centroid, index.cp.niter = 1, 32, 5
     index.train(vectors)
-    index.add(vectors)
+    cell = index.quantizer.search(vectors, 1)[1][:, 0]
+    add_preassigned(index, vectors, cell)
 
     def search(rows: np.ndarray) -> Links:
         scores, candidates = index.search(vectors[rows], top_k + 1)
@@ -96,7 +98,7 @@ def _approximate(vectors: np.ndarray, top_k: int, advance: Callable[[float], Non
         if index.nprobe > MOST_PROBED * cells:
             return None
     # Nodes of one cell probe much the same cells, which then stay in the cache.
-    order, parts = np.argsort(index.quantizer.search(vectors, 1)[1][:, 0], kind="stable"), []
+    order, parts = np.argsort(cell, kind="stable"), []
     for rows in np.array_split(order, math.ceil(count / 5_000)):
         parts.append(search(rows))
         advance(len(rows))

@@ -29,7 +29,7 @@ _LISTED = re.compile(r"\s*[\[(]?(.*?)[\])]?\s*", re.DOTALL)
 def read_vectors(edges: EdgeList, given: Any) -> tuple[EdgeList, list[Any]]:
     """The graph with the nodes that have only a vector, and for each of its nodes the vector or None.
 
-    `given` is a table by node, a mapping, an attribute's name, or the stem of numbered ones such as v0 and v1.
+    `given` is a table by node, a mapping, an attribute's name, or the stem of numbered ones such as e0 and e1.
     """
     if isinstance(given, str) and not os.path.isfile(given):
         return edges, _of_attributes(edges, given)
@@ -94,7 +94,7 @@ def _by_node(given: Any) -> tuple[list[Any], list[Any]]:
             f"Vectors cannot be read from this {type(given).__name__}. Pass a DataFrame indexed by node, a mapping, "
             "a path, or the name of a node attribute."
         )
-    with read_apart("node,v0,v1"):
+    with read_apart("node,e0,e1"):
         table = read_table(given, NODES, ReadOptions())
         if len(table.columns) < 2:
             raise InputError(f"{table.name} holds no vectors. Give it a node in each row, and then its numbers.")

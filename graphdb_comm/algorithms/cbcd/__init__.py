@@ -1,4 +1,10 @@
-"""CBCD: split the high-degree core, then let the other nodes join outward from it (Zhang and Jiang)."""
+"""CBCD: split the high-degree core, then let the other nodes join outward from it (Zhang and Jiang).
+
+Departures from the paper:
+- The core includes nodes of degree exactly `min_degree`. The paper says "above", but its core sizes include them.
+- Without `k`, or where the core is large, Louvain splits it. Users rarely know `k`, and Girvan-Newman is slow.
+- Components with under 1% of the core take none of the `k` places, since fragments would use them all up.
+"""
 
 from __future__ import annotations
 

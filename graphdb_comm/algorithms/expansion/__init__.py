@@ -1,4 +1,14 @@
-"""Overlap expansion: grow a community from each central node for as long as it gets fitter."""
+"""Overlap expansion: grow a community from each central node for as long as it gets fitter.
+
+Departures from the paper:
+- Seeds go by closeness, scaled to the size of their component. The paper asks only for central nodes, on a connected
+  graph.
+- A growth that reaches `max_size` or 80% of the volume goes back to its step that is furthest above chance. On a dense
+  graph, fitness rises all the way to the whole graph.
+- A large growth that mostly covers earlier communities starts again among the uncovered nodes. Otherwise it would
+  retrace a community from every node on its rim.
+- `beta` is a share of the node's link weight. The paper compares it with a change in fitness, which never nears 0.5.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""MSC: stable communities, built around the links that both ends lean to (Yang, Zhang and Yang 2014)."""
+"""MSC: stable communities, built around the links that both ends lean to (Yang, Zhang and Yang 2014).
+
+Departures from the paper:
+- A common neighbour joins a basic community only if it leans to one of the link's ends, or nowhere. Otherwise one weak
+  triangle would drag an outsider in.
+- A basic community merges into a single host, which must hold half of it beyond chance. The paper's eq. 7 alone makes
+  the graph one community.
+- Calibrating, dividing, joining and both options are additions. The paper does not check its result for stability.
+"""
 
 from __future__ import annotations
 

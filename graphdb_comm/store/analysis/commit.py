@@ -37,6 +37,7 @@ from graphdb_comm.store.session.statements import statement, together
 from graphdb_comm.store.session.threads import meanwhile
 
 ONE_TRANSACTION_ROWS = 20_000
+LINKED_AT_ONCE = 250  # making relationships is slow, and the longer locks are held, the likelier is a deadlock
 _ATTEMPTS = 3
 
 _COUNTING = statement("stored/node_counts", {"own_counts": " + ".join(f"COUNT {{ (:{it}) }}" for it in OWN_LABELS)})
@@ -180,7 +181,7 @@ class Commit:
         with meanwhile(partial(self._summaries.in_batches, is_first=not previous)):
             building = start_indexes(scope.connection, state)
         linked = [*self._view.model.element_ids(self._linked).tolist(), *self._repairs.strays * state.link]
-        for ids in removing.in_batches(in_lock_order(linked)):
+        for ids in removing.in_batches(in_lock_order(linked), LINKED_AT_ONCE):
             texts = [scope.statement("lock/nodes"), scope.statement("write/link_members")]
             lease.write(texts, {"locked": {"ids": ids}, "linked": {"ids": ids}}, locks=Locks(ids))
         head = self._store_ahead(self.state.head) if has_learnt else self.state.head

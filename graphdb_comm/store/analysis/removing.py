@@ -23,8 +23,9 @@ BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of millisecon
 ALL_VERSIONS = {"first": 0, "last": 2**62}
 
 
-def in_batches(items: S) -> Iterator[S]:
-    return (items[at : at + BATCH_ROWS] for at in range(0, len(items), BATCH_ROWS))
+def in_batches(items: S, most: int | None = None) -> Iterator[S]:
+    size = min(most or BATCH_ROWS, BATCH_ROWS)
+    return (items[at : at + size] for at in range(0, len(items), size))
 
 
 def delete_all(lease: Lease, statements: list[str], **parameters: Any) -> None:
