@@ -81,10 +81,12 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
         return replace(other, captions=caption_properties(other))
 
     def key_advice() -> str:
-        unique = {
-            label: it for label, it in unique_properties(scope.connection).items() if label in scope.indexed_labels
-        }
-        if not unique or len(unique) < len(scope.indexed_labels):
+        def is_in_use(label: str) -> bool:  # the server also lists one that has only an index
+            return replace(scope, selection=Selection((label,))).count_nodes() > 0
+
+        unique = unique_properties(scope.connection)
+        unique = {it: unique[it] for it in scope.indexed_labels if it in unique and is_in_use(it)}
+        if not unique or any(is_in_use(it) for it in scope.indexed_labels if it not in unique):
             return "To name them, give detect a --key that is unique."
         keys = (
             sorted(set(unique.values()))

@@ -32,12 +32,14 @@ def test_the_advice_on_weights_that_are_text_works(named_server, db):
 
 def test_a_unique_property_is_offered_as_the_key(named_server, db):
     rows(db, "CREATE CONSTRAINT FOR (c:Client) REQUIRE c.code IS UNIQUE")
+    db.load([(1, 2)])
+    rows(db, "MATCH (n:Node) DETACH DELETE n")  # its constraint stays
     rows(
         db,
         f"{TRIANGLES} MERGE (a:Client {{code: 'C' + r[0]}}) MERGE (b:Client {{code: 'C' + r[1]}})"
         " CREATE (a)-[:REFERS]->(b)",
     )
-    assert "run detect with --key code." in invoke("detect --label Client --no-write").stderr
+    assert "run detect with --key code." in invoke("detect --no-write").stderr
     assert groups(db.analysis(key="code").detect(write=False)) == sets({"C1", "C2", "C3"}, {"C4", "C5", "C6"})
 
 

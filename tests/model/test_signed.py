@@ -95,3 +95,13 @@ def test_the_other_algorithms_say_that_they_cannot_repel(caplog):
     with pytest.raises(gdc.InputError, match=r"--negative drop .* --negative repel") as refusal:
         gdc.detect(links)
     assert "unweighted" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("header", ["left,right,probability", "source,target,score"])
+@pytest.mark.parametrize("limit", [{"min_weight": 0.5}, {"negative": "drop", "min_weight": 0.5}])
+def test_a_limit_on_weights_takes_the_only_column_of_numbers_for_them(tmp_path, header, limit):
+    (path := tmp_path / "matches.csv").write_text(f"{header}\na,b,0.97\nb,c,0.95\nc,d,0.002\ne,f,0.001\n")
+    assert gdc.detect(path, **limit).to_sets() == [set("abc")]
+    path.write_text(f"{header},rank\na,b,0.97,5\nb,c,0.95,9\n")
+    with pytest.raises(gdc.InputError, match="Pass --weight 3"):
+        gdc.detect(path, **limit)

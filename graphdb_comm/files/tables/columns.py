@@ -201,8 +201,16 @@ def link_roles(
             if options.source or options.target:
                 rest = [at for at in rest if _may_weigh(table.columns[at], at in later)]
             weight = _weight_column(table, rest, with_op) if rest else None
-        elif with_op or not (LINKS.find(table.header) or options.source):
-            _refuse_unclaimed_numbers(table, [at for at in rest if at > target])
+        else:
+            numeric = [at for at in rest if at > target and _holds_amounts(table, at)]
+            needs_weights = options.negative in ("drop", "repel") or bool(options.min_weight)
+            if needs_weights and len(numeric) == 1:
+                weight = numeric[0]
+            elif numeric and (needs_weights or with_op or not (LINKS.find(table.header) or options.source)):
+                raise InputError(
+                    f"{table.name}: it is unclear whether {table.title(numeric[0])} holds the weights. "
+                    f"Pass --weight {numeric[0] + 1} if it does, or else --unweighted."
+                )
     roles = Roles(source, target, weight, time if timed else None, op)
     hint = " (--weight names the weights)" if weight is None and not options.unweighted else ""
     note_roles(table, roles._asdict(), hint, "kept" if keeps_rest else "ignored")
@@ -234,15 +242,10 @@ def _op_column(table: Table, rest: list[int], weight: int | None) -> int | None:
     return rest[-1] if is_fourth and not _has_numbers(table.columns[rest[-1]]) else None
 
 
-def _refuse_unclaimed_numbers(table: Table, rest: list[int]) -> None:
-    for at in rest:
-        values, word = _some_values(table.columns[at]), word_of((table.header or [])[at])
-        is_numeric = 2 * sum(map(is_amount, values)) >= len(values) > 0
-        if is_numeric and word not in (*TIMES, *ROW_NUMBERS) and not looks_like_times(table.columns[at]):
-            raise InputError(
-                f"{table.name}: it is unclear whether {table.title(at)} holds the weights. "
-                f"Pass --weight {at + 1} if it does, or else --unweighted."
-            )
+def _holds_amounts(table: Table, at: int) -> bool:
+    values, word = _some_values(table.columns[at]), word_of((table.header or [])[at])
+    is_numeric = 2 * sum(map(is_amount, values)) >= len(values) > 0
+    return is_numeric and word not in (*TIMES, *ROW_NUMBERS) and not looks_like_times(table.columns[at])
 
 
 def _time_column(table: Table, rest: list[int], source: int) -> int:
