@@ -14,6 +14,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.local import HOME_VARIABLE
+from graphdb_comm.store.analysis import indexes
 from tests.neo4j_server import Neo4jServer, delete_graph, empty_database, running_neo4j
 
 
@@ -57,8 +58,15 @@ def neo4j_server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Neo4jServ
 
 
 @pytest.fixture
-def driver(neo4j_server: Neo4jServer) -> Iterator[neo4j.Driver]:
-    """A driver on an empty graph. The indexes and constraints that the package has made for earlier tests stay."""
+def driver(
+    neo4j_server: Neo4jServer, request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch
+) -> Iterator[neo4j.Driver]:
+    """A driver on an empty graph. The package's indexes and constraints stay, unless the test asks for `no_schema`.
+
+    After each change of the schema, the server takes some seconds to plan all statements anew.
+    """
+    if "no_schema" not in request.fixturenames:
+        monkeypatch.setattr(indexes, "_drop", lambda connection, name: None)
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
         delete_graph(driver)
         yield driver
@@ -66,7 +74,7 @@ def driver(neo4j_server: Neo4jServer) -> Iterator[neo4j.Driver]:
 
 @pytest.fixture
 def no_schema(driver: neo4j.Driver) -> None:
-    """A database as new. List it before any fixture that writes."""
+    """A database as new, for a test of indexes or migrations. List it before any fixture that writes."""
     empty_database(driver)
 
 

@@ -25,8 +25,9 @@ SETTINGS = {
     "dbms.cypher.min_replan_interval": "1h",
     "db.transaction.bookmark_ready_timeout": "2s",  # a restored server makes each old bookmark wait this long
 }
-# Java's optimising compiler would keep a core busy for longer than the tests run.
-QUICK_COMPILER = {"server.jvm.additional": "-XX:TieredStopAtLevel=1"}
+# Java's optimising compiler would keep a core busy for longer than the tests run. Without it, Java keeps only
+# 48 MB of compiled code, and would compile Neo4j's planner again and again.
+QUICK_COMPILER = {"server.jvm.additional": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def empty_database(driver: neo4j.Driver) -> None:
 
 
 def delete_graph(driver: neo4j.Driver) -> None:
-    """The same, but the package's own schema stays: each change of the schema makes the server plan all anew."""
+    """The same, but the package's own schema stays."""
     _drop_schema(driver, keeping="graphdb_comm_")
     _delete(driver, f"NOT (x:CommunityMigration AND x.version <= {current_format()})")
 
