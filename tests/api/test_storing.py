@@ -10,7 +10,7 @@ from graphdb_comm.store.session.migrations import shipped
 from tests.api.graphs import FRIENDS, LEFT, RIGHT, contents, groups, indexes, rows, sets
 
 
-def test_the_properties_and_their_index(db, friends):
+def test_the_properties_and_their_index(no_schema, db, friends):
     stored = "MATCH (n:Person {id: 'ann'}) RETURN n.circle, n.circle_all, n.circle_scores"
     assert rows(db, stored) == [(0, [0], [1.0])]
     assert rows(db, "SHOW INDEXES YIELD labelsOrTypes AS l, properties AS p WHERE p = ['circle'] RETURN l") == [
@@ -18,7 +18,7 @@ def test_the_properties_and_their_index(db, friends):
     ]
 
 
-def test_an_index_that_another_client_drops_while_it_is_built_is_no_error(db, friends, monkeypatch):
+def test_an_index_that_another_client_drops_while_it_is_built_is_no_error(no_schema, db, friends, monkeypatch):
     before, start_indexes = indexes(db), commit.start_indexes
 
     def start_and_lose(connection, needed):
@@ -65,7 +65,7 @@ def test_a_name_whose_properties_are_in_use_is_refused(db, friends):
             db.analysis(name).detect(overwrite=True)
 
 
-def test_a_new_selection_clears_the_old_one(db, friends):
+def test_a_new_selection_clears_the_old_one(no_schema, db, friends):
     db.load([(1, 2)], label="Town", relationship="ROAD")
     assert groups(db.analysis("circle", label="Town").detect()) == sets({1, 2})
     assert rows(db, "MATCH (n:Person) RETURN DISTINCT keys(n)") == [(["id"],)]

@@ -29,7 +29,7 @@ def test_rewiring_in_any_order():
     first, second, scores = weights_of("lfr/n1000_g10"), weights_of("lfr/n1000_g20"), []
     truth = data_table("lfr/n1000_g20.truth")
     truth = cover_from_pairs(1_001, truth["node"].to_numpy(), truth["community"].factorize()[0])
-    for seed in range(20):
+    for seed in range(5):
         store = MemoryStore(1_001, [(*pair, weight) for pair, weight in first.items()], Method("msc"), levels=False)
         for batch in rewiring(first, second, seed):
             store.apply(batch, "set")

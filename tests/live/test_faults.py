@@ -49,7 +49,7 @@ def test_a_job_killed_at_any_point(db, neo4j_server, job, batch_rows, kills):
         work = doomed.Job(neo4j_server.uri, neo4j_server.auth, "community", job.split()[-1], keywords, batch_rows)
         return work.run(point), before
 
-    detected(db, LINKS)  # makes the indexes, so that every run has as many points
+    run_until(0)  # makes and drops indexes, so that every later run has as many points
     (killed, points, error), _ = run_until(0)
     assert (killed, error) == (False, None)
     after, sizes = stored_links(db), sorted(map(len, check_invariants(db).values()))

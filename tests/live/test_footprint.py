@@ -18,7 +18,7 @@ def answers(analysis):
     return [frame.to_csv() for frame in frames]
 
 
-def test_a_lean_analysis_answers_the_same_and_can_be_switched(db):
+def test_a_lean_analysis_answers_the_same_and_can_be_switched(no_schema, db):
     full = detected(db, planted(12))
     lean = db.analysis("lean", label="Node", relationship="LINK")
     lean.detect(lean=True)

@@ -118,7 +118,6 @@ def lock_is_seen_ahead(request, monkeypatch):
 @pytest.mark.parametrize("job", ["detect", "apply", "drop", "load"])
 def test_the_job_gives_way_and_the_users_transaction_goes_through(db, job, lock_is_seen_ahead):
     analysis = detected(db, ring_of_cliques(6))
-    analysis.detect()  # drops the indexes that other tests have left
     work = {
         "detect": lambda: analysis.detect(k=1, link=True),
         "apply": lambda: analysis.apply([(node, node + 1, 1, "add") for node in range(29)]),

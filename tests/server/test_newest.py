@@ -59,7 +59,7 @@ def test_values_of_its_vector_type(db, monkeypatch):
     """Community cannot store them, so the statements make them of the stored lists."""
     db.load([], embedding={node: np.eye(3)[node % 3] + node / 999 for node in range(12)})
     statement = Scope.statement
-    as_vector = {"n_vector": "vector(n.embedding, 3, FLOAT32)"}
+    as_vector = {"n_vector": "[vector(n.embedding, 3, FLOAT32), 0][0]"}  # of no known type, as a property is
     monkeypatch.setattr(Scope, "statement", lambda scope, name, **more: statement(scope, name, **more | as_vector))
     result = db.analysis(label="Node", embedding="embedding", top_k=3).detect(write=False)
     assert result.to_sets() == [set(range(first, 12, 3)) for first in range(3)]

@@ -53,7 +53,7 @@ def read_fingerprints(scope: Scope, element_ids: ElementIds) -> np.ndarray:
     if (needed := _COPIES * 4 * count * width) > memory_limit():
         raise InputError(
             f"{count:,} vectors of {width:,} numbers need about {needed / 1e9:.1f} GB, and this machine has "
-            f"{memory_limit() / 1e9:.1f} GB. Select less with --label or --where, or use a larger machine."
+            f"{memory_limit() / 1e9:.1f} GB. Run detect with a narrower --label or --where, or use a larger machine."
         )
     faults = [(np.isnan(cosines), 0), (lengths < 0, NO_NUMBERS), (lengths != width, OTHER_LENGTH), (cosines < 0, ZERO)]
     return np.select([flags for flags, _ in faults], [fault for _, fault in faults], 1 + cosines)

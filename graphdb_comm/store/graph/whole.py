@@ -53,7 +53,9 @@ def _read(scope: Scope) -> Snapshot:
     selected = node_count
     if chosen.is_filtered and not fits(node_count, relationships):
         selected, relationships = scope.connection.read(scope.statement("read/filtered_counts"))
-    require_memory(selected, relationships, "Select less with --label, --relationship, --where or --link-where")
+    require_memory(
+        selected, relationships, "Select less: run detect with --label, --relationship, --where or --link-where"
+    )
     with meanwhile(start_compiler):
         nodes, links, incidence, odd = read_nodes(scope, node_count), NO_LINKS, None, OddWeights()
         if chosen.also:
