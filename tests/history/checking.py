@@ -21,8 +21,12 @@ def check_analysis(uri, auth, name, label, type):
         assert (update.nodes_written, update.version) == (0, version)
 
         analysis.detect()
-        text = "MATCH (p:CommunityPage {analysis: $name}) WHERE p.part <> 'events' RETURN DISTINCT p.token"
+        text = """MATCH (p:CommunityPage {analysis: $name}) WHERE NOT p.part IN ['events', 'history']
+                  RETURN DISTINCT p.token"""
         assert len(cypher(db, text, name=name)) == 1, "a checkpoint leaves the pages of killed jobs"
+        state = _stored_model(db, name)[0]
+        oldest = max(state.version - state.keep_versions + 1, 1)
+        assert len(analysis.memberships(as_of=oldest)), "a version is missing from the history"
 
 
 def _stored_model(db, name):
@@ -40,7 +44,10 @@ def check_stored(db, name, label, type):
         links[min(u, v), max(u, v)] += weight
         strength.update({u: weight, v: weight})
     both_ways = {ends: weight for pair, weight in links.items() for ends in (pair, pair[::-1])}
-    assert {(keys[u], keys[v]): weight for u, v, weight in _entries(model.links.of(nodes))} == both_ways
+    held = {(keys[u], keys[v]): weight for u, v, weight in _entries(model.links.of(nodes))}
+    if unequal := held.items() ^ both_ways.items():
+        print(f"{name}: the model and the graph differ in {sorted(unequal)[:8]}")
+    assert held == pytest.approx(both_ways, rel=1e-12)  # sums are rounded, and any lost change is 1 or more
     assert model.totals.link_ends == 2 * len(relationships)
 
     ids, scores, members = defaultdict(list), defaultdict(list), defaultdict(set)
