@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.algorithms import leiden
+from graphdb_comm.algorithms.projection import Projection, incidence_of
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.levels import Levels
+from graphdb_comm.core.snapshot import Incidence, Links
 from graphdb_comm.metrics.hierarchy import level_modularities
 from graphdb_comm.runtime.progress import task
 
@@ -46,6 +48,18 @@ def _shuffled(graph: Graph, rng: np.random.Generator) -> Graph:
     is_turned = rng.random(len(sources)) < 0.5
     sources, targets = np.where(is_turned, targets, sources), np.where(is_turned, sources, targets)
     return build_graph(graph.node_count, sources, rewired(sources, targets, rng), weights)
+
+
+def shuffling_shares(incidence: Incidence, count: int, similarity: str, top_k: int | None, weighted: bool) -> Shuffle:
+    """For a projection, which has cliques even by chance: who shares what is shuffled, and then projected."""
+
+    def shuffle(rng: np.random.Generator) -> Graph:
+        members, shared, weights, ids = incidence
+        paths = Links(members, rewired(members, shared + count, rng) - count, weights)
+        links = Projection(incidence_of(paths, ids, summed=True), count, similarity, top_k).links()
+        return build_graph(count, *links[:2], links.weights if weighted else None)
+
+    return shuffle
 
 
 def rewired(sources: np.ndarray, targets: np.ndarray, rng: np.random.Generator) -> np.ndarray:

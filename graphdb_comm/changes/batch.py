@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -71,12 +72,18 @@ def played_on_model(
     totals = (model.links.weights(*ends) - model.negative.weights(*ends)).tolist()
     counts = (model.parallels.weights(*ends) + 1).astype(int).tolist()
     pairs = {
-        pair: PairLinks(weighing, [total / count if weighing.weighted else 1] * count)
+        pair: PairLinks(weighing, _split(total, count) if weighing.weighted else [1] * count)
         for pair, total, count in zip(named, totals, counts, strict=True)
         if total
     }
     play(changes, node_of, pairs, weighing)
     return pairs
+
+
+def _split(total: float, count: int) -> list[float]:
+    """Weights that add up to the total with no rounding, which the model would keep: all but one are a power of two."""
+    share = math.copysign(2.0 ** (math.frexp(total / count)[1] - 1), total)
+    return [share] * (count - 1) + [total - share * (count - 1)]
 
 
 def outcome(

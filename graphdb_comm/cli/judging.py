@@ -80,6 +80,7 @@ def confidence(
 ) -> Output:
     """Say how firm each community and each node's place is."""
     from graphdb_comm.results.confidence import by_community, check_confidence
+    from graphdb_comm.results.frames import records
 
     check_confidence(runs, by)
 
@@ -93,12 +94,9 @@ def confidence(
     else:
         with where.open({}) as analysis:
             frames = measured(analysis.result(tenant=tenant))
-    rows, shown = (
-        {name: listing(name, frame).data[name] for name, frame in frames.items()},
-        "nodes" if by == "node" else "communities",
-    )
-    data = {name: own[:limit] for name, own in rows.items()} | {"count": len(rows[shown])}
-    return _with_file(Output(data, table(rows[shown], _SHOWN if limit is None else limit)), frames[shown], out)
+    shown = frames["nodes" if by == "node" else "communities"]
+    data = {name: records(frame[:limit]) for name, frame in frames.items()} | {"count": len(shown)}
+    return _with_file(Output(data, table(records(shown), _SHOWN if limit is None else limit)), shown, out)
 
 
 def _in_memory(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.core.weighing import note_direction
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted, series
-from graphdb_comm.store.analysis.indexes import index_statement
+from graphdb_comm.store.analysis.indexes import index_statement, unique_properties
 from graphdb_comm.store.graph.schema_paths import Path, read_paths_between_labels
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import MANY_LABELS, OWN_TYPES, Selection
@@ -95,6 +96,23 @@ def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_w
             )
         elif is_unselected and len({label for path in paths for label in (path.start, path.end)}) > 1:
             log.info("No --label was given, so all labels count as one graph.\n%s", text)
+
+
+def key_advice(scope: Scope) -> str:
+    def is_in_use(label: str) -> bool:  # the server also lists one that has only an index
+        return replace(scope, selection=Selection((label,))).count_nodes() > 0
+
+    unique = unique_properties(scope.connection)
+    unique = {it: unique[it] for it in scope.indexed_labels if it in unique and is_in_use(it)}
+    if not unique or any(is_in_use(it) for it in scope.indexed_labels if it not in unique):
+        return "To name them, give detect a --key that is unique."
+    keys = (
+        sorted(set(unique.values()))
+        if len(set(unique.values())) == 1
+        else [f"{it}={unique[it]}" for it in sorted(unique)]
+    )
+    flags = shlex.join(word for it in keys for word in ("--key", it))
+    return f"To name them by what a constraint keeps unique, run detect with {flags}."
 
 
 def _cap_below(count: int) -> int:

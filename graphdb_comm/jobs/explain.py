@@ -11,11 +11,11 @@ from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.changes.batch import find_named
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Incidence, Links, Snapshot
-from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import with_captions
+from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.stored_result import level_number, lists_at
 from graphdb_comm.jobs.surroundings import Surroundings
 from graphdb_comm.model.model import Model

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,54 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.algorithms.noise import rewired
-from graphdb_comm.algorithms.projection import Projection, incidence_of
-from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.snapshot import Links, OddWeights, Snapshot
-from graphdb_comm.core.weighing import FOR_NEGATIVES
+from graphdb_comm.algorithms.noise import shuffling_shares
+from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
+from graphdb_comm.jobs.advice import key_advice
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.odd_weights import note_missing_weights, refuse_bad_weights
 from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.analysis.history import read_events
-from graphdb_comm.store.analysis.indexes import unique_properties
 from graphdb_comm.store.graph.attributes import read_attributes
 from graphdb_comm.store.graph.captions import caption_properties, read_captions, read_labels
-from graphdb_comm.store.graph.decoding import NEGATIVE, TEXT
 from graphdb_comm.store.graph.nodes import read_nodes
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.selection import DEFAULT_WEIGHT, Selection
 from graphdb_comm.store.graph.traits import read_features
 from graphdb_comm.store.graph.whole import read_whole
-from graphdb_comm.store.session.statements import as_written, statement
-
-
-def refuse_bad_weights(odd: OddWeights, chosen: Selection) -> None:
-    if not odd.bad:
-        return
-    fix = "Correct it, or ignore all weights with --unweighted (weight=None in Python)."
-    if odd.fault == NEGATIVE:
-        fix = (
-            f"{FOR_NEGATIVES}."
-            if not chosen.via
-            else "--negative drop leaves such relationships out (negative= in Python)."
-        )
-    elif odd.fault == TEXT and not chosen.query:
-        types = ":" + "|".join(map(as_written, chosen.types + chosen.also)) if chosen.types else ""
-        properties = [weight for _, weight in chosen.weights if isinstance(weight, str)] or [chosen.weight or ""]
-        conversions = (
-            statement("schema/users_conversion", {"types": types, "weight": as_written(it)}) for it in properties
-        )
-        fix = f"To make numbers of such weights, run: {'; '.join(dict.fromkeys(conversions))}"
-    raise InputError(f"{odd.example} {fix}")
-
-
-def warn_of_bad_weights(odd: OddWeights) -> None:
-    if odd.bad:
-        more = f"It and {odd.bad - 1:,} more with a bad weight are" if odd.bad > 1 else "It is"
-        log.warning("%s %s left out until the weight is a number from 0.", odd.example, more)
 
 
 def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = False) -> tuple[Scope, Snapshot]:
@@ -80,22 +48,6 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
         other = replace(scope, selection=replace(chosen, **parts))
         return replace(other, captions=caption_properties(other))
 
-    def key_advice() -> str:
-        def is_in_use(label: str) -> bool:  # the server also lists one that has only an index
-            return replace(scope, selection=Selection((label,))).count_nodes() > 0
-
-        unique = unique_properties(scope.connection)
-        unique = {it: unique[it] for it in scope.indexed_labels if it in unique and is_in_use(it)}
-        if not unique or any(is_in_use(it) for it in scope.indexed_labels if it not in unique):
-            return "To name them, give detect a --key that is unique."
-        keys = (
-            sorted(set(unique.values()))
-            if len(set(unique.values())) == 1
-            else [f"{it}={unique[it]}" for it in sorted(unique)]
-        )
-        flags = shlex.join(word for it in keys for word in ("--key", it))
-        return f"To name them by what a constraint keeps unique, run detect with {flags}."
-
     if key and (names[1:] == names[:-1]).any():
         ((repeated, _),) = Counter(names.tolist()).most_common(1)
         if len(chosen.labels) > 1 and chosen.keys and not chosen.qualified_keys:
@@ -106,41 +58,23 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
             raise InputError(f"Several nodes have the {key} {repeated!r}. Choose a --key that is unique, or none.")
         if not keeps_key:
             log.warning(
-                "Several nodes have the %s %r, so nodes go by their element id. %s", key, repeated, key_advice()
+                "Several nodes have the %s %r, so nodes go by their element id. %s", key, repeated, key_advice(scope)
             )
             return read_for_run(analysis, replace(rekeyed(key=None), fallback_key=chosen.key))
     if key and keyless == len(names) > 0 and "key" not in analysis.given and not chosen.keys:
         scope = rekeyed(key=None)
         shown = f" and are shown by {series(scope.captions, 'or')}" if scope.captions else ""
-        log.info("No node has the property %r, so nodes go by their element id%s. %s", key, shown, key_advice())
+        log.info("No node has the property %r, so nodes go by their element id%s. %s", key, shown, key_advice(scope))
     elif key and keyless:
         log.warning("%s nodes have no usable property %r, and go by their element id.", f"{keyless:,}", key)
 
-    if missing := snapshot.odd_weights.missing:
-        is_usual = missing >= (rows := len(snapshot.links.weights) + snapshot.across_tenants) or bool(chosen.also)
-        is_usual = is_usual and chosen.weight == DEFAULT_WEIGHT and not chosen.weights
-        counted = f"{missing:,}" if chosen.also or chosen.weighing.judges_sums else f"{missing:,} of {rows:,}"
-        tell = log.info if is_usual else log.warning
-        tell(
-            "%s relationships have no %s, and count as 1.", counted, "weight" if chosen.weights else repr(chosen.weight)
-        )
+    note_missing_weights(snapshot, chosen)
     return scope, snapshot
 
 
 def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
     own, incidence, chosen = snapshot.nodes, snapshot.incidence, scope.selection
     element_ids = own.element_ids
-
-    def shuffle(rng: np.random.Generator) -> Graph:
-        """Of who shares what."""
-        assert incidence
-        count = len(own.names)
-        paths = Links(
-            incidence.members, rewired(incidence.members, incidence.shared + count, rng) - count, incidence.weights
-        )
-        shuffled = incidence_of(paths, incidence.shared_ids, summed=True)
-        links = Projection(shuffled, count, chosen.similarity, chosen.top_k).links()
-        return build_graph(count, *links[:2], links.weights if chosen.weight else None)
 
     telling = cache(lambda: read_features(scope, own, incidence, None))
 
@@ -169,5 +103,7 @@ def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
         negative=snapshot.negative(),
         tenants=own.tenants if chosen.partition_by else None,
         across_tenants=snapshot.across_tenants,
-        shuffle=shuffle if chosen.is_only_shared and not chosen.partition_by else None,
+        shuffle=shuffling_shares(incidence, len(own.names), chosen.similarity, chosen.top_k, bool(chosen.weight))
+        if incidence and chosen.is_only_shared and not chosen.partition_by
+        else None,
     )

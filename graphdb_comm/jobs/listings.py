@@ -42,17 +42,10 @@ def memberships(
         at = checked_level(level, MOST_LEVELS - 1) if is_earlier else level_number(analysis, state, level, tenant)
     with holding(analysis, state, with_graph=False) as held:
         scope, model, row = analysis.scope(state), held.model, tenant_row(held, tenant)
-        placed = np.flatnonzero(model.memberships.counts(slice(None)))
-        if as_of is not None:
-            past = Past(scope, held.state)
-            found = earliest(with_present(model, list(past.after(past.version(as_of, "as_of")).values()), placed))
-            checked_level(at if level not in (None, *LEVEL_NAMES) else 0, found.top)
-            found = found if node is None else found.take(places_of(scope, held, found, node))
-        elif node is not None:
-            found = placements_of(model, _one_node(scope, model, as_stored(node, state.totals.key_kind)))
+        if as_of is None:
+            found = placements_of(model, _asked_nodes(scope, model, community, node))
         else:
-            rows = model.rows_of(np.array([community or 0]))
-            found = placements_of(model, placed if community is None else model.members(rows[rows >= 0]))
+            found = _placements_as_of(scope, held, as_of, at if level not in (None, *LEVEL_NAMES) else 0, node)
         is_shown = np.not_equal(found.names, np.array(None)) & (
             True if row is None else are_of(found.tenants, held, row)
         )
@@ -74,6 +67,22 @@ def memberships(
                 )
         frame = with_names(frame, known_names(model, model.ids(model.alive())) if "known" in state.options else {})
         return about_nodes(frame, scope, model, found, lists.owners[frame.index]).reset_index(drop=True)
+
+
+def _asked_nodes(scope: Scope, model: Model, community: int | None, node: Any) -> np.ndarray:
+    if node is not None:
+        return _one_node(scope, model, as_stored(node, model.totals.key_kind))
+    if community is None:
+        return np.flatnonzero(model.memberships.counts(slice(None)))
+    rows = model.rows_of(np.array([community]))
+    return model.members(rows[rows >= 0])
+
+
+def _placements_as_of(scope: Scope, held: Held, as_of: Any, level: int | None, node: Any) -> Placements:
+    past, placed = Past(scope, held.state), _asked_nodes(scope, held.model, None, None)
+    found = earliest(with_present(held.model, list(past.after(past.version(as_of, "as_of")).values()), placed))
+    checked_level(level, found.top)
+    return found if node is None else found.take(places_of(scope, held, found, node))
 
 
 def about_nodes(frame: pd.DataFrame, scope: Scope, model: Model, found: Placements, places: np.ndarray) -> pd.DataFrame:
@@ -137,22 +146,24 @@ def communities(
         rows = rows if row is None else rows[now.tenant[rows] == row]
         rows = rows[~repeats(model, rows)] if distinct else rows
         rows = rows[(now.changed[rows] > since) & (now.size[rows] >= least)]
-        frame = pd.DataFrame({"community": now.id[rows], "size": now.size[rows], "volume": now.volume[rows]})
-        churn = np.where(now.level[rows] > 0, now.parent_churn[rows], now.churn[rows])
-        parents = pd.arrays.IntegerArray(model.ids(now.parent[rows]), now.parent[rows] < 0)
-        frame = with_names(frame.assign(churn=churn), known_names(model, now.id[rows]))
-        frame = frame.assign(
-            parent=parents, changed=now.changed[rows], **{"level": now.level[rows]} if at is None else {}
-        )
-        frame = with_objects(
-            frame, "tenant", model.tenants.now.name[now.tenant[rows]] if model.totals.is_partitioned else None
-        )
+        frame = _community_frame(model, rows, with_level=at is None)
         if min_change is not None:
             versions = past.after(past.version(since, "changed_since", may_precede=True)) if since > 0 else None
             shares = np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()))
             frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
         frame = largest_first(frame)
         return frame.sort_values("level", kind="stable", ignore_index=True) if at is None else frame
+
+
+def _community_frame(model: Model, rows: np.ndarray, *, with_level: bool) -> pd.DataFrame:
+    now = model.communities.now
+    frame = pd.DataFrame({"community": now.id[rows], "size": now.size[rows], "volume": now.volume[rows]})
+    churn = np.where(now.level[rows] > 0, now.parent_churn[rows], now.churn[rows])
+    parents = pd.arrays.IntegerArray(model.ids(now.parent[rows]), now.parent[rows] < 0)
+    frame = with_names(frame.assign(churn=churn), known_names(model, now.id[rows]))
+    frame = frame.assign(parent=parents, changed=now.changed[rows], **{"level": now.level[rows]} if with_level else {})
+    tenants = model.tenants.now.name[now.tenant[rows]] if model.totals.is_partitioned else None
+    return with_objects(frame, "tenant", tenants)
 
 
 def whole_number(value: Any, what: str) -> int:

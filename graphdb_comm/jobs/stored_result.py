@@ -13,10 +13,11 @@ from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.ancestry import filled
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.jobs.full_read import source_of, warn_of_bad_weights
+from graphdb_comm.jobs.full_read import source_of
 from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
+from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.tenants import ids_of_tenant, tenant_row
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import Placements, placements_of

@@ -13,9 +13,9 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from graphdb_comm.jobs.catching_up import Round, plan_named, plan_round
-from graphdb_comm.jobs.full_read import warn_of_bad_weights
 from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
+from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.outcome import STAGES, carry_out, warn_of_foreign_values
 from graphdb_comm.jobs.sharing import warn_of_crowds
 from graphdb_comm.results.update import Update

@@ -45,9 +45,8 @@ def check_stored(db, name, label, type):
         strength.update({u: weight, v: weight})
     both_ways = {ends: weight for pair, weight in links.items() for ends in (pair, pair[::-1])}
     held = {(keys[u], keys[v]): weight for u, v, weight in _entries(model.links.of(nodes))}
-    if unequal := held.items() ^ both_ways.items():
-        print(f"{name}: the model and the graph differ in {sorted(unequal)[:8]}")
-    assert held == pytest.approx(both_ways, rel=1e-12)  # sums are rounded, and any lost change is 1 or more
+    unequal = held.items() ^ both_ways.items()
+    assert not unequal, f"{name}: the model and the graph differ in {sorted(unequal)[:8]}"
     assert model.totals.link_ends == 2 * len(relationships)
 
     ids, scores, members = defaultdict(list), defaultdict(list), defaultdict(set)

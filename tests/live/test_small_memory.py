@@ -1,4 +1,4 @@
-"""A server with little memory for a transaction gets a large update in parts."""
+"""A server with little memory for a transaction gets a large write in parts."""
 
 import pytest
 
@@ -12,17 +12,16 @@ from tests.neo4j_server import QUICK_COMPILER, SETTINGS
 
 @pytest.mark.long
 @pytest.mark.server
-def test_a_sync_and_an_apply_that_do_not_fit_one_transaction(tmp_path, monkeypatch):
+def test_a_load_a_sync_and_an_apply_that_do_not_fit_one_transaction(tmp_path, monkeypatch):
     server = LocalServer(tmp_path, settings=SETTINGS | QUICK_COMPILER | {"db.memory.transaction.max": "8m"})
     in_batches, refused = commit.Commit._in_batches, []
     monkeypatch.setattr(commit, "ONE_TRANSACTION_ROWS", 10**6)  # so that it is the server that refuses
     monkeypatch.setattr(commit.Commit, "_in_batches", lambda own: refused.append(own) or in_batches(own))
-    monkeypatch.setattr("graphdb_comm.store.graph.loading.BATCH_LINKS", 2_000)
-    monkeypatch.setattr("graphdb_comm.store.graph.loading.BATCH_NODES", 2_000)
     edges, _ = generate(100_000)
     try:
         with gdc.connect(server.start().credentials_file) as db:
             db.load(edges)
+            assert cypher(db, "MATCH ()-[r:LINK]->() RETURN count(r)")[0][0] == len(edges)
             analysis = db.analysis(label="Node", relationship="LINK")
             analysis.detect()
             with db.driver.session() as session:

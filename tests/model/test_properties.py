@@ -171,6 +171,15 @@ def test_any_damaged_page_is_noticed(monkeypatch, fault):
             loaded(stored[:at] + harm[fault] + stored[at + 1 :], head)
 
 
+@pytest.mark.parametrize("unit", [1, 0.125, 1e9])
+def test_appended_relationships_add_up_exactly(unit):
+    store, total = MemoryStore(4, clique(range(4), unit), Method()), unit
+    for weight in range(1, 60):
+        store.apply([(0, 1, weight % 7 * unit + unit)], "append")
+        total += weight % 7 * unit + unit
+        assert store.model.links.weights(np.array([0]), np.array([1])) == total
+
+
 def test_a_hundred_changes_look_at_as_much_of_ten_times_the_graph_and_its_pages_stay_small():
     looked_at = []
     for size in (20_000, 200_000):

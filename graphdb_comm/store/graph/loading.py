@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from graphdb_comm.store.analysis.indexes import ensure_unique_key
 from graphdb_comm.store.graph.change_writer import link_locks
 from graphdb_comm.store.graph.load_plan import LoadPlan, Relationships
 from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.locks import ON_OWN_NEW_NODES, Locks
 from graphdb_comm.store.session.statements import quoted
@@ -46,6 +48,26 @@ def load(scope: Scope, lease: Lease, plan: LoadPlan) -> None:
                 _narrowed(scope, types=(type,)), lease, relationships, keys, element_ids, are_new
             ):
                 progress.advance(count)
+
+
+class _Batches:
+    """Writes rows in batches, which shrink for good when the server lacks the memory for one."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def write(self, rows: np.ndarray, write: Callable[[np.ndarray], None]) -> int:
+        done = 0
+        while left := len(rows) - done:
+            batch = rows[done : done + math.ceil(left / math.ceil(left / self._most))]
+            try:
+                write(batch)
+                done += len(batch)
+            except StatementError as error:
+                if not error.lacks_memory or len(batch) == 1:
+                    raise
+                self._most = min(self._most, len(batch) // 2)
+        return done
 
 
 def _narrowed(scope: Scope, **parts: Any) -> Scope:
@@ -84,8 +106,9 @@ def _records(columns: Columns, rows: np.ndarray) -> list[dict[str, Any]]:
 def _write_nodes(scope: Scope, lease: Lease, plan: LoadPlan, are_unique: bool) -> np.ndarray:
     turn = [] if are_unique else [scope.statement("lock/new_nodes")]
 
-    def write(batch: tuple[tuple[str, ...], np.ndarray]) -> tuple[np.ndarray, list[str]]:
-        labels, nodes = batch
+    element_ids, batches = np.empty(len(plan.keys), object), _Batches(BATCH_NODES)
+
+    def write(labels: tuple[str, ...], nodes: np.ndarray) -> None:
         all_labels = "".join(f":{quoted(label)}" for label in labels)
         text = scope.statement("load/nodes", new_label=quoted(labels[0]), all_labels=all_labels)
         page = {"keys": plan.keys[nodes].tolist(), "attributes": _records(plan.attributes, nodes)}
@@ -94,18 +117,16 @@ def _write_nodes(scope: Scope, lease: Lease, plan: LoadPlan, are_unique: bool) -
             if len(record["ids"]) != len(nodes):
                 raise InputError("Several nodes in the database have one key. Load under another --label or --key.")
 
-        return nodes, lease.write([*turn, text], {"page": page}, check=check)["ids"]
+        element_ids[nodes] = lease.write([*turn, text], {"page": page}, check=check)["ids"]
 
-    batches = (
-        (labels, nodes[at : at + BATCH_NODES])
+    blocks = (
+        (nodes[at : at + BATCH_NODES], partial(write, labels))
         for labels, nodes in plan.nodes.items()
         for at in range(0, len(nodes), BATCH_NODES)
     )
-    element_ids = np.empty(len(plan.keys), object)
     with task("Loading nodes", len(plan.keys)) as progress:
-        for nodes, ids in in_parallel(write, batches):
-            element_ids[nodes] = ids
-            progress.advance(len(ids))
+        for count in in_parallel(lambda block: batches.write(*block), blocks):
+            progress.advance(count)
     return element_ids
 
 
@@ -146,11 +167,7 @@ def _write_links(
         if lease.write_beside_others(texts, values, repeatable=False, locks=locks)["done"] != len(rows):
             raise Error("Another client deleted nodes during the load. Run it again: nothing will be doubled.")
 
-    def write_block(rows: np.ndarray) -> int:
-        for batch in np.array_split(rows, math.ceil(len(rows) / (1.25 * BATCH_LINKS))):
-            write(batch)
-        return len(rows)
-
+    write_block = partial(_Batches(BATCH_LINKS * 5 // 4).write, write=write)
     for blocks in _rounds(links, len(keys)):
         yield from in_parallel(write_block, blocks)
 
