@@ -12,11 +12,13 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import neo4j
 import pandas as pd
 
 import graphdb_comm as gdc
+from graphdb_comm.runtime.folders import HOME_VARIABLE
 from graphdb_comm.server import LocalServer, ServerInfo
 from graphdb_comm.server.jars import fetch
 
@@ -73,7 +75,7 @@ class _GdsServer(LocalServer):
 def database() -> Iterator[tuple[gdc.Database, ServerInfo]]:
     """A new server with GDS in it. The jars are downloaded once."""
     plugin = {"server.directories.plugins": str(fetch(_LOCK)), "dbms.security.procedures.unrestricted": "gds.*"}
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, {HOME_VARIABLE: folder}):
         server = _GdsServer(folder, version=NEO4J_VERSION, settings=plugin)
         try:
             info = server.start()

@@ -9,9 +9,10 @@ RUN useradd --create-home --uid 1000 graphdb \
     && install -d -o graphdb /data \
     && install -d -m 1777 /cache
 COPY --from=build /opt/venv /opt/venv
-# The installed package is read-only, so the compiled kernels go to /cache.
+# The installed package is read-only, so the compiled kernels go to /cache, as does the copy of a large model.
 ENV PATH=/opt/venv/bin:$PATH \
     NUMBA_CACHE_DIR=/cache \
+    XDG_CACHE_HOME=/cache \
     PYTHONUNBUFFERED=1
 USER 1000
 WORKDIR /data

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.model.model import Model
+from graphdb_comm.runtime import local_files
 from graphdb_comm.store.analysis import dropping, pages
 
 
@@ -13,6 +14,7 @@ def drop(analysis: NamedAnalysis, wait: Wait) -> int:
     with analysis.held(wait) as (state, lease):
         analysis.database.models.pop(analysis.name, None)
         analysis.database.forget_vectors(analysis.name)
+        local_files.remove(analysis.model_file)
         if not state or not lease:
             return 0
         scope, model = analysis.scope(state), Model()

@@ -20,7 +20,7 @@ from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.recovering import recover
 from graphdb_comm.runtime.progress import log, task
-from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis import model_file, pages
 from graphdb_comm.store.analysis.checking import Repairs
 from graphdb_comm.store.analysis.commit import Commit
 from graphdb_comm.store.analysis.published import read_published
@@ -69,7 +69,7 @@ def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, w
     while state.head.token:
         try:
             with task("Loading the model"), meanwhile(*[start_compiler] * with_graph):
-                return Held(state, pages.load_model(scope, state.head, with_graph=with_graph), with_graph)
+                return Held(state, _loaded(analysis, state, with_graph), with_graph)
         except pages.Damaged:
             earlier, state = state, analysis.existing(analysis.stored())
             if state.head == earlier.head:
@@ -79,6 +79,22 @@ def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, w
                 break
     with task(f"Reading {state.name!r} back from the graph"):
         return Held(state, _recovered(analysis, state), is_stored=False)
+
+
+def _loaded(analysis: NamedAnalysis, state: AnalysisState, with_graph: bool) -> Model:
+    scope, head = analysis.scope(state), state.head
+    if not with_graph:
+        return pages.load_model(scope, head, with_graph=False)
+    found = model_file.mapped(analysis.model_file)
+    if found and pages.catch_up(scope, *found, head, with_graph=True):
+        model, own = found
+        if head.log_bytes - own.log_bytes <= model_file.MOST_LAG_BYTES:
+            return model
+    else:
+        del found  # before another takes its memory
+        model = pages.load_model(scope, head, with_graph=True)
+    model_file.save(analysis.model_file, model, head)
+    return model
 
 
 def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:
@@ -144,6 +160,8 @@ class Plan:
         commit = Commit(self.view, lease, previous, self.delta, self.repairs, self.is_whole or not held.is_stored)
         commit.write(changes, release=release)
         commit.model.keep()
+        if commit.is_whole:
+            model_file.save(analysis.model_file, commit.model, commit.state.head)
         held.state, held.model, held.is_stored, held.is_intact = commit.state, commit.model, True, True
         _warn_of_own_nodes(analysis, commit.state, *commit.counts)
         return commit.nodes.written

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from graphdb_comm.algorithms.method import Method
@@ -115,6 +116,10 @@ class NamedAnalysis:
     name: str
     given: dict[str, Any]  # the fields of Selection that the caller has set
     changed_at: str | None = None  # empty to stop using the stored one
+
+    @property
+    def model_file(self) -> Path:
+        return self.database.connection.local_file("models", self.name)
 
     def stamp_property(self, state: AnalysisState | None) -> str | None:
         return (state.changed_at if state else None) if self.changed_at is None else self.changed_at or None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -101,6 +102,16 @@ class Ragged:
             self.make_room(count)
             self.targets[self.used : self.used + count], self.values[self.used : self.used + count] = lists[1:]
         self.appended(nodes, lists.counts)
+
+    def image(self) -> dict[str, np.ndarray]:
+        heap: dict[str, np.ndarray] = {"targets": self.targets[: self.used], "values": self.values[: self.used]}
+        return {**self.index.image(), **heap, "fill": np.array([self.used, self.entries, self._in_order])}
+
+    def adopt(self, count: int, column: Callable[[str], np.ndarray]) -> None:
+        self.index.adopt(count, column)
+        self.targets, self.values = column("targets"), column("values")
+        self.used, self.entries, self._in_order = column("fill")[:3].tolist()
+        self._kept_used, self.kept_entries = self.used, self.entries
 
     def make_room(self, count: int) -> None:
         if self.used + count > len(self.targets):

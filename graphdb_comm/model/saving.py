@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -85,6 +85,24 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
         part = getattr(model, name)
         part.change(part.news(Links.joined(changes), tolerance=0))
     model.keep()
+
+
+def image_of(model: Model) -> Arrays:
+    """The arrays of a kept model as it works on them. They are larger than a checkpoint, and need no playing."""
+    arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)}
+    arrays["counts"] = np.array([getattr(model, name).count for name in TABLES])
+    for name in (*TABLES, *LISTS, *PAIRS):
+        arrays |= {f"{name}.{column}": values for column, values in getattr(model, name).image().items()}
+    return arrays
+
+
+def from_image(array: Callable[[str], np.ndarray]) -> Model:
+    """Each call gives an array of its own, which runs on with zeros for as many more as any other of its length."""
+    model, counts = Model(), dict(zip(TABLES, array("counts").tolist(), strict=False))
+    for name in (*TABLES, *LISTS, *PAIRS):
+        getattr(model, name).adopt(counts.get(name, counts["nodes"]), lambda column, at=name: array(f"{at}.{column}"))
+    model.totals = model.kept_totals = Totals(**dict(filter(None, array("totals").tolist())))
+    return model
 
 
 def compacted(model: Model) -> Model:

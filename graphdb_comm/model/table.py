@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -35,6 +35,17 @@ class UndoableTable:
                     columns[name][:first] = old[:first]
         self.touch(rows := np.arange(first, self.count))
         return rows
+
+    def image(self) -> dict[str, np.ndarray]:
+        return {name: column[: self.count] for name, column in vars(self.now).items()}
+
+    def adopt(self, count: int, column: Callable[[str], np.ndarray]) -> None:
+        """Take the columns of an image as they are. Each call gives an array of its own, with room to spare."""
+        self.now, self.was = (SimpleNamespace(**{name: column(name) for name in self._blanks}) for _ in range(2))
+        for name, values in (*vars(self.now).items(), *vars(self.was).items()):
+            if self._blanks[name] != 0:
+                values[count:] = self._blanks[name]
+        self.count, self.kept_count, self._capacity = count, count, len(values)
 
     def truncate(self, count: int) -> None:
         self.set(np.arange(count, self.count), **self._blanks)

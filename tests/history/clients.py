@@ -6,7 +6,7 @@ import time
 
 import neo4j
 
-from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis import model_file, pages
 from graphdb_comm.store.session import statements
 from tests.cutting_proxy import CUTS, CuttingProxy
 from tests.history.expected import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
@@ -25,8 +25,9 @@ def use_the_old_lock():
 
 
 def checkpoint_often():
-    """After about five steps, and in several transactions."""
+    """After about five steps, in several transactions, and each with a file on this machine."""
     pages.LEAST_LOG_BYTES, pages.PAGE_BYTES, pages.PAGES_AT_ONCE = 4 * pages.LEAST_STEP_BYTES, 1_000, 4
+    model_file.LEAST_BYTES, model_file.MOST_LAG_BYTES = 0, 2 * pages.LEAST_STEP_BYTES
 
 
 def run_jobs(history, client, rng):

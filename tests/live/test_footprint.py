@@ -3,7 +3,7 @@
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis import model_file, pages
 from tests.cli.running import answer
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, planted, ring_of_cliques, write_outside
 
@@ -95,3 +95,29 @@ def test_two_processes_follow_each_other_across_checkpoints_which_forget_deleted
     assert "secret" in analyses[0].moves()["node"].tolist()
     analyses[0].detect(keep_versions=0)
     assert not any(b"secret" in data for (data,) in cypher(db, "MATCH (p:CommunityPage) RETURN p.data"))
+
+
+def test_a_new_process_maps_a_large_model_and_reads_only_the_log(db, monkeypatch):
+    def applied_anew(node):
+        """The parts that it reads."""
+        read.clear()
+        gdc.connect(db.driver).analysis().apply([(node, node + 12, 9.0)])
+        return set(read)
+
+    read, read_pages = [], pages.read_pages
+    monkeypatch.setattr(pages, "read_pages", lambda *given: read.extend(given[1]) or read_pages(*given))
+    monkeypatch.setattr(model_file, "LEAST_BYTES", 0)
+    monkeypatch.setattr(model_file, "MOST_LAG_BYTES", pages.LEAST_STEP_BYTES)
+    analysis = detected(db, ring_of_cliques(6))
+    file = analysis._named.model_file
+    first = file.read_bytes()
+    assert (applied_anew(0), applied_anew(1), file.read_bytes()) == (set(), {"log"}, first)
+    assert applied_anew(2) == {"log"} and file.read_bytes() != first
+
+    analysis.detect()
+    file.write_bytes(first)  # as when another machine has run that
+    assert ("graph" in applied_anew(3), applied_anew(4)) == (True, {"log"})
+    assert analysis.sync(scan=True).nodes_written == 0
+    check_invariants(db)
+    analysis.drop()
+    assert not file.exists()

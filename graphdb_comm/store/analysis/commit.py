@@ -61,7 +61,7 @@ class Commit:
         self, view: View, lease: Lease, previous: AnalysisState | None, delta: Delta, repairs: Repairs, is_whole: bool
     ) -> None:
         self._view, self._lease, self._previous, self._repairs = view, lease, previous, repairs
-        self._scope, self._is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
+        self._scope, self.is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
         self.counts = 0, 0  # of all the database's nodes, and of the package's
         nodes = distinct(np.append(delta.reassigned if self.state.lean else delta.relisted, repairs.nodes))
         self.nodes = NodeWrites(view, lease, nodes)
@@ -80,10 +80,10 @@ class Commit:
             self._in_batches()
         if lost := len(self.nodes.lost):
             log.warning("Other programs have changed or deleted %s. The next sync sees to that.", counted(lost, "node"))
-        if not self._is_whole and self.state.head.is_checkpoint_due:
-            self._is_whole = True
+        if not self.is_whole and self.state.head.is_checkpoint_due:
+            self.is_whole = True
             self._lease.write([], {}, changes=self._stored(self.state, self._store_ahead(self.state.head)))
-        if self._is_whole and self._previous:
+        if self.is_whole and self._previous:
             parts, head = [pages.LOG, pages.GRAPH, pages.MEMBERS], self.state.head
             pages.delete_pages(self._scope, self._lease, parts, head.step, head.token)
 
@@ -99,7 +99,7 @@ class Commit:
         return self.state.properties()
 
     def _store_ahead(self, head: pages.Head) -> pages.Head:
-        if self._is_whole:
+        if self.is_whole:
             self.model = compacted(self._view.model)
             rows, head = pages.checkpoint_pages(self.model, head)
         else:
@@ -111,7 +111,7 @@ class Commit:
     def _at_once(self, changes: ChangeWriter | None, release: bool) -> bool:
         """The server plans two statements much sooner than one as large as both, and the second serves all analyses."""
         view, scope, state, model, nodes = self._view, self._scope, self._view.state, self._view.model, self.nodes
-        head, by_kind = self._store_ahead(state.head) if self._is_whole else state.head, nodes.by_kind()
+        head, by_kind = self._store_ahead(state.head) if self.is_whole else state.head, nodes.by_kind()
         on_nodes = [view.statement(name, lock_n="") for name in STATEMENTS.values()]  # all are locked first
         statements, own_values = self._summaries.at_once()
         statements += [scope.statement("pages/add"), _COUNTING, *[scope.statement("write/link_members")] * state.link]
@@ -125,9 +125,9 @@ class Commit:
             if len(left := np.concatenate([nodes.unexpected(kind, own, record) for kind, own in by_kind.items()])):
                 raise _NotAsExpected(left)
             nodes.written = sum(len(record[kind]) for kind in by_kind)
-            rows, after = pages.step_pages(model, head) if not self._is_whole and has_changes(model) else ((), head)
+            rows, after = pages.step_pages(model, head) if not self.is_whole and has_changes(model) else ((), head)
             ending.update(self._stored(state, after))
-            ending.update(FREED if release and not self._is_whole and not after.is_checkpoint_due else {})
+            ending.update(FREED if release and not self.is_whole and not after.is_checkpoint_due else {})
             more = {"pages": {"rows": [*rows, *self._history, *history.event_pages(self._summaries.events)]}}
             return own_values | more | {"linked": {"ids": model.element_ids(self._linked).tolist()}}
 

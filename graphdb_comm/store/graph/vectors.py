@@ -5,8 +5,6 @@ A fingerprint is 1.5 plus half the vector's cosine with a fixed probe, which the
 
 from __future__ import annotations
 
-import os
-import secrets
 import zipfile
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +17,7 @@ from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import Nodes
 from graphdb_comm.core.vectors import NO_NUMBERS, OTHER_LENGTH, ZERO, commonest_length, unit_vectors
 from graphdb_comm.errors import InputError
+from graphdb_comm.runtime import local_files
 from graphdb_comm.runtime.memory import memory_limit
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.graph.scope import Scope
@@ -105,8 +104,8 @@ class VectorCache:
         own = 1.5 + (vectors @ probe)[lacking] / 2
         nodes.vectors[lacking[np.abs(own - nodes.vectors[lacking]) > _SLACK]] = 3
         self._held = _Held(ids, nodes.vectors.copy(), vectors)
-        if len(lacking) or np.count_nonzero(held.fingerprints > 0) != is_held.sum():
-            self._save()
+        if self._file and (len(lacking) or np.count_nonzero(held.fingerprints > 0) != is_held.sum()):
+            local_files.save_privately(self._file, lambda file: np.savez(file, **self._held._asdict()))
         return vectors
 
     def _loaded(self) -> _Held:
@@ -115,22 +114,9 @@ class VectorCache:
                 return _Held(*(stored[name] for name in _Held._fields))
         return self._held
 
-    def _save(self) -> None:
-        if self._file:
-            temporary = self._file.with_suffix(f".{secrets.token_hex(4)}")
-            with suppress(OSError):
-                try:
-                    temporary.parent.mkdir(0o700, parents=True, exist_ok=True)
-                    with open(temporary, "wb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-                        np.savez(file, **self._held._asdict())
-                    temporary.replace(self._file)
-                finally:
-                    temporary.unlink(missing_ok=True)
-
     def remove(self) -> None:
         if self._file:
-            with suppress(OSError):
-                self._file.unlink()
+            local_files.remove(self._file)
 
 
 def _width_of(scope: Scope, element_ids: ElementIds) -> int:
