@@ -6,9 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from graphdb_comm.server import LocalServer
 from tests.history.running import History
-from tests.neo4j_server import QUICK_COMPILER, SETTINGS
+from tests.neo4j_server import QuickServer
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m tests.history", description=__doc__)
@@ -19,7 +18,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     logging.getLogger("neo4j").setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as folder:
-        server = LocalServer(Path(folder), settings=SETTINGS | QUICK_COMPILER)
+        server = QuickServer(Path(folder))
         try:
             history = History(server, **vars(arguments))
             differences = history.run()

@@ -9,19 +9,18 @@ import psutil
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.server import LocalServer
 from tests.history import turns
 from tests.history.checking import check_stored
 from tests.history.running import History
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
-from tests.neo4j_server import QUICK_COMPILER, SETTINGS, delete_graph
+from tests.neo4j_server import QuickServer, delete_graph
 
 pytestmark = [pytest.mark.server, pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")]
 
 
 @pytest.fixture(scope="module")
 def own_server(tmp_path_factory):
-    server = LocalServer(tmp_path_factory.mktemp("restarts"), settings=SETTINGS | QUICK_COMPILER)
+    server = QuickServer(tmp_path_factory.mktemp("restarts"))
     yield server
     server.stop()
 

@@ -4,16 +4,15 @@ import pytest
 
 import graphdb_comm as gdc
 from benchmarks.generator import generate
-from graphdb_comm.server import LocalServer
 from graphdb_comm.store.analysis import commit
 from tests.live.graphs import cypher
-from tests.neo4j_server import QUICK_COMPILER, SETTINGS
+from tests.neo4j_server import QuickServer
 
 
 @pytest.mark.long
 @pytest.mark.server
 def test_a_load_a_sync_and_an_apply_that_do_not_fit_one_transaction(tmp_path, monkeypatch):
-    server = LocalServer(tmp_path, settings=SETTINGS | QUICK_COMPILER | {"db.memory.transaction.max": "8m"})
+    server = QuickServer(tmp_path, settings={"db.memory.transaction.max": "8m"})
     in_batches, refused = commit.Commit._in_batches, []
     monkeypatch.setattr(commit, "ONE_TRANSACTION_ROWS", 10**6)  # so that it is the server that refuses
     monkeypatch.setattr(commit.Commit, "_in_batches", lambda own: refused.append(own) or in_batches(own))

@@ -6,18 +6,17 @@ import numpy as np
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.server import LocalServer
 from graphdb_comm.server.releases import RELEASES
 from graphdb_comm.store.graph.scope import Scope
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
-from tests.neo4j_server import QUICK_COMPILER, SETTINGS, delete_graph
+from tests.neo4j_server import QuickServer, delete_graph
 
 pytestmark = pytest.mark.server
 
 
 @pytest.fixture(scope="module")
 def newest(tmp_path_factory):
-    server = LocalServer(tmp_path_factory.mktemp("newest"), version=[*RELEASES][-1], settings=SETTINGS | QUICK_COMPILER)
+    server = QuickServer(tmp_path_factory.mktemp("newest"), version=[*RELEASES][-1])
     yield server.start()
     server.stop()
 
