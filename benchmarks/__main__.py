@@ -1,7 +1,7 @@
 """Run the product and its peers side by side: `python -m benchmarks`.
 
-Each part's figures are printed and kept in benchmarks/results.json. Once that holds all that they need, the
-tables and the chart of RESULTS.md are written from it. Run nothing else on the machine meanwhile.
+Each part's figures are printed and kept in benchmarks/results.json. Each table of RESULTS.md is written anew
+if that holds all that it needs. Run nothing else on the machine meanwhile.
 """
 
 from __future__ import annotations
@@ -12,19 +12,19 @@ import logging
 from pathlib import Path
 
 from benchmarks import features, figures, in_database, in_memory, projection, start_up
-from benchmarks.graphs import COMPARED, NAMES, NEEDED, dataset, shopping_trips
+from benchmarks.graphs import COMPARED, NAMES, SCORED, dataset, shopping_trips
 from benchmarks.pages import markdown
 from graphdb_comm.runtime.progress import log
 
 RESULTS = Path(__file__).with_name("results.json")
-PARTS = ["start", "memory", "database", "projection", *features.PARTS]
+PARTS = ["start", "memory", "database", "accuracy", "projection", *features.PARTS]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("--graphs", nargs="*", choices=NAMES, default=NAMES)
-    parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
-    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS, help="accuracy needs memory and database")
+    parser.add_argument("--repeats", type=int, default=2, help="runs to take the median of")
     parser.add_argument("--quick", action="store_true", help="only the times beside the peers', and keep nothing")
     arguments = parser.parse_args()
     if is_quick := arguments.quick:
@@ -45,10 +45,11 @@ def main() -> None:
         if (data := dataset(name)) is None:
             print(f"Skipping {name}: set GRAPHDB_COMM_DATA to the folder with the reference graphs.")
             continue
+        how = {"is_quick": is_quick, "is_scored": name in SCORED and "accuracy" in arguments.parts}
         if "memory" in arguments.parts:
-            keep("memory", {name: in_memory.measure(name, data, arguments.repeats, is_quick=is_quick)})
+            keep("memory", {name: in_memory.measure(name, data, arguments.repeats, **how)})
         if "database" in arguments.parts:
-            keep("database", {name: in_database.measure(name, data, arguments.repeats, is_quick=is_quick)})
+            keep("database", {name: in_database.measure(name, data, arguments.repeats, **how)})
     if "projection" in arguments.parts and (trips := shopping_trips()) is not None:
         keep("projection", dict(projection.measure(trips, arguments.repeats)))
     for part, measure in features.PARTS.items():
@@ -56,7 +57,7 @@ def main() -> None:
             keep(part, dict(measure(arguments.repeats)))
     if is_quick:
         print(markdown(figures.against_peers(results)))
-    elif results.keys() >= {*PARTS} and results["memory"].keys() & results["database"].keys() >= NEEDED:
+    else:
         figures.publish(results)
 
 

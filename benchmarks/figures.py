@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import product
 from typing import Any
 
@@ -190,5 +191,9 @@ def _draw(results: Results) -> None:
 
 def publish(results: Results) -> None:
     tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, start_up, capacity
-    fill(PAGE, {table.__name__: table(results) for table in (*tables, features)})
-    _draw(results)
+    has_compared = all(results.get(part, {}).keys() >= {*COMPARED} for part in ("memory", "database"))
+    for table in (*tables, features) if has_compared else (start_up, features):
+        with suppress(KeyError):  # a part that it needs has not been run
+            fill(PAGE, {table.__name__: iter(list(table(results)))})
+    if has_compared:
+        _draw(results)

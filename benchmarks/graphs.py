@@ -20,7 +20,6 @@ _FILES = {
 _GENERATED = {"generated-100k": 100_000, "generated-1M": 1_000_000, "generated-10M": 10_000_000}
 COMPARED = [MAIN, "dblp", "github"]  # every operation is set beside its peer on these
 SCORED = [*COMPARED, "facebook"]
-NEEDED = {*COMPARED, "generated-1M", "generated-10M"}  # by the tables, which list any others too
 HUGE = ["star-1M", "generated-10M"]  # a full run on these is timed once
 NAMES = [*_FILES, "star-1M", *_GENERATED]
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 import graphdb_comm as gdc
 from benchmarks import gds, start_up
-from benchmarks.graphs import COMPARED, HUGE, MAIN, SCORED, Dataset
+from benchmarks.graphs import COMPARED, HUGE, MAIN, Dataset
 from benchmarks.in_memory import RESOLUTIONS, accuracy, best_accuracy
 from benchmarks.proxy import delaying_proxy
 from benchmarks.timing import medians, timed
@@ -44,9 +44,9 @@ print(1024 * next(int(line.split()[1]) for line in open("/proc/self/status") if 
 """
 
 
-def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
+def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool, is_scored: bool) -> dict[str, object]:
     with gds.database() as (db, info):
-        return _Run(db, info, data, repeats).all(name, is_quick=is_quick)
+        return _Run(db, info, data, repeats).all(name, is_quick=is_quick, is_scored=is_scored)
 
 
 class _Run:
@@ -55,7 +55,7 @@ class _Run:
         self.analysis = db.analysis(label="Node", relationship="LINK")
         self.updates, self.weight = Updates(db, data.edges, repeats), "weight" if "weight" in data.edges else None
 
-    def all(self, name: str, *, is_quick: bool) -> dict[str, object]:
+    def all(self, name: str, *, is_quick: bool, is_scored: bool) -> dict[str, object]:
         data, is_main = self.data, name == MAIN and not is_quick
         seconds = {"first load": timed(lambda: self.db.load(data.edges))}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
@@ -67,7 +67,7 @@ class _Run:
         seconds |= medians(full_runs | {"detect": self.first_detect}, *rounds)
         results["stored bytes"] = self.analysis.status()["own_bytes"]
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
-            if name in SCORED and not is_quick:
+            if is_scored:
                 results["accuracy"] = self.accuracy(data.truth)
             seconds |= self.updates.measure({"gds, beside updates": self.leiden} if name in COMPARED else {})
         if is_main:

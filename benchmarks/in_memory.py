@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import graphdb_comm as gdc
-from benchmarks.graphs import HUGE, SCORED, Dataset
+from benchmarks.graphs import HUGE, Dataset
 from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.registry import ALGORITHMS
@@ -36,7 +36,7 @@ def best_accuracy(runs: Iterable[pd.DataFrame], truth: pd.DataFrame) -> dict[str
     return dict(pd.DataFrame([accuracy(found, truth) for found in runs]).max())
 
 
-def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[str, object]:
+def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool, is_scored: bool) -> dict[str, object]:
     """The product's time includes building its graph from the edge arrays. The peers get theirs built."""
     random.seed(1)  # igraph draws from it
     edges = data.edges
@@ -56,7 +56,7 @@ def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool) -> dict[s
     trials = {method: partial(timed, run) for method, run in (work | peers).items()}
     seconds = medians(trials, 1 if name in HUGE else repeats, warm_ups=0)
     scores = {}
-    if data.truth is not None and name in SCORED and not is_quick:
+    if data.truth is not None and is_scored:
 
         def leiden_at(resolution: float) -> pd.DataFrame:
             return pd.DataFrame({"node": names, "community": leiden(resolution=resolution).membership})

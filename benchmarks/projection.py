@@ -40,7 +40,5 @@ def _time(db: gdc.Database, trips: pd.DataFrame, repeats: int) -> dict[str, floa
         db.driver.execute_query(_BUY, rows=list(zip(*ends, strict=True)))
         return timed(analysis.sync)
 
-    def peer() -> float:
-        return gds.similar_leiden_write(db.driver, "Product", "Trip", "BOUGHT_ON", TOP_K)
-
-    return medians({"gds": peer, "detect": detecting, "sync": syncing}, repeats)
+    seconds = medians({"detect": detecting, "sync": syncing}, repeats)
+    return seconds | {"gds": gds.similar_leiden_write(db.driver, "Product", "Trip", "BOUGHT_ON", TOP_K)}  # minutes
