@@ -28,8 +28,8 @@ SETTINGS = {
     "db.transaction.bookmark_ready_timeout": "2s",  # a restored server makes each old bookmark wait this long
 }
 # Java's optimising compiler would keep a core busy for longer than the tests run. Without it, Java keeps only
-# 48 MB of compiled code, and would compile Neo4j's planner again and again. The jars have been checked already.
-_QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:-BytecodeVerificationRemote"
+# 48 MB of compiled code, and would compile Neo4j's planner again and again.
+_QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
 
 
 class QuickServer(LocalServer):
