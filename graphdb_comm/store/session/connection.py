@@ -22,6 +22,7 @@ from graphdb_comm.store.session.driver_errors import (
     CommitInDoubt,
     code_of,
     is_passing,
+    is_rolled_back,
     may_follow_a_restore,
     plain_errors,
 )
@@ -150,7 +151,7 @@ class Connection:
         if isinstance(error, Neo4jError):  # on a cluster, a ReplicationFailure may follow a commit that went in
             doubt = f"{self.uri} answered a commit with {code_of(error)}"
         if went_in is None:
-            if isinstance(error, DriverError) or (error.is_retryable() and code_of(error) != "DeadlockDetected"):
+            if isinstance(error, DriverError) or (error.is_retryable() and not is_rolled_back(error)):
                 raise CommitInDoubt(f"{doubt}. Run the job again.") from error
             return False
         try:

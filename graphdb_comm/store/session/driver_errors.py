@@ -46,6 +46,11 @@ def is_passing(error: DriverError | Neo4jError) -> bool:
     return error.is_retryable() or isinstance(error, IncompleteCommit) or code_of(error) == "EntityNotFound"
 
 
+def is_rolled_back(error: Neo4jError) -> bool:
+    """Of a commit: the server meets these while it prepares one."""
+    return code_of(error) == "DeadlockDetected" or "Memory" in code_of(error)
+
+
 def may_follow_a_restore(error: DriverError | Neo4jError) -> bool:
     return isinstance(error, DriverError) or code_of(error) in ("BookmarkTimeout", "DatabaseUnavailable")
 
