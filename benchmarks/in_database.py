@@ -76,6 +76,7 @@ class _Run:
         if data.truth is not None:
             seconds |= self.updates.by_stamps()
         if sys.platform == "linux" and not is_quick:
+            self.in_new_process("apply 1")  # it brings the model's file up to date
             results["new process"] = {job: self.in_new_process(job) for job in _JOBS}
         if is_main:
             with tempfile.TemporaryDirectory() as folder:

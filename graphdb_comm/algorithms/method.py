@@ -20,7 +20,10 @@ from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.metrics import quality
 from graphdb_comm.metrics.hierarchy import level_called
+from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
+
+_WORTH_TIDYING = 500_000  # links; a thousand tenants should not each wait for it
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Method:
         """As `run`, with the levels above the cover. Where `max_size` cut any community, the uncut ones are level 1."""
         against, start = repelling(negative), self.options.get("start_level")
         cover, built = self._detect(graph, names, labels_held, strict, against), Levels()
+        if graph.edge_count >= _WORTH_TIDYING:
+            return_freed_memory()
         if start:
             built = _levels_over(graph, cover, cover, against)
             at = level_called(start, graph, cover, built, negative) if isinstance(start, str) else min(start, built.top)

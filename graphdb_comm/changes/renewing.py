@@ -24,11 +24,16 @@ def in_rank_order(model: Model, number: np.ndarray) -> tuple[Model, np.ndarray]:
     return other, rows
 
 
-def take_graph(model: Model, graph: Graph, relationships: Links) -> None:
+def parallel_and_negative(graph: Graph, relationships: Links) -> tuple[Graph, Graph | None]:
+    """What the model keeps of the relationships besides their graph."""
+    return parallels_in(graph, relationships), negative_graph(graph.node_count, *relationships)
+
+
+def take_graph(model: Model, graph: Graph, parallels: Graph, negative: Graph | None) -> None:
     """Give it the graph of its first nodes, and keep that. The volumes are left to what places the nodes next."""
     model.links.fill(graph)
-    model.negative.fill(negative_graph(graph.node_count, *relationships))
-    model.parallels.fill(parallels := parallels_in(graph, relationships))
+    model.negative.fill(negative)
+    model.parallels.fill(parallels)
     model.nodes.set(
         np.arange(model.nodes.count), strength=np.pad(graph.strength, (0, model.nodes.count - graph.node_count))
     )

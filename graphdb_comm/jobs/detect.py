@@ -14,7 +14,7 @@ import numpy as np
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.changes.compare import compare_all
 from graphdb_comm.changes.nodes import match_all, misplaced
-from graphdb_comm.changes.renewing import in_rank_order, take_graph
+from graphdb_comm.changes.renewing import in_rank_order, parallel_and_negative, take_graph
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.core.snapshot import NO_LINKS, NOTHING, Snapshot
@@ -170,13 +170,14 @@ def _take(held: Held, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, i
     """Replace the held model by one with the graph that was read. Returns what has changed, if that can be said."""
     model, is_comparable = held.model, not is_new and not held.model.totals.is_run_due
     links, before = model.reweighed(compare_all(model, snapshot, number)) if is_comparable else Reweighed()
+    others = parallel_and_negative(graph, snapshot.links)
+    snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
     held.is_intact = False
     held.model, rows = in_rank_order(model, number)
     del model
-    take_graph(held.model, graph, snapshot.links)
-    snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
+    take_graph(held.model, graph, *others)
     return_freed_memory()
-    wear = wear_of(held.model, Reweighed(links.numbered(rows), before))
+    wear = wear_of(held.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
     return wear if is_comparable else None
 
 

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from graphdb_comm.changes.nodes import match_all, told_apart
-from graphdb_comm.changes.renewing import take_graph
+from graphdb_comm.changes.renewing import parallel_and_negative, take_graph
 from graphdb_comm.core.kernels import start_compiler
 from graphdb_comm.errors import Error
 from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
@@ -110,7 +110,8 @@ def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:
     if snapshot.incidence:
         take_shares(scope, model, snapshot, number)
     link_nearest(scope, model, snapshot, number, analysis.database.vector_cache(state.name))
-    take_graph(model, graph := snapshot.graph(), snapshot.links)
+    graph = snapshot.graph()
+    take_graph(model, graph, *parallel_and_negative(graph, snapshot.links))
     recover(model, read_published(scope, state, snapshot, graph.strength), state.version)
     return model
 

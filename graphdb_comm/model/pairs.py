@@ -51,7 +51,8 @@ def links_of(lists: Lists) -> Links:
     """Of the lists of all nodes: each pair once, in order."""
     sources = np.repeat(np.arange(len(lists.counts), dtype=np.int32), lists.counts)
     is_first = sources < lists.targets
-    return Links(sources[is_first], lists.targets[is_first], lists.values[is_first])
+    sources = sources[is_first]  # before the other columns take their memory
+    return Links(sources, lists.targets[is_first], lists.values[is_first])
 
 
 class PairWeights(Ragged):

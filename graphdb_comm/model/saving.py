@@ -10,7 +10,7 @@ from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.model.model import LISTS, PAIRS, TABLES, Model, Totals
+from graphdb_comm.model.model import LISTS, NODE_COLUMNS, PAIRS, TABLES, Model, Totals
 from graphdb_comm.model.pairs import links_of
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.table import NO_ROWS
@@ -29,10 +29,10 @@ def has_changes(model: Model) -> bool:
     return any(map(len, changed)) or model.totals != model.kept_totals
 
 
-def step_of(model: Model, *, is_whole: bool = False) -> Arrays:
-    """Since the last `keep`, or from nothing."""
-    arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)}
-    for name in (*TABLES, *LISTS):
+def step_of(model: Model, wanted: Callable[[str], bool] = bool, *, is_whole: bool = False) -> Arrays:
+    """Since the last `keep`, or from nothing. Of the parts whose names are wanted."""
+    arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)} if wanted("totals") else {}
+    for name in filter(wanted, (*TABLES, *LISTS)):
         part = getattr(model, name)
         if name in TABLES:
             rows = np.arange(part.count) if is_whole else part.changed()
@@ -41,7 +41,7 @@ def step_of(model: Model, *, is_whole: bool = False) -> Arrays:
             rows = np.flatnonzero(part.counts(slice(None))) if is_whole else part.changed()
             columns = part.of(rows)._asdict()
         arrays |= {f"{name}.{column}": values for column, values in ({"rows": rows} | columns).items() if len(rows)}
-    for name in PAIRS:
+    for name in filter(wanted, PAIRS):
         part = getattr(model, name)
         links = links_of(part.whole()) if is_whole else part.changes()
         arrays |= {f"{name}.{column}": values for column, values in links._asdict().items() if len(values)}
@@ -129,14 +129,16 @@ def taken(model: Model, nodes: np.ndarray) -> Model:
     rows, columns = other.add_nodes(len(nodes)), model.nodes.take(nodes)
     if columns["name"].dtype == object:
         columns["name"] = name_array(columns["name"].tolist())
-    other.nodes.set(rows, **columns)
+    unused = {name for name, it in columns.items() if NODE_COLUMNS[name] == 0 and it.dtype != object and not it.any()}
+    other.nodes.set(rows, **{name: columns[name] for name in columns.keys() - unused})  # unwritten, they take no memory
     number = np.full(model.communities.count + 1, -1)
     number[alive] = other.communities.add(len(alive))
     other.communities.set(number[alive], **model.communities.take(alive))
     other.reparent(number[alive], number[model.communities.now.parent[alive]])
     held = model.memberships.of(nodes)
     other.relist(rows, held._replace(targets=number[held.targets]))
-    other.shares.replace(rows, model.shares.of(nodes))
+    if model.shares.entries:
+        other.shares.replace(rows, model.shares.of(nodes))
     other.totals = model.totals
     tenants = distinct(np.concatenate([[0], columns["tenant"], model.communities.now.tenant[alive]]))
     other.tenants.set(np.append(0, other.tenants.add(len(tenants) - 1)), **model.tenants.take(tenants))

@@ -45,6 +45,6 @@ KEYS = [
 )
 def test_values_and_types(values, times):
     for given in (np.tile(values, times), np.repeat(values, times)):
-        back = unpack(pack({"one": given, "other": np.arange(3)}))["one"]
+        back = unpack(b"".join(pack({"one": given, "other": np.arange(3)})))["one"]
         assert (back.dtype, repr(back.tolist())) == (given.dtype, repr(given.tolist()))
         assert back.flags.writeable

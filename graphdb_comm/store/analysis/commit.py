@@ -17,6 +17,7 @@ from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.placements import superseded_by
 from graphdb_comm.model.saving import compacted, has_changes
 from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.analysis import history, pages, removing
@@ -101,6 +102,7 @@ class Commit:
     def _store_ahead(self, head: pages.Head) -> pages.Head:
         if self.is_whole:
             self.model = compacted(self._view.model)
+            return_freed_memory()
             rows, head = pages.checkpoint_pages(self.model, head)
         else:
             rows, head = pages.step_pages(self.model, head) if has_changes(self.model) else ((), head)

@@ -63,8 +63,8 @@ def _write(model: Model, head: Head, file: BinaryIO) -> None:
             file.write(values.data)
         start += -(-_with_room(len(values)) * values.itemsize // _ALIGNMENT) * _ALIGNMENT
     file.seek(start)
-    end = start + file.write(pack(arrays | {"about": np.fromiter([_LAYOUT, tuple(head), places], object)}))
-    file.write(_TRAILER.pack(start, _checksum(file, end)))
+    file.writelines(pack(arrays | {"about": np.fromiter([_LAYOUT, tuple(head), places], object)}))
+    file.write(_TRAILER.pack(start, _checksum(file, file.tell())))
 
 
 def _read(file: BinaryIO, packed: bytes) -> tuple[Model, Head] | None:

@@ -16,9 +16,11 @@ from graphdb_comm.model.saving import Arrays
 _WORTH_SHRINKING = 256  # values
 _TIMES: dict[str, Any] = {name: getattr(neo4j.time, name) for name in ("Date", "Time", "DateTime")}
 
+Packed = list[memoryview]  # of bytes, one after another
 
-def pack(arrays: Arrays) -> bytes:
-    """It empties `arrays` as it goes, since they can be as large as the graph."""
+
+def pack(arrays: Arrays) -> Packed:
+    """It empties `arrays` as it goes, and joins nothing, since they can be as large as the graph."""
     listing, parts = [], []
     while arrays:
         name, values = arrays.popitem()
@@ -34,8 +36,8 @@ def pack(arrays: Arrays) -> bytes:
             items = items if set(map(type, items)) <= {str, int, type(None)} else list(map(_as_json, items))
             values = np.frombuffer(json.dumps(items, ensure_ascii=False).encode(errors="surrogatepass"), np.uint8)
         listing.append([name, kind, stored.str, values.nbytes, lengths.dtype.str, lengths.nbytes])
-        parts += [np.ascontiguousarray(values, None if stored.hasobject else stored).data, lengths.data]
-    return b"".join([json.dumps(listing).encode(), b"\n", *parts])
+        parts += [np.ascontiguousarray(values, None if stored.hasobject else stored), lengths]
+    return [memoryview(json.dumps(listing).encode() + b"\n"), *(part.view(np.uint8).data for part in parts)]
 
 
 def unpack(data: bytes) -> Arrays:
@@ -61,7 +63,7 @@ def _narrowest(values: np.ndarray) -> np.ndarray:
         for kind in ("<i1", "<i2", "<i4", "<f4")[: 3 + (values.dtype.kind == "f")]:
             limit = 2.0**127 if kind == "<f4" else 2 ** (8 * int(kind[-1]) - 1)
             fits = -limit <= low and high < limit and np.array_equal(values[:64].astype(kind), values[:64])
-            if fits and np.array_equal(narrow := values.astype(kind), values):
+            if fits and np.array_equal(narrow := values.astype(kind, copy=False), values):
                 return narrow
     return values
 

@@ -10,12 +10,12 @@ import uuid
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.saving import Arrays, is_of_graph, play, step_of
-from graphdb_comm.store.analysis.packing import pack, unpack
+from graphdb_comm.store.analysis.packing import Packed, pack, unpack
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
@@ -53,21 +53,25 @@ class Head(NamedTuple):
 def step_pages(model: Model, head: Head) -> tuple[Iterable[Row], Head]:
     """For what has changed since the model was kept."""
     data = pack(step_of(model))
-    log_bytes = head.log_bytes + max(len(data), LEAST_STEP_BYTES)
+    log_bytes = head.log_bytes + max(_size(data), LEAST_STEP_BYTES)
     after = head._replace(token=uuid.uuid4().hex, step=head.step + 1, log_bytes=log_bytes)
     return cut(data, LOG, after.step, after.token, head.token), after
 
 
 def checkpoint_pages(model: Model, head: Head) -> tuple[Iterable[Row], Head]:
-    arrays, token, step = step_of(model, is_whole=True), uuid.uuid4().hex, head.step + 1
-    graph = {name: arrays.pop(name) for name in list(arrays) if is_of_graph(name)}
-    parts = {GRAPH: pack(graph), MEMBERS: pack(arrays)}
+    token, step, wanted = uuid.uuid4().hex, head.step + 1, {GRAPH: is_of_graph, MEMBERS: lambda it: not is_of_graph(it)}
+    parts = {part: pack(step_of(model, its, is_whole=True)) for part, its in wanted.items()}
     pages = (page for part, data in parts.items() for page in cut(data, part, step, token))
-    return pages, Head(token, step, step, sum(map(len, parts.values())), 0)
+    return pages, Head(token, step, step, sum(map(_size, parts.values())), 0)
 
 
-def cut(data: bytes, part: str, serial: int, token: str, after: str = "") -> Iterator[Row]:
-    starts = range(0, len(data), PAGE_BYTES)
+def _size(data: Packed) -> int:
+    return sum(map(len, data))
+
+
+def cut(data: Packed, part: str, serial: int, token: str, after: str = "") -> Iterator[Row]:
+    starts = range(0, _size(data), PAGE_BYTES)
+    pieces = list(zip(data, accumulate(map(len, data), initial=0), strict=False))
     for index, at in enumerate(starts):
         page: Row = {
             "part": part,
@@ -77,7 +81,7 @@ def cut(data: bytes, part: str, serial: int, token: str, after: str = "") -> Ite
             "index": index,
             "count": len(starts),
         }
-        page["data"] = data[at : at + PAGE_BYTES]
+        page["data"] = b"".join(piece[max(at - first, 0) : max(at + PAGE_BYTES - first, 0)] for piece, first in pieces)
         yield page | {"checksum": _checksum(page), "bytes": len(page["data"])}
 
 
