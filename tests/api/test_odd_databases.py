@@ -47,7 +47,8 @@ def test_a_uuid_can_be_a_key():
     """Neo4j Community cannot store one, so this goes only as far as the driver."""
     key = uuid.uuid4()
     check_new_key(key)
-    assert as_stored(str(key), "uuid") == key == unpack(pack({"names": np.array([key], object)}))["names"][0]
+    stored = b"".join(pack({"names": np.array([key], object)}))
+    assert as_stored(str(key), "uuid") == key == unpack(stored)["names"][0]
 
 
 def test_a_failed_name_look_up_is_a_connect_error(db, monkeypatch):
