@@ -194,6 +194,6 @@ def publish(results: Results) -> None:
     has_compared = all(results.get(part, {}).keys() >= {*COMPARED} for part in ("memory", "database"))
     for table in (*tables, features) if has_compared else (start_up, features):
         with suppress(KeyError):  # a part that it needs has not been run
-            fill(PAGE, {table.__name__: iter(list(table(results)))})
+            fill(PAGE, {table.__name__: table(results)})
     if has_compared:
         _draw(results)
