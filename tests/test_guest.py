@@ -4,9 +4,13 @@ import gc
 import os
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
+from graphdb_comm.store.session import lease
+from graphdb_comm.store.session.connection import Connection
 from tests.live.graphs import detected, planted
 
 _WITH_A_KERNEL = """
@@ -60,3 +64,26 @@ def test_jobs_leave_the_garbage_collector_alone(db, monkeypatch):
         monkeypatch.setattr(gc, name, lambda *_, name=name: pytest.fail(f"gc.{name} was called"))
     analysis = detected(db, planted(3))
     assert (analysis.apply([(0, 99)]).nodes_moved, analysis.sync().nodes_moved) == (1, 0)
+
+
+@pytest.mark.parametrize("is_freed_by_a_write", [False, True])
+def test_no_thread_of_a_job_goes_on_using_the_driver_which_the_user_may_close(driver, monkeypatch, is_freed_by_a_write):
+    connection, run_briefly = Connection(driver, None, None), Connection.run_briefly
+    under_way, own = threading.Barrier(3), []  # the look at others' locks, the renewal, and the job
+
+    def run_late(*arguments, **parameters):
+        if threading.current_thread() not in (threading.main_thread(), *own):
+            own.append(threading.current_thread())
+            under_way.wait(60)
+            time.sleep(0.5)
+        return run_briefly(*arguments, **parameters)
+
+    with lease.Lease(connection, "warm", 0) as held:  # so that the server has planned the statements
+        held.write([], {})
+    monkeypatch.setattr(Connection, "run_briefly", run_late)
+    monkeypatch.setenv(lease.LENGTH_VARIABLE, "6")
+    with lease.Lease(connection, "community", 0) as held:
+        under_way.wait(60)
+        if is_freed_by_a_write:
+            held.write([], {}, changes=lease.FREED)
+    assert [thread.is_alive() for thread in own] == [False, False]

@@ -45,7 +45,7 @@ class Lease:
         self._seconds = lease_seconds()
         self._wait = self._seconds + 2 if wait is None else wait
         self._token = uuid.uuid4().hex
-        self._over = threading.Event()
+        self._over, self._renewing = threading.Event(), threading.Thread(target=self._keep_alive, daemon=True)
         self.stored: dict[str, Any] = {}  # the analysis node's properties when the lease began
 
     def __enter__(self) -> Lease:
@@ -62,7 +62,7 @@ class Lease:
             )["analysis"]
             token = self.stored.get("lease_token")
             if token == self._token:
-                threading.Thread(target=self._keep_alive, daemon=True).start()
+                self._renewing.start()
                 self._watch = LockWatch(self.connection)
                 return self
             if token != dead_token and _has_died(self.stored):
@@ -76,12 +76,13 @@ class Lease:
             time.sleep(_POLL_SECONDS)
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        self._watch.close()
         if not self._over.is_set():
             self._over.set()
             # A lease that cannot be given back runs out by itself.
             with suppress(Error):
                 self.connection.run_briefly(statement("lease/release"), name=self.name, token=self._token)
+        self._watch.close()
+        self._renewing.join()
 
     def _terms(self) -> dict[str, Any]:
         return {"name": self.name, "token": self._token, "milliseconds": int(self._seconds * 1000)}

@@ -76,10 +76,13 @@ class LockWatch:
         self._under_way: dict[int, _Write] = {}  # by serial
         self._may_await_ahead = _MOST_AWAITED_AHEAD
         self._others_hold_locks: Future[bool] = Future()
-        threading.Thread(target=self._watch, daemon=True).start()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread.start()
 
     def close(self) -> None:
+        """It waits for the thread, since a driver must not be closed while that uses it."""
         self._over.set()
+        self._thread.join()
 
     def giving_way(self, write: Callable[[Tags], T], locks: Locks = NO_LOCKS, *, is_instant: bool = False) -> T:
         """Run `write`, whose transaction must carry the tags, until it gets through.
