@@ -154,11 +154,20 @@ def test_a_plain_table_of_nodes_finds_its_kind():
         ("source,target\n1,2\n", "Id,Label\n1,Ann\n1,Bob\n", "line 3 has the id 1, as does the stream, line 2"),
         ("source,target\n1,2\n", "Id,Label\n1,Ann\n,Bob\n", "line 3 has no id"),
         ("source,target\n1,2\n", "source,target\n1,2\n", "is no table of nodes"),
+        ("source,target\n1,2\n", "id,source,target\n1,1,2\n", "is no table of nodes"),
+        ("source,target\n1,2\n", "from,to,id\n1,2,1\n", "is no table of nodes"),
         ("Id,Label\n1,Ann\n", "source,target\n1,2\n", "Give the links as the file"),
     ],
 )
 def test_tables_that_do_not_fit(text, nodes, words):
     assert words in refusal(text, nodes=stream(nodes))
+
+
+@pytest.mark.parametrize("columns", [("v1", "v2"), ("start", "end"), ("from", "to"), ("name1", "name2")])
+def test_a_table_of_nodes_may_have_columns_that_are_named_like_the_ends_of_links(columns):
+    nodes = stream(f"id,{','.join(columns)}\n1,1990,1995\n2,2001,2004\n")
+    found = read("source,target\n1,2\n", nodes=nodes).attributes
+    assert found == dict(zip(columns, ([1990, 2001], [1995, 2004]), strict=True))
 
 
 ANN = {"type": "node", "id": "17", "labels": ["Actor", "Person"], "properties": {"name": "Ann", "born": 1970}}

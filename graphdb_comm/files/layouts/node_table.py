@@ -76,8 +76,16 @@ def _are_ends(table: Table, columns: list[int]) -> bool:
     return "label" not in map(word_of, table.header or []) and only_these_share_values(table, columns)
 
 
+def _holds_links(table: Table) -> bool:
+    """Of a table that was given as nodes. After an id, columns such as start and end may well describe a node."""
+    if not (ends := LINKS.find(header := table.header or [])):
+        return False
+    id = _id_column(table)
+    return id is None or id >= min(ends) or tuple(word_of(header[at]) for at in ends) == LINKS.roles
+
+
 def read_node_table(table: Table, options: ReadOptions) -> NodeTable:
-    if not table.header or (LINKS.find(table.header) and options.layout != "nodes"):
+    if not table.header or (options.layout != "nodes" and _holds_links(table)):
         found = f"the columns {listed(table.header)}" if table.header else "no header"
         raise InputError(f"{table.name} has {found}, and so is no table of nodes. Give it a header such as Id,Label.")
     id = _id_column(table) or 0
