@@ -19,6 +19,7 @@ from graphdb_comm.metrics.hierarchy import level_evidence, level_modularities
 
 FEWEST_NODES = 30  # a smaller graph can be judged by eye, and chance varies too much on it
 NEARLY_ALL = 0.8  # of the linked nodes
+_WEIGHTS_AT_ONCE = 500_000
 _COARSER_BELOW = {"resolution": 1, "threshold": 0.4}  # their defaults
 
 
@@ -37,8 +38,7 @@ def noise_in(
     if nodes < FEWEST_NODES:
         return None
     # A few heavy links are no more evidence than a few links.
-    shares = graph.weights / graph.volume if graph.is_weighted else None
-    links = None if shares is None else 0.5 / float(shares @ shares)
+    links = _as_many_equal_links(graph) if graph.is_weighted else None
     if not shuffle and level_evidence(graph, cover, levels, links).max() > 0:
         return None
     levels = levels if levels.top else build_levels(graph, cover)  # they may have been left out
@@ -51,6 +51,12 @@ def noise_in(
     if (is_steered or found > chance.mean) and max(found, highest_modularity(graph)) > chance.clearly_above:
         return None
     return Noise(max(found, 0), chance.mean)
+
+
+def _as_many_equal_links(graph: Graph) -> float:
+    """(Σ w)² / Σ w², of shares so that no square overflows, and in parts so that the weights are not copied."""
+    volume, parts = graph.volume, np.array_split(graph.weights, len(graph.weights) // _WEIGHTS_AT_ONCE + 1)
+    return 0.5 / sum(float(np.square(part / volume).sum()) for part in parts)
 
 
 def diagnose(graph: Graph, cover: Cover, algorithm: str, options: Mapping[str, Any], noise: Noise | None) -> list[str]:

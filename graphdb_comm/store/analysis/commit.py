@@ -102,12 +102,13 @@ class Commit:
     def _store_ahead(self, head: pages.Head) -> pages.Head:
         if self.is_whole:
             self.model = compacted(self._view.model)
-            return_freed_memory()
             rows, head = pages.checkpoint_pages(self.model, head)
         else:
             rows, head = pages.step_pages(self.model, head) if has_changes(self.model) else ((), head)
         with task("Storing the model"):
             pages.write_ahead(self._scope, self._lease, rows)
+        if self.is_whole:
+            return_freed_memory()
         return head
 
     def _at_once(self, changes: ChangeWriter | None, release: bool) -> bool:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.saving import Arrays, is_of_graph, play, step_of
+from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.store.analysis.packing import Packed, pack, unpack
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
@@ -59,8 +60,10 @@ def step_pages(model: Model, head: Head) -> tuple[Iterable[Row], Head]:
 
 
 def checkpoint_pages(model: Model, head: Head) -> tuple[Iterable[Row], Head]:
-    token, step, wanted = uuid.uuid4().hex, head.step + 1, {GRAPH: is_of_graph, MEMBERS: lambda it: not is_of_graph(it)}
-    parts = {part: pack(step_of(model, its, is_whole=True)) for part, its in wanted.items()}
+    token, step, parts = uuid.uuid4().hex, head.step + 1, {}
+    for part, wanted in ((MEMBERS, lambda it: not is_of_graph(it)), (GRAPH, is_of_graph)):
+        return_freed_memory()
+        parts[part] = pack(step_of(model, wanted, is_whole=True))
     pages = (page for part, data in parts.items() for page in cut(data, part, step, token))
     return pages, Head(token, step, step, sum(map(_size, parts.values())), 0)
 
