@@ -14,7 +14,7 @@ def drop(analysis: NamedAnalysis, wait: Wait) -> int:
     with analysis.held(wait) as (state, lease):
         analysis.database.models.pop(analysis.name, None)
         analysis.database.forget_vectors(analysis.name)
-        local_files.remove(analysis.model_file)
+        local_files.remove_copy(analysis.model_file)
         if not state or not lease:
             return 0
         scope, model = analysis.scope(state), Model()

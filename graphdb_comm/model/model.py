@@ -15,7 +15,7 @@ from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.lookups import Below, ByName
 from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed
 from graphdb_comm.model.ragged import Lists, Ragged
-from graphdb_comm.model.table import NO_ROWS, UndoableTable
+from graphdb_comm.model.table import NO_ROWS, UndoableTable, with_room
 
 NODE_COLUMNS = {
     "name": 0,  # the key, or else the element id; None for one that is known to be gone
@@ -126,7 +126,7 @@ class Model:
     def scratch(self, use: str, length: int) -> np.ndarray:
         """Integers that start as zeros and outlast the call, so that a small update allocates nothing large."""
         if len(self._scratch.get(use, ())) <= length:
-            self._scratch[use] = np.zeros(length + length // 8 + 64, np.int32)
+            self._scratch[use] = np.zeros(with_room(length), np.int32)
         return self._scratch[use]
 
     def add_nodes(self, count: int) -> np.ndarray:

@@ -13,6 +13,11 @@ from graphdb_comm.core.ordering import distinct
 NO_ROWS = np.zeros(0, np.int64)
 
 
+def with_room(length: int) -> int:
+    """The size of an array that is to grow."""
+    return length + length // 8 + 64
+
+
 class UndoableTable:
     """`now` has the columns, and `was` has them as of the last `keep`. Both run on past `count`, with blanks."""
 
@@ -28,7 +33,7 @@ class UndoableTable:
         """Blank rows."""
         first, self.count = self.count, self.count + count
         if self.count >= self._capacity:  # so there is always a blank row, which the index -1 finds
-            self._capacity = self.count + self.count // 8 + 64
+            self._capacity = with_room(self.count)
             for columns in map(vars, (self.now, self.was)):
                 for name, old in columns.items():
                     columns[name] = _blank(self._blanks[name], self._capacity, old.dtype)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock
 
+from graphdb_comm.runtime.local_files import replacing_privately
 from graphdb_comm.runtime.progress import task
 
 
@@ -26,13 +26,8 @@ def locked(file: Path, waiting: str) -> Iterator[None]:
 
 
 def write_private(file: Path, text: str) -> None:
-    """Replace a file in one step. It has mode 0600 from its first byte on."""
-    descriptor, temporary = tempfile.mkstemp(dir=file.parent, prefix=f".{file.name}.")
-    try:
-        with open(descriptor, "w", encoding="utf-8", newline="\n") as stream:
-            stream.write(text)
-            stream.flush()
-            os.fsync(descriptor)
-        os.replace(temporary, file)
-    finally:
-        Path(temporary).unlink(missing_ok=True)
+    """Replace a file in one step, and so that it outlasts a crash of the machine."""
+    with replacing_privately(file) as stream:
+        stream.write(text.encode())
+        stream.flush()
+        os.fsync(stream.fileno())

@@ -1,6 +1,8 @@
 """A model that is mapped from its file is the one that was saved, and goes on as that does."""
 
+import os
 import random
+import time
 
 import numpy as np
 import pytest
@@ -78,3 +80,14 @@ def test_a_folder_that_cannot_be_made_is_no_error(tmp_path):
     (tmp_path / "taken").touch()
     model_file.save(path := tmp_path / "taken" / "one", new_store("numbers").model, HEAD)
     assert model_file.mapped(path) is None
+
+
+def test_saving_one_removes_those_that_nobody_has_used_for_long_and_no_file_of_the_users(tmp_path):
+    model, long_ago = new_store("numbers").model, time.time() - 31 * 86_400
+    unused, left_by_a_kill, read_lately, users = ("a" * 24, "b" * 24 + ".0123abcd", "c" * 24, "weights.bin")
+    for name in (unused, left_by_a_kill, read_lately, users):
+        model_file.save(tmp_path / name, model, HEAD)
+    for name in (unused, left_by_a_kill, read_lately, users):
+        os.utime(tmp_path / name, (time.time() if name == read_lately else long_ago, long_ago))
+    model_file.save(tmp_path / ("d" * 24), model, HEAD)
+    assert {it.name for it in tmp_path.iterdir()} == {read_lately, users, "d" * 24}

@@ -19,6 +19,7 @@ import numpy as np
 
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.saving import from_image, image_of
+from graphdb_comm.model.table import with_room
 from graphdb_comm.runtime import local_files
 from graphdb_comm.store.analysis.packing import pack, unpack
 from graphdb_comm.store.analysis.pages import Head
@@ -33,9 +34,9 @@ _CHUNK, _ALIGNMENT = 1 << 20, 64
 def save(path: Path, model: Model, head: Head) -> None:
     """Of a kept model."""
     if head.checkpoint_bytes < LEAST_BYTES:
-        local_files.remove(path)
+        local_files.remove_copy(path)
     else:
-        local_files.save_privately(path, partial(_write, model, head))
+        local_files.save_copy(path, partial(_write, model, head))
 
 
 def mapped(path: Path) -> tuple[Model, Head] | None:
@@ -49,19 +50,15 @@ def mapped(path: Path) -> tuple[Model, Head] | None:
     return None
 
 
-def _with_room(length: int) -> int:
-    return length + length // 8 + 64
-
-
 def _write(model: Model, head: Head, file: BinaryIO) -> None:
     arrays, places, start = image_of(model), [], 0
     for name in [name for name, values in arrays.items() if values.dtype != object]:
         values = np.ascontiguousarray(arrays.pop(name))
-        places.append((name, values.dtype.str, _with_room(len(values)), start))
+        places.append((name, values.dtype.str, with_room(len(values)), start))
         file.seek(start)
         if values.any():  # else it is left as a hole, which takes no disk
             file.write(values.data)
-        start += -(-_with_room(len(values)) * values.itemsize // _ALIGNMENT) * _ALIGNMENT
+        start += -(-with_room(len(values)) * values.itemsize // _ALIGNMENT) * _ALIGNMENT
     file.seek(start)
     file.writelines(pack(arrays | {"about": np.fromiter([_LAYOUT, tuple(head), places], object)}))
     file.write(_TRAILER.pack(start, _checksum(file, file.tell())))
@@ -79,7 +76,7 @@ def _read(file: BinaryIO, packed: bytes) -> tuple[Model, Head] | None:
 
     def array(name: str) -> np.ndarray:
         if name in objects:
-            return np.append(objects[name], np.zeros(_with_room(len(objects[name])) - len(objects[name]), object))
+            return np.append(objects[name], np.zeros(with_room(len(objects[name])) - len(objects[name]), object))
         memory = second if name in given else first
         given.add(name)
         return np.frombuffer(memory, *place_of[name])

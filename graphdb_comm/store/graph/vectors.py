@@ -105,7 +105,7 @@ class VectorCache:
         nodes.vectors[lacking[np.abs(own - nodes.vectors[lacking]) > _SLACK]] = 3
         self._held = _Held(ids, nodes.vectors.copy(), vectors)
         if self._file and (len(lacking) or np.count_nonzero(held.fingerprints > 0) != is_held.sum()):
-            local_files.save_privately(self._file, lambda file: np.savez(file, **self._held._asdict()))
+            local_files.save_copy(self._file, lambda file: np.savez(file, **self._held._asdict()))
         return vectors
 
     def _loaded(self) -> _Held:
@@ -116,7 +116,7 @@ class VectorCache:
 
     def remove(self) -> None:
         if self._file:
-            local_files.remove(self._file)
+            local_files.remove_copy(self._file)
 
 
 def _width_of(scope: Scope, element_ids: ElementIds) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import re
 import threading
@@ -16,6 +15,7 @@ from neo4j.exceptions import ConfigurationError, DriverError, Neo4jError
 
 from graphdb_comm.errors import ConnectError, Error, InputError
 from graphdb_comm.runtime.folders import cache_folder, chosen_home
+from graphdb_comm.runtime.local_files import copy_name
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.session.bookmarks import SharedBookmarks
 from graphdb_comm.store.session.driver_errors import (
@@ -165,7 +165,7 @@ class Connection:
     def local_file(self, kind: str, name: str) -> Path:
         """Where this machine keeps something about an analysis of this database."""
         about = json.dumps([self.uri, self.database, name])
-        return (chosen_home() or cache_folder()) / kind / hashlib.sha256(about.encode()).hexdigest()[:24]
+        return (chosen_home() or cache_folder()) / kind / copy_name(about)
 
     def last_commit(self) -> str | None:
         """A value that changes with each commit of any client, or None if the server gives none."""

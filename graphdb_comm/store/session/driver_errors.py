@@ -24,7 +24,7 @@ class StatementError(Error):
     def __init__(self, message: str, code: str) -> None:
         super().__init__(message)
         self.code = code.rpartition(".")[2]
-        self.lacks_memory = "Memory" in self.code
+        self.lacks_memory = _lacks_memory(self.code)
 
 
 class TransactionEnded(ConnectError):
@@ -39,6 +39,10 @@ def code_of(error: Exception) -> str:
     return (getattr(error, "code", None) or "").rpartition(".")[2]
 
 
+def _lacks_memory(code: str) -> bool:
+    return "Memory" in code
+
+
 def is_passing(error: DriverError | Neo4jError) -> bool:
     """Whether another attempt may work. A node that another client deletes under a statement can fail it."""
     if _OWN_MEMORY_LIMIT in str(error):
@@ -48,7 +52,7 @@ def is_passing(error: DriverError | Neo4jError) -> bool:
 
 def is_rolled_back(error: Neo4jError) -> bool:
     """Of a commit: the server meets these while it prepares one."""
-    return code_of(error) == "DeadlockDetected" or "Memory" in code_of(error)
+    return code_of(error) == "DeadlockDetected" or _lacks_memory(code_of(error))
 
 
 def may_follow_a_restore(error: DriverError | Neo4jError) -> bool:
@@ -96,6 +100,6 @@ def _refusal(error: Neo4jError, uri: str, database: str | None) -> Error:
             f"Neo4j ended a transaction of this job: it is shutting down, a time limit was reached, or someone "
             f"terminated it ({error.code}). Run the job again, and raise db.transaction.timeout if that was the limit."
         )
-    if "Memory" in kind:
+    if _lacks_memory(kind):
         message += " Raise the server's limit on transaction memory to 256 MB or more."
     return StatementError(f"Neo4j refused a statement: {message} ({error.code})", error.code or "")
