@@ -17,6 +17,7 @@ from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 from graphdb_comm.core.indexing import SUBROUTINES, natural, prefetch
+from graphdb_comm.core.kernel_sources import source_digest
 from graphdb_comm.runtime.progress import log
 
 
@@ -47,7 +48,11 @@ def _register(subroutine: Callable[..., Any]) -> None:
 
 
 class _Cache(FunctionCache):
-    """numba's cache on disk, which here never makes a kernel fail."""
+    """numba's cache on disk, which here never makes a kernel fail, and is stale when any of its sources has changed."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = source_digest(function)  # numba's own covers only the kernel's file
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
