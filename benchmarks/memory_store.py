@@ -43,7 +43,7 @@ class MemoryStore:
 
     def apply(self, links: Iterable[Link], op: str = "add") -> Delta:
         """What it returns holds until the next call, and until then the model can undo it."""
-        self.model.keep()
+        self.model.commit()
         self.version += 1
         batch = [Change(op, *link, "") for link in links]
         node_of = {node: node for change in batch for node in change[1:3]}

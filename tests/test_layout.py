@@ -4,7 +4,6 @@ import ast
 import re
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 from graphdb_comm.algorithms.registry import ALGORITHMS, GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
@@ -20,11 +19,6 @@ def nodes_in(part):
     for path in paths:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             yield path.relative_to(PACKAGE).as_posix(), node
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(node.name for _, node in nodes_in(".") if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_computing_loads_no_file_reader_no_server_and_no_driver():

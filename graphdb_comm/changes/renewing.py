@@ -39,4 +39,4 @@ def take_graph(model: Model, graph: Graph, parallels: Graph, negative: Graph | N
     )
     link_ends = len(graph.weights) + int(parallels.volume)
     model.totals = model.totals._replace(volume=graph.volume, link_ends=link_ends)
-    model.keep()
+    model.commit()

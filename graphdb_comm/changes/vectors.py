@@ -39,7 +39,7 @@ def follow_vectors(
         changes = changed_links(model.nearest, source, number, rows, weighted=True)
     else:
         changes = model.nearest.differences(build_graph(count, *source.links().numbered(number)))
-    model.nearest.change(model.nearest.news(changes))
+    model.nearest.change(model.nearest.diff(changes))
     model.nodes.set(rows, vector=fingerprints()[rows])
 
 

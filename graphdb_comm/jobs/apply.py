@@ -16,8 +16,8 @@ from graphdb_comm.core.changes import Change, named_nodes
 from graphdb_comm.core.snapshot import HEAVIEST, Nodes
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.jobs.catching_up import follow, plan_round
-from graphdb_comm.jobs.holding import Plan, holding, next_state
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
+from graphdb_comm.jobs.loading import Plan, loaded, next_state
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.new_names import new_names
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.outcome import carry_out, warn_of_foreign_values
@@ -51,7 +51,7 @@ def apply(
     wait: Wait,
 ) -> Update:
     clock, batch = Stopwatch(), new_batch(given, batch_id)
-    with _telling_what_went_in(batch), analysis.held(wait, writing=not dry_run) as (stored, lease):
+    with _telling_what_went_in(batch), analysis.leased(wait, writing=not dry_run) as (stored, lease):
         previous = analysis.as_selected(stored)
         scope = analysis.scope(previous)
         _check(previous, given)
@@ -62,21 +62,29 @@ def apply(
         skipped = batch.done = changes_done(scope, batch) if batch.is_named else 0
         if skipped:
             log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
-        with holding(analysis, previous) as held:
-            if lease and held.needs_repair:
-                plan_round(analysis, held, clock, is_thorough=True).plan.commit(analysis, held, lease, release=False)
-            done = _Applying(analysis, held, batch, new_names(scope, label, relationship), clock).run(lease)
-            warn_of_foreign_values(held)
+        with loaded(analysis, previous) as current:
+            if lease and current.needs_repair:
+                plan_round(analysis, current, clock, is_thorough=True).plan.commit(
+                    analysis, current, lease, release=False
+                )
+            done = _Applying(analysis, current, batch, new_names(scope, label, relationship), clock).run(lease)
+            warn_of_foreign_values(current)
     return replace(done, already_applied=skipped)
 
 
 class _Applying:
     """The changes that are not in yet. They are planned on the model, and the locked write shows whether that held."""
 
-    def __init__(self, analysis: NamedAnalysis, held: Held, batch: Batch, new: NewNames, clock: Stopwatch) -> None:
-        self._analysis, self._held, self._batch, self._new, self._clock = analysis, held, batch, new, clock
-        self._scope, self._model, self._changes = analysis.scope(held.state), held.model, batch.changes[batch.done :]
-        self._names, self._weighing = named_nodes(self._changes), held.state.selection.weighing
+    def __init__(
+        self, analysis: NamedAnalysis, current: LoadedModel, batch: Batch, new: NewNames, clock: Stopwatch
+    ) -> None:
+        self._analysis, self._current, self._batch, self._new, self._clock = analysis, current, batch, new, clock
+        self._scope, self._model, self._changes = (
+            analysis.scope(current.state),
+            current.model,
+            batch.changes[batch.done :],
+        )
+        self._names, self._weighing = named_nodes(self._changes), current.state.selection.weighing
         self._found: list[Nodes] = []  # in the database, by their names
 
     def run(self, lease: Lease | None) -> Update:
@@ -105,7 +113,9 @@ class _Applying:
                 break
         writer = self._writer(lease, node_of)
         with self._clock.stage("write"):
-            writer.write_all(commit.ONE_TRANSACTION_ROWS, {"batches": self._held.state.batches + 1, "unfinished": True})
+            writer.write_all(
+                commit.ONE_TRANSACTION_ROWS, {"batches": self._current.state.batches + 1, "unfinished": True}
+            )
         return self._follow(LinkChanges.joined(writer.outcomes), lease, writer)
 
     def _look_up(self, names: list[Any], element_ids: Sequence[str] = ()) -> None:
@@ -115,7 +125,7 @@ class _Applying:
             if element_ids:  # of twins, the model knows one
                 nodes = nodes.take(np.flatnonzero(~repeated(nodes.names)))
             else:
-                _advise_index(self._analysis, self._held.state)
+                _advise_index(self._analysis, self._current.state)
             for key in nodes.names[repeated(nodes.names)].tolist():
                 raise InputError(f"Several nodes have the key {key!r}. Make it unique, or choose another --key.")
             self._found.append(nodes)
@@ -124,7 +134,7 @@ class _Applying:
         """Start again from the model as it is stored, and give it the nodes that it lacks."""
         model, chosen = self._model, self._scope.selection
         if known is None or self._found:
-            model.undo()
+            model.rollback()
             for nodes in self._found:
                 take_found(model, nodes)
             known = find_named(model, self._names)
@@ -157,16 +167,18 @@ class _Applying:
         return outcome(self._model, self._changes, node_of, pairs, self._weighing)
 
     def _writer(self, lease: Lease, node_of: dict[Any, int]) -> ChangeWriter:
-        receipt = Receipt(self._held.state.batches + 1, self._held.state.keep_versions)
+        receipt = Receipt(self._current.state.batches + 1, self._current.state.keep_versions)
         return ChangeWriter(self._scope, lease, self._batch, self._model, node_of, self._new, receipt)
 
     def _follow(
         self, changes: LinkChanges, lease: Lease | None, writer: ChangeWriter | None, *, is_together: bool = False
     ) -> Update:
-        held, scope, delta = self._held, self._scope, follow(self._held, changes, self._clock)
-        state = replace(next_state(held.state, delta, saw_everything=False), batches=held.state.batches + bool(writer))
+        current, scope, delta = self._current, self._scope, follow(self._current, changes, self._clock)
+        state = replace(
+            next_state(current.state, delta, saw_everything=False), batches=current.state.batches + bool(writer)
+        )
         plan = Plan(View(scope, self._model, state, has_read_nodes=False), delta, Repairs())
-        done = carry_out(self._analysis, held, plan, lease, self._clock, writer if is_together else None)
+        done = carry_out(self._analysis, current, plan, lease, self._clock, writer if is_together else None)
         if not writer:
             return done
         self._warn_of_spread(writer.spread)

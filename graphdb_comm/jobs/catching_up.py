@@ -15,9 +15,9 @@ from graphdb_comm.changes.compare import compare_all, of_pairs
 from graphdb_comm.changes.nodes import match_all, match_some, misplaced, repeated, told_apart
 from graphdb_comm.changes.projection import are_few, changed_links
 from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
-from graphdb_comm.jobs.holding import Plan, next_state
+from graphdb_comm.jobs.loading import Plan, next_state
 from graphdb_comm.jobs.marking import Marking
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.sharing import past_max_shared, take_shares
@@ -57,17 +57,21 @@ class Round(NamedTuple):
         return before != after or plan.is_whole or len(plan.repairs) > 0 or has_changes(plan.delta.model)
 
 
-def follow(held: Held, changes: LinkChanges, clock: Stopwatch) -> Delta:
-    state = held.state
+def follow(current: LoadedModel, changes: LinkChanges, clock: Stopwatch) -> Delta:
+    state = current.state
     with clock.stage("detect"):
         return update(
-            held.model, changes, Method(state.algorithm, state.options), levels=state.levels, version=state.version + 1
+            current.model,
+            changes,
+            Method(state.algorithm, state.options),
+            levels=state.levels,
+            version=state.version + 1,
         )
 
 
-def plan_round(analysis: NamedAnalysis, held: Held, clock: Stopwatch, *, is_thorough: bool) -> Round:
+def plan_round(analysis: NamedAnalysis, current: LoadedModel, clock: Stopwatch, *, is_thorough: bool) -> Round:
     """A thorough one scans, and checks all that is stored."""
-    previous, model = held.state, held.model
+    previous, model = current.state, current.model
     scope, property = analysis.scope(previous), analysis.stamp_property(previous)
     marking, newer = Marking(analysis, scope, property), None
     if marking.stamps and previous.mark and property == previous.changed_at:
@@ -77,46 +81,52 @@ def plan_round(analysis: NamedAnalysis, held: Held, clock: Stopwatch, *, is_thor
     identity, counted = analysis.database.stamped.get(analysis.name, ("", frozenset()))
     # A relationship that is no link changes the counts, and so could hide a deletion.
     is_sure = not others or (identity == previous.identity and others <= counted)
-    if newer and previous.mark and is_sure and not is_thorough and not held.needs_repair:
-        found = _plan_parts(scope, held, newer.parts, LinkChanges(), clock)
+    if newer and previous.mark and is_sure and not is_thorough and not current.needs_repair:
+        found = _plan_parts(scope, current, newer.parts, LinkChanges(), clock)
         if found and marking.agrees(model.totals.link_ends + previous.mark.other_ends):
             state, position = found.plan.state, marking.position
             mark = Mark(position.time, position.stamp, previous.mark.other_ends)
             found.plan.view.state = replace(state, mark=mark, synced_at=state.updated_at)
             return found._replace(others=others)
-        model.undo()
-    return _plan_scan(analysis, held, marking, clock, is_thorough or held.needs_repair)._replace(others=others)
+        model.rollback()
+    return _plan_scan(analysis, current, marking, clock, is_thorough or current.needs_repair)._replace(others=others)
 
 
-def plan_named(analysis: NamedAnalysis, held: Held, names: Sequence[Any], clock: Stopwatch) -> Round:
+def plan_named(analysis: NamedAnalysis, current: LoadedModel, names: Sequence[Any], clock: Stopwatch) -> Round:
     """Take the links of these nodes as they are now. One that is not there has none."""
-    scope, model = analysis.scope(held.state), held.model
+    scope, model = analysis.scope(current.state), current.model
     names = list(as_keys(scope, names, model.totals.key_kind).values())
-    if can_be_asked_for(scope, names) and not held.needs_repair:
+    if can_be_asked_for(scope, names) and not current.needs_repair:
         known = np.array(sorted(set(find_named(model, names).values())), np.int64)
         with clock.stage("read"):
             part = read_part(scope, names, model.element_ids(known).tolist())
-        if part and (found := _plan_parts(scope, held, [part.snapshot], removing(model, known), clock)):
+        if part and (found := _plan_parts(scope, current, [part.snapshot], removing(model, known), clock)):
             return found
-        model.undo()
-    return _plan_scan(analysis, held, Marking(analysis, scope, held.state.changed_at), clock, held.needs_repair)
+        model.rollback()
+    return _plan_scan(
+        analysis, current, Marking(analysis, scope, current.state.changed_at), clock, current.needs_repair
+    )
 
 
-def _plan_parts(scope: Scope, held: Held, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch) -> Round | None:
+def _plan_parts(
+    scope: Scope, current: LoadedModel, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch
+) -> Round | None:
     numbers, odd = [], OddWeights()
     for part in parts:
-        if (number := match_some(held.model, part.nodes)) is None:
+        if (number := match_some(current.model, part.nodes)) is None:
             return None
         numbers.append(number)
         odd = odd.plus(part.odd_weights)
-    delta = follow(held, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
-    nodes = [misplaced(held.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
-    view = View(scope, held.model, next_state(held.state, delta, saw_everything=False), has_read_nodes=False)
+    delta = follow(current, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
+    nodes = [misplaced(current.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
+    view = View(scope, current.model, next_state(current.state, delta, saw_everything=False), has_read_nodes=False)
     return Round(Plan(view, delta, _writable(view, Repairs(np.concatenate([NO_ROWS, *nodes])))), odd, False)
 
 
-def _plan_scan(analysis: NamedAnalysis, held: Held, marking: Marking, clock: Stopwatch, is_thorough: bool) -> Round:
-    previous, model, scope = held.state, held.model, analysis.scope(held.state)
+def _plan_scan(
+    analysis: NamedAnalysis, current: LoadedModel, marking: Marking, clock: Stopwatch, is_thorough: bool
+) -> Round:
+    previous, model, scope = current.state, current.model, analysis.scope(current.state)
     if previous.unfinished:
         log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
     counting = [] if is_thorough or previous.lean else [partial(has_all_summaries, scope, model)]
@@ -128,15 +138,15 @@ def _plan_scan(analysis: NamedAnalysis, held: Held, marking: Marking, clock: Sto
         crowds = past_max_shared(scope, model, snapshot, number)
     nodes, odd, across = snapshot.nodes, snapshot.odd_weights, snapshot.across_tenants
     del snapshot
-    delta = follow(held, changes, clock)
-    state = next_state(previous, delta, saw_everything=True, was_full_run=model.kept_totals.is_run_due)
+    delta = follow(current, changes, clock)
+    state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)
     view = View(
         scope, model, marking.after(replace(state, bad_weights=odd.bad, across_tenants=across)), has_read_nodes=True
     )
     is_thorough = is_thorough or not all(future.result() for future in counted)
     with clock.stage("scan"):
         repairs = find_repairs(view, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough)
-        is_damaged = is_thorough and held.is_stored and _is_damaged(scope, previous)
+        is_damaged = is_thorough and current.is_stored and _is_damaged(scope, previous)
     return Round(Plan(view, delta, repairs, is_damaged), odd, True, crowds=crowds)
 
 

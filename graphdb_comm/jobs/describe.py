@@ -28,7 +28,7 @@ def describe(
         )
     frame = stored_result(analysis, tenant).describe(level=level, by=by)
     if write:
-        with analysis.held(wait) as (state, lease):
+        with analysis.leased(wait) as (state, lease):
             assert lease
             titles = list(zip(frame["community"].tolist(), frame["title"].tolist(), strict=True))
             write_titles(analysis.scope(analysis.existing(state)), lease, titles)

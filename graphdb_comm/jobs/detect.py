@@ -22,9 +22,9 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import advise, why_no_links
 from graphdb_comm.jobs.catching_up import find_repairs, without_twins
 from graphdb_comm.jobs.full_read import read_for_run, source_of
-from graphdb_comm.jobs.holding import Plan, holding, next_state
+from graphdb_comm.jobs.loading import Plan, loaded, next_state
 from graphdb_comm.jobs.marking import Marking
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
@@ -67,7 +67,7 @@ def detect(
     clock, write = Stopwatch(), given.write
     if write:
         analysis.database.migrate()
-    with analysis.held(wait, writing=write) as (previous, lease):
+    with analysis.leased(wait, writing=write) as (previous, lease):
         state = _with_settings(previous or AnalysisState(analysis.name), given)
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
@@ -107,15 +107,17 @@ def detect(
         )
         state = replace(state, retiring=tuple({*state.retiring, *(previous or state).published - state.published}))
 
-        with holding(analysis, previous) if previous else _beginning(analysis, state) as held:
+        with loaded(analysis, previous) if previous else _beginning(analysis, state) as current:
             with clock.stage("detect"):
-                snapshot = without_twins(scope, held.model, snapshot)
+                snapshot = without_twins(scope, current.model, snapshot)
                 cache = analysis.database.vector_cache(scope.name) if write else VectorCache()
-                number = _match(scope, held, snapshot, cache, is_new=is_new, may_refuse=write and not state.overwrite)
+                number = _match(
+                    scope, current, snapshot, cache, is_new=is_new, may_refuse=write and not state.overwrite
+                )
                 source = source_of(scope, snapshot, stored=write)
                 advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
-                wear = _take(held, snapshot, graph, number, is_new=is_new)
-                model, nodes = held.model, np.arange(graph.node_count)
+                wear = _take(current, snapshot, graph, number, is_new=is_new)
+                model, nodes = current.model, np.arange(graph.node_count)
                 delta = run(model, method, nodes, graph, wear, levels=levels, version=state.version + 1, strict=True)
             state = marking.after(next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
@@ -125,9 +127,9 @@ def detect(
                     with clock.stage("write"):
                         view = View(scope, model, state, has_read_nodes=True)
                         wrong = misplaced(model, snapshot.nodes, nodes)
-                        repairs = find_repairs(view, delta, wrong, held.state, is_thorough=previous is not None)
-                        result.nodes_written = Plan(view, delta, repairs, True).commit(analysis, held, lease)
-                    warn_of_foreign_values(held)
+                        repairs = find_repairs(view, delta, wrong, current.state, is_thorough=previous is not None)
+                        result.nodes_written = Plan(view, delta, repairs, True).commit(analysis, current, lease)
+                    warn_of_foreign_values(current)
         if lease and not scope.selection.embedding:
             analysis.database.forget_vectors(scope.name)
         if lease and previous:  # the user may have dropped one since
@@ -137,18 +139,18 @@ def detect(
 
 
 @contextmanager
-def _beginning(analysis: NamedAnalysis, state: AnalysisState) -> Iterator[Held]:
-    yield (held := Held(state, Model(), is_stored=False))
-    if held.is_stored:
-        analysis.database.models[analysis.name] = held
+def _beginning(analysis: NamedAnalysis, state: AnalysisState) -> Iterator[LoadedModel]:
+    yield (current := LoadedModel(state, Model(), is_stored=False))
+    if current.is_stored:
+        analysis.database.models[analysis.name] = current
 
 
 def _match(
-    scope: Scope, held: Held, snapshot: Snapshot, cache: VectorCache, *, is_new: bool, may_refuse: bool
+    scope: Scope, current: LoadedModel, snapshot: Snapshot, cache: VectorCache, *, is_new: bool, may_refuse: bool
 ) -> np.ndarray:
     """Tell the held model of the nodes that were read, and return its row for each."""
-    model, nodes, chosen = held.model, snapshot.nodes, scope.selection
-    keys = [(it.key, it.keys, it.qualified_keys) for it in (held.state.selection, chosen)]
+    model, nodes, chosen = current.model, snapshot.nodes, scope.selection
+    keys = [(it.key, it.keys, it.qualified_keys) for it in (current.state.selection, chosen)]
     model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by))
     number, everyone = match_all(model, nodes, by_key=keys[0] == keys[1]), np.arange(model.nodes.count)
     is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(number) == 0)
@@ -159,25 +161,25 @@ def _match(
         warn_of_crowds(scope, [] if is_new else past_max_shared(scope, model, snapshot, number))
     elif model.shares.entries:
         model.shares.replace(everyone, Lists(np.zeros(len(everyone), np.int64), *NO_LINKS[1:]))
-    if held.state.selection.embedding and not chosen.embedding:
+    if current.state.selection.embedding and not chosen.embedding:
         model.nearest.change(model.nearest.differences(None))
         model.nodes.set(everyone, vector=0.0)
     link_nearest(scope, model, snapshot, number, cache, anew=True)
     return number
 
 
-def _take(held: Held, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Wear | None:
+def _take(current: LoadedModel, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Wear | None:
     """Replace the held model by one with the graph that was read. Returns what has changed, if that can be said."""
-    model, is_comparable = held.model, not is_new and not held.model.totals.is_run_due
+    model, is_comparable = current.model, not is_new and not current.model.totals.is_run_due
     links, before = model.reweighed(compare_all(model, snapshot, number)) if is_comparable else Reweighed()
     others = parallel_and_negative(graph, snapshot.links)
     snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
-    held.is_intact = False
-    held.model, rows = in_rank_order(model, number)
+    current.is_intact = False
+    current.model, rows = in_rank_order(model, number)
     del model
-    take_graph(held.model, graph, *others)
+    take_graph(current.model, graph, *others)
     return_freed_memory()
-    wear = wear_of(held.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
+    wear = wear_of(current.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
     return wear if is_comparable else None
 
 

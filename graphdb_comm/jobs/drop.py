@@ -11,7 +11,7 @@ from graphdb_comm.store.analysis import dropping, pages
 
 
 def drop(analysis: NamedAnalysis, wait: Wait) -> int:
-    with analysis.held(wait) as (state, lease):
+    with analysis.leased(wait) as (state, lease):
         analysis.database.models.pop(analysis.name, None)
         analysis.database.forget_vectors(analysis.name)
         local_files.remove_copy(analysis.model_file)

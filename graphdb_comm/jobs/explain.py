@@ -11,8 +11,8 @@ from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.changes.batch import find_named
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Incidence, Links, Snapshot
-from graphdb_comm.jobs.holding import holding
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.loading import loaded
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
@@ -54,13 +54,13 @@ class _Ties(NamedTuple):
 def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
     state = analysis.finished()
     at, scope = level_number(analysis, state, level), analysis.scope(state)
-    with holding(analysis, state, with_graph=bool(state.selection.embedding)) as held:
+    with loaded(analysis, state, with_graph=bool(state.selection.embedding)) as current:
         cache = analysis.database.vector_cache(state.name)
-        return _explain(scope, held, cache, as_stored(name, state.totals.key_kind), min(at, held.model.top))
+        return _explain(scope, current, cache, as_stored(name, state.totals.key_kind), min(at, current.model.top))
 
 
-def _explain(scope: Scope, held: Held, cache: VectorCache, name: Any, at: int) -> Explanation:
-    model = held.model
+def _explain(scope: Scope, current: LoadedModel, cache: VectorCache, name: Any, at: int) -> Explanation:
+    model = current.model
 
     def last_seen(name: Any) -> list[str]:
         return model.element_ids(np.array(list(find_named(model, [name]).values()), np.int64)).tolist()
@@ -81,14 +81,14 @@ def _explain(scope: Scope, held: Held, cache: VectorCache, name: Any, at: int) -
         crowds, limit = pd.DataFrame(found, columns=["shared", "members"]), scope.selection.max_shared
         for it, count in found[:_TOLD_CROWDS]:
             notes.append(f"It has {it}, but {count:,} nodes share that, and max_shared is {limit}.")
-    communities, closest = _communities(held, view, ties, at), _closest(scope, view, ties)
+    communities, closest = _communities(current, view, ties, at), _closest(scope, view, ties)
     return Explanation(
         shown, len(neighbours), float(graph.strength[node]), communities, closest, caption, shared, crowds, notes
     )
 
 
-def _communities(held: Held, view: Surroundings, ties: _Ties, at: int) -> pd.DataFrame:
-    model, snapshot, node, theirs = held.model, view.snapshot, view.node, ties.theirs
+def _communities(current: LoadedModel, view: Surroundings, ties: _Ties, at: int) -> pd.DataFrame:
+    model, snapshot, node, theirs = current.model, view.snapshot, view.node, ties.theirs
     own, strength = _held_at(model, snapshot.nodes.names[[node]], at), view.graph.strength[node]
     repulsion = _repulsion(model, snapshot, node, at)
     listed = np.concatenate([theirs.targets, own.targets, repulsion.index[repulsion["negative"] > 0]])
@@ -99,8 +99,8 @@ def _communities(held: Held, view: Surroundings, ties: _Ties, at: int) -> pd.Dat
         return sum_by(place[: len(theirs.targets)], np.repeat(by_neighbour, theirs.counts), len(ids))
 
     member, pull = np.isin(ids, own.targets), summed(ties.weights)
-    total = view.graph.volume if view.is_whole else held.state.totals.volume
-    chance = _resolution(held, snapshot.nodes.names[[node]], at) * strength / (total or np.inf)
+    total = view.graph.volume if view.is_whole else current.state.totals.volume
+    chance = _resolution(current, snapshot.nodes.names[[node]], at) * strength / (total or np.inf)
     score_of = dict(zip(own.targets.tolist(), own.values.tolist(), strict=True))
     columns = {
         "community": ids,
@@ -112,7 +112,7 @@ def _communities(held: Held, view: Surroundings, ties: _Ties, at: int) -> pd.Dat
         "primary": np.isin(ids, own.targets[:1]),
         "score": np.array([score_of.get(id, 0.0) for id in ids.tolist()]),
     }
-    if held.state.selection.negative == "repel":
+    if current.state.selection.negative == "repel":
         columns["negative"] = repulsion["negative"].to_numpy()
     if ties.by_vector is not None:
         columns |= {
@@ -158,9 +158,9 @@ def _on_other_links(snapshot: Snapshot, node: int, ties: _Ties) -> list[str]:
     return notes
 
 
-def _resolution(held: Held, name: np.ndarray, level: int) -> float:
+def _resolution(current: LoadedModel, name: np.ndarray, level: int) -> float:
     """Of that level in this node's tenant."""
-    model, state = held.model, held.state
+    model, state = current.model, current.state
     start, upper = model.totals.start_resolution, model.totals.resolutions
     if model.totals.is_partitioned:
         (row,) = model.nodes.now.tenant[model.by_name.find(name)]

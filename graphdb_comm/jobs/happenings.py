@@ -10,8 +10,8 @@ import pandas as pd
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.core.edge_list import inverse, name_array, rank_order
 from graphdb_comm.core.ordering import stable_order
-from graphdb_comm.jobs.holding import holding
 from graphdb_comm.jobs.listings import about_nodes, places_of, whole_number
+from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.past import Past, version_or_time
 from graphdb_comm.jobs.stored_result import level_number, lists_at
@@ -29,8 +29,10 @@ def events(analysis: NamedAnalysis, since: Any, level: Level, last: int | None, 
     frame = event_frame(read_events(scope, version, _level(analysis, state, level, tenant)))
     frame = frame if isinstance(moment, int) else frame[frame["at"] > moment]
     if tenant is not None:
-        with holding(analysis, state, with_graph=False) as held:
-            frame = frame[frame["community"].isin(ids_of_tenant(scope, held, tenant_row(held, tenant) or 0, version))]
+        with loaded(analysis, state, with_graph=False) as current:
+            frame = frame[
+                frame["community"].isin(ids_of_tenant(scope, current, tenant_row(current, tenant) or 0, version))
+            ]
     frame = frame if last is None else frame.tail(max(whole_number(last, "last is a count"), 0))
     return frame.reset_index(drop=True)
 
@@ -38,10 +40,10 @@ def events(analysis: NamedAnalysis, since: Any, level: Level, last: int | None, 
 def moves(analysis: NamedAnalysis, since: Any, level: Level, node: Any, tenant: Any) -> pd.DataFrame:
     state = analysis.finished()
     scope, at = analysis.scope(state), _level(analysis, state, level, tenant)
-    with holding(analysis, state, with_graph=False) as held:
-        past, row = Past(scope, held.state), tenant_row(held, tenant)
+    with loaded(analysis, state, with_graph=False) as current:
+        past, row = Past(scope, current.state), tenant_row(current, tenant)
         versions = past.after(past.oldest if since is None else past.version(since, "since", may_precede=True))
-        found = with_present(held.model, list(versions.values()))
+        found = with_present(current.model, list(versions.values()))
         version = np.repeat(
             np.array(list(versions), np.int64), [len(it.placements.entries) for it in versions.values()]
         )
@@ -50,11 +52,11 @@ def moves(analysis: NamedAnalysis, since: Any, level: Level, node: Any, tenant: 
         before = (
             np.arange(len(version))
             if node is None
-            else np.intersect1d(places_of(scope, held, found, node), np.arange(len(version)))
+            else np.intersect1d(places_of(scope, current, found, node), np.arange(len(version)))
         )
         after, lists = order[inverse(order)[before] + 1], lists_at(found, at)
         if row is not None:
-            is_own = are_of(found.tenants, held, row)
+            is_own = are_of(found.tenants, current, row)
             lists = lists._replace(
                 counts=lists.counts * is_own,
                 targets=lists.targets[is_own[lists.owners]],
@@ -73,7 +75,7 @@ def moves(analysis: NamedAnalysis, since: Any, level: Level, node: Any, tenant: 
             "after": pd.Series(lists.take(after).plain(), dtype=object),
         }
         return about_nodes(
-            pd.DataFrame(columns), scope, held.model, found, np.where(lists.counts[after] > 0, after, before)
+            pd.DataFrame(columns), scope, current.model, found, np.where(lists.counts[after] > 0, after, before)
         )
 
 

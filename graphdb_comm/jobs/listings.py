@@ -14,8 +14,8 @@ from graphdb_comm.changes.batch import find_named
 from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.names import NameIndex, is_plain, spellings
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.holding import holding
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.loading import loaded
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
 from graphdb_comm.jobs.past import Past, version_or_time
 from graphdb_comm.jobs.stored_result import known_names, level_number, lists_at
@@ -40,14 +40,14 @@ def memberships(
     if level is not None:
         is_earlier = as_of is not None and level not in LEVEL_NAMES
         at = checked_level(level, MOST_LEVELS - 1) if is_earlier else level_number(analysis, state, level, tenant)
-    with holding(analysis, state, with_graph=False) as held:
-        scope, model, row = analysis.scope(state), held.model, tenant_row(held, tenant)
+    with loaded(analysis, state, with_graph=False) as current:
+        scope, model, row = analysis.scope(state), current.model, tenant_row(current, tenant)
         if as_of is None:
             found = placements_of(model, _asked_nodes(scope, model, community, node))
         else:
-            found = _placements_as_of(scope, held, as_of, at if level not in (None, *LEVEL_NAMES) else 0, node)
+            found = _placements_as_of(scope, current, as_of, at if level not in (None, *LEVEL_NAMES) else 0, node)
         is_shown = np.not_equal(found.names, np.array(None)) & (
-            True if row is None else are_of(found.tenants, held, row)
+            True if row is None else are_of(found.tenants, current, row)
         )
         shown = np.flatnonzero(is_shown & (found.counts > 0))
         order = rank_order(names := name_array(found.names[shown].tolist()))
@@ -78,11 +78,11 @@ def _asked_nodes(scope: Scope, model: Model, community: int | None, node: Any) -
     return model.members(rows[rows >= 0])
 
 
-def _placements_as_of(scope: Scope, held: Held, as_of: Any, level: int | None, node: Any) -> Placements:
-    past, placed = Past(scope, held.state), _asked_nodes(scope, held.model, None, None)
-    found = earliest(with_present(held.model, list(past.after(past.version(as_of, "as_of")).values()), placed))
+def _placements_as_of(scope: Scope, current: LoadedModel, as_of: Any, level: int | None, node: Any) -> Placements:
+    past, placed = Past(scope, current.state), _asked_nodes(scope, current.model, None, None)
+    found = earliest(with_present(current.model, list(past.after(past.version(as_of, "as_of")).values()), placed))
     checked_level(level, found.top)
-    return found if node is None else found.take(places_of(scope, held, found, node))
+    return found if node is None else found.take(places_of(scope, current, found, node))
 
 
 def about_nodes(frame: pd.DataFrame, scope: Scope, model: Model, found: Placements, places: np.ndarray) -> pd.DataFrame:
@@ -92,14 +92,14 @@ def about_nodes(frame: pd.DataFrame, scope: Scope, model: Model, found: Placemen
     return with_objects(frame, "tenant", found.tenants[places] if scope.selection.partition_by else None)
 
 
-def places_of(scope: Scope, held: Held, found: Placements, node: Any) -> np.ndarray:
+def places_of(scope: Scope, current: LoadedModel, found: Placements, node: Any) -> np.ndarray:
     """Of one node, which may have gone since."""
-    name = as_stored(node, held.state.totals.key_kind)
+    name = as_stored(node, current.state.totals.key_kind)
     wanted = set(spellings(name)) if isinstance(name, Hashable) else set()
     places = np.flatnonzero([it in wanted for it in found.names.tolist()])
     if len(places):
         return places
-    return np.flatnonzero(np.isin(found.entries, held.model.nodes.now.entry[_one_node(scope, held.model, name)]))
+    return np.flatnonzero(np.isin(found.entries, current.model.nodes.now.entry[_one_node(scope, current.model, name)]))
 
 
 def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
@@ -132,9 +132,14 @@ def communities(
         raise InputError("min_change needs a version to start from. Give --changed-since (changed_since= in Python).")
     state = analysis.finished()
     at = None if level == "all" else level_number(analysis, state, level, tenant)
-    with holding(analysis, state, with_graph=min_change is not None) as held:
-        model, now, rows, row = held.model, held.model.communities.now, held.model.alive(), tenant_row(held, tenant)
-        past = Past(analysis.scope(state), held.state)
+    with loaded(analysis, state, with_graph=min_change is not None) as current:
+        model, now, rows, row = (
+            current.model,
+            current.model.communities.now,
+            current.model.alive(),
+            tenant_row(current, tenant),
+        )
+        past = Past(analysis.scope(state), current.state)
         if not isinstance(since, int):
             is_first = past.oldest == 1 and since.timestamp() * 1000 < past.times.get(1, 0)
             since = 0 if is_first else past.version(changed_since, "changed_since")

@@ -44,7 +44,7 @@ def _as_typed(part: str, value: Any) -> str:
 
 
 @dataclass
-class Held:
+class LoadedModel:
     """A state of an analysis with its model."""
 
     state: AnalysisState
@@ -65,7 +65,7 @@ class OpenDatabase:
     connection: Connection
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
-    models: dict[str, Held] = field(default_factory=dict)  # by name, those that no job is using
+    models: dict[str, LoadedModel] = field(default_factory=dict)  # by name, those that no job is using
     stamps: dict[tuple[Any, ...], list[str]] = field(default_factory=dict)  # the types that have an index on one
     stamped: dict[str, tuple[str, frozenset[str]]] = field(
         default_factory=dict
@@ -129,7 +129,7 @@ class NamedAnalysis:
         return state_from(read_stored(self.database.connection, self.name))
 
     @contextmanager
-    def held(self, wait: Wait, *, writing: bool = True) -> Iterator[tuple[AnalysisState | None, Lease | None]]:
+    def leased(self, wait: Wait, *, writing: bool = True) -> Iterator[tuple[AnalysisState | None, Lease | None]]:
         """The stored state, under the lease if the job is to write."""
         if not writing:
             yield self.stored(), None

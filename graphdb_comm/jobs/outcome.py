@@ -8,8 +8,8 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.jobs.holding import Plan
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.loading import Plan
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
@@ -23,14 +23,14 @@ STAGES = dict.fromkeys(("read", "detect", "write"), 0.0)  # every update reports
 
 def carry_out(
     analysis: NamedAnalysis,
-    held: Held,
+    current: LoadedModel,
     plan: Plan,
     lease: Lease | None,
     clock: Stopwatch,
     changes: ChangeWriter | None = None,
 ) -> Update:
     """With no lease, it is a dry run."""
-    view, delta, model = plan.view, plan.delta, held.model
+    view, delta, model = plan.view, plan.delta, current.model
     nodes = delta.moved[[name is not None for name in view.names(delta.moved)]]
     nodes = nodes[rank_order(name_array(view.names(nodes)))]
     moved = list(zip(view.names(nodes), _lists(model, nodes, was=True), _lists(model, nodes, was=False), strict=True))
@@ -42,14 +42,14 @@ def carry_out(
         nodes_written=0,
         nodes_read=delta.nodes_read,
         links_changed=len(np.unique(ends[0] * np.int64(model.nodes.count) + ends[1])),
-        version=plan.state.version if lease else held.state.version,
+        version=plan.state.version if lease else current.state.version,
         dry_run=not lease,
         seconds={},
     )
     names, written = model.nodes.now.name[nodes], 0
     if lease:
         with clock.stage("write"):
-            written = plan.commit(analysis, held, lease, changes)
+            written = plan.commit(analysis, current, lease, changes)
     captions = read_captions(view.scope, model.element_ids(nodes), names) if view.scope.captions else None
     return replace(update, nodes_written=written, seconds=STAGES | clock.seconds(), _captions=captions)
 
@@ -59,10 +59,10 @@ def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:
     return held._replace(targets=model.ids(held.targets)).plain()
 
 
-def warn_of_foreign_values(held: Held) -> None:
-    model, name = held.model, held.state.name
+def warn_of_foreign_values(current: LoadedModel) -> None:
+    model, name = current.model, current.state.name
     nodes = np.flatnonzero(model.nodes.now.is_foreign)
-    if len(nodes := nodes[model.memberships.counts(nodes) > 0]) and not held.state.overwrite:
+    if len(nodes := nodes[model.memberships.counts(nodes) > 0]) and not current.state.overwrite:
         log.warning(
             "The node %r%s a value that is not this analysis's under %r or one of its lists. That is left as it is, so "
             "Cypher does not show the node's communities. Rename the property, or run detect with --overwrite.",

@@ -14,7 +14,7 @@ from graphdb_comm.core.ancestry import filled
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.jobs.full_read import source_of
-from graphdb_comm.jobs.holding import holding
+from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
@@ -65,8 +65,8 @@ def result_of(
 def stored_result(analysis: NamedAnalysis, tenant: Any = None) -> Result:
     state = analysis.finished()
     scope = analysis.scope(state)
-    with holding(analysis, state, with_graph=bool(state.selection.embedding)) as held:
-        model, row = held.model, tenant_row(held, tenant)
+    with loaded(analysis, state, with_graph=bool(state.selection.embedding)) as current:
+        model, row = current.model, tenant_row(current, tenant)
         snapshot = read_whole(scope)
         warn_of_bad_weights(snapshot.odd_weights)
         snapshot, nodes = completed(scope, snapshot, model, analysis.database.vector_cache(state.name))
@@ -77,7 +77,7 @@ def stored_result(analysis: NamedAnalysis, tenant: Any = None) -> Result:
         else:
             own = np.flatnonzero(model.tenant_rows(snapshot.nodes.tenants) == row)
             source, nodes = source_of(scope, replace(snapshot.take(own), across_tenants=0), stored=True), nodes[own]
-            ids = ids_of_tenant(scope, held, row, 0)
+            ids = ids_of_tenant(scope, current, row, 0)
 
             def history(level: int) -> pd.DataFrame:
                 return event_frame([event for event in read_events(scope, 0, level) if event[3] in ids])

@@ -13,8 +13,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from graphdb_comm.jobs.catching_up import Round, plan_named, plan_round
-from graphdb_comm.jobs.holding import holding
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis, Wait
+from graphdb_comm.jobs.loading import loaded
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.outcome import STAGES, carry_out, warn_of_foreign_values
 from graphdb_comm.jobs.sharing import warn_of_crowds
@@ -47,7 +47,7 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
     def note_quiet(state: AnalysisState, mark: Mark | None, scanned_at: datetime | None) -> None:
         if state.synced_at and now - state.synced_at < STORED_LAG:
             return database.checks.keep(analysis.name, Check(state.identity, commit, now, scanned_at))
-        with analysis.held(wait) as (latest, lease):
+        with analysis.leased(wait) as (latest, lease):
             if latest and lease and latest.identity == state.identity:
                 checked = replace(latest, mark=mark, synced_at=now, scanned_at=scanned_at, updated_at=now)
                 lease.write([], {}, changes=checked.properties() | FREED)
@@ -64,27 +64,33 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
             ):
                 note_quiet(state, state.mark, scanned_at)
                 return _idle(state, clock)
-            with holding(analysis, state) as held:
-                found = plan_round(analysis, held, clock, is_thorough=must_scan)
-                if not held.needs_repair and not found.has_news(held.state):
-                    note_quiet(held.state, found.plan.state.mark, now if found.has_scanned else scanned_at)
-                    return replace(_finished(analysis, held, found, None, clock), dry_run=False)
-                latest, lease = stack.enter_context(analysis.held(wait))
-                if latest and latest.identity == held.state.identity and latest.unfinished == held.state.unfinished:
-                    return _finished(analysis, held, found, lease, clock)
+            with loaded(analysis, state) as current:
+                found = plan_round(analysis, current, clock, is_thorough=must_scan)
+                if not current.needs_repair and not found.has_news(current.state):
+                    note_quiet(current.state, found.plan.state.mark, now if found.has_scanned else scanned_at)
+                    return replace(_finished(analysis, current, found, None, clock), dry_run=False)
+                latest, lease = stack.enter_context(analysis.leased(wait))
+                if (
+                    latest
+                    and latest.identity == current.state.identity
+                    and latest.unfinished == current.state.unfinished
+                ):
+                    return _finished(analysis, current, found, lease, clock)
         else:
-            latest, lease = stack.enter_context(analysis.held(wait, writing=not dry_run))
-        with holding(analysis, analysis.as_selected(latest)) as held:
-            return _finished(analysis, held, plan_round(analysis, held, clock, is_thorough=must_scan), lease, clock)
+            latest, lease = stack.enter_context(analysis.leased(wait, writing=not dry_run))
+        with loaded(analysis, analysis.as_selected(latest)) as current:
+            return _finished(
+                analysis, current, plan_round(analysis, current, clock, is_thorough=must_scan), lease, clock
+            )
 
 
 def sync_nodes(analysis: NamedAnalysis, names: Sequence[Any], *, dry_run: bool, wait: Wait) -> Update:
     clock = Stopwatch()
     with (
-        analysis.held(wait, writing=not dry_run) as (stored, lease),
-        holding(analysis, analysis.as_selected(stored)) as held,
+        analysis.leased(wait, writing=not dry_run) as (stored, lease),
+        loaded(analysis, analysis.as_selected(stored)) as current,
     ):
-        return _finished(analysis, held, plan_named(analysis, held, names, clock), lease, clock)
+        return _finished(analysis, current, plan_named(analysis, current, names, clock), lease, clock)
 
 
 def _idle(state: AnalysisState, clock: Stopwatch) -> Update:
@@ -96,12 +102,14 @@ def _idle(state: AnalysisState, clock: Stopwatch) -> Update:
     return Update([], [], 0, 0, 0, 0, state.version, False, seconds, _captions=[] if state.captions else None)
 
 
-def _finished(analysis: NamedAnalysis, held: Held, found: Round, lease: Lease | None, clock: Stopwatch) -> Update:
-    is_counted = lease or not found.has_news(held.state)
-    update = carry_out(analysis, held, found.plan, lease, clock)
+def _finished(
+    analysis: NamedAnalysis, current: LoadedModel, found: Round, lease: Lease | None, clock: Stopwatch
+) -> Update:
+    is_counted = lease or not found.has_news(current.state)
+    update = carry_out(analysis, current, found.plan, lease, clock)
     if is_counted:
-        analysis.database.stamped[analysis.name] = held.state.identity, found.others
+        analysis.database.stamped[analysis.name] = current.state.identity, found.others
     warn_of_bad_weights(found.odd_weights)
-    warn_of_foreign_values(held)
+    warn_of_foreign_values(current)
     warn_of_crowds(found.plan.view.scope, found.crowds)
     return replace(update, links_changed=0, over_max_shared=found.crowds)  # the first counts a job's own changes

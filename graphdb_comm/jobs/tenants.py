@@ -9,17 +9,17 @@ import numpy as np
 
 from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.named_analysis import Held
+from graphdb_comm.jobs.named_analysis import LoadedModel
 from graphdb_comm.store.analysis.versions import read_versions
 from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.scope import Scope
 
 
-def tenant_row(held: Held, tenant: Any) -> int | None:
+def tenant_row(current: LoadedModel, tenant: Any) -> int | None:
     """A command line can give only text, so a tenant also goes by how it is printed."""
     if tenant is None:
         return None
-    state, tenants, name = held.state, held.model.tenants, hashable(spellings(tenant)[0])
+    state, tenants, name = current.state, current.model.tenants, hashable(spellings(tenant)[0])
     if not state.selection.partition_by:
         raise InputError(f"The analysis {state.name!r} has no tenants. To have some, run detect with --partition-by.")
     names = tenants.now.name[: tenants.count].tolist()
@@ -32,16 +32,16 @@ def tenant_row(held: Held, tenant: Any) -> int | None:
     return row
 
 
-def are_of(names: np.ndarray, held: Held, row: int) -> np.ndarray:
+def are_of(names: np.ndarray, current: LoadedModel, row: int) -> np.ndarray:
     """Flags those of these tenants' names that are this row's."""
-    return names == held.model.tenants.now.name[row : row + 1]
+    return names == current.model.tenants.now.name[row : row + 1]
 
 
-def ids_of_tenant(scope: Scope, held: Held, row: int, since: int) -> set[int]:
+def ids_of_tenant(scope: Scope, current: LoadedModel, row: int, since: int) -> set[int]:
     """Of its communities, with those that have ended after that version."""
-    table, alive = held.model.communities.now, held.model.alive()
+    table, alive = current.model.communities.now, current.model.alive()
     ids = set(table.id[alive[table.tenant[alive] == row]].tolist())
-    for placements, _ in read_versions(scope, held.state, since).values():
-        own = placements.take(np.flatnonzero(are_of(placements.tenants, held, row)))
+    for placements, _ in read_versions(scope, current.state, since).values():
+        own = placements.take(np.flatnonzero(are_of(placements.tenants, current, row)))
         ids.update(own.lines[own.places].ravel().tolist())
     return ids - {-1}

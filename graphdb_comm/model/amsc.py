@@ -81,7 +81,7 @@ class _Repair:
 
     @property
     def new_communities(self) -> np.ndarray:
-        return np.arange(self.model.communities.kept_count, self.model.communities.count)
+        return np.arange(self.model.communities.committed_count, self.model.communities.count)
 
     def dividable(self, rows: np.ndarray) -> np.ndarray:
         return rows[dividable(self.model.communities.now.volume[rows], self.model.totals.volume, self.resolution)]

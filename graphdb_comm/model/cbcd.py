@@ -30,7 +30,7 @@ def update(model: Model, wear: Wear, method: Method) -> bool:
     # Only a full run ties a label to a community, so a known member that is new calls for one.
     if (
         are_known(wear.unplaced(model)).any()
-        or model.totals.changed_links >= RERUN_SHARE * model.kept_totals.link_ends / 2
+        or model.totals.changed_links >= RERUN_SHARE * model.committed_totals.link_ends / 2
     ):
         return False
     limits = SizeRules(model, wear.nodes, method.options.get("max_size"))

@@ -17,9 +17,9 @@ _MOST_ADDED = 30_000  # before an index is built again
 class Below:
     """What stands below each community: its members, or its children."""
 
-    def __init__(self, kept_pairs: Callable[[], tuple[np.ndarray, np.ndarray]]) -> None:
-        """`kept_pairs` gives the communities, and what stood below each at the last `keep`."""
-        self._kept_pairs = kept_pairs
+    def __init__(self, committed_pairs: Callable[[], tuple[np.ndarray, np.ndarray]]) -> None:
+        """`committed_pairs` gives the communities, and what stood below each at the last `commit`."""
+        self._committed_pairs = committed_pairs
         self._built: tuple[np.ndarray, np.ndarray] | None = None
         self._added = [np.zeros((2, 0), np.int32)]
 
@@ -28,7 +28,7 @@ class Below:
 
     def of(self, communities: np.ndarray) -> np.ndarray:
         if self._built is None:
-            above, items = self._kept_pairs()
+            above, items = self._committed_pairs()
             self._built = offsets_of(np.bincount(above)), items[stable_order(above.astype(np.int64))]
         (offsets, items), (above, added) = self._built, self._joined()
         listed = communities[communities < len(offsets) - 1]
@@ -43,7 +43,7 @@ class Below:
         return self._added[0]
 
     def tidy(self) -> None:
-        """After a `keep` or an `undo`."""
+        """After a `commit` or a `rollback`."""
         if self._built is None or self._joined().shape[1] > _MOST_ADDED:
             self._built, self._added = None, [np.zeros((2, 0), np.int32)]
 

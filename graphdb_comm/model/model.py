@@ -82,7 +82,7 @@ class Totals(NamedTuple):
 
 
 class Model:
-    """Nodes and communities are rows, which only a checkpoint numbers anew. All changes since `keep` can be undone.
+    """Nodes and communities are rows, which only a checkpoint numbers anew. All changes since `commit` can be undone.
 
     Every change keeps the sizes and volumes of all levels right.
     """
@@ -91,15 +91,15 @@ class Model:
         self.nodes, self.communities = UndoableTable(NODE_COLUMNS), UndoableTable(COMMUNITY_COLUMNS)
         self.tenants = UndoableTable(TENANT_COLUMNS)
         self.tenants.add(1)
-        self.tenants.keep()
+        self.tenants.commit()
         self.links, self.parallels, self.negative = PairWeights(), PairWeights(), PairWeights()
         self.nearest = PairWeights()  # under `embedding`, the cosines that are a part of the links
         self.memberships = Ragged()  # the primary one first, each with its score
         self.shares = Ragged()  # under `via`, what each member shares
-        self.totals = self.kept_totals = Totals()
+        self.totals = self.committed_totals = Totals()
         self.regrouped = NO_ROWS  # the nodes whose communities, of any level, may not be what they were
         self.by_name = ByName(self.nodes)
-        self._members, self._children = Below(self._kept_members), Below(self._kept_children)
+        self._members, self._children = Below(self._committed_members), Below(self._committed_children)
         self._scratch: dict[str, np.ndarray] = {}
         self._lists: list[Ragged] = [getattr(self, name) for name in (*LISTS, *PAIRS)]
         self._parts: list[UndoableTable | Ragged] = [self.nodes, self.communities, self.tenants, *self._lists]
@@ -108,20 +108,20 @@ class Model:
     def top(self) -> int:
         return len(self.totals.resolutions)
 
-    def keep(self) -> None:
+    def commit(self) -> None:
         for part in self._parts:
-            part.keep()
-        self.kept_totals, self.regrouped = self.totals, NO_ROWS
+            part.commit()
+        self.committed_totals, self.regrouped = self.totals, NO_ROWS
         self._members.tidy()
         self._children.tidy()
 
-    def undo(self) -> None:
-        if len(self.nodes.changed("name")) > self.nodes.count - self.nodes.kept_count:
+    def rollback(self) -> None:
+        if len(self.nodes.changed("name")) > self.nodes.count - self.nodes.committed_count:
             self.by_name.forget()
         for part in self._parts:
-            part.undo()
-        self.totals = self.kept_totals
-        self.keep()
+            part.rollback()
+        self.totals = self.committed_totals
+        self.commit()
 
     def scratch(self, use: str, length: int) -> np.ndarray:
         """Integers that start as zeros and outlast the call, so that a small update allocates nothing large."""
@@ -168,16 +168,16 @@ class Model:
     def with_neighbours(self, nodes: np.ndarray) -> np.ndarray:
         return distinct(np.append(nodes, self.links.of(nodes).targets))
 
-    def news(self, changes: LinkChanges) -> LinkChanges:
+    def diff(self, changes: LinkChanges) -> LinkChanges:
         """Those that change anything. No link joins two tenants."""
         if self.totals.is_partitioned:
             tenant = self.nodes.now.tenant
             changes = LinkChanges(*(it._replace(weights=it[2] * (tenant[it[0]] == tenant[it[1]])) for it in changes))
         parts = zip((self.links, self.parallels, self.negative), changes, strict=True)
-        return LinkChanges(*(part.news(own) for part, own in parts))
+        return LinkChanges(*(part.diff(own) for part, own in parts))
 
     def has_news(self, changes: LinkChanges) -> bool:
-        return any(len(part.weights) for part in self.news(changes))
+        return any(len(part.weights) for part in self.diff(changes))
 
     def reweighed(self, news: LinkChanges) -> Reweighed:
         """Before the model takes them, or until it is kept."""
@@ -187,7 +187,7 @@ class Model:
 
     def set_links(self, changes: LinkChanges) -> Reweighed:
         """Returns those that were news."""
-        changes = self.news(changes)
+        changes = self.diff(changes)
         self.parallels.change(changes.parallels)
         self.negative.change(changes.negative)
         news = changes.weights
@@ -262,14 +262,16 @@ class Model:
     def lines(self, communities: np.ndarray, *, was: bool = False) -> np.ndarray:
         """A row for each community of level 0: itself, and then its ancestors, or -1 where it lacks one."""
         parent = (self.communities.was if was else self.communities.now).parent
-        lines = np.empty((len((self.kept_totals if was else self.totals).resolutions) + 1, len(communities)), np.int64)
+        lines = np.empty(
+            (len((self.committed_totals if was else self.totals).resolutions) + 1, len(communities)), np.int64
+        )
         lines[0] = communities
         for level in range(1, len(lines)):
             lines[level] = np.where(lines[level - 1] >= 0, parent[lines[level - 1]], -1)
         return lines.T
 
     def lines_differ(self, communities: np.ndarray, earlier: np.ndarray) -> np.ndarray:
-        """Flags those that are not, or do not stand under, what the earlier ones did at the last `keep`."""
+        """Flags those that are not, or do not stand under, what the earlier ones did at the last `commit`."""
         now, was = self.lines(communities), self.lines(earlier, was=True)
         width = min(now.shape[1], was.shape[1])
         higher = np.hstack([now[:, width:], was[:, width:]])
@@ -307,11 +309,11 @@ class Model:
         )
         self.communities.touch(met[:found].copy(), "size", "volume", "peak")
 
-    def _kept_members(self) -> tuple[np.ndarray, np.ndarray]:
-        held = self.memberships.of(np.arange(self.nodes.kept_count), was=True)
+    def _committed_members(self) -> tuple[np.ndarray, np.ndarray]:
+        held = self.memberships.of(np.arange(self.nodes.committed_count), was=True)
         return held.targets, held.owners
 
-    def _kept_children(self) -> tuple[np.ndarray, np.ndarray]:
+    def _committed_children(self) -> tuple[np.ndarray, np.ndarray]:
         children = np.flatnonzero(self.communities.was.parent >= 0)
         return self.communities.was.parent[children], children
 

@@ -92,7 +92,7 @@ class PairWeights(Ragged):
         found = Links(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
         return found.take(np.arange(_differences(*self.heap(), self.values, graph, *found)))
 
-    def news(self, changes: Links, tolerance: float = DRIFT) -> Links:
+    def diff(self, changes: Links, tolerance: float = DRIFT) -> Links:
         """Those that change anything: each pair once and in order, with the lower node first."""
         if not len(changes.weights):
             return NO_LINKS
@@ -119,7 +119,7 @@ class PairWeights(Ragged):
         return nodes, sums
 
     def changes(self) -> Links:
-        """Since the last `keep`."""
+        """Since the last `commit`."""
         return Links.joined(self._changes)
 
     def graph(self, strength: np.ndarray | None = None) -> Graph:
@@ -127,12 +127,12 @@ class PairWeights(Ragged):
         strength = sum_by(lists.owners, lists.values, len(lists.counts)) if strength is None else strength
         return Graph(offsets_of(lists.counts), lists.targets, lists.values, strength)
 
-    def keep(self) -> None:
-        super().keep()
+    def commit(self) -> None:
+        super().commit()
         self._changes = []
 
-    def undo(self) -> None:
-        super().undo()
+    def rollback(self) -> None:
+        super().rollback()
         self._changes = []
 
 

@@ -64,7 +64,7 @@ def placements_of(model: Model, nodes: np.ndarray, *, was: bool = False) -> Plac
 
 def superseded_by(delta: Delta) -> Superseded:
     model, reweighed = delta.model, delta.reweighed
-    if not model.kept_totals.has_result:
+    if not model.committed_totals.has_result:
         return Superseded(placements_of(model, np.zeros(0, np.int64)), NO_LINKS)
     links = reweighed and reweighed.links._replace(weights=reweighed.before)
     links = links and links.take((links.weights >= 0) & (delta.links.weights >= 0)).numbered(model.nodes.now.entry)

@@ -56,13 +56,13 @@ class Lists(NamedTuple):
 
 
 class Ragged:
-    """A new list goes at the end of the heap, so the old one stays there until the next `keep`."""
+    """A new list goes at the end of the heap, so the old one stays there until the next `commit`."""
 
     def __init__(self) -> None:
         self.index = UndoableTable({"start": 0, "count": np.int32(0)})
         self.targets, self.values = np.zeros(0, np.int32), np.zeros(0)
         self.used = self.entries = 0  # of the heap, and of the lists
-        self._kept_used = self.kept_entries = 0
+        self._committed_used = self.committed_entries = 0
         self._in_order = 0  # the heap is in node order, with no gaps, for as long as it ends here
 
     def heap(self, *, was: bool = False) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -111,7 +111,7 @@ class Ragged:
         self.index.adopt(count, column)
         self.targets, self.values = column("targets"), column("values")
         self.used, self.entries, self._in_order = column("fill")[:3].tolist()
-        self._kept_used, self.kept_entries = self.used, self.entries
+        self._committed_used, self.committed_entries = self.used, self.entries
 
     def make_room(self, count: int) -> None:
         if self.used + count > len(self.targets):
@@ -132,15 +132,15 @@ class Ragged:
         nodes = self.index.changed("start", "count")
         return nodes[self.of(nodes).differ(self.of(nodes, was=True))] if len(nodes) else nodes
 
-    def keep(self) -> None:
+    def commit(self) -> None:
         if self.used > self.entries * 3 // 2 + 65_536:
             lists, self.used = self.whole(), 0
             self.replace(np.arange(self.index.count), lists)
-        self.index.keep()
-        self._kept_used, self.kept_entries = self.used, self.entries
+        self.index.commit()
+        self._committed_used, self.committed_entries = self.used, self.entries
 
-    def undo(self) -> None:
-        self.index.undo()
-        self.used, self.entries = self._kept_used, self.kept_entries
+    def rollback(self) -> None:
+        self.index.rollback()
+        self.used, self.entries = self._committed_used, self.committed_entries
         if self._in_order > self.used:  # the heap was empty, and its arrays belong to somebody else
             self.targets, self.values, self._in_order = np.zeros(0, np.int32), np.zeros(0), 0

@@ -80,7 +80,7 @@ def recover(model: Model, published: Published, version: int) -> None:
     if model.totals.is_partitioned:  # the tenants' own totals are published nowhere
         mark_communities(model)
         model.totals = model.totals._replace(is_run_due=True)
-    model.keep()
+    model.commit()
 
 
 def _add_communities(model: Model, lowest: np.ndarray, published: Published, version: int) -> tuple[np.ndarray, ...]:

@@ -26,11 +26,11 @@ def is_of_graph(name: str) -> bool:
 def has_changes(model: Model) -> bool:
     changed = [getattr(model, name).changed() for name in (*TABLES, *LISTS)]
     changed += [getattr(model, name).changes().weights for name in PAIRS]
-    return any(map(len, changed)) or model.totals != model.kept_totals
+    return any(map(len, changed)) or model.totals != model.committed_totals
 
 
 def step_of(model: Model, wanted: Callable[[str], bool] = bool, *, is_whole: bool = False) -> Arrays:
-    """Since the last `keep`, or from nothing. Of the parts whose names are wanted."""
+    """Since the last `commit`, or from nothing. Of the parts whose names are wanted."""
     arrays = {"totals": np.fromiter(model.totals._asdict().items(), object)} if wanted("totals") else {}
     for name in filter(wanted, (*TABLES, *LISTS)):
         part = getattr(model, name)
@@ -83,8 +83,8 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
         model.totals, model.regrouped = Totals(**dict(step["totals"].tolist())), NO_ROWS
     for name, changes in pairs.items():
         part = getattr(model, name)
-        part.change(part.news(Links.joined(changes), tolerance=0))
-    model.keep()
+        part.change(part.diff(Links.joined(changes), tolerance=0))
+    model.commit()
 
 
 def image_of(model: Model) -> Arrays:
@@ -101,7 +101,7 @@ def from_image(array: Callable[[str], np.ndarray]) -> Model:
     model, counts = Model(), dict(zip(TABLES, array("counts").tolist(), strict=False))
     for name in (*TABLES, *LISTS, *PAIRS):
         getattr(model, name).adopt(counts.get(name, counts["nodes"]), lambda column, at=name: array(f"{at}.{column}"))
-    model.totals = model.kept_totals = Totals(**dict(filter(None, array("totals").tolist())))
+    model.totals = model.committed_totals = Totals(**dict(filter(None, array("totals").tolist())))
     return model
 
 
@@ -119,7 +119,7 @@ def compacted(model: Model) -> Model:
         lists = getattr(model, name).whole()
         targets = lists.targets if len(nodes) == count else number[lists.targets]
         getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
-    other.keep()
+    other.commit()
     return other
 
 

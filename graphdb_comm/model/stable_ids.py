@@ -166,10 +166,10 @@ def _first_come(old: np.ndarray, new: np.ndarray, count: int) -> np.ndarray:
 def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> None:
     """Move these communities to the rows of their ids, so that a row always stands for one id."""
     table, first_id = model.communities, model.totals.next_id
-    count, is_new = table.kept_count + next_id - first_id, ids >= first_id
+    count, is_new = table.committed_count + next_id - first_id, ids >= first_id
     table.add(max(count - table.count, 0))
-    old_rows = np.searchsorted(table.was.id[: table.kept_count], ids)
-    places = np.where(is_new, table.kept_count + ids - first_id, old_rows)
+    old_rows = np.searchsorted(table.was.id[: table.committed_count], ids)
+    places = np.where(is_new, table.committed_count + ids - first_id, old_rows)
     if len(moving := rows[places != rows]):
         members, children = model.members(moving), model.children(moving)
         place = np.append(np.arange(table.count), -1)

@@ -19,11 +19,11 @@ def with_room(length: int) -> int:
 
 
 class UndoableTable:
-    """`now` has the columns, and `was` has them as of the last `keep`. Both run on past `count`, with blanks."""
+    """`now` has the columns, and `was` has them as of the last `commit`. Both run on past `count`, with blanks."""
 
     def __init__(self, blanks: Mapping[str, Any]) -> None:
         self._blanks, self._capacity = blanks, 0
-        self.count = self.kept_count = 0
+        self.count = self.committed_count = 0
         self.now, self.was = (SimpleNamespace(**{name: _blank(it, 0) for name, it in blanks.items()}) for _ in range(2))
         self._touched: list[np.ndarray] = []
         self._written: set[str] = set()
@@ -50,7 +50,7 @@ class UndoableTable:
         for name, values in (*vars(self.now).items(), *vars(self.was).items()):
             if self._blanks[name] != 0:
                 values[count:] = self._blanks[name]
-        self.count, self.kept_count, self._capacity = count, count, len(values)
+        self.count, self.committed_count, self._capacity = count, count, len(values)
 
     def truncate(self, count: int) -> None:
         self.set(np.arange(count, self.count), **self._blanks)
@@ -79,7 +79,7 @@ class UndoableTable:
     def changed(self, *names: str) -> np.ndarray:
         """The rows that differ in these columns, or in any."""
         rows = self.touched()
-        differs = rows >= self.kept_count if not names else np.zeros(len(rows), np.bool_)
+        differs = rows >= self.committed_count if not names else np.zeros(len(rows), np.bool_)
         for name in self._written.intersection(names or self._blanks):
             differs |= getattr(self.now, name)[rows] != getattr(self.was, name)[rows]
         return rows[differs]
@@ -87,13 +87,13 @@ class UndoableTable:
     def take(self, rows: np.ndarray) -> dict[str, np.ndarray]:
         return {name: column[rows] for name, column in vars(self.now).items()}
 
-    def keep(self) -> None:
+    def commit(self) -> None:
         self._copy(self.now, self.was)
-        self.kept_count = self.count
+        self.committed_count = self.count
 
-    def undo(self) -> None:
+    def rollback(self) -> None:
         self._copy(self.was, self.now)
-        self.count = self.kept_count
+        self.count = self.committed_count
 
     def _copy(self, source: SimpleNamespace, target: SimpleNamespace) -> None:
         rows = self.touched()

@@ -21,7 +21,7 @@ _OWN_TOTALS = ("start_resolution", "levels_volume", "changed_links")
 def update_tenants(model: Model, changes: LinkChanges, update: Callable[[Model, LinkChanges], Delta]) -> Delta:
     now, was = model.nodes.now, model.nodes.was
     moved = model.nodes.changed("tenant")
-    moved = moved[moved < model.nodes.kept_count]
+    moved = moved[moved < model.nodes.committed_count]
     # The model drops those of their links that now lead to another tenant.
     own = LinkChanges(*(part.at(moved) for part in (model.links, model.parallels, model.negative)))
     reweighed = model.set_links(LinkChanges.joined([own, changes]))
@@ -94,7 +94,7 @@ class _Tenant:
             is_run_due=not len(rows),
             **{name: getattr(model.tenants.now, name)[row].item() for name in _OWN_TOTALS},
         )
-        alone.keep()
+        alone.commit()
 
     def _numbers(self, nodes: np.ndarray) -> np.ndarray:
         number = self._model.scratch("node numbers", self._model.nodes.count)

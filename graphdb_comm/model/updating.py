@@ -97,7 +97,7 @@ def run(
         mark_communities(model)
     events = _name(model, match_ids(model, model.totals.next_id, is_upper=False), across=True)
     _score(model, Window(model))
-    if "known" in method.options or any(model.communities.now.name[: model.communities.kept_count] != None):  # noqa: E711
+    if "known" in method.options or any(model.communities.now.name[: model.communities.committed_count] != None):  # noqa: E711
         held = model.memberships.of(nodes)
         labels = method.community_names(Cover(offsets_of(held.counts), held.targets), names, known)
         alive = model.alive()
@@ -228,5 +228,5 @@ def _count_totals(model: Model) -> None:
     model.totals = totals._replace(
         nodes=totals.nodes + int(placed - were_placed),
         communities=totals.communities + int(alive - were_alive),
-        link_ends=totals.link_ends + model.links.entries - model.links.kept_entries + 2 * parallels,
+        link_ends=totals.link_ends + model.links.entries - model.links.committed_entries + 2 * parallels,
     )

@@ -44,7 +44,7 @@ class Wear(NamedTuple):
         brought = np.repeat(model.nodes.now.strength[newcomers], joined.counts)
         rows, place = numbered(np.append(before.targets, joined.targets))
         added = sum_by(place, np.append(np.repeat(self.churn, before.counts), brought), len(rows))
-        is_old = rows < model.communities.kept_count
+        is_old = rows < model.communities.committed_count
         return rows[is_old], added[is_old]
 
     def worn_and_due(self, model: Model, worn: float = WORN) -> tuple[np.ndarray, np.ndarray]:

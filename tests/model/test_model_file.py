@@ -24,7 +24,7 @@ def new_store(kind):
     store = MemoryStore(NODES, [] if kind == "empty" else planted(12), Method(), **more)
     if kind == "text":
         store.model.set_names(np.arange(NODES), name_array([f"né {node:03}" for node in range(NODES)]))
-    store.model.keep()
+    store.model.commit()
     return store
 
 
@@ -33,13 +33,13 @@ def test_it_follows_changes_as_the_original_does(tmp_path, kind):
     original, copy, rng, path = new_store(kind), new_store(kind), random.Random(1), tmp_path / "model"
     for step in range(24):
         if step % 8 == 0:
-            copy.model.keep()
+            copy.model.commit()
             model_file.save(path, copy.model, HEAD)
             (copy.model, head), saved = model_file.mapped(path), path.read_bytes()
             assert head == HEAD
         before, changes = contents(copy.model), random_changes(rng, {link[:2] for link in planted(12)})
         copy.apply(changes, "set")
-        copy.model.undo()
+        copy.model.rollback()
         assert contents(copy.model) == before
         copy.version -= 1
         for store in (original, copy):

@@ -31,7 +31,7 @@ def test_random_changes(similarity, top_k, weighted):
         )
         changed = follow_shares(model, projection, None, number)
         model.set_links(LinkChanges(changed_links(model.links, projection, number, changed, weighted)))
-        model.keep()
+        model.commit()
         fresh = zip(*(column.tolist() for column in projection.links()), strict=True)
         assert contents(model)["links"] == pytest.approx({(u, v): w if weighted else 1 for u, v, w in fresh})
         most = max(most, len(changed) * (step > 0))

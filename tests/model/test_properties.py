@@ -73,7 +73,7 @@ def test_random_changes(seed, algorithm, options):
         before, changes = contents(store.model), random_changes(rng, links)
         store.apply(changes, "set")
         tried = contents(store.model)
-        store.model.undo()
+        store.model.rollback()
         assert contents(store.model) == before
 
         store.version -= 1

@@ -53,7 +53,7 @@ def test_random_changes(algorithm):
         changes = [(u, v, weight * rng.choice([1, 1, -1])) for u, v, weight in random_changes(rng, links)]
         changes += [(*pair, -links[pair]) for pair in rng.sample(sorted(links), 2)]
         store.apply(changes, "set")
-        store.model.undo()
+        store.model.rollback()
         assert contents(store.model) == before
         store.apply(changes, "set")
         links |= {(min(u, v), max(u, v)): weight for u, v, weight in changes}

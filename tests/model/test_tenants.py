@@ -72,7 +72,7 @@ def test_nodes_that_change_their_tenant_lose_their_links_to_the_old_one():
     store = MemoryStore(NODES, planted(12), Method(), tenants=np.full(NODES, "a", object))
     model, tenants = store.model, np.full(NODES, "a", object)
     for version in range(2, 14):
-        model.keep()
+        model.commit()
         first, before = rng.randrange(NODES - 6), contents(model)
         tenants[first : first + rng.choice([1, 6])] = rng.choice(["b", "c", None])
         model.nodes.set(np.arange(NODES), tenant=model.tenant_rows(tenants))

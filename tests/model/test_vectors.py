@@ -45,7 +45,7 @@ def test_random_changes(top_k, tenant_count):
         nodes = Nodes(*[None] * 7, fingerprints * vectors.any(axis=1))
         model.nodes.set(number, tenant=tenants)
         follow_vectors(model, nodes, number, top_k, lambda vectors=vectors: vectors)
-        model.keep()
+        model.commit()
         found = pairs_in(links_of(model.nearest.whole()).numbered(np.argsort(number)))
         assert found == pytest.approx(plain_search(vectors, top_k, tenants))
     follow_vectors(model, nodes, number, top_k, lambda: pytest.fail("nothing has changed"))

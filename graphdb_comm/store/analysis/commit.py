@@ -164,7 +164,7 @@ class Commit:
         marked, nodes.written = replace(state, unfinished=True, **times), 0
         # A first run that dies before its model is stored is done again by the next job.
         if not previous:
-            lease.write([], {}, changes=replace(marked, totals=self.model.kept_totals).properties())
+            lease.write([], {}, changes=replace(marked, totals=self.model.committed_totals).properties())
         elif previous.head.token:  # on an older format, the mark would call for a full run
             lease.write([], {}, changes={"unfinished": True})
         if "summaries" in state.retiring:

@@ -37,7 +37,7 @@ class NodeWrites:
 
     def values(self, kind: str, nodes: np.ndarray) -> dict[str, Any]:
         own = self._view.placing(nodes) if kind == "placed" else self._view.clearing(nodes)
-        return {kind: own, "next_id": self._model.kept_totals.next_id}
+        return {kind: own, "next_id": self._model.committed_totals.next_id}
 
     def unexpected(self, kind: str, nodes: np.ndarray, record: Any) -> np.ndarray:
         """Those that a statement has passed over. One that was placed and cannot be cleared has just been deleted."""

@@ -42,7 +42,9 @@ class View:
             "names": model.nodes.now.name[nodes].tolist(),
             "serials": model.nodes.now.serial[nodes].tolist() if self._has_serials else [],
             "checks_serials": not self._has_read_nodes,
-            "were_placed": (model.memberships.counts(nodes, was=True) > 0).tolist() if model.kept_totals.nodes else [],
+            "were_placed": (model.memberships.counts(nodes, was=True) > 0).tolist()
+            if model.committed_totals.nodes
+            else [],
             "overwrite": self.state.overwrite,
         }
 

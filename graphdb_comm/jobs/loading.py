@@ -13,7 +13,7 @@ from graphdb_comm.changes.nodes import match_all, told_apart
 from graphdb_comm.changes.renewing import parallel_and_negative, take_graph
 from graphdb_comm.core.kernels import start_compiler
 from graphdb_comm.errors import Error
-from graphdb_comm.jobs.named_analysis import Held, NamedAnalysis
+from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.sharing import take_shares
 from graphdb_comm.model.delta import Delta
@@ -37,39 +37,41 @@ FEW_OWN_NODES = 20  # no reason for a warning, however small the graph
 
 
 @contextmanager
-def holding(analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool = True) -> Iterator[Held]:
+def loaded(analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool = True) -> Iterator[LoadedModel]:
     """The model of this state, or of a later one if a checkpoint has just replaced that.
 
     One job has it at a time, and what that has not committed is undone.
     """
-    held = _current(analysis, state, analysis.database.models.pop(analysis.name, None), with_graph)
+    current = _caught_up(analysis, state, analysis.database.models.pop(analysis.name, None), with_graph)
     try:
-        yield held
+        yield current
     except Error:
-        _put_back(analysis, held)  # after any other exception it may be half changed
+        _put_back(analysis, current)  # after any other exception it may be half changed
         raise
-    _put_back(analysis, held)
+    _put_back(analysis, current)
 
 
-def _put_back(analysis: NamedAnalysis, held: Held) -> None:
-    if held.is_intact:
-        held.model.undo()
-        analysis.database.models[analysis.name] = held
+def _put_back(analysis: NamedAnalysis, current: LoadedModel) -> None:
+    if current.is_intact:
+        current.model.rollback()
+        analysis.database.models[analysis.name] = current
 
 
-def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, with_graph: bool) -> Held:
+def _caught_up(
+    analysis: NamedAnalysis, state: AnalysisState, current: LoadedModel | None, with_graph: bool
+) -> LoadedModel:
     scope = analysis.scope(state)
-    if held and (held.has_graph or not with_graph):
-        if held.is_stored and state.head.token:
-            if pages.catch_up(scope, held.model, held.state.head, state.head, with_graph=held.has_graph):
-                return replace(held, state=state)
-        elif held.state.identity == state.identity:
-            return replace(held, state=state)
-    del held  # before another takes its memory
+    if current and (current.has_graph or not with_graph):
+        if current.is_stored and state.head.token:
+            if pages.catch_up(scope, current.model, current.state.head, state.head, with_graph=current.has_graph):
+                return replace(current, state=state)
+        elif current.state.identity == state.identity:
+            return replace(current, state=state)
+    del current  # before another takes its memory
     while state.head.token:
         try:
             with task("Loading the model"), meanwhile(*[start_compiler] * with_graph):
-                return Held(state, _loaded(analysis, state, with_graph), with_graph)
+                return LoadedModel(state, _from_pages(analysis, state, with_graph), with_graph)
         except pages.Damaged:
             earlier, state = state, analysis.existing(analysis.stored())
             if state.head == earlier.head:
@@ -78,10 +80,10 @@ def _current(analysis: NamedAnalysis, state: AnalysisState, held: Held | None, w
                 )
                 break
     with task(f"Reading {state.name!r} back from the graph"):
-        return Held(state, _recovered(analysis, state), is_stored=False)
+        return LoadedModel(state, _recovered(analysis, state), is_stored=False)
 
 
-def _loaded(analysis: NamedAnalysis, state: AnalysisState, with_graph: bool) -> Model:
+def _from_pages(analysis: NamedAnalysis, state: AnalysisState, with_graph: bool) -> Model:
     scope, head = analysis.scope(state), state.head
     if not with_graph:
         return pages.load_model(scope, head, with_graph=False)
@@ -150,20 +152,20 @@ class Plan:
     def commit(
         self,
         analysis: NamedAnalysis,
-        held: Held,
+        current: LoadedModel,
         lease: Lease,
         changes: ChangeWriter | None = None,
         *,
         release: bool = True,
     ) -> int:
         """Returns how many nodes were written. The delta is of no use afterwards."""
-        previous = held.state if held.state.version else None
-        commit = Commit(self.view, lease, previous, self.delta, self.repairs, self.is_whole or not held.is_stored)
+        previous = current.state if current.state.version else None
+        commit = Commit(self.view, lease, previous, self.delta, self.repairs, self.is_whole or not current.is_stored)
         commit.write(changes, release=release)
-        commit.model.keep()
+        commit.model.commit()
         if commit.is_whole:
             model_file.save(analysis.model_file, commit.model, commit.state.head)
-        held.state, held.model, held.is_stored, held.is_intact = commit.state, commit.model, True, True
+        current.state, current.model, current.is_stored, current.is_intact = commit.state, commit.model, True, True
         _warn_of_own_nodes(analysis, commit.state, *commit.counts)
         return commit.nodes.written
 
