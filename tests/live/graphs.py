@@ -57,7 +57,7 @@ def stored_links(db):
     return dict(total)
 
 
-def leased(db):
+def held(db):
     """Each placed node's communities."""
     return dict(map(tuple, cypher(db, "MATCH (n) WHERE n.community_all IS NOT NULL RETURN n.id, n.community_all")))
 
