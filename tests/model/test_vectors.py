@@ -54,9 +54,9 @@ def test_random_changes(top_k, tenant_count):
 @pytest.mark.parametrize(("groups", "is_approximate"), [(150, True), (1, False)])
 def test_a_search_among_many_keeps_its_recall_or_is_exact(monkeypatch, groups, is_approximate):
     vectors = unit_vectors(list(clustered(4_000, 48, np.random.default_rng(1), groups)))[0]
-    exact, approximate, used = pairs_in(Nearest(vectors, 10).links()), nearest._approximate, []
+    exact, approximate, used = pairs_in(Nearest(vectors, 10).links()), nearest.approximate_links, []
     monkeypatch.setattr(nearest, "MOST_EXACT_STEPS", 0)
-    monkeypatch.setattr(nearest, "_approximate", lambda *given: used.append(approximate(*given)) or used[0])
+    monkeypatch.setattr(nearest, "approximate_links", lambda *given: used.append(approximate(*given)) or used[0])
     found = pairs_in(Nearest(vectors, 10).links())
     assert (used[0] is not None) == is_approximate
     assert len(found.keys() & exact.keys()) >= 0.9 * len(exact)
