@@ -183,4 +183,6 @@ def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> N
         model.relist(members, held._replace(targets=place[held.targets]))
     table.set(places[is_new], id=ids[is_new])
     table.truncate(count)
+    touched = table.touched()
+    table.set(touched[table.now.size[touched] == 0], parent=-1)  # it may have stood under a row that is now cut off
     model.totals = model.totals._replace(next_id=next_id)
