@@ -13,6 +13,8 @@ import numpy as np
 from graphdb_comm import files
 from graphdb_comm.algorithms.nearest import Nearest
 from graphdb_comm.algorithms.options import checked, whole
+from graphdb_comm.core.attributes import Columns
+from graphdb_comm.core.captions import SAMPLE, USUAL, likely_captions, says_nothing
 from graphdb_comm.core.features import MOST_PROPERTIES, Feature, feature_of, is_telling
 from graphdb_comm.core.graph import Graph, build_graph, negative_graph
 from graphdb_comm.core.names import require_existing
@@ -30,8 +32,6 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_edges, read_options
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.capacity import require_memory
-
-_CAPTIONS = ("name", "title", "label")
 
 
 def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
@@ -57,7 +57,7 @@ def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
 
     @cache
     def captions() -> Sequence[str | None] | None:
-        rows = zip(*filter(None, map(attribute, _CAPTIONS)), strict=True)
+        rows = zip(*(attributes.nodes[name] for name in _caption_attributes(names, attributes.nodes)), strict=True)
         return [next((str(value) for value in row if value is not None), None) for row in rows] or None
 
     def labels() -> Sequence[str | None] | None:
@@ -92,6 +92,19 @@ def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
         titles_by_caption=True,
         negative=negative,
     )
+
+
+def _caption_attributes(keys: np.ndarray, columns: Columns) -> list[str]:
+    """The usual ones, and where the keys say nothing, all that are likely. A node goes by the first that it has."""
+    likely = likely_captions({name: _sample([it for it in own if it is not None]) for name, own in columns.items()})
+    sample = _sample(keys).tolist()
+    if 2 * sum(map(says_nothing, sample)) > len(sample):
+        return likely
+    return [name for name in likely if name.lower() in USUAL]
+
+
+def _sample(values: Any) -> Any:
+    return values[:: len(values) // SAMPLE + 1]
 
 
 def _with_nearest(

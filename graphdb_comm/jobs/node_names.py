@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from graphdb_comm.core.captions import says_nothing
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
 from graphdb_comm.results.frames import with_objects
-from graphdb_comm.store.graph.captions import find_by_caption, read_captions, says_nothing
+from graphdb_comm.store.graph.captions import find_by_caption, read_captions
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.scope import Scope
 

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.captions import USUAL, by_likelihood, says_nothing
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.store.graph.placeholders import any_of
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import DEFAULT_LABEL, MANY_LABELS
 from graphdb_comm.store.session.threads import in_parallel
 
-USUAL = ("name", "title", "label")
 _PAGE = 20_000
 _LONGEST_VALUE = 60
 _LABELS_SAMPLED = 10  # of many
-
-
-def says_nothing(key: Any) -> bool:
-    """Names have words in them, and codes such as c1042 and ALFKI have digits or capitals alone."""
-    return (
-        not isinstance(key, str) or bool(re.search(r"\d", key) and " " not in key) or (key.isupper() and " " not in key)
-    )
 
 
 def caption_properties(scope: Scope) -> tuple[str, ...]:
@@ -36,15 +28,8 @@ def caption_properties(scope: Scope) -> tuple[str, ...]:
         text = scope.statement("read/caption_sample", one_label=any_of((label,)))
         names, properties = scope.connection.read(text)
         if 2 * sum(map(says_nothing, names)) > len(names):
-            chosen += _by_likelihood(set(properties) - {scope.selection.key_of(label)})[:1]
-    return tuple(_by_likelihood(set(chosen)))
-
-
-def _by_likelihood(properties: Iterable[str]) -> list[str]:
-    likely = [
-        name for name in properties if name.lower().endswith(("name", "title")) or name.lower() in (*USUAL, "caption")
-    ]
-    return sorted(likely, key=lambda name: (USUAL.index(name.lower()) if name.lower() in USUAL else len(USUAL), name))
+            chosen += by_likelihood(set(properties) - {scope.selection.key_of(label)})[:1]
+    return tuple(by_likelihood(set(chosen)))
 
 
 def read_captions(scope: Scope, element_ids: ElementIds, names: np.ndarray | None = None) -> list[str | None]:
@@ -94,7 +79,7 @@ def labels_and_values(scope: Scope, element_ids: Sequence[str]) -> list[tuple[st
         values = {name: value for name, value in pairs if not name.startswith(scope.name)}
         # Text says more than a number, and anything more than an id.
         others = sorted(values, key=lambda name: (name.lower().endswith("id"), not isinstance(values[name], str), name))
-        best = [*(name for name in scope.selection.caption if name in values), *_by_likelihood(values), *others]
+        best = [*(name for name in scope.selection.caption if name in values), *by_likelihood(values), *others]
         label = next((label for label in labels if label in scope.selection.via), labels[0] if labels else "node")
         return label, values[best[0]] if best else None
 
