@@ -21,4 +21,4 @@ def named_nodes(changes: Iterable[Change]) -> list[Any]:
 
 def needed_nodes(changes: Iterable[Change]) -> list[Any]:
     """Those that have to exist afterwards."""
-    return named_nodes(change for change in changes if change.weight > 0 or change.op == "add_node")
+    return named_nodes(change for change in changes if change.weight or change.op == "add_node")

@@ -27,3 +27,15 @@ def test_events_lapse_with_the_window(db, weight, last):
     assert seen == [{(1, 2)}, {(1, 2), (2, 3)}, {(1, 2), (2, 3)}, {(4, 5)}, set(), {(1, 2)}]
     assert stored_links(db) == {(1, 2): last}
     check_invariants(db, weighted=bool(weight))
+
+
+@pytest.mark.parametrize("negative", ["repel", "drop"])
+def test_a_negative_link_creates_its_nodes(db, negative):
+    events = pd.DataFrame([(1, 2, 0, 4), (2, 3, 1, 3), (3, 4, 2, -5)], columns=HISTORY.columns)
+    analysis = db.analysis(negative=negative)
+    assert [step["communities"] for step in analysis.replay(events, every="7d")] == [1]
+    changes = [(1, 5, -2.0), (6, 7, -1.0, "add"), (8, 1, -3.0, "append")]
+    assert analysis.apply(changes, dry_run=True).nodes_moved == analysis.apply(changes).nodes_moved == 0
+    assert stored_links(db) == {(1, 2): 4, (2, 3): 3, (3, 4): -5, (1, 5): -2, (6, 7): -1, (1, 8): -3}
+    assert sorted(analysis.memberships()["node"]) == [1, 2, 3]
+    assert analysis.status()["version"] == analysis.sync().version
