@@ -10,6 +10,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.store.analysis.packing import pack, unpack
+from graphdb_comm.store.graph import placeholders
 from graphdb_comm.store.graph.keys import as_stored, check_new_key
 from tests.api.graphs import groups, indexes, rows, sets
 from tests.cli.running import answer, invoke, refusal
@@ -112,3 +113,16 @@ def test_every_job_works_with_2000_types_and_500_labels(named_server, db, tmp_pa
         "drop",
     ):
         answer(line)
+
+
+@pytest.mark.parametrize("column", ["n_key", "n_tenant"])
+def test_a_type_that_the_driver_lacks_is_named(db, monkeypatch, column):
+    """Neo4j Community cannot store a UUID, so the statement gives the map that driver 5.28 gets in its place."""
+    rows(
+        db, f"{TRIANGLES} MERGE (a:Node {{id: r[0], org: 1}}) MERGE (b:Node {{id: r[1], org: 1}}) CREATE (a)-[:TO]->(b)"
+    )
+    unknown, filled = "{originalType: 'UUID', reason: 'UNKNOWN_TYPE'}", placeholders.statement
+    instead = {column: unknown if column == "n_key" else f"[{unknown}]"}
+    monkeypatch.setattr(placeholders, "statement", lambda name, parts=None: filled(name, (parts or {}) | instead))
+    with pytest.raises(gdc.InputError, match=r"type UUID.*neo4j>=6\.2"):
+        db.analysis(f"lacks_{column}", label="Node", partition_by="org").detect(write=False)

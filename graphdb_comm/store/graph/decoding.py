@@ -11,6 +11,7 @@ import numpy as np
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights
+from graphdb_comm.errors import InputError
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is this number.
 MISSING = -1.2345678901234567e-300
@@ -23,7 +24,7 @@ def decode_nodes(record: Any) -> Nodes:
     is_keyless, serials = np.zeros(count, np.bool_), np.zeros(count, np.int64)
     if not set(map(type, keys)) <= {int, str}:
         for at, key in enumerate(keys):
-            if type(key) is dict:
+            if type(key) is dict and "serial" in key:
                 serial = key["serial"]
                 is_keyless[at], serials[at] = True, serial if type(serial) is int and serial > 0 else 0
             keys[at] = ids[at] if is_keyless[at] else hashable(key)
@@ -44,7 +45,17 @@ def _values(wrapped: list[list[Any]], count: int) -> np.ndarray:
 
 
 def hashable(value: Any) -> Any:
-    return tuple(value) if type(value) is list else bytes(value) if type(value) is bytearray else value
+    """A property's value in a form that can be a key of a dict."""
+    if type(value) is list:
+        return tuple(map(hashable, value))
+    # Driver 5 gets a map for a type that it does not know, and driver 6 an UnsupportedType.
+    if (type(value) is dict and "originalType" in value) or type(value).__name__ == "UnsupportedType":
+        kind = value["originalType"] if type(value) is dict else value.name
+        raise InputError(
+            f"A key, tenant or known member has the type {kind}, which the installed Neo4j driver cannot read. "
+            "Upgrade it: pip install 'neo4j>=6.2'"
+        )
+    return bytes(value) if type(value) is bytearray else value
 
 
 def decode_weights(
