@@ -2,6 +2,7 @@
 
 import time
 
+import neo4j
 import numpy as np
 import pytest
 
@@ -55,10 +56,18 @@ def test_a_filter_on_its_clock_lets_links_expire(db):
 
 
 def test_values_of_its_vector_type(db, monkeypatch):
-    """Community cannot store them, so the statements make them of the stored lists."""
+    """Community cannot store them, so the statements make them of the stored lists.
+
+    The server stands in for Aura, which calls itself 5.27 and may take a statement for Cypher 5.
+    """
+    cypher(db, "ALTER DATABASE neo4j SET DEFAULT LANGUAGE CYPHER 5")
+    monkeypatch.setattr(neo4j.ServerInfo, "agent", "Neo4j/5.27-aura")
     db.load([], embedding={node: np.eye(3)[node % 3] + node / 999 for node in range(12)})
     statement = Scope.statement
     as_vector = {"n_vector": "[vector(n.embedding, 3, FLOAT32), 0][0]"}  # of no known type, as a property is
     monkeypatch.setattr(Scope, "statement", lambda scope, name, **more: statement(scope, name, **more | as_vector))
-    result = db.analysis(label="Node", embedding="embedding", top_k=3).detect(write=False)
+    try:
+        result = gdc.connect(db.driver).analysis(label="Node", embedding="embedding", top_k=3).detect(write=False)
+    finally:
+        cypher(db, "ALTER DATABASE neo4j SET DEFAULT LANGUAGE CYPHER 25")
     assert result.to_sets() == [set(range(first, 12, 3)) for first in range(3)]

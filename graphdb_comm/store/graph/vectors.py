@@ -29,7 +29,6 @@ _FINGERPRINTS_AT_ONCE, _SAMPLE = 2_000, 200
 _NUMBERS_AT_ONCE = 200_000
 _COPIES = 3  # of all the vectors, at the peak
 _SLACK = 1e-4  # between the server's fingerprint and ours
-_FIRST_WITH_VECTORS = (2025, 10)  # of Neo4j; only Cypher 25 knows the type
 
 
 def _probe(width: int) -> np.ndarray:
@@ -38,7 +37,7 @@ def _probe(width: int) -> np.ndarray:
 
 
 def _statement(scope: Scope, name: str) -> str:
-    prefix = "CYPHER 25\n" * (scope.connection.release >= _FIRST_WITH_VECTORS)
+    prefix = "CYPHER 25\n" if scope.connection.has_cypher_25 else ""  # only that knows the vector type
     return prefix + scope.statement(name, is_vector=statement("parts/is_vector"))
 
 

@@ -7,6 +7,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.session.bookmarks import SharedBookmarks
 from graphdb_comm.store.session.driver_errors import (
     CommitInDoubt,
+    StatementError,
     code_of,
     is_passing,
     is_rolled_back,
@@ -73,9 +75,20 @@ class Connection:
         if not self._owns_driver:
             self.uri = str(summary.server.address)
         self.server_version = summary.server.agent.rpartition("/")[2]
-        self.release = tuple(map(int, re.findall(r"\d+", self.server_version)[:2]))
-        if self.release and self.release < OLDEST_SERVER:
+        release = tuple(map(int, re.findall(r"\d+", self.server_version)[:2]))
+        if release and release < OLDEST_SERVER:
             raise ConnectError(f"{self.uri} runs Neo4j {self.server_version}. Upgrade it to 5.23 or later.")
+
+    @cached_property
+    def has_cypher_25(self) -> bool:
+        """The server is asked, since its version does not tell: Aura calls itself 5.27 whatever it runs."""
+        try:
+            self.read(statement("schema/cypher_25"))
+        except StatementError as error:
+            if error.code not in ("ArgumentError", "SyntaxError"):
+                raise
+            return False
+        return True
 
     def close(self) -> None:
         self._closed.set()
