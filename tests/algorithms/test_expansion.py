@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import graphdb_comm as gdc
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import expansion
 from graphdb_comm.algorithms.expansion import closeness
@@ -144,13 +145,21 @@ def test_a_leftover_joins_by_beta_or_else_where_it_is_held_most(beta, joins):
     assert held == [[0], [1], joins, joins, [2], [2], []]
 
 
-def test_only_given_seeds_grow():
+def test_what_given_seeds_leave_over_grows_from_the_usual_ones():
     network = nx.ring_of_cliques(6, 6)
     network.add_node(36)
-    groups = groups_of(expansion.detect(as_graph(network), seeds=np.array([20, 2, 2, 36])))
-    assert len(groups) == 2
-    assert groups[0] >= set(range(6))
-    assert groups[0] | groups[1] == set(range(36))
+    groups = gdc.detect(network, "expansion", seeds=[20, 2, 2, 36]).to_sets()
+    assert sorted(map(sorted, groups)) == [list(range(first, first + 6)) for first in range(0, 36, 6)]
+
+
+def test_given_seeds_grow_first():
+    path, none = nx.path_graph(30), np.zeros(30, np.bool_)
+    usual, differs = gdc.detect(path, "expansion", resolution=1.5, theta=1).to_sets(), False
+    for seed in range(0, 30, 4):
+        own = set(expansion.grow_around(as_graph(path), seed, 58, ~none, none.copy(), resolution=1.5).tolist())
+        assert own in gdc.detect(path, "expansion", seeds=[seed], resolution=1.5, theta=1).to_sets()
+        differs |= own not in usual
+    assert differs
 
 
 @pytest.mark.parametrize("theta", [0.3, 0.5, 0.8, 1.0])

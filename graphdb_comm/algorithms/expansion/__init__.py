@@ -19,9 +19,8 @@ from graphdb_comm.algorithms.expansion.growth import (
     MAX_SIZE,
     Rules,
     default_max_size,
-    grow_each,
+    grow_cover,
     grow_one,
-    grow_uncovered,
 )
 from graphdb_comm.algorithms.expansion.leftovers import place_leftovers
 from graphdb_comm.algorithms.expansion.merging import merge_similar
@@ -42,13 +41,12 @@ def detect(
 ) -> Cover:
     """Overlapping, connected communities that hold every linked node.
 
-    Each of `seeds` that has a link is grown. Without them, each node that no community holds yet is, the most
+    Each of `seeds` that has a link is grown first. Then each node that no community holds yet is, the most
     central first. `max_size` limits one growth. What leftover nodes and merges make larger, `Method` cuts.
     """
     rules = Rules(graph.volume, float(resolution), int(patience), int(max_size or default_max_size(graph)))
-    grown = (
-        grow_uncovered(graph, rules, by_falling_closeness(graph)) if seeds is None else grow_each(graph, rules, seeds)
-    )
+    given = np.zeros(0, np.int64) if seeds is None else seeds
+    grown = grow_cover(graph, rules, given, by_falling_closeness(graph))
     return _strongest_first(graph, merge_similar(place_leftovers(graph, grown, beta), theta))
 
 

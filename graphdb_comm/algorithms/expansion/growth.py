@@ -50,26 +50,24 @@ def grow_one(graph: Graph, rules: Rules, seed: int) -> tuple[np.ndarray, np.ndar
     return space.members[:kept], space.members[:tried]
 
 
-def grow_each(graph: Graph, rules: Rules, seeds: np.ndarray) -> Cover:
-    """A community for each of these seeds that has a link."""
-    return _grow_cover(graph, rules, np.unique(seeds), np.zeros(graph.node_count, np.bool_), every_seed=True)
+def grow_cover(graph: Graph, rules: Rules, given: np.ndarray, order: np.ndarray) -> Cover:
+    """A community for each `given` seed, and then for each node in `order` that no earlier one holds.
 
-
-def grow_uncovered(graph: Graph, rules: Rules, order: np.ndarray) -> Cover:
-    """A community for each node in `order` that no earlier one holds, unless it has nothing to grow into.
-
-    A hub, with more links than a community has room for, joins no growth but its own: each one nearby would read
-    its row. Hubs grow last, so that they do not swallow the communities around them.
+    A seed with nothing to grow into gets none. A hub, with more links than a community has room for, joins no growth
+    from `order` but its own: each one nearby would read its row. Hubs grow last, so that they do not swallow the
+    communities around them.
     """
+    space, none = _workspace(graph), np.zeros(graph.node_count, np.bool_)
+    first_sizes, first = _grow_all(graph, rules, space, np.unique(given).astype(np.int64), none, none.copy(), True)
     is_hub = graph.degree > max(rules.max_size, MAX_SIZE)
-    return _grow_cover(graph, rules, order[np.argsort(is_hub[order], kind="stable")], is_hub, every_seed=False)
-
-
-def _grow_cover(graph: Graph, rules: Rules, seeds: np.ndarray, is_hub: np.ndarray, every_seed: bool) -> Cover:
-    seeds = seeds.astype(np.int64)
-    sizes, members = _grow_all(graph, rules, _workspace(graph), seeds, is_hub, is_hub.copy(), every_seed)
+    taken = is_hub.copy()
+    taken[first] = True
+    order = order[~np.isin(order, first)]
+    order = order[np.argsort(is_hub[order], kind="stable")].astype(np.int64)
+    later_sizes, later = _grow_all(graph, rules, space, order, is_hub, taken, False)
+    sizes = np.append(first_sizes, later_sizes)
     sizes = sizes[sizes > 0]
-    return cover_from_pairs(graph.node_count, members, np.repeat(np.arange(len(sizes)), sizes))
+    return cover_from_pairs(graph.node_count, np.append(first, later), np.repeat(np.arange(len(sizes)), sizes))
 
 
 def _workspace(graph: Graph) -> _Workspace:
