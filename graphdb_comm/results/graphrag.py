@@ -17,7 +17,10 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.results.communities import Communities
 
 _NO_PARENT = -1
-_BEYOND_IDS = 10**12
+_COLUMNS = [
+    *("id", "human_readable_id", "community", "level", "parent", "children", "title"),
+    *("entity_ids", "relationship_ids", "text_unit_ids", "period", "size"),
+]
 
 
 class _Relationships(NamedTuple):
@@ -43,35 +46,63 @@ def community_table(
     links = _links_of(graph, keys) if relationships is None else _match_relationships(relationships, node_of)
     today, namespace = datetime.now(UTC).date().isoformat(), uuid.uuid5(uuid.NAMESPACE_URL, ascii(title))
 
-    # A tenant with fewer levels stands for itself higher up, but the table needs a community of its own at each.
-    is_repeat = bottom.ancestry == np.column_stack([bottom.ids, bottom.ancestry])[:, :-1]
-    bottom = bottom._replace(ancestry=bottom.ancestry + is_repeat * np.arange(1, bottom.top + 1) * _BEYOND_IDS)
-    frames, below = [], None
-    for level in range(bottom.top + 1):
-        cover, ids, ancestry = bottom.at(level)
-        count, parents = len(ids), ancestry[:, 0] if level < bottom.top else np.full(len(ids), _NO_PARENT)
-        inner = inner_pairs(cover, links.sources, links.targets)
-        holders = cover.communities[inner.near]
-        units = (
-            _no_lists(count) if links.text_units is None else _lists(links.text_units[inner.position], holders, count)
-        )
-        columns = {
-            "id": [str(uuid.uuid5(namespace, str(id))) for id in ids.tolist()],
-            "human_readable_id": ids,
-            "community": ids,
-            "level": np.full(count, bottom.top - level),
-            "parent": parents,
-            "children": _lists(below[0], np.searchsorted(ids, below[1]), count) if below else _no_lists(count),
-            "title": [f"Community {id}" for id in ids.tolist()],
-            "entity_ids": _lists(entity_ids[cover.nodes], cover.communities, count),
-            "relationship_ids": _lists(links.ids[inner.position], holders, count),
-            "text_unit_ids": units.map(lambda lists: sorted(set(chain.from_iterable(lists)))),
-            "period": [today] * count,
-            "size": cover.sizes(count),
-        }
-        frames.append(pd.DataFrame(columns))
-        below = ids, parents
-    return pd.concat(reversed(frames), ignore_index=True)
+    levels = [bottom.at(level) for level in range(bottom.top + 1)]
+    table = pd.concat([_contents(level, entity_ids, links) for level in levels]).drop_duplicates("community")
+    parent_of = _tree(levels)
+    table = table[table["community"].isin(parent_of)]
+    table = table.assign(level=np.array([_depth(id, parent_of) for id in table["community"].tolist()], np.int64))
+    table = table.sort_values(["level", "community"], ignore_index=True)
+
+    ids = table["community"].tolist()
+    children: dict[int, list[int]] = {id: [] for id in [_NO_PARENT, *ids]}
+    for id in ids:
+        children[parent_of[id]].append(id)
+    return table.assign(
+        id=[str(uuid.uuid5(namespace, str(id))) for id in ids],
+        human_readable_id=table["community"],
+        parent=np.array([parent_of[id] for id in ids], np.int64),
+        children=pd.Series([children[id] for id in ids], dtype=object),
+        title=[f"Community {id}" for id in ids],
+        period=today,
+    )[_COLUMNS]
+
+
+def _contents(level: Communities, entity_ids: np.ndarray, links: _Relationships) -> pd.DataFrame:
+    cover, count = level.cover, len(level.ids)
+    inner = inner_pairs(cover, links.sources, links.targets)
+    holders = cover.communities[inner.near]
+    units = _no_lists(count) if links.text_units is None else _lists(links.text_units[inner.position], holders, count)
+    columns = {
+        "community": level.ids,
+        "entity_ids": _lists(entity_ids[cover.nodes], cover.communities, count),
+        "relationship_ids": _lists(links.ids[inner.position], holders, count),
+        "text_unit_ids": units.map(lambda lists: sorted(set(chain.from_iterable(lists)))),
+        "size": cover.sizes(count),
+    }
+    return pd.DataFrame(columns)
+
+
+def _tree(levels: list[Communities]) -> dict[int, int]:
+    """The parent of each community that has a row. Of those with the same members, only the lowest has one.
+
+    GraphRAG pays for a text on each row.
+    """
+    first_with: dict[tuple[int, ...], int] = {}
+    row_of: dict[int, int] = {}
+    ancestors: dict[int, list[int]] = {}
+    for cover, ids, ancestry in levels:
+        members = _lists(cover.nodes, cover.communities, len(ids))
+        for id, own, above in zip(ids.tolist(), members, ancestry.tolist(), strict=True):
+            row_of[id] = first_with.setdefault(tuple(own), id)
+            ancestors.setdefault(id, above)
+    return {
+        id: next((row_of[above] for above in ancestors[id] if row_of[above] != id), _NO_PARENT)
+        for id in first_with.values()
+    }
+
+
+def _depth(id: int, parent_of: dict[int, int]) -> int:
+    return 0 if parent_of[id] == _NO_PARENT else 1 + _depth(parent_of[id], parent_of)
 
 
 def _match_entities(entities: pd.DataFrame, entity_ids: np.ndarray, node_of: dict[str, int]) -> None:

@@ -11,6 +11,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.files import write_table
 from tests.cli.running import answer, refusal
+from tests.shared_data import data_file
 
 COLUMNS = [
     "id",
@@ -39,24 +40,38 @@ def result():
     return gdc.detect(NETWORK)
 
 
-def test_the_tree_has_its_root_at_level_0():
-    result = gdc.detect(nx.ring_of_cliques(30, 4))
-    table, top = result.at(1).to_graphrag(), len(result.levels) - 1
-    assert top > 1
+def uneven():
+    """Cliques that lie apart stay the same at every level, while those of the ring join up."""
+    return nx.disjoint_union_all([nx.ring_of_cliques(30, 4), nx.ring_of_cliques(2, 5), nx.complete_graph(4)])
+
+
+@pytest.mark.parametrize(
+    "data", [uneven, nx.les_miserables_graph, lambda: data_file("labelled/kg_graphrag_carol")], ids=["0", "1", "carol"]
+)
+def test_the_table_is_a_tree_with_each_set_of_members_once(data):
+    result = gdc.detect(data())
+    table = result.at(1).to_graphrag()
     assert list(table.columns) == COLUMNS
     assert table["level"].is_monotonic_increasing
     assert table["id"].map(uuid.UUID).is_unique
     assert table["id"].equals(result.to_graphrag()["id"])
-    for depth, rows in table.groupby("level"):
-        own = result.at(top - depth)
-        assert [set(map(int, members)) for members in rows["entity_ids"]] == own.to_sets()
-        listed = own.communities.sort_values("community").fillna({"parent": -1})
-        same = ["community", "parent", "size"]
-        assert rows[same].values.tolist() == listed[same].values.tolist()
+
+    lowest_id = {}
+    for level in result.levels["level"]:
+        for id, nodes in result.at(level).memberships.groupby("community")["node"]:
+            lowest_id.setdefault(frozenset(map(str, nodes)), id)
+    members = dict(zip(table["community"], map(frozenset, table["entity_ids"]), strict=True))
+    assert len(table) == len(lowest_id) and members == {id: own for own, id in lowest_id.items()}
+
+    depth = {-1: -1} | dict(zip(table["community"], table["level"], strict=True))
     for row in table.itertuples():
         assert row.children == table["community"][table["parent"] == row.community].tolist()
+        assert row.level == depth[row.parent] + 1
+        assert row.parent == -1 or members[row.community] < members[row.parent]
         assert (row.human_readable_id, row.title) == (row.community, f"Community {row.community}")
-        assert date.fromisoformat(row.period).isoformat() == row.period
+        assert row.size == len(row.entity_ids) and date.fromisoformat(row.period).isoformat() == row.period
+    roots = {members[id] for id in table["community"][table["parent"] == -1]}
+    assert roots == {frozenset(map(str, own)) for own in result.at(len(result.levels) - 1).to_sets()}
 
 
 def test_with_no_tables_a_link_goes_by_its_ends(result):
