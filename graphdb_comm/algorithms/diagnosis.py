@@ -37,17 +37,37 @@ def noise_in(
     nodes = np.count_nonzero(cover.counts)
     if nodes < FEWEST_NODES:
         return None
-    # A few heavy links are no more evidence than a few links.
-    links = _as_many_equal_links(graph) if graph.is_weighted else None
-    if not shuffle and level_evidence(graph, cover, levels, links).max() > 0:
+    if not shuffle and _has_evidence(graph, cover, levels):
         return None
     levels = levels if levels.top else build_levels(graph, cover)  # they may have been left out
     highest = levels.cover_at(cover, levels.top)
     if highest.sizes().max() <= NEARLY_ALL * nodes and coverage(graph, highest) > 1 - TOLERANCE:
         return None  # that nothing joins them is a fact
-    chance, found = by_chance(graph, shuffle), float(level_modularities(graph, cover, levels).max())
     # Whoever asks for a few given camps does not ask for the highest modularity.
     is_steered = bool(options.keys() & {"known", "seeds", "k", "start_level", *_COARSER_BELOW})
+    noise = _against_chance(graph, cover, levels, is_steered, shuffle)
+    if noise and graph.is_weighted:
+        # A few heavy links give even a shuffled copy a high modularity, which hides what all the others show.
+        unweighted = (lambda rng: shuffle(rng).unweighted()) if shuffle else None
+        if not _against_chance(graph.unweighted(), cover, levels, is_steered, unweighted):
+            return None
+    return noise
+
+
+def _has_evidence(graph: Graph, cover: Cover, levels: Levels) -> bool:
+    """With the weights or without. A few heavy links are no more evidence than a few links."""
+    if graph.is_weighted:
+        if level_evidence(graph, cover, levels, _as_many_equal_links(graph)).max() > 0:
+            return True
+        graph = graph.unweighted()
+    return bool(level_evidence(graph, cover, levels).max() > 0)
+
+
+def _against_chance(
+    graph: Graph, cover: Cover, levels: Levels, is_steered: bool, shuffle: Shuffle | None
+) -> Noise | None:
+    """None where the modularity is clearly above that of shuffled copies."""
+    chance, found = by_chance(graph, shuffle), float(level_modularities(graph, cover, levels).max())
     if (is_steered or found > chance.mean) and max(found, highest_modularity(graph)) > chance.clearly_above:
         return None
     return Noise(max(found, 0), chance.mean)
