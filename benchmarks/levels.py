@@ -16,10 +16,10 @@ from benchmarks.papers import as_cover, as_igraph, best_leiden, best_leiden_q, c
 from graphdb_comm import metrics
 from graphdb_comm.algorithms import cbcd, msc
 from graphdb_comm.algorithms.levels import build_levels
+from graphdb_comm.algorithms.levels.choosing import level_called
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.metrics.hierarchy import level_called
 from graphdb_comm.metrics.matching import two_sided_f1
 from tests.algorithms.reference import graph_and_truth, graph_of, msc_cover
 

@@ -11,6 +11,7 @@ import numpy as np
 from graphdb_comm.algorithms.dividing import cut_to_size
 from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
+from graphdb_comm.algorithms.levels.choosing import level_called
 from graphdb_comm.algorithms.registry import Algorithm, algorithm_named, listed
 from graphdb_comm.algorithms.regrouping import repelled
 from graphdb_comm.core.cover import Cover, cover_from_labels, membership_scores
@@ -19,7 +20,6 @@ from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.metrics import quality
-from graphdb_comm.metrics.hierarchy import level_called
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
 

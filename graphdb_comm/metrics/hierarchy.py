@@ -78,13 +78,6 @@ def level_evidence(graph: Graph, cover: Cover, levels: Levels, links: float | No
     return scores
 
 
-def level_called(name: str, graph: Graph, cover: Cover, levels: Levels, negative: Graph | None = None) -> int:
-    """`best` has the highest modularity, and `auto` the most evidence."""
-    if name == "best":
-        return int(level_modularities(graph, cover, levels, negative).argmax())
-    return int(level_evidence(graph, cover, levels).argmax())
-
-
 @kernel
 def _tally(
     graph: Graph,

@@ -11,6 +11,7 @@ import pandas as pd
 
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.levels import MOST_LEVELS
+from graphdb_comm.algorithms.levels.choosing import level_called
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS, listed
 from graphdb_comm.core.cover import Cover, cover_from_pairs
@@ -20,7 +21,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_options
 from graphdb_comm.files.known import memberships_or_property
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.metrics.hierarchy import level_called, level_modularities
+from graphdb_comm.metrics.hierarchy import level_modularities
 from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.source import SourceGraph

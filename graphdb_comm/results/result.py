@@ -14,12 +14,13 @@ import pandas as pd
 
 from graphdb_comm import files, metrics
 from graphdb_comm.algorithms.diagnosis import Noise, diagnose, noise_in
+from graphdb_comm.algorithms.levels.choosing import level_called
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.ancestry import levels_of
 from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.features import Feature
 from graphdb_comm.errors import Error
-from graphdb_comm.metrics.hierarchy import level_evidence, level_modularities
+from graphdb_comm.metrics.hierarchy import level_modularities
 from graphdb_comm.results.communities import Communities, Level, checked_level
 from graphdb_comm.results.confidence import by_community, check_confidence, confidence_of
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names, with_objects
@@ -66,13 +67,19 @@ class Result:
     def at(self, level: Level) -> Result:
         """The same result seen at another level. "best" has the highest modularity, and "auto" the most evidence.
 
+        Where no level has any evidence, "auto" is "best".
+
         >>> import networkx as nx
         >>> result = gdc.detect(nx.ring_of_cliques(30, 5))
         >>> len(result.communities), len(result.at("best").communities) < 30
         (30, True)
         """
-        scores = self._modularities if level == "best" else self._evidence if level == "auto" else None
-        number = checked_level(level, self._bottom.top) if scores is None else int(scores.argmax())
+        if level == "best":
+            number = int(self._modularities.argmax())
+        elif level == "auto":
+            number = self._auto_level
+        else:
+            number = checked_level(level, self._bottom.top)
         other = copy.copy(self)
         for name in ("memberships", "communities", "events", "_quality"):
             vars(other).pop(name, None)
@@ -91,7 +98,7 @@ class Result:
         sizes = [self._bottom.at(level).cover.sizes() for level in range(self._bottom.top + 1)]
         rows = [(level, len(own), own.max(initial=0)) for level, own in enumerate(sizes)]
         frame = pd.DataFrame(rows, columns=["level", "communities", "largest"])
-        return frame.assign(modularity=self._modularities, auto=frame["level"] == self._evidence.argmax())
+        return frame.assign(modularity=self._modularities, auto=frame["level"] == self._auto_level)
 
     @cached_property
     def _modularities(self) -> np.ndarray:
@@ -100,8 +107,9 @@ class Result:
         )
 
     @cached_property
-    def _evidence(self) -> np.ndarray:
-        return level_evidence(self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry))
+    def _auto_level(self) -> int:
+        source, (cover, _, ancestry) = self._source, self._bottom
+        return level_called("auto", source.graph, cover, levels_of(ancestry), source.negative)
 
     @cached_property
     def _noise(self) -> Noise | None:
@@ -199,7 +207,7 @@ class Result:
             "level": self.level,
             "levels": records(self.levels),
             "best_level": int(self._modularities.argmax()),
-            "auto_level": int(self._evidence.argmax()),
+            "auto_level": self._auto_level,
             "is_noise": self._noise is not None,
             **self._special_figures(),
             "nodes_written": self.nodes_written,

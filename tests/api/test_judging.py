@@ -8,15 +8,18 @@ import pytest
 
 import graphdb_comm as gdc
 from benchmarks.levels import TRUTHS, auto_level, own_levels
+from graphdb_comm.core.ancestry import levels_of
+from graphdb_comm.metrics.hierarchy import level_evidence
 from graphdb_comm.metrics.matching import two_sided_f1
 from tests.algorithms.reference import graph_and_truth, path_of
-from tests.shared_data import data_file
+from tests.shared_data import data_file, data_table
 
 
 def test_evidence_is_what_its_formula_says():
     result = gdc.detect(network := nx.les_miserables_graph())
     total, scale = network.number_of_edges(), network.number_of_edges() / network.size("weight")
-    for level, evidence in enumerate(result._evidence):
+    cover, _, ancestry = result._bottom
+    for level, evidence in enumerate(level_evidence(result._source.graph, cover, levels_of(ancestry))):
         groups = result.at(level).to_sets()
         inside = scale * sum(w for u, v, w in network.edges(data="weight") if any({u, v} <= it for it in groups))
         expected = sum((scale * nx.volume(network, it, "weight")) ** 2 for it in groups) / (4 * total)
@@ -34,6 +37,21 @@ def test_auto_beside_the_known_groups():
         scores.append(two_sided_f1(own_levels(stem)[auto_level(stem)], graph_and_truth(name)[1]))
     assert np.mean(scores) >= 0.635
     assert {auto_level(name) for name in ("n1000_g0", "n1000_g50", "n5000_g20_mu30", "n5000_g20_om4")} == {0}
+
+
+@pytest.mark.parametrize("cliques", [0, 3, 8])
+@pytest.mark.parametrize("name", ["kg_graphrag_carol", "a sparse graph"])
+def test_with_no_evidence_auto_has_the_highest_modularity(name, cliques):
+    """Cliques that lie apart are evident at every level, which says nothing about the scale of the rest."""
+    if name == "a sparse graph":
+        network = nx.barabasi_albert_graph(300, 2, seed=1)
+    else:
+        network = nx.from_pandas_edgelist(data_table(path_of(name)), edge_attr=True)
+    network = nx.disjoint_union_all([network, *[nx.complete_graph(8)] * cliques])
+    result = gdc.detect(network)
+    best = result.at("best")
+    assert result.at("auto").level == result.summary()["auto_level"] == result.levels["auto"].argmax() == best.level
+    assert sorted(map(sorted, gdc.detect(network, start_level="auto").to_sets())) == sorted(map(sorted, best.to_sets()))
 
 
 @pytest.mark.parametrize("level", [2, "best", "auto", 99])
@@ -55,6 +73,24 @@ def test_random_graphs_are_noise(caplog):
     results = [gdc.detect(nx.gnm_random_graph(n, n * degree // 2, seed=n + degree)) for n, degree in shapes]
     assert sum(result.summary()["is_noise"] for result in results) >= 19
     assert "may be noise" in caplog.text and "may be noise" in results[-1]._repr_html_()
+
+
+def test_a_few_heavy_links_do_not_hide_the_classes_of_a_school():
+    contacts = data_table("temporal/high_school_2012")
+    days = [own[["source", "target"]] for _, own in contacts.groupby(contacts["time"] // 86_400)]
+    weighted = [day.value_counts().rename("weight").reset_index() for day in days]
+    assert [gdc.detect(day).summary()["is_noise"] for day in weighted] == [False] * 7
+
+
+@pytest.mark.parametrize("tail", [0.7, 1.5])
+def test_heavy_tailed_weights_neither_hide_groups_nor_make_any(tail):
+    rng = np.random.default_rng(0)
+
+    def is_noise(network):
+        return gdc.detect([(u, v, 1 + rng.pareto(tail)) for u, v in network.edges]).summary()["is_noise"]
+
+    assert not any(is_noise(nx.planted_partition_graph(6, 25, 0.3, 0.005, seed=seed)) for seed in range(4))
+    assert all(is_noise(nx.gnm_random_graph(150, 75 * degree, seed=1)) for degree in (3, 6, 10, 20))
 
 
 @pytest.mark.parametrize("name", ["karate", "dolphins", "citeseer", "kg_graphrag_carol", "fb_698", "politics_uk"])
