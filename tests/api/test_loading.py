@@ -10,6 +10,7 @@ from graphdb_comm.store.graph.nodes import read_nodes
 from tests.api.graphs import FRIENDS, contents, groups, rows, sets
 from tests.files.reading import stream
 from tests.files.test_property_graphs import EXPORTS
+from tests.live.races import after_waiting_for
 from tests.shared_data import data_file
 
 
@@ -126,3 +127,24 @@ def test_an_attribute_with_the_name_of_the_key_is_kept(db):
     network.add_node("a", id="ACC-1")
     db.load(network)
     assert rows(db, "MATCH (n:Node {id: 'a'}) RETURN n.original_id") == [("ACC-1",)]
+
+
+PAYMENTS = "MATCH (a:Node {id: 1}), (b:Node {id: 2}) CREATE (b)-[:LINK {weight: 7}]->(a)"
+
+
+def test_a_new_weight_is_not_spread_over_several_relationships(db):
+    db.load([(1, 2, 3), (2, 3, 1)])
+    rows(db, PAYMENTS)
+    before = contents(db)
+    with pytest.raises(gdc.InputError, match=r"1 - 2 has several LINK relationships.*--relationship"):
+        db.load([(2, 3, 5), (3, 4, 5), (1, 2, 15)])
+    db.load([(1, 2, 10), (2, 3, 1)])  # their sum
+    db.load([(1, 2), (2, 3)])  # no weights
+    assert contents(db) == before
+
+
+def test_nor_over_one_that_another_client_is_adding(db):
+    db.load([(1, 2, 3)])
+    with pytest.raises(gdc.InputError, match="1 - 2 has several LINK relationships"):
+        after_waiting_for(db, PAYMENTS, lambda: db.load([(1, 2, 15)]))
+    assert sorted(rows(db, "MATCH ()-[r]->() RETURN r.weight")) == [(3,), (7,)]

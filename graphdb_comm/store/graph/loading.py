@@ -15,11 +15,12 @@ from graphdb_comm.core.edge_list import inverse, name_array
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.names import spellings
 from graphdb_comm.core.ordering import numbered
-from graphdb_comm.core.snapshot import Links
+from graphdb_comm.core.snapshot import DRIFT, Links
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.analysis.indexes import ensure_unique_key
 from graphdb_comm.store.graph.change_writer import link_locks
+from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.load_plan import LoadPlan, Relationships
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.driver_errors import StatementError
@@ -34,13 +35,17 @@ BATCH_LINKS = 20_000
 
 def load(scope: Scope, lease: Lease, plan: LoadPlan) -> None:
     """The scope selects the plan's labels."""
-    keys, are_unique, are_new = plan.keys, True, True
+    keys, are_unique, are_new, stored_ids = plan.keys, True, True, np.full(len(plan.keys), None)
     for label in plan.labels:
         are_unique &= ensure_unique_key(scope.connection, label, scope.selection.key or "")
         if _narrowed(scope, labels=(label,)).count_nodes():
             nodes = np.concatenate([own for labels, own in plan.nodes.items() if labels[0] == label])
             keys, are_new = keys.astype(object), False
             keys[nodes] = name_array(_as_stored(scope, label, keys[nodes].tolist()))
+            id_of = _stored_ids(scope, label, keys[nodes].tolist())
+            stored_ids[nodes] = [id_of.get(key) for key in keys[nodes].tolist()]
+    for type, relationships in plan.relationships.items():
+        _check_stored_pairs(_narrowed(scope, types=(type,)), relationships.links, keys, stored_ids)
     element_ids = _write_nodes(scope, lease, plan._replace(keys=keys), are_unique)
     with task("Loading relationships", sum(len(own.links.weights) for own in plan.relationships.values())) as progress:
         for type, relationships in plan.relationships.items():
@@ -74,22 +79,57 @@ def _narrowed(scope: Scope, **parts: Any) -> Scope:
     return replace(scope, selection=replace(scope.selection, **parts))
 
 
+def _stored_ids(scope: Scope, label: str, keys: list[Any]) -> dict[Any, str]:
+    """The element ids of the nodes that have these keys."""
+    text = scope.statement("load/stored_keys", new_label=quoted(label))
+
+    def read(at: int) -> Any:
+        return scope.connection.read(text, page={"keys": keys[at : at + BATCH_NODES]})
+
+    pages = in_parallel(read, range(0, len(keys), BATCH_NODES))
+    return {hashable(key): id for page in pages for key, id in zip(page["keys"], page["ids"], strict=True)}
+
+
+def _check_stored_pairs(scope: Scope, links: Links, keys: np.ndarray, stored_ids: np.ndarray) -> None:
+    """Refuse a new weight for a pair that has several relationships of the scope's one type."""
+    if not _has_weights(links) or not scope.count_relationships():
+        return
+    is_stored, text = stored_ids.astype(np.bool_), scope.statement("load/several_links")
+    links = links.take(is_stored[links.sources] & is_stored[links.targets])
+
+    def check(at: int) -> None:
+        part = links.take(np.arange(at, min(at + BATCH_LINKS, len(links.weights))))
+        page = {"starts": stored_ids[part.sources].tolist(), "ends": stored_ids[part.targets].tolist()}
+        _refuse_spreading(scope, part, keys, scope.connection.read(text, page=page)["several"])
+
+    list(in_parallel(check, range(0, len(links.weights), BATCH_LINKS)))
+
+
+def _refuse_spreading(scope: Scope, links: Links, keys: np.ndarray, several: list[list[Any]]) -> None:
+    """`several` has the row and the stored sum of each pair that has more than one relationship."""
+    for row, total in several:
+        if not math.isclose(total, links.weights[row], rel_tol=DRIFT):
+            one, other = keys[[links.sources[row], links.targets[row]]].tolist()
+            raise InputError(
+                f"The pair {one!r} - {other!r} has several {scope.selection.types[0]} relationships, and its new "
+                f"weight of {links.weights[row]:g} would overwrite theirs. Load under another --relationship, or "
+                "use apply with the op append."
+            )
+
+
+def _has_weights(links: Links) -> bool:
+    return bool((links.weights != 1).any())
+
+
 def _as_stored(scope: Scope, label: str, keys: list[Any]) -> list[Any]:
     """Whether a file's 7 is a number or text depends on its other ids, so a node may be there in either way."""
-    text, given = scope.statement("load/stored_keys", new_label=quoted(label)), set(keys)
-
-    def stored(wanted: list[Any]) -> set[Any]:
-        def read(at: int) -> list[Any]:
-            return scope.connection.read(text, page={"keys": wanted[at : at + BATCH_NODES]})["keys"]
-
-        return {key for found in in_parallel(read, range(0, len(wanted), BATCH_NODES)) for key in found}
-
+    given = set(keys)
     # A caller's graph may have both 7 and "7".
     other_of = {key: other for key in keys for other in spellings(key)[1:] if other not in given}
-    others = stored(list(other_of.values()))
+    others = _stored_ids(scope, label, list(other_of.values()))
     if not others:
         return keys
-    own = stored(list(other_of))
+    own = _stored_ids(scope, label, list(other_of))
     # New nodes follow those that were found, where these are all of one type.
     return [
         other_of[key] if key in other_of and key not in own and (other_of[key] in others or not own) else key
@@ -141,7 +181,7 @@ def _write_links(
     texts = [scope.statement(name, **filled) for name in names]
     texts = ([] if is_first else link_locks(scope)) + texts
     # A graph with no weights gets none, unless there are old ones to replace.
-    with_weights = not is_first or bool((links.weights != 1).any())
+    has_weights = _has_weights(links)
     order = ElementIds(element_ids).storage_order()
     rank = inverse(order)
 
@@ -153,7 +193,7 @@ def _write_links(
             "keys": keys[nodes].tolist(),
             "starts": places[: len(rows)].tolist(),
             "ends": places[len(rows) :].tolist(),
-            "weights": links.weights[rows].tolist() if with_weights else [],
+            "weights": links.weights[rows].tolist() if has_weights or not is_first else [],
             "attributes": _records(attributes, rows),
         }
         values: dict[str, Any] = {"page": page}
@@ -164,8 +204,11 @@ def _write_links(
             locks = Locks(page["ids"], starts, ends)
             values["pairs"] = {"starts": starts, "ends": ends, "removed": [], "limit": 0}
             values["locked"] = {"ids": page["ids"]}
-        if lease.write_beside_others(texts, values, repeatable=False, locks=locks)["done"] != len(rows):
+        record = lease.write_beside_others(texts, values, repeatable=False, locks=locks)
+        if record["done"] != len(rows):
             raise Error("Another client deleted nodes during the load. Run it again: nothing will be doubled.")
+        if has_weights and not is_first:  # another client may have added a relationship since the check
+            _refuse_spreading(scope, links.take(rows), keys, record["several"])
 
     write_block = partial(_Batches(BATCH_LINKS * 5 // 4).write, write=write)
     for blocks in _rounds(links, len(keys)):
