@@ -11,14 +11,13 @@ from typing import Any, Literal, Unpack
 import pandas as pd
 
 from graphdb_comm import files
-from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs import apply, around, describe, detect, drop, explain, happenings, listings, replay, status, sync
-from graphdb_comm.jobs.checked_method import checked_method
+from graphdb_comm.jobs.checked_method import requested_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.nearest import completed
@@ -53,12 +52,12 @@ class Analysis:
 
     def detect(
         self,
-        algorithm: str = "msc",
+        algorithm: str | None = None,
         *,
         write: bool = True,
         overwrite: bool = False,
         link: bool | None = None,
-        levels: bool = True,
+        levels: bool | None = None,
         lean: bool | None = None,
         keep_versions: int | None = None,
         community_label: str | None = None,
@@ -67,9 +66,12 @@ class Analysis:
     ) -> Result:
         """Find the communities of the whole graph and write them back, under their old ids where they had some.
 
+        With no `algorithm` it keeps the stored one, at first "msc", and its options, to which it adds those that are
+        given. Naming an algorithm replaces it and all its options.
+
         `overwrite` allows replacing properties of the same name that are not this analysis's. `link=True` also keeps
         `(node)-[:IN_COMMUNITY {score}]->(:CommunitySummary)`, until a run with `link=False`. `levels=False` leaves out
-        the communities of communities.
+        the communities of communities, until a run with `levels=True`.
 
         `lean=True` writes only each node's primary community: no lists, summaries, event nodes or index.
         `keep_versions` is for how many versions the history is kept, at first 1,000. `community_label` is one more
@@ -82,10 +84,9 @@ class Analysis:
         >>> len(friends.detect("msc", k=1, write=False).communities)
         1
         """
-        method = checked_method(algorithm, options)
         return detect.detect(
             self._named,
-            method,
+            requested_method(algorithm, options),
             detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label),
             wait,
         )
@@ -181,7 +182,8 @@ class Analysis:
             given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
             named.database.loaded_labels.update(given["labels"])
             named.database.loaded_types.update(given["types"])
-            detect.detect(replace(named, given=given), Method(), detect.Settings(), wait, may_be_empty=True)
+            request = requested_method(None, {})
+            detect.detect(replace(named, given=given), request, detect.Settings(), wait, may_be_empty=True)
         weighted = named.finished().selection.weight is not None
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
             id = None if batch_id is None else f"{batch_id}/{number}"

@@ -22,6 +22,7 @@ class Algorithm(NamedTuple):
     repels: Literal["itself", "afterwards", None] = None  # how it heeds negative links, if it can
 
 
+DEFAULT_ALGORITHM = "msc"
 _SMALLER = "higher gives smaller communities [default: 1]"
 _OF_ALL = {
     "max_size": whole("the most nodes in a community; larger ones are cut", 2),

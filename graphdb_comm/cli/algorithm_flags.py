@@ -53,13 +53,15 @@ class GrowthFlags(_OfGrowth):
 
 @dataclass
 class AlgorithmFlags(_OfAll):
-    algorithm: Annotated[str, typer.Option(help=f"{series(ALGORITHMS, 'or')}.", metavar="NAME")] = "msc"
+    algorithm: Annotated[
+        str | None, text(f"{series(ALGORITHMS, 'or')}. [default: the stored one with its options, or msc]", "NAME")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """They are checked here, before any long work."""
         from graphdb_comm.files.messages import read_apart
-        from graphdb_comm.jobs.checked_method import checked_method
+        from graphdb_comm.jobs.checked_method import requested_method
 
         options = {name: _READERS[name].from_flag(value) for name, value in given(self).items() if name in _READERS}
         with read_apart("node,community"):  # the file of --known
-            return checked_method(self.algorithm, options).options
+            return requested_method(self.algorithm, options).options

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import graphdb_comm as gdc
+from graphdb_comm.algorithms.registry import DEFAULT_ALGORITHM
 from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import (
@@ -46,9 +47,9 @@ class Writing:
         False
     )
     link: Annotated[bool | None, Option("--link/--no-link", help="Also keep IN_COMMUNITY relationships.")] = None
-    levels: Annotated[bool, Option("--levels/--no-levels", help="Whether to find communities of communities too.")] = (
-        True
-    )
+    levels: Annotated[
+        bool | None, Option("--levels/--no-levels", help="Whether to find communities of communities too.")
+    ] = None
     lean: Annotated[
         bool | None, Option("--lean/--no-lean", help="Write only one integer a node, and no summaries.")
     ] = None
@@ -89,7 +90,9 @@ def run(
 ) -> Output:
     """Load a file, detect, and write communities to the nodes."""
     from graphdb_comm import files
+    from graphdb_comm.algorithms.method import Method
     from graphdb_comm.files.keywords import read_edges
+    from graphdb_comm.jobs.checked_method import MethodRequest
     from graphdb_comm.runtime.progress import Stopwatch, log
 
     clock, options, names, vectors = Stopwatch(), how.keywords(), where.destination(), where.vectors()
@@ -99,9 +102,8 @@ def run(
         file, names = str(_EXAMPLE), _EXAMPLE_NAMES | names
     keywords = reading.keywords() | where.weighing()
     if no_db:
-        return showing.summary(
-            gdc.detect(file, how.algorithm, levels=writing.levels, **options, **keywords, **vectors), None
-        )
+        algorithm, levels = how.algorithm or DEFAULT_ALGORITHM, writing.levels is not False
+        return showing.summary(gdc.detect(file, algorithm, levels=levels, **options, **keywords, **vectors), None)
     with clock.stage("parse"):
         edges = read_edges(file, keywords)
         if where.embedding:
@@ -110,7 +112,11 @@ def run(
         db = _connect_while_compiling(where, how.algorithm)
     with db:
         chosen: dict[str, Any] = vectors | where.weighing() | {"weight": None if where.unweighted else "weight"}
-        db.analysis(where.name, **chosen)  # refuses a bad name before anything is written
+        # A bad name, or an option that the stored algorithm lacks, is refused before anything is written.
+        analysis = db.analysis(where.name, **chosen)
+        if options and not how.algorithm:
+            stored = analysis.status()["algorithm"] if where.name in db.analyses() else DEFAULT_ALGORITHM
+            MethodRequest(None, options).over(Method(stored))
         with clock.stage("load"):
             loaded = db.load(edges, wait=writing.wait, **names, key=where.key or "id")
         del edges
@@ -219,7 +225,7 @@ def _at(result: "Result", level: str | None) -> "Result":
     return result.at(min(wanted, top) if isinstance(wanted, int) else wanted)
 
 
-def _connect_while_compiling(where: Server, algorithm: str) -> "Database":
+def _connect_while_compiling(where: Server, algorithm: str | None) -> "Database":
     """A first run downloads and starts the local server, and compiles the kernels. Neither needs the other."""
     from graphdb_comm.algorithms.method import Method
 
@@ -234,5 +240,5 @@ def _connect_while_compiling(where: Server, algorithm: str) -> "Database":
     _ = gdc.connect  # imported here, not on two threads at once
     threading.Thread(target=connect, daemon=True).start()
     if wait([connected], timeout=1).not_done:  # a quick refusal need not wait for the compiler
-        Method(algorithm).warm_up()
+        Method(algorithm or DEFAULT_ALGORITHM).warm_up()
     return connected.result()

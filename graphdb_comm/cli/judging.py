@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import graphdb_comm as gdc
+from graphdb_comm.algorithms.registry import DEFAULT_ALGORITHM
 from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import Embedded, Level, Levels, Limit, Tenant, Wait, level_of, text
@@ -114,12 +115,12 @@ def _in_memory(
         check_output(out, TABLE_ENDINGS)
     keywords = how.keywords() | reading.keywords() | where.weighing() | where.vectors()
     if file is None:
-        if keywords or how.algorithm != "msc" or where.label or where.relationship or where.key:
+        if keywords or how.algorithm or where.label or where.relationship or where.key:
             raise gdc.InputError("With no file this is about the stored analysis. To change that one, run detect.")
         return None
     for flag in filter(of_database.get, of_database):
         raise gdc.InputError(f"{flag} is for a stored analysis. Leave out the file, or the flag.")
-    return gdc.detect(file, how.algorithm, **keywords)
+    return gdc.detect(file, how.algorithm or DEFAULT_ALGORITHM, **keywords)
 
 
 def _with_file(output: Output, frame: "pd.DataFrame", out: str | None) -> Output:

@@ -3,14 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
-from graphdb_comm.algorithms.registry import algorithm_named
+from graphdb_comm.algorithms.registry import ALGORITHMS, algorithm_named
 from graphdb_comm.core.names import spellings
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.known import memberships_or_property
+
+# By option, the stored ones that it takes the place of.
+_DISPLACES = {
+    "k": ("known", "start_level"),
+    "known": ("k", "min_degree", "start_level"),
+    "min_degree": ("known",),
+    "resolution": ("k",),
+    "start_level": ("k", "known"),
+}
+
+
+class MethodRequest(NamedTuple):
+    """What a caller has given for a stored analysis, checked as far as that is possible without it."""
+
+    algorithm: str | None  # None keeps the stored one, with its options
+    options: dict[str, Any]
+
+    def over(self, stored: Method) -> Method:
+        if self.algorithm is not None:
+            return Method(self.algorithm, self.options)
+        try:
+            given = checked_method(stored.algorithm, self.options).options
+        except InputError as error:
+            raise InputError(f"{error} For another algorithm, name it with --algorithm.") from None
+        displaced = {other for name in given for other in _DISPLACES.get(name, ())}
+        kept = {name: value for name, value in stored.options.items() if name not in displaced}
+        return Method(stored.algorithm, kept | given)
+
+
+def requested_method(algorithm: str | None, given: Mapping[str, Any]) -> MethodRequest:
+    """With no algorithm, the options must suit at least one."""
+    if algorithm is not None:
+        return MethodRequest(algorithm, checked_method(algorithm, given).options)
+    owners = [name for name, record in ALGORITHMS.items() if given.keys() <= record.options.keys()]
+    for owner in owners:
+        with suppress(InputError):
+            checked(owner, ALGORITHMS[owner].options, given)
+            break
+    else:
+        owner = owners[0] if owners else Method().algorithm
+    return MethodRequest(None, checked_method(owner, given).options)
 
 
 def checked_method(algorithm: str, given: Mapping[str, Any]) -> Method:

@@ -21,6 +21,7 @@ from graphdb_comm.core.snapshot import NO_LINKS, NOTHING, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import advise, why_no_links
 from graphdb_comm.jobs.catching_up import find_repairs, without_twins
+from graphdb_comm.jobs.checked_method import MethodRequest
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.loading import Plan, loaded, next_state
 from graphdb_comm.jobs.marking import Marking
@@ -55,27 +56,31 @@ class Settings(NamedTuple):
     write: bool = True
     overwrite: bool = False
     link: bool | None = None
-    levels: bool = True
+    levels: bool | None = None
     lean: bool | None = None
     keep_versions: int | None = None
     community_label: str | None = None  # empty for none
 
 
 def detect(
-    analysis: NamedAnalysis, method: Method, given: Settings, wait: Wait, *, may_be_empty: bool = False
+    analysis: NamedAnalysis, request: MethodRequest, given: Settings, wait: Wait, *, may_be_empty: bool = False
 ) -> Result:
     clock, write = Stopwatch(), given.write
     if write:
         analysis.database.migrate()
     with analysis.leased(wait, writing=write) as (previous, lease):
-        state = _with_settings(previous or AnalysisState(analysis.name), given)
+        state = _with_settings(previous or AnalysisState(analysis.name, levels=True), given)
+        method, levels = request.over(Method(state.algorithm, state.options)), state.levels
+        # Seeds and known members that are kept from an earlier run may have gone since.
+        strict = method.options.keys() & {"seeds", "known"} <= request.options.keys()
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
             scope = replace(scope, lean=state.lean, community_label=state.community_label)
             if scope.selection.negative == "repel":
                 method.check_repels()
             marking = Marking(analysis, scope, analysis.stamp_property(previous) if write else None)
-            levels = (not write or _may_write(scope, previous, given)) and given.levels
+            if write:
+                _refuse_overwriting(replace(scope, levels=levels), previous, given.overwrite)
             keeps_key = previous is not None and previous.selection == scope.selection
             scope, snapshot = read_for_run(analysis, replace(scope, levels=levels), keeps_key=keeps_key)
         is_new = not previous or previous.selection.graph != scope.selection.graph
@@ -87,8 +92,8 @@ def detect(
                 raise InputError(f"Nothing was written, since {why_no_links(scope, snapshot)}")
             log.warning("%s", why_no_links(scope, snapshot))
         if write and previous:
-            _warn_if_settings_lapse(previous, method, scope.selection)
-        if seeds := method.options.get("seeds"):
+            _warn_of_another_graph(previous, scope.selection)
+        if seeds := request.options.get("seeds"):
             index = NameIndex(snapshot.nodes.names)
             key_of = keys_by_caption(scope, [seed for seed in seeds if index.find(seed) < 0])
             method = replace(method, options=method.options | {"seeds": [key_of.get(seed, seed) for seed in seeds]})
@@ -101,7 +106,6 @@ def detect(
             across_tenants=snapshot.across_tenants,
             algorithm=method.algorithm,
             options=method.options,
-            levels=levels,
             overwrite=given.overwrite or (state.overwrite and state.selection == scope.selection),
             fallback_key=scope.fallback_key,
         )
@@ -118,7 +122,7 @@ def detect(
                 advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
                 wear = _take(current, snapshot, graph, number, is_new=is_new)
                 model, nodes = current.model, np.arange(graph.node_count)
-                delta = run(model, method, nodes, graph, wear, levels=levels, version=state.version + 1, strict=True)
+                delta = run(model, method, nodes, graph, wear, levels=levels, version=state.version + 1, strict=strict)
             state = marking.after(next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
             result = result_of(model, nodes, source, method, events)
@@ -193,9 +197,15 @@ def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
             raise InputError(f"A lean analysis has no summaries. For {flag}, add --no-lean (lean=False in Python).")
     link = state.link if given.link is None else given.link
     label = state.community_label if given.community_label is None else given.community_label or None
+    levels = state.levels if given.levels is None else bool(given.levels)
     as_names(label and [label], "label")
     return replace(
-        state, lean=lean, link=link and not lean, keep_versions=int(kept), community_label=None if lean else label
+        state,
+        levels=levels,
+        lean=lean,
+        link=link and not lean,
+        keep_versions=int(kept),
+        community_label=None if lean else label,
     )
 
 
@@ -206,43 +216,31 @@ def _foreign(name: str, which: str) -> InputError:
     )
 
 
-def _may_write(scope: Scope, previous: AnalysisState | None, given: Settings) -> bool:
-    """Refuse what would overwrite the user's properties. Returns whether the one for the levels is free."""
+def _refuse_overwriting(scope: Scope, previous: AnalysisState | None, overwrite: bool) -> None:
+    """Refuse a run that would begin to write a property which is the user's or another analysis's."""
     _refuse_clashing_names(scope, is_new=previous is None)
+    if scope.lean:
+        return
     own, names = {*previous.published, *previous.retiring} if previous else set(), properties_of(scope.name)
-    if previous and not scope.lean and "all" not in own and not given.overwrite:
+    if previous and "all" not in own and not overwrite:
         for part in ("all", "scores"):
             if has_property(scope, names[part]):
                 raise _foreign(scope.name, "A node")
-    return scope.lean or "levels" in own or not given.levels or _may_take_levels(scope, given.overwrite)
+    if scope.levels and "levels" not in own:
+        name, others = names["levels"], read_states(scope.connection)
+        is_read = name in (scope.selection.key, scope.known) or any(
+            name in (it.name, it.selection.key) for it in others
+        )
+        if is_read or (not overwrite and has_property(scope, name)):
+            ways = "--no-levels" if is_read else "--no-levels or --overwrite"
+            raise InputError(f"The property {name!r} is in use. Choose another --name, or run detect with {ways}.")
 
 
-def _may_take_levels(scope: Scope, overwrite: bool) -> bool:
-    """A run that worked before there were levels goes on working, without them, where their property is in use."""
-    name, others = properties_of(scope.name)["levels"], read_states(scope.connection)
-    is_read = name in (scope.selection.key, scope.known) or any(name in (it.name, it.selection.key) for it in others)
-    if not is_read and (overwrite or not has_property(scope, name)):
-        return True
-    log.warning(
-        "The property %r is in use, so this analysis has no levels. For levels, choose another --name%s.",
-        *(name, "" if is_read else ", or replace it with --overwrite"),
-    )
-    return False
-
-
-def _warn_if_settings_lapse(previous: AnalysisState, method: Method, chosen: Selection) -> None:
-    """A bare `detect` finds the stored selection, so people may expect it to find the stored algorithm too."""
+def _warn_of_another_graph(previous: AnalysisState, chosen: Selection) -> None:
     if previous.selection.graph != chosen.graph:
         log.warning(
             "This run replaces the graph of %r, so its events compare different graphs.\n  old: %s\n  new: %s",
             *(previous.name, previous.selection.describe(), chosen.describe()),
-        )
-    if method == Method() and (previous.algorithm, previous.options) != (method.algorithm, method.options):
-        log.warning(
-            "%r was made with %s%s, and this run replaces that with plain msc. sync keeps an analysis's settings.",
-            previous.name,
-            previous.algorithm,
-            f" ({', '.join(previous.options)})" if previous.options else "",
         )
 
 

@@ -21,6 +21,7 @@ from graphdb_comm.store.analysis.checks import Checks
 from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.graph.captions import caption_properties
 from graphdb_comm.store.graph.filters import filter_on
+from graphdb_comm.store.graph.named_properties import check_properties
 from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.graph.selection_keywords import check_together
@@ -235,4 +236,5 @@ class NamedAnalysis:
         chosen, connection = self.selection_for_run(state), self.database.connection
         labels = chosen.labels or tuple(label for label in tokens(connection)[0] if label not in chosen.other_labels)
         scope = Scope(connection, self.name, chosen, labels, known)
+        check_properties(scope, state.selection if state else Selection())
         return replace(scope, captions=caption_properties(scope))

@@ -41,14 +41,6 @@ def test_the_name_alone_finds_the_stored_selection(db, friends):
         db.analysis("circle", label="Town").sync()
 
 
-def test_a_bare_run_says_that_it_drops_the_stored_options(friends, caplog):
-    friends.detect()
-    friends.detect("cbcd", k=2)
-    assert "replaces" not in caplog.text
-    friends.detect()
-    assert "'circle' was made with cbcd (k), and this run replaces" in caplog.text
-
-
 def test_analyses_live_side_by_side(no_schema, db, friends):
     before = contents(db), indexes(db)
     whole = db.analysis("whole")

@@ -11,7 +11,7 @@ from tests.cli.running import answer, invoke, refusal, said
     [
         ("run absent.csv", "absent.csv"),
         ("run friends.csv --algorithm louvain", "msc, cbcd"),
-        ("run friends.csv --threshold 0.5", "resolution"),
+        ("run friends.csv --algorithm msc --threshold 0.5", "resolution"),
         ("run friends.csv --algorithm cbcd --k 2 --known friends.csv", "either"),
         ("run friends.csv --algorithm cbcd --known absent.csv", "absent.csv"),
         ("run friends.csv --out out.docx", "csv"),

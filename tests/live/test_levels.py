@@ -124,18 +124,19 @@ def test_levels_can_be_left_out_and_come_back(db):
     analysis.apply([(0, 500)])
     assert (set(lines(db).values()), cypher(db, parents), cypher(db, stated)) == ({None}, [], [])
     check_invariants(db)
-    analysis.detect()
+    analysis.detect(levels=True)
     assert cypher(db, parents) == cypher(db, stated) != []
     assert held(db) == before | {500: before[0]}
     check_invariants(db)
 
 
-def test_a_users_own_property_of_that_name_stays(db, caplog):
+def test_a_users_own_property_of_that_name_stays(db):
     db.load(towns())
     cypher(db, "MATCH (n:Node {id: 3}) SET n.community_levels = 'mine'")
     analysis = db.analysis(label="Node", relationship="LINK")
-    assert len(analysis.detect().levels) == 1
-    assert "'community_levels' is in use" in caplog.text
+    with pytest.raises(gdc.InputError, match=r"'community_levels' is in use.*--no-levels or --overwrite"):
+        analysis.detect()
+    assert len(analysis.detect(levels=False).levels) == 1
     analysis.apply([(3, None, None, "remove_node")])
     analysis.drop()
     assert lines(db)[3] == "mine"

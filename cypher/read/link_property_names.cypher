@@ -1,0 +1,5 @@
+MATCH ()-[r{{types}}]->()
+WITH r LIMIT 100000
+UNWIND keys(r) AS name
+WITH name, count(*) AS holders ORDER BY holders DESC, name
+RETURN collect(name) AS names
