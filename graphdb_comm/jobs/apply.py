@@ -123,10 +123,10 @@ class _Applying:
             with self._clock.stage("read"):
                 nodes = find_nodes(self._scope, names, element_ids)
             if element_ids:  # of twins, the model knows one
-                nodes = nodes.take(np.flatnonzero(~repeated(nodes.names)))
+                nodes = nodes.take(np.flatnonzero(~repeated(nodes)))
             else:
                 _advise_index(self._analysis, self._current.state)
-            for key in nodes.names[repeated(nodes.names)].tolist():
+            for key in nodes.names[repeated(nodes)].tolist():
                 raise InputError(f"Several nodes have the key {key!r}. Make it unique, or choose another --key.")
             self._found.append(nodes)
 

@@ -12,7 +12,7 @@ import numpy as np
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.changes.batch import find_named, removing
 from graphdb_comm.changes.compare import compare_all, of_pairs
-from graphdb_comm.changes.nodes import match_all, match_some, misplaced, repeated, told_apart
+from graphdb_comm.changes.nodes import Doubt, match_all, match_some, misplaced, repeated, told_apart
 from graphdb_comm.changes.projection import are_few, changed_links
 from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
 from graphdb_comm.jobs.loading import Plan, next_state
@@ -113,9 +113,12 @@ def _plan_parts(
 ) -> Round | None:
     numbers, odd = [], OddWeights()
     for part in parts:
-        if (number := match_some(current.model, part.nodes)) is None:
+        found = match_some(
+            current.model, part.nodes, np.zeros(len(part.nodes.names), np.bool_), NO_ROWS, part.nodes.element_ids[:0]
+        )
+        if isinstance(found, Doubt):
             return None
-        numbers.append(number)
+        numbers.append(found.row_of)
         odd = odd.plus(part.odd_weights)
     delta = follow(current, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
     nodes = [misplaced(current.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
@@ -151,7 +154,7 @@ def _plan_scan(
 
 
 def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
-    if (twins := repeated(snapshot.nodes.names)).any() and not scope.selection.query:
+    if (twins := repeated(snapshot.nodes)).any() and not scope.selection.query:
         log.warning(
             "Several nodes have the key %r. Until it is unique again, any that the analysis did not know by it go by "
             "their element id.",

@@ -154,7 +154,7 @@ def _match(
 ) -> np.ndarray:
     """Tell the held model of the nodes that were read, and return its row for each."""
     model, nodes, chosen = current.model, snapshot.nodes, scope.selection
-    keys = [(it.key, it.keys, it.qualified_keys) for it in (current.state.selection, chosen)]
+    keys = [(it.key, it.keys, it.qualified_keys, it.partition_by) for it in (current.state.selection, chosen)]
     model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by))
     number, everyone = match_all(model, nodes, by_key=keys[0] == keys[1]), np.arange(model.nodes.count)
     is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(number) == 0)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.algorithms.noise import shuffling_shares
+from graphdb_comm.changes.nodes import repeated
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import key_advice
@@ -48,17 +49,17 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
         other = replace(scope, selection=replace(chosen, **parts))
         return replace(other, captions=caption_properties(other))
 
-    if key and (names[1:] == names[:-1]).any():
-        ((repeated, _),) = Counter(names.tolist()).most_common(1)
+    if key and (twins := repeated(nodes.take(counts) if len(names) < len(nodes.names) else nodes)).any():
+        ((twin, _),) = Counter(names[twins].tolist()).most_common(1)
         if len(chosen.labels) > 1 and chosen.keys and not chosen.qualified_keys:
-            log.info("Several labels have the key %r, so nodes go by their label and key, as LABEL:KEY.", repeated)
+            log.info("Several labels have the key %r, so nodes go by their label and key, as LABEL:KEY.", twin)
             keys = tuple((label, chosen.key_of(label)) for label in chosen.labels)
             return read_for_run(analysis, rekeyed(keys=keys, qualified_keys=True))
         if "key" in analysis.given or chosen.keys:
-            raise InputError(f"Several nodes have the {key} {repeated!r}. Choose a --key that is unique, or none.")
+            raise InputError(f"Several nodes have the {key} {twin!r}. Choose a --key that is unique, or none.")
         if not keeps_key:
             log.warning(
-                "Several nodes have the %s %r, so nodes go by their element id. %s", key, repeated, key_advice(scope)
+                "Several nodes have the %s %r, so nodes go by their element id. %s", key, twin, key_advice(scope)
             )
             return read_for_run(analysis, replace(rekeyed(key=None), fallback_key=chosen.key))
     if key and keyless == len(names) > 0 and "key" not in analysis.given and not chosen.keys:

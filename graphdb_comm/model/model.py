@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.model.lookups import Below, ByName
+from graphdb_comm.model.lookups import Below, Lookup
 from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed
 from graphdb_comm.model.ragged import Lists, Ragged
 from graphdb_comm.model.table import NO_ROWS, UndoableTable, with_room
@@ -98,7 +98,8 @@ class Model:
         self.shares = Ragged()  # under `via`, what each member shares
         self.totals = self.committed_totals = Totals()
         self.regrouped = NO_ROWS  # the nodes whose communities, of any level, may not be what they were
-        self.by_name = ByName(self.nodes)
+        self.by_name, self.by_address = Lookup(self.nodes, "name", "tenant"), Lookup(self.nodes, "address")
+        self.tenants_by_name = Lookup(self.tenants, "name")
         self._members, self._children = Below(self._committed_members), Below(self._committed_children)
         self._scratch: dict[str, np.ndarray] = {}
         self._lists: list[Ragged] = [getattr(self, name) for name in (*LISTS, *PAIRS)]
@@ -109,6 +110,8 @@ class Model:
         return len(self.totals.resolutions)
 
     def commit(self) -> None:
+        for lookup in (self.by_name, self.by_address, self.tenants_by_name):
+            lookup.commit()
         for part in self._parts:
             part.commit()
         self.committed_totals, self.regrouped = self.totals, NO_ROWS
@@ -116,8 +119,6 @@ class Model:
         self._children.tidy()
 
     def rollback(self) -> None:
-        if len(self.nodes.changed("name")) > self.nodes.count - self.nodes.committed_count:
-            self.by_name.forget()
         for part in self._parts:
             part.rollback()
         self.totals = self.committed_totals
@@ -136,17 +137,27 @@ class Model:
         self.totals = self.totals._replace(next_entry=self.totals.next_entry + int(count))
         return nodes
 
-    def tenant_rows(self, names: np.ndarray) -> np.ndarray:
-        """It gains those that it lacks."""
-        count = self.tenants.count
-        row_of = dict(zip(self.tenants.now.name[:count].tolist(), range(count), strict=True))
-        rows = np.fromiter((row_of.setdefault(name, len(row_of)) for name in names.tolist()), np.int32, len(names))
-        self.tenants.set(self.tenants.add(len(row_of) - count), name=np.fromiter(row_of, object, len(row_of))[count:])
-        return rows
+    def tenant_rows(self, names: np.ndarray, *, adding: bool = True) -> np.ndarray:
+        """The rows of these tenants. Unknown ones are added, or else get -1."""
+        place_of: dict[Any, int] = {}
+        places = np.fromiter((place_of.setdefault(it, len(place_of)) for it in names.tolist()), np.int32, len(names))
+        rows = self.tenants_by_name.find(names := np.fromiter(place_of, object, len(place_of)))
+        if adding and len(unknown := np.flatnonzero(rows < 0)):
+            rows[unknown] = self.tenants.add(len(unknown))
+            self.tenants.set(rows[unknown], name=names[unknown])
+        return rows.astype(np.int32)[places]
 
     def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
         self.nodes.set(nodes, name=names)
-        self.by_name.add(names, nodes)
+
+    def is_remembered(self, nodes: np.ndarray) -> np.ndarray:
+        """Flags those that have a link or a community, or anything from which a source may make a link."""
+        return (self.nodes.now.vector[nodes] != 0) | np.any([part.counts(nodes) for part in self._lists], axis=0)
+
+    def addresses_of(self, ids: ElementIds) -> np.ndarray:
+        """As `by_address` takes them."""
+        packed = ids.packed()
+        return packed.values if packed.prefix == self.totals.prefix else np.array(ids.tolist(), object)
 
     def element_ids(self, nodes: np.ndarray) -> ElementIds:
         """Where they were last seen. An element id may have passed to another node since, or stand for none."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.changes.nodes import rows_by_key
 from graphdb_comm.core.snapshot import NOTHING
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import task
@@ -53,7 +54,7 @@ class NodeWrites:
         model, view = self._model, self._view
         guesses = model.element_ids(nodes).tolist()
         found = find_nodes(view.scope, view.names(nodes), guesses)
-        rows, guess_of = model.by_name.find(found.names), dict(zip(nodes.tolist(), guesses, strict=True))
+        rows, guess_of = rows_by_key(model, found), dict(zip(nodes.tolist(), guesses, strict=True))
         is_same = np.isin(rows, nodes) & ((found.serials == 0) | (found.serials == model.nodes.now.serial[rows]))
         found, rows = found.take(np.flatnonzero(is_same)), rows[is_same]
         is_there = np.array([*map(guess_of.get, rows.tolist())], object) == np.array(found.element_ids.tolist(), object)
