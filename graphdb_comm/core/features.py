@@ -8,11 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphdb_comm.core.captions import SAMPLE, words_in
+
 LONGEST_TEXT, MOST_ITEMS = 100, 100  # of a value, and of a list
 MOST_PROPERTIES = 60  # that are tried unasked
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _KEY_NAME = re.compile(r"(?i:(^|[\W_])(id|uuid|key|index|serial))$|[a-z]I[dD]$")
-_PLACE_NAMES = ("x", "y", "z")  # in a drawing
+_DRAWING_NUMBERS = ("x", "y", "z", "r", "g", "b")
+_TOOL_NAME = re.compile(
+    "communit|cluster|modularity|louvain|leiden|infomap|walktrap|propagation|partition|component|membership"
+    "|page_?rank|article_?rank|centrality|betweenn?ess|close?ness|eigen|eccentricity|triangle|coreness"
+    "|(^|_)(wcc|scc|lpa|slpa|comm|kcore|(in|out|weighted)?degree|hub|authority)($|_)"
+)
+_FIGURE = re.compile(r"[^\W\d]{0,2}[\W_]*\d[\W\d_e]*")  # 7, 0.25, "7,4" or "c12"
+_NUMBERED = re.compile(r"(community|cluster|component|partition|module|group|topic)[\W_]*\d+", re.IGNORECASE)
 
 
 class Feature(NamedTuple):
@@ -58,8 +67,23 @@ def feature_of(name: str, values: Sequence[Any]) -> Feature:
 
 
 def is_telling(feature: Feature) -> bool:
-    """A key is not, though nodes that were numbered together often belong together."""
+    """Whether it is tried unasked. Keys are not, nor is what graph tools have worked out from the links."""
+    return not _is_key(feature) and not _is_from_a_tool(feature)
+
+
+def _is_key(feature: Feature) -> bool:
+    """Nodes that were numbered together often belong together, which says nothing about them."""
     values = feature.ordered
     is_unique = len(values) == len(feature.nodes) > 0 and type(values[0]) is int
-    is_key = is_unique and (_KEY_NAME.search(feature.name) or values[-1] - values[0] < 2 * len(values))
-    return not is_key and not (values and feature.name in _PLACE_NAMES)
+    return is_unique and bool(_KEY_NAME.search(feature.name) or values[-1] - values[0] < 2 * len(values))
+
+
+def _is_from_a_tool(feature: Feature) -> bool:
+    """Community ids, scores and a drawing's attributes. The values count too: a `community` "Harlem" is the user's."""
+    words = words_in(feature.name)
+    if (feature.ordered and feature.name.lower() in _DRAWING_NUMBERS) or words in (["color"], ["colour"]):
+        return True
+    values = [str(value) for _, value in feature.shown(np.unique(feature.codes)[:SAMPLE])]
+    if _TOOL_NAME.search("_".join(words)):
+        return all(_NUMBERED.fullmatch(value) or _FIGURE.fullmatch(value) for value in values)
+    return bool(values) and all(map(_NUMBERED.fullmatch, values))

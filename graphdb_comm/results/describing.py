@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -17,10 +15,10 @@ from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.errors import InputError
 from graphdb_comm.results.frames import largest_first
 from graphdb_comm.results.source import SourceGraph
+from graphdb_comm.results.titles import title_parts, told_apart
 from graphdb_comm.results.traits import Trait, traits_of
 
 EXAMPLES = 5
-_LONGEST_PART = 40  # of a title
 _TRAIT_FIELDS = Trait._fields[:4]
 
 
@@ -42,14 +40,15 @@ def description(
     """`known` has the names that known members give, by id."""
     traits, examples = traits_of(cover, features), _best_connected(source, cover, scores)
     parts = [
-        _title_parts(known.get(id), traits.get(number, []), own)
+        title_parts(known.get(id), traits.get(number, []), own)
         for number, (id, own) in enumerate(zip(ids.tolist(), examples, strict=True))
     ]
     listed = (
         [dict(zip(_TRAIT_FIELDS, it, strict=False)) for it in traits.get(number, ())] for number in range(len(ids))
     )
     tenants = source.tenants_of(cover)
-    columns = {"title": _told_apart(parts, ids.tolist(), tenants), "examples": examples, "traits": list(listed)}
+    titles = told_apart(parts, ids.tolist(), [None] * len(ids) if tenants is None else tenants.tolist())
+    columns = {"title": titles, "examples": examples, "traits": list(listed)}
     columns |= {} if tenants is None else {"tenant": tenants.tolist()}
     frame = pd.DataFrame({"community": ids, "size": cover.sizes(len(ids))})
     return largest_first(frame.assign(**{name: pd.Series(values, dtype=object) for name, values in columns.items()}))
@@ -78,42 +77,3 @@ def _best_connected(source: SourceGraph, cover: Cover, scores: np.ndarray) -> li
     names = [captions[node] or name for node, name in zip(first, names, strict=True)] if captions else names
     stops = offsets_of(sizes.clip(max=EXAMPLES)).tolist()
     return [names[start:stop] for start, stop in pairwise(stops)]
-
-
-def _title_parts(known: Any, traits: list[Trait], examples: list[Any]) -> list[str]:
-    """The title, and then what may be added to tell it from another."""
-    members = [_part(name) for name in examples[:2]]
-    prefix = "node " if members[0].isdecimal() else ""  # a bare number would pass for the community's id
-    if known is None and not traits:
-        return [f"{prefix and 'nodes ' if members[1:] else prefix}{', '.join(members)}"]
-    traits = sorted(traits, key=lambda it: it.is_range)
-    words = [_part(known)] * (known is not None) + list(map(_in_words, traits))
-    # One that most members lack does not name it alone.
-    if known is None and traits[0].share < 0.5 and words[1:] and traits[1].share >= traits[0].share / 2:
-        words[:2] = [", ".join(words[:2])]
-    return [*words[:2], prefix + members[0]]
-
-
-def _in_words(trait: Trait) -> str:
-    if isinstance(trait.value, bool) or trait.value is None:
-        return _part(f"not {trait.property}" if trait.value is False else trait.property)
-    is_a_name = isinstance(trait.value, str) and not trait.is_range and re.search(r"[^\W\d_]", trait.value)
-    return _part(trait.value) if is_a_name and len(trait.value) > 1 else f"{_part(trait.property)} {_part(trait.value)}"
-
-
-def _part(value: Any) -> str:
-    text = " ".join(str(value).split())
-    return text if len(text) <= _LONGEST_PART else text[: _LONGEST_PART - 1] + "…"
-
-
-def _told_apart(parts: list[list[str]], ids: list[int], tenants: np.ndarray | None) -> list[str]:
-    """No two of a tenant are the same."""
-    titles, homes = [own[0] for own in parts], [None] * len(ids) if tenants is None else tenants.tolist()
-    for turn in range(1, 5):
-        times = Counter(zip(homes, titles, strict=True))
-        for at in [at for at, pair in enumerate(zip(homes, titles, strict=True)) if times[pair] > 1]:
-            if turn > 2:
-                titles[at] += f" ({ids[at]})"
-            elif turn < len(parts[at]):
-                titles[at] += f"{':' if turn == 1 else ','} {parts[at][turn]}"
-    return titles

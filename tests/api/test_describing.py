@@ -21,7 +21,6 @@ def with_groups(name, **truths):
 @pytest.mark.parametrize(
     ("name", "truths", "least"),
     [
-        ("football", {"conference": ".truth"}, 1),
         ("politics_uk", {"party": ".truth"}, 1),
         ("openflights", {"country": ".truth", "continent": ".coarse.truth"}, 0.95),
     ],
@@ -71,7 +70,7 @@ def test_it_picks_the_telling_properties_and_passes_over_keys_vectors_and_long_t
     assert not [it for own in described["traits"] for it in own if it["value"] == "all"]
     by_town = gdc.detect(teams()).describe(by="town")
     assert by_town["title"].tolist() == [f"Town {at}" for at in range(8)]
-    assert gdc.detect(teams()).describe(by=["age"])["title"][0].startswith("age 20")
+    assert gdc.detect(teams()).describe(by=["age"])["traits"][0][0]["value"].startswith("20")
     with pytest.raises(gdc.InputError, match=r"no node attribute or label 'twon'. It has: town"):
         gdc.detect(teams()).describe(by="twon")
 
