@@ -250,6 +250,6 @@ class Database:
         """
         applied = self._open.migrate()
         for state in read_states(self._open.connection):
-            if state.format < current_format():
+            if state.format < current_format() or state.lacks_model:
                 bring_up_to_date(NamedAnalysis(self._open, state.name, {}))
         return applied

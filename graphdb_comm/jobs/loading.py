@@ -30,7 +30,6 @@ from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.change_writer import ChangeWriter
 from graphdb_comm.store.graph.whole import read_whole
 from graphdb_comm.store.session.lease import Lease
-from graphdb_comm.store.session.migrations import current_format
 from graphdb_comm.store.session.threads import meanwhile
 
 FEW_OWN_NODES = 20  # no reason for a warning, however small the graph
@@ -127,8 +126,6 @@ def next_state(
         totals=delta.model.totals,
         version=state.version + (not state.version or not delta.is_empty),
         unfinished=False,
-        format=current_format(),
-        retiring=tuple(sorted({*state.retiring, *state.published & {"fingerprints"}})),
         updated_at=now,
         synced_at=now if saw_everything else state.synced_at,
         scanned_at=now if saw_everything else state.scanned_at,

@@ -1,4 +1,4 @@
-"""`migrate`: storing an analysis of an older format with a model, and with nothing else changed."""
+"""`migrate`: storing an analysis in the current format, with nothing else changed."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from graphdb_comm.store.analysis.publishing import View
 def bring_up_to_date(analysis: NamedAnalysis) -> None:
     """What has changed since its last job stays unsettled, for the next one to follow and report."""
     with analysis.leased(None) as (previous, lease):
-        if previous and lease and not previous.head.token:
+        if previous and lease and previous.lacks_model:
             with loaded(analysis, previous) as current:
                 delta = Delta(current.model)
                 state = next_state(previous, delta, saw_everything=False)

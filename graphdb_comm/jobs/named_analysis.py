@@ -16,7 +16,6 @@ from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
-from graphdb_comm.store.analysis import indexes
 from graphdb_comm.store.analysis.checks import Checks
 from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.graph.captions import caption_properties
@@ -31,6 +30,8 @@ from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.statements import statement
+from graphdb_comm.store.upgrades.analysis import upgrade
+from graphdb_comm.store.upgrades.schema import migrate_schema
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via", "through", "path")
@@ -93,7 +94,7 @@ class OpenDatabase:
         return is_first
 
     def migrate(self) -> list[str]:
-        applied = indexes.migrate(self.connection)
+        applied = migrate_schema(self.connection)
         self._is_current = True
         return applied
 
@@ -139,6 +140,7 @@ class NamedAnalysis:
             state = state_from(lease.stored)
             if state and state.format < migrations.current_format():
                 self.database.migrate()  # again, since a restore may have undone it
+                state = upgrade(self.scope(state), lease, state)
             yield state, lease
 
     def existing(self, state: AnalysisState | None) -> AnalysisState:

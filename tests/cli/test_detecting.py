@@ -82,6 +82,7 @@ def test_migrate_and_drop(no_schema, server):
         "V1__Constraints_and_indexes",
         "V2__Receipts_rosters_and_levels",
         "V3__Pages",
+        "V4__Ended_summaries",
     ]
     assert "up to date" in said("migrate")
     answer("run friends.csv")

@@ -33,6 +33,8 @@ COMMANDS = [
 ]
 RESULT_PARAMETERS = {"analysis": "community", "community": 0, "node": "Valjean", "limit": 10, "level": 0}
 ANALYSES = ("circle", "core", "cast", "towns", "keyless")
+LATER_ANALYSES = ("shop", "ring", "topic", "slim", "mood")  # from format 3 on
+USERS_TITLES = {"circle": "The founders", "shop": "c2, friends", "towns": "North"}  # each on its lowest id
 
 
 def python_names():
@@ -104,6 +106,15 @@ def what_it_reads(db, names=ANALYSES):
     return json.loads(json.dumps(found, default=str))
 
 
+def its_past(db, names):
+    """Each analysis's moves, and its memberships as of its first version. Element ids do not outlast a dump."""
+    found = {}
+    for name in [name for name in names if name != "keyless"]:
+        analysis = db.analysis(name)
+        found[name] = {"moves": analysis.moves(), "first": analysis.memberships(as_of=1)}
+    return json.loads(json.dumps(found, default=lambda it: it.to_dict("list") if hasattr(it, "columns") else str(it)))
+
+
 def _small_database(db):
     """Graphs of the user's own, with no index, and analyses that have a history."""
     links = [[f"p{u}", f"p{v}", weight] for u, v, weight in nx.karate_club_graph().edges(data="weight")]
@@ -122,7 +133,54 @@ def _small_database(db):
     _towns(db)
     for name in ANALYSES:
         db.analysis(name).sync()
+    _clients(db)
+    _titles(db)
     db.driver.execute_query("MATCH (s:CommunitySummary|CommunityUpperSummary) SET s.text = 'about ' + s.id")
+
+
+def _clients(db):
+    """Two tenants of four cliques of four. A clique shares a phone and has vectors that lie close together."""
+    run = db.driver.execute_query
+    run(
+        """UNWIND range(0, 31) AS i
+           CREATE (c:Client {id: 'c' + i, number: i, org: ['acme', 'bolt'][i / 16],
+                vector: [axis IN range(0, 7) | CASE axis WHEN i / 4 THEN 1.0 ELSE (i * axis % 5) / 50.0 END]})
+           MERGE (p:Phone {id: 'phone' + i / 4}) CREATE (c)-[:HAS]->(p)"""
+    )
+    run(
+        """MATCH (a:Client), (b:Client) WHERE a.number < b.number
+           WITH a, b, a.number / 4 = b.number / 4 AS is_inner
+           WHERE is_inner OR (a.number % 4 = 3 AND b.number = a.number + 1)
+           CREATE (a)-[:PAID {weight: CASE WHEN is_inner THEN 3 ELSE 1 END,
+                              trust: CASE WHEN is_inner THEN 2 ELSE -1 END}]->(b)"""
+    )
+    paid = {"label": "Client", "relationship": "PAID"}
+    db.analysis("shop", **paid, partition_by="org").detect(link=True, community_label="Group")
+    db.analysis("ring", label="Client", relationship="HAS", via="Phone").detect("components")
+    db.analysis("topic", **paid, partition_by="org", embedding="vector", top_k=3).detect()
+    db.analysis("slim", **paid).detect(lean=True)
+    db.analysis("mood", **paid, weight="trust", negative="repel").detect()
+    for change in (
+        """MATCH (a:Client {id: 'c5'})-[:HAS]->(p)
+           CREATE (p)<-[:HAS]-(:Client {id: 'late', org: 'acme', vector: a.vector})
+                  -[:PAID {weight: 3, trust: 2}]->(a)""",
+        "MATCH (n:Client {id: 'c21'}) DETACH DELETE n",
+    ):
+        run(change)
+        for name in LATER_ANALYSES:
+            db.analysis(name).sync()
+
+
+def _titles(db):
+    """Titles by the best-connected members, some of which the user replaces. One then names a deleted client."""
+    for name in USERS_TITLES:
+        db.analysis(name).describe(level="all", by=[], write=True)
+    text = "MATCH (s:CommunitySummary {analysis: $name}) WITH s ORDER BY s.id LIMIT 1 SET s.title = $title"
+    for name, title in USERS_TITLES.items():
+        db.driver.execute_query(text, name=name, title=title)
+    db.driver.execute_query("MATCH (n:Client {id: 'c28'}) DETACH DELETE n")
+    for name in LATER_ANALYSES:
+        db.analysis(name).sync()
 
 
 def _towns(db):
@@ -180,6 +238,8 @@ def _write(name, parts):
 if __name__ == "__main__":
     with gdc.connect() as db:
         _small_database(db)
-        _write(f"database-{sys.argv[1]}.json", _dump(db) | {"results": what_it_reads(db)})
+        names = ANALYSES + LATER_ANALYSES
+        read = {"results": what_it_reads(db, names), "past": its_past(db, names)}
+        _write(f"database-{sys.argv[1]}.json", _dump(db) | read)
         db.driver.execute_query("MATCH (n) DETACH DELETE n")
         _write(f"interface-{sys.argv[1]}.json", {"python": python_names(), "flags": flags(), "outputs": outputs(db)})

@@ -10,7 +10,7 @@ import graphdb_comm as gdc
 from tests.live.graphs import cypher
 from tests.promises import record
 
-FORMATS = {"85e816c": 1, "4d96715": 2}
+FORMATS = {"85e816c": 1, "4d96715": 2, "2cd1266": 3}
 
 
 def recorded(kind, release):
@@ -27,11 +27,13 @@ def restored(driver, release, names=record.ANALYSES):
     dump, db = recorded("database", release), gdc.connect(driver)
     cypher(db, "MATCH (n) DETACH DELETE n")
     nodes, links, ids = defaultdict(list), defaultdict(list), {}
-    for number, (label,), properties in dump["nodes"]:
-        owner = properties.get("name" if label == "CommunityAnalysis" else "analysis")
+    for number, labels, properties in dump["nodes"]:
+        owner = properties.get("name" if "CommunityAnalysis" in labels else "analysis")
         if owner in (None, *names):
-            others = set(record.ANALYSES) - set(names)
-            nodes[label].append([number, {it: properties[it] for it in properties if it.split("_")[0] not in others}])
+            others = set(dump["results"]) - set(names)
+            nodes[":".join(labels)].append(
+                [number, {it: properties[it] for it in properties if it.split("_")[0] not in others}]
+            )
     for label, rows in nodes.items():
         text = f"UNWIND $rows AS row CREATE (n:{label}) SET n = row[1] RETURN row[0], elementId(n)"
         ids.update(map(tuple, cypher(db, text, rows=rows)))

@@ -15,7 +15,7 @@ from tests.neo4j_server import delete_graph
 from tests.promises import record
 from tests.promises.recorded import FORMATS, assert_as_recorded, recorded, restored
 
-pytestmark = pytest.mark.parametrize("release", FORMATS)
+pytestmark = pytest.mark.parametrize("release", ["85e816c", "4d96715"])
 
 TOWNS = ("towns", "keyless")
 KILLED = {"85e816c": [("keyless", Job(None, "migrate", {}))], "4d96715": [("towns", Job("towns", "sync", {}))]}

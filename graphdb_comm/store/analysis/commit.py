@@ -25,6 +25,7 @@ from graphdb_comm.store.analysis.checking import Repairs
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
 from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.retiring import retire
 from graphdb_comm.store.analysis.state import TIMES, AnalysisState
 from graphdb_comm.store.analysis.summary_writes import SummaryWrites
 from graphdb_comm.store.analysis.versions import version_pages
@@ -165,10 +166,8 @@ class Commit:
         # A first run that dies before its model is stored is done again by the next job.
         if not previous:
             lease.write([], {}, changes=replace(marked, totals=self.model.committed_totals).properties())
-        elif previous.head.token:  # on an older format, the mark would call for a full run
+        elif previous.head.token:  # with no model, the mark would call for a full run
             lease.write([], {}, changes={"unfinished": True})
-        if "summaries" in state.retiring:
-            removing.page_older_events(scope, lease)
         nodes.write_all("cleared")  # first, since the model forgets a node that has left
         if previous:  # a job that died may have left some
             pages.delete_pages(scope, lease, [pages.HISTORY], first=self._last_version + 1)
@@ -178,7 +177,7 @@ class Commit:
 
         if previous:
             drop_unneeded_indexes(scope.connection)
-            removing.retire(scope, lease, state.retiring)
+            retire(scope, lease, state.retiring)
             nodes.written += removing.sweep_own(scope, lease, self.state, self._repairs.strays)
         has_learnt = nodes.write_all("placed")
         with meanwhile(partial(self._summaries.in_batches, is_first=not previous)):

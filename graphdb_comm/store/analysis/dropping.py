@@ -10,7 +10,8 @@ from graphdb_comm.store.analysis import pages
 from graphdb_comm.store.analysis.indexes import drop_unneeded_indexes
 from graphdb_comm.store.analysis.node_writes import NodeWrites
 from graphdb_comm.store.analysis.publishing import View
-from graphdb_comm.store.analysis.removing import delete_all, retire, sweep_own
+from graphdb_comm.store.analysis.removing import delete_all, sweep_own
+from graphdb_comm.store.analysis.retiring import retire
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows

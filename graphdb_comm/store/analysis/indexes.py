@@ -8,7 +8,6 @@ from contextlib import suppress
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.analysis.state import AnalysisState, Index, read_states
-from graphdb_comm.store.session import migrations
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.migrations import change_schema
@@ -73,22 +72,6 @@ def drop_unneeded_indexes(connection: Connection, *, without: str | None = None)
     for index in unneeded:
         _drop(connection, existing[index])
     return unneeded
-
-
-def migrate(connection: Connection) -> list[str]:
-    """The names of the migrations that this applied."""
-
-    def drop_key_indexes() -> None:
-        """Format 1 had an index on the key alone, which stood in the way of the user's own."""
-        keys = {state.selection.key for state in read_states(connection)}
-        for label, *properties in drop_unneeded_indexes(connection):
-            if len(properties) == 1 and properties[0] in keys:
-                log.warning(
-                    "graphdb-comm no longer indexes %s by %s alone. If your own queries look nodes up by it, run: %s",
-                    *(label, properties[0], index_statement(label, properties[0])),
-                )
-
-    return migrations.migrate(connection, drop_key_indexes)
 
 
 def index_statement(label: str, key: str) -> str:

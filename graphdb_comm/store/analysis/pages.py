@@ -21,7 +21,9 @@ from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.locks import ON_OWN_NEW_NODES
+from graphdb_comm.store.session.migrations import current_format
 from graphdb_comm.store.session.threads import in_parallel
+from graphdb_comm.store.upgrades.arrays import upgraded_arrays
 
 PAGE_BYTES = 256_000
 PAGES_AT_ONCE = 8
@@ -83,6 +85,7 @@ def cut(data: Packed, part: str, serial: int, token: str, after: str = "") -> It
             "after": after,
             "index": index,
             "count": len(starts),
+            "format": current_format(),
         }
         page["data"] = b"".join(piece[max(at - first, 0) : max(at + PAGE_BYTES - first, 0)] for piece, first in pieces)
         yield page | {"checksum": _checksum(page), "bytes": len(page["data"])}
@@ -103,7 +106,8 @@ def joined(pages: Sequence[Row]) -> Arrays:
             continue
     if not whole or len(whole) != next(iter(whole.values()))["count"]:
         raise Damaged
-    return unpack(b"".join(whole[index].pop("data") for index in sorted(whole)))
+    arrays = unpack(b"".join(whole[index].pop("data") for index in sorted(whole)))
+    return upgraded_arrays(whole[0]["part"], arrays, whole[0].get("format"))
 
 
 def steps_in(pages: Iterable[Row], head: Head, since: Head | None, *, with_graph: bool = True) -> list[Arrays]:

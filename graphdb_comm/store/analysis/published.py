@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from itertools import chain
 from typing import Any
 
@@ -10,18 +9,18 @@ import numpy as np
 
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.model.recovering import Published, Summary
-from graphdb_comm.store.analysis import older_formats
 from graphdb_comm.store.analysis.checking import read_summaries
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.threads import in_parallel
+from graphdb_comm.store.upgrades.fingerprints import upgraded_published
 
 _NODES_AT_ONCE = 10_000
 
 
 def read_published(scope: Scope, state: AnalysisState, snapshot: Snapshot, strength: np.ndarray) -> Published:
-    nodes, count, is_old = snapshot.nodes, len(strength), state.format < 3
+    nodes, count = snapshot.nodes, len(strength)
     if state.lean:  # each node looks for its further communities again
         is_placed = (nodes.holds >= 0) & (nodes.holds < state.totals.next_id)
         return Published(
@@ -32,41 +31,32 @@ def read_published(scope: Scope, state: AnalysisState, snapshot: Snapshot, stren
         row[0]: Summary._make([*row[:9], hashable(row[9]) if "known" in state.options else None])
         for row in _summaries(scope)
     }
-    text, ancestors = older_formats.old_statement(scope, "stored/on_nodes"), {}
+    text, ancestors = scope.statement("stored/on_nodes"), {}
     ids: list[list[int]] = [[]] * count
     scores: list[list[float]] = [[]] * count
-    salts, seen = np.zeros(count), np.full((count, 2), np.nan)
 
     def read(at: int) -> tuple[int, list[list[Any]]]:
         return at, scope.connection.read(text, page={"ids": nodes.element_ids[at : at + _NODES_AT_ONCE].tolist()})[0]
 
     for at, rows in in_parallel(read, range(0, count, _NODES_AT_ONCE)):
-        for row, own, its_scores, line, salt, its_seen in rows:
-            salts[at + row] = older_formats.salt_of(salt)
+        for row, own, its_scores, line in rows:
             is_whole = (
                 _is_list(own, int) and _is_list(its_scores, float) and len(set(own)) == len(its_scores) == len(own)
             )
-            if is_whole and min(own) >= 0 and max(own) < state.totals.next_id and (type(salt) is float or not is_old):
+            if is_whole and min(own) >= 0 and max(own) < state.totals.next_id:
                 ids[at + row], scores[at + row] = own, its_scores
                 if state.levels and _is_list(line, int):
                     ancestors[line[0]] = line[1:]
-                if is_old and _is_list(its_seen, float) and len(its_seen) > 2:
-                    seen[at + row] = its_seen[1:3]
 
-    if state.format == 2 and (wiped := [node for node in np.flatnonzero(strength).tolist() if not ids[node]]):
-        # Only a community that misses members takes any back: a node of the same key may have been deleted long ago.
-        held = Counter(chain.from_iterable(ids))
-        for node, (salt, own) in zip(wiped, older_formats.read_roster(scope, nodes.names[wiped].tolist()), strict=True):
-            ids[node] = [id for id in own if id in summaries and summaries[id].size > held[id]]
-            scores[node], salts[node] = [np.nan] * len(ids[node]), salt
-    return Published(
+    published = Published(
         np.fromiter(map(len, ids), np.int64, count),
         np.fromiter(chain.from_iterable(ids), np.int64),
         np.fromiter(chain.from_iterable(scores), np.float64),
-        older_formats.churn_by_fingerprints(snapshot.links, strength, salts, seen),
+        np.zeros(count),
         ancestors,
         summaries,
     )
+    return upgraded_published(published, scope, state, snapshot, strength)
 
 
 def _summaries(scope: Scope) -> list[list[Any]]:

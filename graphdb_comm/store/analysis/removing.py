@@ -1,4 +1,4 @@
-"""Taking away what an analysis no longer publishes. Every step is safe to repeat."""
+"""Deleting nodes and removing properties in batches. Every step is safe to repeat."""
 
 from __future__ import annotations
 
@@ -7,20 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from graphdb_comm.store.analysis import history, pages
-from graphdb_comm.store.analysis.older_formats import old_properties, old_statement
-from graphdb_comm.store.analysis.state import LABEL_PART, AnalysisState
+from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.locks import Locks, in_lock_order
-from graphdb_comm.store.session.statements import quoted
 from graphdb_comm.store.session.threads import in_parallel
 
 S = TypeVar("S", np.ndarray, list[Any])
 
 BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of milliseconds
-ALL_VERSIONS = {"first": 0, "last": 2**62}
 
 
 def in_batches(items: S, most: int | None = None) -> Iterator[S]:
@@ -61,26 +57,3 @@ def sweep_own(scope: Scope, lease: Lease, state: AnalysisState, ids: Sequence[st
     condition = filled["n_looks_ours"] + (f" AND {filled['n_has_labels']}" if scope.lean else "")
     properties = filled["n_own"] + (f", n.{filled['serial']}" if state.totals.next_serial > 1 else "")
     return sweep(scope, lease, condition, properties, ids, state.totals.next_id)
-
-
-def retire(scope: Scope, lease: Lease, parts: Sequence[str]) -> None:
-    """The parts are those of `AnalysisState.published`."""
-    if "fingerprints" in parts:
-        properties = ", ".join(f"n.{quoted(name)}" for name in old_properties(scope.name).values())
-        sweep(scope, lease, old_statement(scope, "older/has_fingerprint"), properties)
-        delete_all(lease, [scope.statement("older/drop_roster")])
-    sweep_lists(scope, lease, parts)
-    for label in (part.removeprefix(LABEL_PART) for part in parts if part.startswith(LABEL_PART)):
-        delete_all(lease, scope.for_both_parts("drop/summary_label", old_label=quoted(label)))
-    if "links" in parts:
-        delete_all(lease, scope.for_both_parts("drop/member_links"))
-    if "summaries" in parts:
-        delete_all(lease, scope.for_both_parts("drop/summaries", "drop/events"), old=ALL_VERSIONS)
-
-
-def page_older_events(scope: Scope, lease: Lease) -> None:
-    """Formats 1 and 2 had them only as nodes."""
-    paged = history.read_paged_events(scope, 0)
-    pages.write_ahead(
-        scope, lease, history.event_pages([it for it in history.read_event_nodes(scope, 0) if it[0] not in paged])
-    )

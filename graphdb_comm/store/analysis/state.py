@@ -8,13 +8,13 @@ from datetime import datetime
 from typing import Any
 
 from graphdb_comm.model.model import Totals
-from graphdb_comm.store.analysis.older_formats import OLD_STATE, old_properties
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
 from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
 from graphdb_comm.store.session.statements import statement
+from graphdb_comm.store.upgrades.state import upgraded_properties
 
 Index = tuple[str, ...]  # a label, and then properties
 
@@ -65,7 +65,6 @@ class AnalysisState:
             **self.totals._asdict(),
             **{name: getattr(self, name) for name in (*_PLAIN, *TIMES, *_LISTS)},
             **{f"model_{name}": value for name, value in self.head._asdict().items()},
-            **dict.fromkeys(OLD_STATE),
             **{f"mark_{name}": getattr(self.mark, name, None) for name in Mark._fields},
             "options": json.dumps(self.options, default=str),
         }
@@ -74,6 +73,11 @@ class AnalysisState:
     def identity(self) -> str:
         """Every job that writes gives it another."""
         return f"{self.head.token} {self.version} {self.updated_at and self.updated_at.timestamp()}"
+
+    @property
+    def lacks_model(self) -> bool:
+        """It has published communities, and the next job is to store a model of them."""
+        return self.detected_at is not None and not self.head.token
 
     @property
     def milliseconds(self) -> int:
@@ -94,13 +98,12 @@ class AnalysisState:
         """What it writes besides each node's primary community."""
         parts = set() if self.lean else {"all", "scores", "summaries", *["levels"] * self.levels}
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
-        return parts | {*["links"] * self.link, *["fingerprints"] * (self.format < 3)}
+        return parts | {"links"} if self.link else parts
 
     @property
     def node_properties(self) -> set[str]:
         parts = {"primary", *self.published, *["serial"] * (self.totals.next_serial > 1)}
-        own = {name for part, name in properties_of(self.name).items() if part in parts}
-        return own | set(old_properties(self.name).values() if self.format < 3 else ())
+        return {name for part, name in properties_of(self.name).items() if part in parts}
 
 
 def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
@@ -108,6 +111,7 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
     refuse_newer((stored or {}).get("format", 0))
     if not stored or "version" not in stored:
         return None
+    stored = upgraded_properties(stored)
     plain = {name: stored[name] for name in _PLAIN if name in stored}
     plain |= {name: tuple(stored.get(name, ())) for name in _LISTS}
     plain |= {name: stored[name].to_native() for name in TIMES if name in stored}

@@ -1,0 +1,29 @@
+"""Storing an analysis of an earlier format in today's. Each step is safe to repeat, and the last sets the format."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from graphdb_comm.store.analysis import history, pages
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.migrations import current_format
+
+_OBSOLETE = ("next_salt", "long_keys", "loose_ends", "roster_writes", "lease_lock")  # on the analysis's node
+
+
+def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
+    """One that has no model gets it from the job that follows, like one whose pages are lost."""
+    if not state.lean:
+        _page_events(scope, lease)
+    state = replace(state, format=current_format())
+    lease.write([], {}, changes=dict.fromkeys(_OBSOLETE) | state.properties())
+    return state
+
+
+def _page_events(scope: Scope, lease: Lease) -> None:
+    """Formats 1 and 2 had events only as nodes, and format 3 left those so."""
+    paged = history.read_paged_events(scope, 0)
+    events = [event for event in history.read_event_nodes(scope, 0) if event[0] not in paged]
+    pages.write_ahead(scope, lease, history.event_pages(events))

@@ -1,0 +1,27 @@
+"""The arrays in the pages of format 3, as today's model and history have them."""
+
+from __future__ import annotations
+
+from graphdb_comm.model.saving import Arrays
+
+
+def upgraded_arrays(part: str, arrays: Arrays, format: int | None) -> Arrays:
+    """Those of one part of a checkpoint, one step of the log, or one version's events or history.
+
+    Pages are never rewritten, so a log may hold steps of several formats. Those of format 3 have no `format`.
+    """
+    if format is None and part in _FROM_FORMAT_3:
+        return _FROM_FORMAT_3[part](arrays)
+    return arrays
+
+
+def _model_step(arrays: Arrays) -> Arrays:
+    """Both parts of a checkpoint come here, each alone. Only "members" and a step of the log have "totals"."""
+    return arrays
+
+
+def _history(arrays: Arrays) -> Arrays:
+    return arrays
+
+
+_FROM_FORMAT_3 = {"members": _model_step, "graph": _model_step, "log": _model_step, "history": _history}

@@ -1,0 +1,57 @@
+"""Format 3 had a model, with tenants, shared nodes, vectors, signs and a history."""
+
+import pytest
+
+import graphdb_comm as gdc
+from graphdb_comm.store.session.migrations import current_format
+from tests.live.graphs import cypher
+from tests.promises import record
+from tests.promises.recorded import assert_as_recorded, recorded, restored
+
+RELEASE = "2cd1266"
+NAMES = ("circle", "core", "cast", "towns", *record.LATER_ANALYSES)
+
+
+def texts(db):
+    text = "MATCH (s:CommunitySummary|CommunityUpperSummary) RETURN s.analysis, s.id, s.text, s.title"
+    return {(name, id): rest for name, id, *rest in cypher(db, text)}
+
+
+def assert_past_is_as_recorded(db, names):
+    for name, parts in record.its_past(db, names).items():
+        for part, columns in recorded("database", RELEASE)["past"][name].items():
+            assert {column: parts[part][column] for column in columns} == columns, (name, part)
+
+
+def test_it_opens_whole_before_and_after_it_is_upgraded(driver, caplog):
+    db = restored(driver, RELEASE, NAMES)
+    before = texts(db)
+    for format in (3, current_format()):
+        assert {db.analysis(name).status()["format"] for name in NAMES} == {format}
+        assert_as_recorded(db, RELEASE, NAMES)
+        assert_past_is_as_recorded(db, NAMES)
+        db.migrate()
+        db = gdc.connect(driver)
+    assert texts(db) == before
+    assert "damaged" not in caplog.text
+
+
+@pytest.mark.parametrize("name", record.LATER_ANALYSES)
+def test_its_model_goes_on(driver, name):
+    db = restored(driver, RELEASE, [name])
+    analysis, version = db.analysis(name), db.analysis(name).status()["version"]
+    update = analysis.sync(scan=True)
+    assert (update.version, update.nodes_written, analysis.status()["format"]) == (version, 0, current_format())
+    assert_past_is_as_recorded(db, [name])
+
+    (community,) = analysis.memberships(node="c13")["community"]
+    cypher(db, "MATCH (n:Client {id: 'c13'}) DETACH DELETE n")
+    assert ["shrank", community] in analysis.sync().events[["kind", "community"]].values.tolist()
+    moves = gdc.connect(driver).analysis(name).moves(since=version, node="c13")
+    assert moves[["before", "after"]].values.tolist() == [[[community], []]]
+
+
+def test_nodes_without_a_key_are_found_again_by_their_serials(driver):
+    db = restored(driver, RELEASE, ["keyless"])
+    assert db.analysis("keyless").sync().events.empty
+    assert_as_recorded(db, RELEASE, ["keyless"])
