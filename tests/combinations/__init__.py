@@ -1,0 +1,1 @@
+"""Any mix of options, under any changes, found in any way."""

@@ -1,0 +1,73 @@
+"""The options that are drawn. To try one more, add its line to OPTIONS."""
+
+import inspect
+import random
+from typing import Any, NamedTuple
+
+import graphdb_comm as gdc
+
+# Conditions in Cypher, each with the same in Python.
+NODE_FILTERS = {"n.hidden IS NULL": lambda node: "hidden" not in node}
+LINK_FILTERS = {"r.muted IS NULL": lambda link: "muted" not in link}
+QUERY = "MATCH (a:Node)-[r:LINK]->(b:Node) RETURN a AS source, b AS target, r.weight AS weight"
+
+
+class Option(NamedTuple):
+    """`needs` and `excludes` name options that stand above it. It needs one of the first, and none of the second."""
+
+    name: str
+    values: list[Any]
+    chance: float
+    needs: str = ""
+    excludes: str = ""
+
+
+OPTIONS = [
+    Option("partition_by", ["team"], 0.5),
+    Option("where", [*NODE_FILTERS], 0.25),
+    Option("via", ["Phone", ["Phone", "Card"]], 0.35),
+    Option("through", ["Account"], 0.2, needs="via"),
+    Option("also", ["LINK"], 0.4, needs="via"),
+    Option("max_shared", [4, 7], 0.5, needs="via"),
+    Option("similarity", ["jaccard", "cosine", "resource_allocation"], 0.5, needs="via"),
+    Option("query", [QUERY], 0.1, excludes="via"),
+    Option("relationship", ["LINK"], 1, excludes="via query"),
+    Option("link_where", [*LINK_FILTERS], 0.25, excludes="query"),
+    Option("embedding", ["vector"], 0.25),
+    Option("embedding_share", [0.2], 0.5, needs="embedding"),
+    Option("top_k", [2, 4], 0.6, needs="via embedding"),
+    Option("negative", ["drop", "repel"], 0.35, needs="relationship also query"),
+    Option("min_weight", [0.45, 2.5], 0.25),
+    Option("weight", [None, "weight"], 0.3, excludes="negative min_weight"),
+    Option("changed_at", ["at"], 0.6),
+    Option("algorithm", ["leiden", "leiden", "components", "cbcd", "bncsa", "expansion"], 0.6),
+    Option("lean", [True], 0.3),
+    Option("levels", [False], 0.15),
+    Option("start_level", [1, "best", "auto"], 0.3, excludes="levels"),
+    Option("max_size", [4, 9], 0.25),
+]
+_OF_THE_GRAPH = inspect.signature(gdc.Database.analysis).parameters
+
+
+def draw_options(rng: random.Random) -> dict[str, Any]:
+    drawn = {"label": "Node"}
+    for option in OPTIONS:
+        fits = not drawn.keys() & option.excludes.split() and (not option.needs or drawn.keys() & option.needs.split())
+        if fits and (option.chance == 1 or rng.random() < option.chance):
+            drawn[option.name] = rng.choice(option.values)
+    if drawn.get("negative") == "repel" and drawn.get("algorithm", "msc") != "msc":
+        drawn["algorithm"] = "leiden"  # no other can repel
+    return drawn
+
+
+def of_the_graph(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in _OF_THE_GRAPH}
+
+
+def of_the_run(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in _OF_THE_GRAPH}
+
+
+def names_in(value: Any) -> list[str]:
+    """Of an option that takes one name or several."""
+    return [value] if isinstance(value, str) else list(value or ())
