@@ -184,7 +184,7 @@ class Database:
         changed_at: str | None = None,
         path: str | Iterable[str] | None = None,
         also: str | Iterable[str] | None = None,
-        partition_by: str | None = None,
+        partition_by: str | Iterable[str] | None = None,
         embedding: str | None = None,
         embedding_share: float | None = None,
         negative: Literal["drop", "repel", "refuse"] | None = None,
@@ -204,7 +204,8 @@ class Database:
         strongest. `path` is several labels to pass in order, and `also` adds relationships between the members.
         `query` is Cypher that returns the links as source, target and weight.
 
-        `partition_by` is the property that holds a node's tenant; each gets the communities that it would get alone.
+        `partition_by` is the property that holds a node's tenant, or several that do together. Each tenant gets the
+        communities that it would get alone.
         `embedding` is one that holds a vector. It adds links to each node's `top_k` nearest, at first 10, and these get
         `embedding_share` of all the weight, at first half.
 

@@ -1,4 +1,4 @@
-MATCH (n{{labels}}) WHERE {{n_is_users}}
+MATCH (n{{labels}}) WHERE {{n_is_users}} AND {{in_tenant}}
 {{if_n}}
 CALL (n) {
   MATCH (n)-[r{{types}}]->()

@@ -51,7 +51,7 @@ DryRun = Annotated[bool, Option("--dry-run", help="Show what would move, and wri
 Truth = Annotated[str | None, text("Known communities: a node,community file or a node property.", "FILE")]
 Level = Annotated[str | None, _level()]
 Levels = Annotated[str | None, _level("; or all")]
-Tenant = Annotated[str | None, text("Only this tenant of --partition-by.", "VALUE")]
+Tenant = Annotated[str | None, text("Only this tenant of --partition-by; several values take commas.", "VALUE")]
 Embedding = Annotated[
     str | None, text("The node property with the vectors; for a file, a table of them or an attribute.")
 ]
@@ -161,7 +161,9 @@ class Projected(Embedded):
     similarity: Annotated[str | None, text("count, jaccard, cosine or resource_allocation. [default: count]")] = None
     path: Annotated[list[str] | None, text("Reach them over several labels. Repeat it, in order.", "LABEL")] = None
     also: Annotated[list[str] | None, text("With --via, a type that links members directly. Repeat it.", "TYPE")] = None
-    partition_by: Annotated[str | None, text("The node property that holds a tenant; '' for none.")] = None
+    partition_by: Annotated[
+        list[str] | None, text("The node property that holds a tenant; '' for none. Repeat it.")
+    ] = None
     query: Annotated[str | None, text("Cypher that returns the links: source, target, weight.", "CYPHER")] = None
 
     def selection(self) -> dict[str, Any]:

@@ -56,9 +56,8 @@ def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_w
     if snapshot.across_tenants:
         log.info("Left out: %s between tenants.", counted(snapshot.across_tenants, "relationship"))
     if chosen.partition_by and (lacking := np.count_nonzero(np.equal(snapshot.nodes.tenants, np.array(None)))):
-        log.warning(
-            "%s without the property %r count as one more tenant.", counted(int(lacking), "node"), chosen.partition_by
-        )
+        properties = series(map(repr, chosen.partition_by), "or")
+        log.warning("%s without the property %s count as one more tenant.", counted(int(lacking), "node"), properties)
     if is_new and is_written and not scope.lean and len(scope.indexed_labels) > MANY_LABELS:
         log.warning(
             "The graph has over %d labels, so %r gets no indexes. For a label that you query by it, run: %s",

@@ -250,7 +250,7 @@ def _refuse_clashing_names(scope: Scope, *, is_new: bool) -> None:
     for each in [chosen, *(it.selection for it in read_states(scope.connection))] if label else ():
         if label in (*each.labels, *each.other_labels):
             raise InputError(f"An analysis reads the nodes with the label {label!r}. Choose another --community-label.")
-    if clash := own & {*chosen.key_properties, scope.known, chosen.partition_by, chosen.embedding}:
+    if clash := own & {*chosen.key_properties, scope.known, *chosen.partition_by, chosen.embedding}:
         raise InputError(f"The analysis would overwrite {clash.pop()!r}, which it reads. Choose another --name.")
     for other in read_states(scope.connection) if is_new else ():
         if clash := own & {*properties_of(other.name, levels=other.levels).values(), *other.selection.key_properties}:

@@ -8,6 +8,7 @@ from typing import Any
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.store.analysis.example import example_query
 from graphdb_comm.store.analysis.state import read_stored, state_from
+from graphdb_comm.store.graph.selection import one_or_list
 from graphdb_comm.store.session.lease import holder_of
 
 
@@ -28,9 +29,9 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "relationship": list(selection.types),
         "weight": dict(selection.weights) or selection.weight,
         "key": dict(selection.keys) or selection.key,
-        "via": selection.via[0] if len(selection.via) == 1 else list(selection.via) or None,
+        **{name: one_or_list(getattr(selection, name)) for name in ("via", "partition_by")},
         **{name: list(getattr(selection, name)) for name in ("through", "path", "also")},
-        **{name: getattr(selection, name) for name in ("partition_by", "embedding", "negative", "min_weight")},
+        **{name: getattr(selection, name) for name in ("embedding", "negative", "min_weight")},
         "embedding_share": selection.embedding_share if selection.embedding else None,
         **{name: getattr(selection, name) for name in ("query", "where", "link_where", "max_shared", "top_k")},
         "similarity": selection.similarity if selection.via else None,

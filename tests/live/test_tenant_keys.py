@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.cli.running import answer, refusal
 from tests.live.graphs import clique, cypher
 
 TWO_GROUPS = [*clique(["tea", "milk", "sugar", "cup"]), *clique(["go", "java", "rust", "lisp"]), ("cup", "go", 1.0)]
@@ -46,3 +47,19 @@ def test_naming_the_tenants_later_keeps_the_ids(db):
     link(db, "u1", TWO_GROUPS)
     db.analysis(label="Memory", key="name").detect()
     assert db.analysis(partition_by="user").detect().nodes_written == 0
+
+
+def test_several_properties_make_a_tenant(db, named_server):
+    for user, shelf in (("u1", 1), ("u1", 2), ("u2", 1), ("u2", None)):
+        link(db, "new", TWO_GROUPS)
+        cypher(db, "MATCH (n:Memory {user: 'new'}) SET n.user = $user, n.shelf = $shelf", user=user, shelf=shelf)
+    found = answer("detect --label Memory --key name --partition-by user --partition-by shelf")
+    assert (found["tenants"], found["communities"]) == (4, 8)
+    analysis = db.analysis()
+    assert analysis.status()["partition_by"] == ["user", "shelf"]
+    for tenant in (("u1", 2), ["u1", 2], {"shelf": 2, "user": "u1"}, "u1,2"):
+        assert analysis.memberships(tenant=tenant)["tenant"].tolist() == [("u1", 2)] * 8
+    assert answer("members --tenant u2,")["count"] == 8
+    assert "a value for each of user, shelf" in refusal("members --tenant u1")
+    assert cypher(db, "MATCH (s:CommunitySummary {tenant: ['u1', '2']}) RETURN count(s)")[0][0] == 2
+    assert analysis.sync(scan=True).version == 1

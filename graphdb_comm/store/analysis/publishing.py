@@ -8,6 +8,7 @@ import numpy as np
 
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.ordering import numbered
+from graphdb_comm.core.tenants import as_property
 from graphdb_comm.model.model import Model
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.scope import Scope
@@ -90,7 +91,7 @@ class View:
                     parents,
                     ancestors,
                     now.name[rows].tolist(),
-                    model.tenants.now.name[now.tenant[rows]].tolist(),
+                    list(map(as_property, model.tenants.now.name[now.tenant[rows]].tolist())),
                 ]
             found[part] = list(zip(*columns, strict=True))
         return found

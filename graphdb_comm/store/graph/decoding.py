@@ -11,6 +11,7 @@ import numpy as np
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import HEAVIEST, Nodes, OddWeights
+from graphdb_comm.core.tenants import tenant_of
 from graphdb_comm.errors import InputError
 
 # Stands for a missing weight, since a list cannot hold null. No real weight is this number.
@@ -37,11 +38,11 @@ def decode_nodes(record: Any) -> Nodes:
 
 def _values(wrapped: list[list[Any]], count: int) -> np.ndarray:
     """NaN counts as none."""
-    return (
-        np.fromiter((hashable(it) if it == it else None for (it,) in wrapped), object)
-        if wrapped
-        else np.full(count, None)
-    )
+    if not wrapped:
+        return np.full(count, None)
+    if len(wrapped[0]) == 1:
+        return np.fromiter((hashable(it) if it == it else None for (it,) in wrapped), object)
+    return np.fromiter((tenant_of([hashable(it) if it == it else None for it in own]) for own in wrapped), object)
 
 
 def hashable(value: Any) -> Any:

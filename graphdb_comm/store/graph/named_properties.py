@@ -14,8 +14,8 @@ _LISTED = 40
 def check_properties(scope: Scope, stored: Selection) -> None:
     """What the `stored` selection names already is not checked, but for the tenants: without them all are pooled."""
     chosen = scope.selection
-    if chosen.partition_by:
-        _require_on_nodes(scope, chosen.labels, chosen.partition_by, "--partition-by")
+    for property in chosen.partition_by:
+        _require_on_nodes(scope, chosen.labels, property, "--partition-by")
     if chosen.embedding and chosen.embedding != stored.embedding:
         _require_on_nodes(scope, chosen.labels, chosen.embedding, "--embedding")
     for caption in chosen.caption:

@@ -19,10 +19,11 @@ _CHECKED_AT_ONCE = 20_000
 
 def read_nodes(scope: Scope, count: int | None = None) -> Nodes:
     """In rank order. `count` is the scope's count of nodes, if the caller has it."""
-    text = scope.statement("read/nodes")
+    in_tenant, tenant = scope.in_tenants()
+    text = scope.statement("read/nodes", in_tenant=in_tenant)
 
     def read(rows: PageRange) -> Page[Nodes]:
-        record = scope.connection.read(text, **rows._asdict())
+        record = scope.connection.read(text, tenant=tenant, **rows._asdict())
         nodes, ids = decode_nodes(record), record["ids"]
         return Page(nodes._replace(element_ids=nodes.element_ids.packed()), ids[: rows.overlap], ids[rows.size :])
 

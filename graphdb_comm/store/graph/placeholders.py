@@ -30,7 +30,9 @@ def placeholders_for(name: str, chosen: Selection, known: str | None, levels: bo
     filled["set_own"], filled["n_holds_own"] = ", ".join(pairs), " AND ".join(pairs)
     filled["lock_n"] = statement("parts/lock_node")
     filled["n_known"] = f"[n.{quoted(known, 'property')}]" if known else "null"
-    filled["n_tenant"] = f"[n.{quoted(chosen.partition_by)}]" if chosen.partition_by else "null"
+    filled["n_tenant"] = (
+        f"[{', '.join(f'n.{quoted(it)}' for it in chosen.partition_by)}]" if chosen.partition_by else "null"
+    )
     filled["n_vector"] = f"n.{quoted(chosen.embedding)}" if chosen.embedding else "null"
     filled["labels"], filled["key"] = any_of(chosen.labels), quoted(chosen.key or DEFAULT_KEY)
     filled["n_is_not_own"] = f"NOT n{any_of(BOOKKEEPING_LABELS)}"

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+from graphdb_comm.core.tenants import values_of
 from graphdb_comm.store.graph.placeholders import any_of, placeholders_for
 from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.session.connection import Connection
-from graphdb_comm.store.session.statements import statement
+from graphdb_comm.store.session.statements import quoted, statement
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,19 @@ class Scope:
     lean: bool = False
     fallback_key: str | None = None  # the key that it does without, since several nodes have the same
     community_label: str | None = None
+    tenants: tuple[Any, ...] = ()  # if any, only the nodes of these are read; they are the spellings of one name
 
     def statement(self, name: str, **more: str) -> str:
         return statement(name, self.placeholders | more)
+
+    def in_tenants(self) -> tuple[str, dict[str, list[Any]]]:
+        """A condition on `n` that an index of the user's can serve, and its parameter `tenant`."""
+        conditions, values = ["true"], {}
+        for at, property in enumerate(self.selection.partition_by if self.tenants else ()):
+            own = [values_of(tenant, self.selection.partition_by)[property] for tenant in self.tenants]
+            values[f"at{at}"] = own
+            conditions.append(f"n.{quoted(property)} " + ("IS NULL" if own[0] is None else f"IN $tenant.at{at}"))
+        return " AND ".join(conditions), values
 
     def for_both_parts(self, *names: str, **more: str) -> list[str]:
         """Each statement for level 0, and again for the upper levels, which have labels of their own."""

@@ -45,6 +45,10 @@ def as_names(given: Any, kind: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
+def one_or_list(names: tuple[str, ...]) -> str | list[str] | None:
+    return names[0] if len(names) == 1 else list(names) or None
+
+
 def properties_of(name: str, *, levels: bool = True) -> dict[str, str]:
     """The node properties of the analysis with this name, by their part."""
     return {part: name + suffix for part, suffix in SUFFIXES.items() if levels or part != "levels"}
@@ -71,7 +75,7 @@ class Selection:
     weighs_shared: bool = False  # a weight was given with `via`; the default one does not count there
     path: tuple[str, ...] = ()  # labels in order, in the place of `through`
     also: tuple[str, ...] = ()  # under `via`, the types that link members directly
-    partition_by: str | None = None
+    partition_by: tuple[str, ...] = ()
     embedding: str | None = None
     embedding_share: float = DEFAULT_SHARE
     negative: str | None = None
@@ -154,7 +158,9 @@ class Selection:
             "max_shared": self.max_shared,
             "similarity": None if self.similarity == "count" else self.similarity,
             "also": "|".join(self.also),
-            **{name: getattr(self, name) for name in ("top_k", "partition_by", "embedding", "negative", "min_weight")},
+            "top_k": self.top_k,
+            "partition_by": " and ".join(self.partition_by),
+            **{name: getattr(self, name) for name in ("embedding", "negative", "min_weight")},
             "embedding_share": None if self.embedding_share == DEFAULT_SHARE else self.embedding_share,
         }
         shape = f"{nodes} linked by a query" if self.query else links.join([nodes, *between, nodes])
@@ -164,7 +170,8 @@ class Selection:
         """As the analysis's node holds it. The result queries read `key`, `weight` and the two lists of keys."""
         plain = {name: value for name, value in vars(self).items() if name != "keys"}
         return plain | {
-            "via": self.via[0] if len(self.via) == 1 else self.via or None,
+            "via": one_or_list(self.via),
+            "partition_by": one_or_list(self.partition_by),
             "weights": json.dumps(dict(self.weights)) if self.weights else None,
             "key_labels": [label for label, _ in self.keys],
             "key_properties": [property for _, property in self.keys],
@@ -176,6 +183,7 @@ def selection_from(stored: dict[str, Any]) -> Selection:
     given: dict[str, Any] = {name: stored.get(name) for name in ("weight", "key")}
     given |= {name: tuple(value) if type(value) is list else value for name, value in stored.items() if name in names}
     given["via"] = as_names(stored.get("via"), "label")
+    given["partition_by"] = as_names(stored.get("partition_by"), "property")
     given["weights"] = tuple(json.loads(stored.get("weights", "{}")).items())
     given["keys"] = tuple(zip(stored.get("key_labels", ()), stored.get("key_properties", ()), strict=True))
     return Selection(**given)

@@ -23,6 +23,7 @@ _NAMES = {
     "path": ("path", "label"),
     "also": ("also", "relationship type"),
     "caption": ("caption", "property"),
+    "partition_by": ("partition_by", "property"),
 }
 _CHECKS = {"negative": checked_negative, "min_weight": checked_min_weight, "embedding_share": checked_share}
 _MOST_STEPS = 8  # of a path
@@ -34,9 +35,9 @@ def selection_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in keywords.items():
         if name == "path" and isinstance(value, list | tuple) and list(value) != [""]:  # a label may come twice
             given[name] = tuple(as_names([label], "label")[0] for label in value)
-        elif name in ("path", "also") and value in ("", [""]):
+        elif name in ("path", "also", "partition_by") and value in ("", [""]):
             given[name] = ()
-        elif name in ("partition_by", "embedding"):
+        elif name == "embedding":
             if not isinstance(value, str):
                 raise InputError(f"In a database, {name} is the name of a node property, not a {type(value).__name__}.")
             given[name] = as_names([value], "property")[0] if value else None

@@ -30,7 +30,7 @@ def read_features(scope: Scope, nodes: Nodes, shared: Incidence | None, by: Sequ
         names = scope.connection.read(scope.statement("read/property_names"))["names"]
         if by is None:
             passed = {name for state in read_states(scope.connection) for name in state.node_properties}
-            passed |= {*chosen.key_properties, chosen.partition_by or "", chosen.embedding or ""}
+            passed |= {*chosen.key_properties, *chosen.partition_by, chosen.embedding or ""}
             names = [name for name in names if name not in passed][:MOST_PROPERTIES]
             found = [it for it in _read_values(scope, nodes, names, with_labels=len(labels) > 1) if is_telling(it)]
             return found + ([_of_nodes(scope, shared)] if shared else [])

@@ -50,11 +50,12 @@ def read_whole(scope: Scope, *, project: bool = True) -> Snapshot:
 def _read(scope: Scope) -> Snapshot:
     chosen = scope.selection
     node_count, relationships = scope.count_nodes(), 0 if chosen.query else scope.count_relationships()
-    selected = node_count
-    if chosen.is_filtered and not fits(node_count, relationships):
-        selected, relationships = scope.connection.read(scope.statement("read/filtered_counts"))
+    if scope.tenants or (chosen.is_filtered and not fits(node_count, relationships)):
+        in_tenant, tenant = scope.in_tenants()
+        text = scope.statement("read/filtered_counts", in_tenant=in_tenant)
+        node_count, relationships = scope.connection.read(text, tenant=tenant)
     require_memory(
-        selected, relationships, "Select less: run detect with --label, --relationship, --where or --link-where"
+        node_count, relationships, "Select less: run detect with --label, --relationship, --where or --link-where"
     )
     with meanwhile(start_compiler):
         nodes, links, incidence, odd = read_nodes(scope, node_count), NO_LINKS, None, OddWeights()
