@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from graphdb_comm.algorithms.blas import limited_blas
 from graphdb_comm.core.kernels import kernel
 from graphdb_comm.core.snapshot import NO_LINKS, Links
 
@@ -15,7 +16,8 @@ _SCORES_AT_ONCE = 2**24
 
 
 def all_links_from(vectors: np.ndarray, rows: np.ndarray) -> Links:
-    scores = vectors[rows] @ vectors.T
+    with limited_blas():
+        scores = vectors[rows] @ vectors.T
     near, far = np.nonzero(scores > -_STEP)
     return Links(rows[near], far, scores[near, far].astype(np.float64) + _STEP)
 
@@ -24,10 +26,11 @@ def exact_links(
     vectors: np.ndarray, rows: np.ndarray, top_k: int, advance: Callable[[float], None] = lambda _: None
 ) -> Links:
     size, everyone, found = max(_SCORES_AT_ONCE // len(vectors), 64), np.arange(len(vectors))[None], [NO_LINKS]
-    for at in range(0, len(rows), size):
-        part = rows[at : at + size]
-        found.append(best_candidates(vectors, part, everyone, vectors[part] @ vectors.T, min(top_k, len(vectors))))
-        advance(len(part))
+    with limited_blas():
+        for at in range(0, len(rows), size):
+            part = rows[at : at + size]
+            found.append(best_candidates(vectors, part, everyone, vectors[part] @ vectors.T, min(top_k, len(vectors))))
+            advance(len(part))
     return Links.joined(found)
 
 

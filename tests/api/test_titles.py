@@ -70,10 +70,7 @@ def test_what_is_no_name_is_a_trait_but_no_title(values):
 @pytest.mark.parametrize(
     "values",
     [
-        *(
-            {name: [2, 0, 3, 1]}
-            for name in ("modularity_class", "louvain", "communityId", "cluster", "wcc", "leiden_1")
-        ),
+        *({name: [2, 0, 3, 1]} for name in ("modularity_class", "louvain", "communityId", "cluster", "wcc", "lpa_1")),
         {"community": ["2", "0", "3", "1"]},
         {"intermediateCommunityIds": [[2, 9], [0, 9], [3, 8], [1, 8]]},
         {"from_last_year": ["Cluster 2", "Cluster 0", "Cluster 3", "Cluster 1"]},
