@@ -16,13 +16,14 @@ from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, G
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import apply, around, describe, detect, drop, explain, happenings, listings, replay, status, sync
+from graphdb_comm.jobs import apply, detect, drop, replay, sync
 from graphdb_comm.jobs.checked_method import requested_method
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.nearest import completed
-from graphdb_comm.jobs.past import Moment
-from graphdb_comm.jobs.stored_result import stored_result
+from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, status
+from graphdb_comm.jobs.reading.past import Moment
+from graphdb_comm.jobs.reading.stored_result import stored_result
 from graphdb_comm.results.communities import Level
 from graphdb_comm.results.confidence import check_confidence
 from graphdb_comm.results.evaluation import compare_on

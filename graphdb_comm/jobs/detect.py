@@ -29,8 +29,8 @@ from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
+from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.sharing import past_max_shared, take_shares, warn_of_crowds
-from graphdb_comm.jobs.stored_result import result_of
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.ragged import Lists

@@ -17,8 +17,8 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
-from graphdb_comm.jobs.past import Past, version_or_time
-from graphdb_comm.jobs.stored_result import known_names, level_number, lists_at
+from graphdb_comm.jobs.reading.past import Past, version_or_time
+from graphdb_comm.jobs.reading.stored_result import known_names, level_number, lists_at
 from graphdb_comm.jobs.tenants import are_of, tenant_row
 from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model

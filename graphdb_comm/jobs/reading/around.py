@@ -14,7 +14,7 @@ from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.odd_weights import refuse_bad_weights
-from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.jobs.reading.surroundings import Surroundings
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.parts import read_strengths
 

@@ -16,8 +16,8 @@ from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import with_captions
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
-from graphdb_comm.jobs.stored_result import level_number, lists_at
-from graphdb_comm.jobs.surroundings import Surroundings
+from graphdb_comm.jobs.reading.stored_result import level_number, lists_at
+from graphdb_comm.jobs.reading.surroundings import Surroundings
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import placements_of
 from graphdb_comm.model.ragged import Lists

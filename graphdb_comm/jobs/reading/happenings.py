@@ -10,11 +10,11 @@ import pandas as pd
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.core.edge_list import inverse, name_array, rank_order
 from graphdb_comm.core.ordering import stable_order
-from graphdb_comm.jobs.listings import about_nodes, places_of, whole_number
 from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.jobs.past import Past, version_or_time
-from graphdb_comm.jobs.stored_result import level_number, lists_at
+from graphdb_comm.jobs.reading.listings import about_nodes, places_of, whole_number
+from graphdb_comm.jobs.reading.past import Past, version_or_time
+from graphdb_comm.jobs.reading.stored_result import level_number, lists_at
 from graphdb_comm.jobs.tenants import are_of, ids_of_tenant, tenant_row
 from graphdb_comm.model.placements import with_present
 from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level

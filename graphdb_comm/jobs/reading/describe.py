@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
-from graphdb_comm.jobs.stored_result import stored_result
+from graphdb_comm.jobs.reading.stored_result import stored_result
 from graphdb_comm.results.communities import Level
 from graphdb_comm.store.analysis.summary_writes import write_titles
 
