@@ -81,10 +81,11 @@ def sync(
     from graphdb_comm.runtime.durations import seconds_in
 
     interval = None if every is None else seconds_in(every, "--every")
-    watch = Watch(metrics_file, where.name)
+    watch = Watch(metrics_file, where.name, where.database)
     keywords: dict[str, Any] = {"nodes": node or None, "scan": scan, "scan_every": scan_every, "dry_run": dry_run}
     with watch.noting_failure(where.connect) as db:
-        analysis = db.analysis(where.name, changed_at=changed_at, **where.selection())
+        watch.connected_to(db.name)
+        analysis = watch.noting_failure(lambda: db.analysis(where.name, changed_at=changed_at, **where.selection()))
         if interval is None:
             return _described(watch.round(lambda: analysis.sync(wait=wait, **keywords)))
         keep_syncing(lambda: watch.round(lambda: analysis.sync(wait=wait or 0, **keywords)), interval, as_json)

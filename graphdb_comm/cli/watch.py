@@ -1,10 +1,10 @@
 """A file of figures on the rounds of `sync`, in Prometheus's text format."""
 
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
     from graphdb_comm import Update
@@ -19,69 +19,110 @@ _GAUGES = {
     "lag_seconds": "The time since the last round that succeeded began.",
 }
 _COUNTERS = {
-    "rounds": "Rounds of sync that succeeded.",
-    "failures": "Rounds of sync that failed.",
-    "scans": "Rounds that scanned the graph.",
-    "nodes_moved": "Nodes whose communities changed.",
-    "nodes_written": "Nodes that were written.",
-    "events": "Events at level 0.",
+    "rounds_total": "Rounds of sync that succeeded.",
+    "failures_total": "Rounds of sync that failed.",
+    "scans_total": "Rounds that scanned the graph.",
+    "nodes_moved_total": "Nodes whose communities changed.",
+    "nodes_written_total": "Nodes that were written.",
+    "events_total": "Events at level 0.",
 }
 
 
+class _Series(NamedTuple):
+    """The labels of a set of figures."""
+
+    database: str
+    analysis: str
+
+
+_UNKNOWN = ""  # the database, until a run has reached the server
+
+
 class Watch:
-    """With no path, it only runs the rounds."""
+    """Adds each round to the figures in the file, so that they go on from run to run. With no path, it writes none."""
 
-    def __init__(self, path: str | None, analysis: str) -> None:
-        self._path, self._analysis = path, analysis
-        self._counts: Counter[str] = Counter()
-        self._gauges = dict.fromkeys(_GAUGES, 0.0)
+    def __init__(self, path: str | None, analysis: str, database: str | None) -> None:
+        self._path, self._series = path, _Series(database or _UNKNOWN, analysis)
         if path is not None:
-            from prometheus_client.parser import text_fd_to_metric_families
-
             from graphdb_comm.files.atomic import check_folder
 
             check_folder(path)
-            # The last success may be that of an earlier process.
-            with suppress(OSError, ValueError, IndexError), open(path, encoding="utf-8") as earlier:
-                for sample in (sample for family in text_fd_to_metric_families(earlier) for sample in family.samples):
-                    if sample.labels == {"analysis": analysis}:
-                        self._gauges[sample.name.removeprefix(_PREFIX)] = sample.value
+
+    def connected_to(self, database: str | None) -> None:
+        """A name that was given stays, so that runs which cannot connect have the same."""
+        self._series = self._series._replace(database=self._series.database or database or _UNKNOWN)
 
     def noting_failure(self, work: Callable[[], Done]) -> Done:
         try:
             return work()
         except Exception:
-            self._counts["failures"] += 1
-            self._write()
+            self._record({"failures_total": 1}, {})
             raise
 
     def round(self, sync: Callable[[], "Update"]) -> "Update":
         started, update, ended = time.time(), self.noting_failure(sync), time.time()
-        self._counts.update(nodes_moved=update.nodes_moved, nodes_written=update.nodes_written, rounds=1)
-        self._counts.update(scans=update.seconds.get("scan", 0) > 0, events=len(update.events) if self._path else 0)
-        self._gauges.update(last_success_timestamp_seconds=ended, last_duration_seconds=ended - started)
-        self._gauges["version"] = update.version
-        self._write()
+        if self._path is not None:
+            counts = {
+                "rounds_total": 1,
+                "scans_total": int(update.seconds.get("scan", 0) > 0),
+                "nodes_moved_total": update.nodes_moved,
+                "nodes_written_total": update.nodes_written,
+                "events_total": len(update.events),
+            }
+            gauges = {"last_success_timestamp_seconds": ended, "last_duration_seconds": ended - started}
+            self._record(counts, gauges | {"version": update.version})
         return update
+
+    def _record(self, counts: dict[str, int], gauges: dict[str, float]) -> None:
+        if self._path is None:
+            return
+        file = _MetricsFile(self._path)
+        for figures in file.figures_of(self._series):
+            for name, count in counts.items():
+                figures[name] += count
+            figures.update(gauges)
+        file.write()
+
+
+class _MetricsFile:
+    def __init__(self, path: str) -> None:
+        from prometheus_client.parser import text_fd_to_metric_families
+
+        self._path = path
+        self._figures: dict[_Series, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        with suppress(OSError, ValueError, IndexError), open(path, encoding="utf-8") as earlier:
+            for sample in (sample for family in text_fd_to_metric_families(earlier) for sample in family.samples):
+                if sample.name.startswith(_PREFIX) and sample.labels.keys() == set(_Series._fields):
+                    self._figures[_Series(**sample.labels)][sample.name.removeprefix(_PREFIX)] = sample.value
+
+    def figures_of(self, series: _Series) -> list[dict[str, float]]:
+        """A run that did not learn its database counts for each in which the file has its analysis."""
+        if series.database == _UNKNOWN:
+            known = [figures for other, figures in self._figures.items() if other.analysis == series.analysis]
+            return known or [self._figures[series]]
+        if unplaced := self._figures.pop(series._replace(database=_UNKNOWN), None):
+            self._figures[series]["failures_total"] += unplaced["failures_total"]
+        return [self._figures[series]]
+
+    def write(self) -> None:
+        from prometheus_client import write_to_textfile
+
+        from graphdb_comm.runtime.progress import log
+
+        for figures in self._figures.values():
+            began = figures["last_success_timestamp_seconds"] - figures["last_duration_seconds"]
+            figures["lag_seconds"] = time.time() - began
+        try:
+            write_to_textfile(self._path, self)
+        except OSError as error:
+            log.warning("%s cannot be written: %s.", self._path, error.strerror)
 
     def collect(self) -> Iterator[Any]:
         from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
-        began = self._gauges["last_success_timestamp_seconds"] - self._gauges["last_duration_seconds"]
-        figures = {**self._gauges, "lag_seconds": time.time() - began}
         for name, help in (_GAUGES | _COUNTERS).items():
             kind = GaugeMetricFamily if name in _GAUGES else CounterMetricFamily
-            family = kind(_PREFIX + name, help, labels=["analysis"])
-            family.add_metric([self._analysis], figures[name] if name in _GAUGES else self._counts[name])
+            family = kind(_PREFIX + name, help, labels=_Series._fields)
+            for series, figures in self._figures.items():
+                family.add_metric(series, figures[name])
             yield family
-
-    def _write(self) -> None:
-        if self._path is not None:
-            from prometheus_client import write_to_textfile
-
-            from graphdb_comm.runtime.progress import log
-
-            try:
-                write_to_textfile(self._path, self)
-            except OSError as error:
-                log.warning("%s cannot be written: %s.", self._path, error.strerror)

@@ -6,28 +6,44 @@ from pathlib import Path
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.cli.running import answer, refusal
+from tests.cli.running import answer, invoke
 
 SYNC = "sync --metrics-file sync.prom"
+NO_SERVER = "--env-file absent.env"
 
 
-def figures():
-    families = text_string_to_metric_families(Path("sync.prom").read_text())
-    return {one.name.removeprefix("graphdb_comm_sync_"): one.value for family in families for one in family.samples}
+def series():
+    found = {}
+    for family in text_string_to_metric_families(Path("sync.prom").read_text()):
+        for name, labels, value, *_ in family.samples:
+            own = found.setdefault((labels["database"], labels["analysis"]), {})
+            own[name.removeprefix("graphdb_comm_sync_")] = value
+    return found
 
 
-def test_a_failed_run_keeps_the_last_success_and_counts_the_lag_from_it(detected, driver, monkeypatch):
+def test_failed_runs_add_up_and_count_the_lag_from_the_last_success(detected, driver, monkeypatch):
+    own = "neo4j", "community"
+    invoke(f"{SYNC} {NO_SERVER}", code=2)
     answer(SYNC)
-    good = figures()
-    assert good["lag_seconds"] < 600
+    answer(SYNC)
+    assert list(series()) == [own]
+    good = series()[own]
+    assert (good["rounds_total"], good["failures_total"]) == (2, 1) and good["lag_seconds"] < 600
     driver.execute_query("MATCH (a:CommunityAnalysis) SET a.lease_token = 'x', a.lease_until = timestamp() + 600000")
     now = time.time
-    for hours, flags, code in [(1, "--wait 0", 3), (2, "--database absent", 1)]:
+    for hours, flags, code in [(1, "--wait 0", 3), (2, NO_SERVER, 2)]:
         monkeypatch.setattr(time, "time", lambda hours=hours: now() + 3600 * hours)
-        refusal(f"{SYNC} {flags}", code)
-        bad = figures()
+        invoke(f"{SYNC} {flags}", code=code)
+        bad = series()[own]
         assert bad["last_success_timestamp_seconds"] == good["last_success_timestamp_seconds"]
-        assert (bad["lag_seconds"], bad["failures_total"]) == (pytest.approx(3600 * hours, abs=600), 1)
+        assert (bad["lag_seconds"], bad["failures_total"]) == (pytest.approx(3600 * hours, abs=600), 1 + hours)
+
+
+def test_each_database_and_analysis_has_its_own_counts():
+    for flags in ("--database a", "--database b", "--database a --name other", "--database a"):
+        invoke(f"{SYNC} {NO_SERVER} {flags}", code=2)
+    failures = {labels: own["failures_total"] for labels, own in series().items()}
+    assert failures == {("a", "community"): 2, ("b", "community"): 1, ("a", "other"): 1}
 
 
 @pytest.mark.parametrize(
@@ -35,6 +51,7 @@ def test_a_failed_run_keeps_the_last_success_and_counts_the_lag_from_it(detected
 )
 def test_with_no_success_yet_the_lag_is_past_any_limit(before):
     Path("sync.prom").write_bytes(before)
-    refusal(f"{SYNC} --env-file absent.env")
-    assert figures()["last_success_timestamp_seconds"] == 0
-    assert figures()["lag_seconds"] > 1e9
+    invoke(f"{SYNC} {NO_SERVER}", code=2)
+    (own,) = series().values()
+    assert own["last_success_timestamp_seconds"] == 0
+    assert own["lag_seconds"] > 1e9

@@ -168,17 +168,19 @@ def test_a_job_can_be_watched(db, named_server, tmp_path):
     figures = dict(
         line.rsplit(" ", 1) for line in Path(tmp_path / "sync.prom").read_text().splitlines() if line[0] != "#"
     )
-    assert figures['graphdb_comm_sync_nodes_moved_total{analysis="community"}'] == "1.0"
-    assert float(figures['graphdb_comm_sync_last_success_timestamp_seconds{analysis="community"}']) > 1e9
+    assert figures['graphdb_comm_sync_nodes_moved_total{analysis="community",database="neo4j"}'] == "1.0"
+    assert (
+        float(figures['graphdb_comm_sync_last_success_timestamp_seconds{analysis="community",database="neo4j"}']) > 1e9
+    )
     assert answer("status --max-age 1h")["stale"] is False
     assert "stale" in invoke("status --max-age 0", code=4).stdout
 
 
 def test_the_metrics_count_a_scan_and_no_idle_round(db, named_server, tmp_path):
     detected(db, ring_of_cliques(3))
-    for count in ("1.0", "0.0"):
+    for _ in range(2):
         answer(f"sync --metrics-file {tmp_path / 'sync.prom'}")
-        assert f'scans_total{{analysis="community"}} {count}' in (tmp_path / "sync.prom").read_text()
+        assert 'scans_total{analysis="community",database="neo4j"} 1.0' in (tmp_path / "sync.prom").read_text()
 
 
 def test_a_check_of_an_earlier_state_says_nothing_of_this_one(db):
