@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.algorithms.partitions import community_names
 from graphdb_comm.algorithms.registry import AlgorithmOptions
 from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.files.known import memberships_or_property
@@ -58,7 +59,7 @@ def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options:
         source = read_source(data, reading)
     with clock.stage("detect"):
         cover, built = source.run(method, levels=levels, strict=True)
-    names = method.community_names(cover, source.names, source.known_members(method))
+    names = community_names(method, source.partitioned(method), cover.primary())
     communities = Communities(cover, np.arange(cover.limit), ancestry_of(built, cover.limit, cover.limit))
     result = Result(source, communities, method, names)
     warn_if_it_means_little(result)

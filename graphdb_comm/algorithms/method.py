@@ -69,8 +69,10 @@ class Method:
         negative: Graph | None = None,
     ) -> tuple[Cover, Levels]:
         """As `run`, with the levels above the cover. Where `max_size` cut any community, the uncut ones are level 1."""
+        if strict:
+            self.check_input(graph, names, labels_held)
         against, start = repelling(negative), self.options.get("start_level")
-        cover, built = self._detect(graph, names, labels_held, strict, against), Levels()
+        cover, built = self._detect(graph, names, labels_held, against), Levels()
         if graph.edge_count >= _WORTH_TIDYING:
             return_freed_memory()
         if start:
@@ -87,21 +89,39 @@ class Method:
             built = above._replace(start_resolution=built.start_resolution)
         return cover, built
 
-    def _detect(
-        self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, strict: bool, against: Graph | None
-    ) -> Cover:
+    def check_input(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None) -> None:
+        """As `check_names`, with a warning if the graph has weights that would be ignored."""
+        self.check_names(names, labels_held)
+        if not self.record.uses_weights and graph.is_weighted:
+            log.warning("%s ignores weights. %s use them.", self.algorithm, listed(lambda it: it.uses_weights))
+
+    def check_names(self, names: np.ndarray, labels_held: np.ndarray | None) -> None:
+        """Refuse seeds and known members that are not among these nodes, which may be those of several tenants."""
+        known = self.options.get("known")
+        named = [(seed, "seed") for seed in self.options.get("seeds", ())]
+        if isinstance(known, str):
+            if labels_held is None or all(label is None for label in labels_held):
+                raise InputError(f"There is no file or node property {known!r}. Give at least one known member.")
+        elif known:
+            named += [(name, "known member") for name, _ in known]
+        elif known is not None:
+            raise InputError("known is empty. Give at least one known member.")
+        if named:
+            index = NameIndex(np.fromiter(set(names.tolist()), object))
+            for name, role in named:
+                index.require(name, role)
+
+    def _detect(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, against: Graph | None) -> Cover:
         record, options = self.record, {name: it for name, it in self.options.items() if name != "start_level"}
         if not record.takes_max_size:
             options.pop("max_size", None)
         if "known" in options:
-            options["known"] = self.known_labels(names, labels_held, strict=strict)[0]
+            options["known"] = self.known_labels(names, labels_held)[0]
         if "seeds" in options:
             index = NameIndex(names)
-            seeds = [index.require(seed, "seed") if strict else index.find(seed) for seed in options["seeds"]]
+            seeds = [index.find(seed) for seed in options["seeds"]]
             options["seeds"] = np.array([seed for seed in seeds if seed >= 0], np.int64)
         if not record.uses_weights:
-            if strict and graph.is_weighted:
-                log.warning("%s ignores weights. %s use them.", self.algorithm, listed(lambda it: it.uses_weights))
             graph = graph.unweighted()
         with task(f"Running {self.algorithm}"):
             cover = resolve_name(record.detect)(
@@ -120,9 +140,7 @@ class Method:
         quality(graph, cover)
         level_called("auto", graph, cover, Levels())
 
-    def known_labels(
-        self, names: np.ndarray, labels_held: np.ndarray | None, *, strict: bool = False
-    ) -> tuple[np.ndarray, list[Any]]:
+    def known_labels(self, names: np.ndarray, labels_held: np.ndarray | None) -> tuple[np.ndarray, list[Any]]:
         """For each node the number of its known community or -1, and the labels that those numbers stand for."""
         known = self.options.get("known", [])
         label_of: dict[int, Any] = {}
@@ -133,26 +151,15 @@ class Method:
         elif known:
             index = NameIndex(names)
             for name, label in known:
-                node = index.require(name, "known member") if strict else index.find(name)
+                node = index.find(name)
                 if node >= 0 and label_of.setdefault(node, label) != label:
                     raise InputError(f"The known member {name!r} is in two communities. cbcd allows one a node.")
-        if strict and not label_of:
-            source = f"There is no file or node property {known!r}" if known else "known is empty"
-            raise InputError(f"{source}. Give at least one known member.")
         numbers = np.full(len(names), -1, np.int32)
         labels: dict[Any, int] = {}
         for node in sorted(label_of):
             label = label_of[node]
             numbers[node] = labels.setdefault(tuple(label) if isinstance(label, list) else label, len(labels))
         return numbers, list(labels)
-
-    def community_names(self, cover: Cover, names: np.ndarray, labels_held: np.ndarray | None) -> dict[int, Any]:
-        """By community number, the label of its known members."""
-        if "known" not in self.options:
-            return {}
-        numbers, labels = self.known_labels(names, labels_held)
-        primary = cover.primary()
-        return {int(primary[node]): labels[numbers[node]] for node in np.flatnonzero((numbers >= 0) & (primary >= 0))}
 
 
 def _levels_over(graph: Graph, cover: Cover, uncut: Cover, against: Graph | None) -> Levels:

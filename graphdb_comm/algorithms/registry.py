@@ -15,7 +15,7 @@ from graphdb_comm.runtime.wording import series
 
 class Algorithm(NamedTuple):
     detect: str  # (graph, **options) -> Cover
-    update: str | None  # (model, wear, method) -> False where a full run is due; with none, every change reruns it
+    update: str | None  # (model, churn, method) -> False where a full run is due; with none, each change reruns it
     uses_weights: bool
     options: dict[str, Option]
     takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size

@@ -31,11 +31,11 @@ from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.sharing import past_max_shared, take_shares, warn_of_crowds
+from graphdb_comm.model.churn import Churn, churn_of
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.ragged import Lists
-from graphdb_comm.model.updating import run, wear_of
-from graphdb_comm.model.wear import Wear
+from graphdb_comm.model.updating import run
 from graphdb_comm.results.result import Result, warn_if_it_means_little
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import Stopwatch, log
@@ -120,9 +120,9 @@ def detect(
                 )
                 source = source_of(scope, snapshot, stored=write)
                 advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
-                wear = _take(current, snapshot, graph, number, is_new=is_new)
+                churn = _take(current, snapshot, graph, number, is_new=is_new)
                 model, nodes = current.model, np.arange(graph.node_count)
-                delta = run(model, method, nodes, graph, wear, levels=levels, version=state.version + 1, strict=strict)
+                delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
             state = marking.after(next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
             result = result_of(model, nodes, source, method, events)
@@ -172,7 +172,7 @@ def _match(
     return number
 
 
-def _take(current: LoadedModel, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Wear | None:
+def _take(current: LoadedModel, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Churn | None:
     """Replace the held model by one with the graph that was read. Returns what has changed, if that can be said."""
     model, is_comparable = current.model, not is_new and not current.model.totals.is_run_due
     links, before = model.reweighed(compare_all(model, snapshot, number)) if is_comparable else Reweighed()
@@ -183,8 +183,8 @@ def _take(current: LoadedModel, snapshot: Snapshot, graph: Graph, number: np.nda
     del model
     take_graph(current.model, graph, *others)
     return_freed_memory()
-    wear = wear_of(current.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
-    return wear if is_comparable else None
+    churn = churn_of(current.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
+    return churn if is_comparable else None
 
 
 def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:

@@ -16,36 +16,36 @@ from graphdb_comm.algorithms.msc.stars import join_stars
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.core.ordering import distinct
+from graphdb_comm.model.churn import Churn
 from graphdb_comm.model.limits import SizeRules
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.regrouping import merge_communities, repel
 from graphdb_comm.model.splitting import split_cut
 from graphdb_comm.model.table import NO_ROWS
-from graphdb_comm.model.wear import Wear
 from graphdb_comm.model.window import Window
 
 
-def update(model: Model, wear: Wear, method: Method) -> bool:
+def update(model: Model, churn: Churn, method: Method) -> bool:
     """False where a full run is due. A community that goes on keeps its row."""
-    own, k, start = method.options.get("resolution", 1.0), method.options.get("k"), model.totals.start_resolution
-    limits = SizeRules(model, wear.nodes, method.options.get("max_size"), holds_count=k not in (None, "auto"))
-    repair = _Repair(model, wear, start or own, own, limits)
-    repair.calibrate(wear.nodes, waiting=_arriving_together(model, wear.nodes))
+    own, k, start = method.options.get("resolution", 1.0), method.options.get("k"), model.focus.start_resolution
+    limits = SizeRules(model, churn.nodes, method.options.get("max_size"), holds_count=k not in (None, "auto"))
+    repair = _Repair(model, churn, start or own, own, limits)
+    repair.calibrate(churn.nodes, waiting=_arriving_together(model, churn.nodes))
 
-    worn, due = wear.worn_and_due(model)
+    worn, due = churn.worn_and_due(model)
     # With k, what Divide parts would only be merged again.
-    due, unplaced = due if k is None else NO_ROWS, wear.unplaced(model)
+    due, unplaced = due if k is None else NO_ROWS, churn.unplaced(model)
     if len(worn) or len(unplaced):
         repair.rebuild(worn, distinct(np.append(model.members(worn), unplaced)))
     if start:
         merge_communities(model, due, start)
     repair.divide(repair.dividable(np.append(due, repair.new_communities)))
-    repel(model, wear.nodes, repair.resolution)
-    split_cut(model, wear)
+    repel(model, churn.nodes, repair.resolution)
+    split_cut(model, churn)
     limits.cut_to_fit()
 
     if k is None:
-        if not start and not model.negative.entries:
+        if not start and not model.focus.has_negative:
             repair.join_camps()
         return True
     now, was, rows = model.communities.now, model.communities.was, model.communities.touched()
@@ -74,17 +74,17 @@ class _Repair:
     """MSC's steps, on the part of the graph that needs them."""
 
     model: Model
-    wear: Wear
+    churn: Churn
     resolution: float  # of level 0
     own_resolution: float  # of MSC's communities, which under `start_level` are then merged
     limits: SizeRules
 
     @property
     def new_communities(self) -> np.ndarray:
-        return np.arange(self.model.communities.committed_count, self.model.communities.count)
+        return np.arange(self.model.focus.first_new, self.model.communities.count)
 
     def dividable(self, rows: np.ndarray) -> np.ndarray:
-        return rows[dividable(self.model.communities.now.volume[rows], self.model.totals.volume, self.resolution)]
+        return rows[dividable(self.model.communities.now.volume[rows], self.model.focus.volume, self.resolution)]
 
     def calibrate(
         self,
@@ -110,7 +110,7 @@ class _Repair:
         nodes = np.append(cover.nodes[stays], built.nodes)
         communities = np.append(cover.communities[stays], built.communities + len(window.communities))
         window.write(cover_from_pairs(len(window.nodes), nodes, communities))
-        if self.model.totals.start_resolution:
+        if self.model.focus.start_resolution:
             merge_communities(self.model, self.new_communities, self.resolution)
         self.limits.cut_to_fit()
         self.calibrate(near, self.new_communities, released=released)
@@ -118,7 +118,7 @@ class _Repair:
     def _built_apart(self, window: Window, released: np.ndarray) -> Cover:
         """The released nodes' communities, which take shape among the neighbours that they draw in, as in a full run.
         Raw ones would lose their members to the finished communities around them."""
-        graph, total = window.graph, self.model.totals.volume
+        graph, total = window.graph, self.model.focus.volume
         built = msc.build(graph, released, total)
         drawn_in = built.counts > 0
         for step in resolution_steps(self.own_resolution):
@@ -134,29 +134,29 @@ class _Repair:
         if not len(chosen):
             return
         model, window = self.model, Window(self.model, self.model.members(chosen))
-        rules = {"resolution": self.resolution, "total_volume": model.totals.volume}
+        rules = {"resolution": self.resolution, "total_volume": model.focus.volume}
         parts = divide(window.graph, window.cover, chosen=window.chosen(chosen), **rules)
         if parts is not window.cover:
             changed = window.write(parts)[np.flatnonzero(parts.sizes() != window.cover.sizes(parts.limit))]
             self.calibrate(model.with_neighbours(model.members(changed)), changed)
 
     def join_camps(self) -> None:
-        """That takes the whole graph, so it waits for new communities that are large enough to be part of a camp."""
+        """That reads the whole partition, so it waits for new communities large enough to be part of a camp."""
         model, new = self.model, self.new_communities
-        if len(new) and 2 * model.communities.now.volume[new].sum() >= msc.LEAST_CAMP_SHARE * model.totals.volume:
-            window = Window(model)
+        if len(new) and 2 * model.communities.now.volume[new].sum() >= msc.LEAST_CAMP_SHARE * model.focus.volume:
+            window = Window(model, model.focus.nodes)
             joined = msc.join_camps(window.graph, window.cover, resolution=self.resolution, eligible=window.chosen(new))
             if joined is not window.cover and not self.limits.too_large(joined.sizes()).any():
                 window.write(joined)
-                split_cut(model, self.wear)
+                split_cut(model, self.churn)
 
     def restore_count(self, k: int | Literal["auto"]) -> None:
         """Merge the new communities, or divide any, until there are `k` again."""
-        window = Window(self.model)
+        window = Window(self.model, self.model.focus.nodes)
         eligible = window.chosen(self.new_communities)
         window.write(msc.coarsen(window.graph, window.cover, k, resolution=self.resolution, eligible=eligible))
-        split_cut(self.model, self.wear)
+        split_cut(self.model, self.churn)
         if k != "auto":
             # Settle may have cut pieces off. Merging without it, and dividing, keep communities connected.
-            window = Window(self.model)
+            window = Window(self.model, self.model.focus.nodes)
             window.write(msc.divide_to(k, window.graph, merged_to(k, window.graph, window.cover, None, None)))

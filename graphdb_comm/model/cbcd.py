@@ -7,15 +7,15 @@ import numpy as np
 from graphdb_comm.algorithms import cbcd
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.cover import Cover, cover_from_labels
+from graphdb_comm.model.churn import Churn
 from graphdb_comm.model.limits import SizeRules
 from graphdb_comm.model.model import Model
-from graphdb_comm.model.wear import Wear
 from graphdb_comm.model.window import Window
 
 RERUN_SHARE = 0.25  # of the links, changed since the last full run
 
 
-def update(model: Model, wear: Wear, method: Method) -> bool:
+def update(model: Model, churn: Churn, method: Method) -> bool:
     """False where a full run is due."""
 
     def are_known(nodes: np.ndarray) -> np.ndarray:
@@ -28,12 +28,9 @@ def update(model: Model, wear: Wear, method: Method) -> bool:
         )
 
     # Only a full run ties a label to a community, so a known member that is new calls for one.
-    if (
-        are_known(wear.unplaced(model)).any()
-        or model.totals.changed_links >= RERUN_SHARE * model.committed_totals.link_ends / 2
-    ):
+    if are_known(churn.unplaced(model)).any() or model.focus.changed_share >= RERUN_SHARE:
         return False
-    limits = SizeRules(model, wear.nodes, method.options.get("max_size"))
-    limits.spread(move, wear.nodes)
+    limits = SizeRules(model, churn.nodes, method.options.get("max_size"))
+    limits.spread(move, churn.nodes)
     limits.cut_to_fit()
     return True

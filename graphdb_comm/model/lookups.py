@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from graphdb_comm.core.ordering import distinct, stable_order
 from graphdb_comm.model.table import NO_ROWS, UndoableTable
 
 _MOST_ADDED = 30_000  # before an index is built again
+_NO_PAIRS = np.zeros((2, 0), np.int32)
 _NO_CODE = -(2**63)
 
 
@@ -22,7 +24,7 @@ class Below:
         """`committed_pairs` gives the communities, and what stood below each at the last `commit`."""
         self._committed_pairs = committed_pairs
         self._built: tuple[np.ndarray, np.ndarray] | None = None
-        self._added = [np.zeros((2, 0), np.int32)]
+        self._later, self._added = _NO_PAIRS, [_NO_PAIRS]  # those committed since it was built, and the rest
 
     def add(self, communities: np.ndarray, items: np.ndarray) -> None:
         self._added.append(np.array([communities, items], np.int32))
@@ -31,22 +33,34 @@ class Below:
         if self._built is None:
             above, items = self._committed_pairs()
             self._built = offsets_of(np.bincount(above)), items[stable_order(above.astype(np.int64))]
-        (offsets, items), (above, added) = self._built, self._joined()
-        listed = communities[communities < len(offsets) - 1]
-        slots = positions_in(offsets[listed], offsets[listed + 1] - offsets[listed])
-        is_asked = np.zeros(max(above.max(initial=0), communities.max(initial=0)) + 2, np.bool_)
-        is_asked[communities] = True
-        return distinct(np.append(items[slots], added[is_asked[above]]))
-
-    def _joined(self) -> np.ndarray:
         if len(self._added) > 1:
             self._added = [np.hstack(self._added)]
-        return self._added[0]
+        (offsets, items), recent = self._built, (self._later, self._added[0])
+        listed = communities[communities < len(offsets) - 1]
+        slots = positions_in(offsets[listed], offsets[listed + 1] - offsets[listed])
+        is_asked = np.zeros(
+            max(it.max(initial=0) for it in (communities, *(above for above, _ in recent))) + 2, np.bool_
+        )
+        is_asked[communities] = True
+        return distinct(np.concatenate([items[slots], *(added[is_asked[above]] for above, added in recent)]))
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Inside, it lacks what has been added outside since the last `commit`."""
+        earlier, self._added = self._added, [_NO_PAIRS]
+        try:
+            yield
+        finally:
+            earlier += self._added
+            self._added = earlier
 
     def tidy(self) -> None:
         """After a `commit` or a `rollback`."""
-        if self._built is None or self._joined().shape[1] > _MOST_ADDED:
-            self._built, self._added = None, [np.zeros((2, 0), np.int32)]
+        if self._built is None or sum(it.shape[1] for it in (self._later, *self._added)) > _MOST_ADDED:
+            self._built, self._later = None, _NO_PAIRS
+        else:
+            self._later = np.hstack([self._later, *self._added])
+        self._added = [_NO_PAIRS]
 
 
 class Lookup:

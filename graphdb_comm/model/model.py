@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.kernels import kernel
-from graphdb_comm.core.ordering import distinct
+from graphdb_comm.core.kernels import kernel, sum_by
+from graphdb_comm.core.levels import Levels
+from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.core.snapshot import Links
+from graphdb_comm.model.focus import Focus
 from graphdb_comm.model.lookups import Below, Lookup
 from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed
 from graphdb_comm.model.ragged import Lists, Ragged
-from graphdb_comm.model.table import NO_ROWS, UndoableTable, with_room
+from graphdb_comm.model.table import NO_ROWS, RowSet, UndoableTable, with_room
 
 NODE_COLUMNS = {
     "name": 0,  # the key, or else the element id; None for one that is known to be gone
@@ -24,6 +27,7 @@ NODE_COLUMNS = {
     "known": None,  # the label of a known member
     "is_foreign": False,  # it has a value of the user's under the analysis's name, and so is not written
     "strength": 0.0,
+    "negative_strength": 0.0,
     "unsettled": 0.0,  # link weight that changed before the model was recovered, and has not been followed yet
     "entry": 0,  # what the history knows it by; no other node ever gets the same
     "tenant": np.int32(0),  # a row
@@ -35,6 +39,7 @@ COMMUNITY_COLUMNS = {
     "parent": -1,  # a row
     "size": 0,  # 0 once it has ended
     "volume": 0.0,
+    "negative_volume": 0.0,  # of the members whose primary community it is, or lies above
     "peak": 0.0,  # of the volume since that was last counted, which bounds its rounding error
     "churn": 0.0,  # at level 0, since it was built
     "parent_churn": 0.0,  # since it last chose its parent
@@ -45,12 +50,17 @@ COMMUNITY_COLUMNS = {
 TENANT_COLUMNS = {
     "name": None,  # the first row is for the nodes that have none
     "vector_scale": 0.0,  # of the links between nearest neighbours
-    # Under `partition_by`, its own of these totals:
-    "resolutions": None,
-    "start_resolution": 0.0,
-    "levels_volume": 0.0,
-    "changed_links": 0,
+    "volume": 0.0,
+    "link_ends": 0,  # twice its linked pairs
+    "negative_volume": 0.0,
+    "negative_ends": 0,
+    "resolutions": None,  # of its upper levels
+    "start_resolution": 0.0,  # of level 0, where `start_level` has made it of an upper one
+    "levels_volume": 0.0,  # when they were built
+    "changed_links": 0,  # since its last full run
 }
+# The totals have a copy of these. They are published, so a model without tenants can be recovered with them.
+OF_FIRST_TENANT = ("start_resolution", "levels_volume", "changed_links")
 TABLES, LISTS, PAIRS = (
     ("nodes", "communities", "tenants"),
     ("memberships", "shares"),
@@ -61,6 +71,8 @@ RECOUNT_FALL = 1_000  # a sum that has fallen by this factor has lost three of i
 
 
 class Totals(NamedTuple):
+    """Of all tenants together."""
+
     next_id: int = 0
     next_serial: int = 1
     next_entry: int = 0
@@ -68,12 +80,12 @@ class Totals(NamedTuple):
     link_ends: int = 0  # of their relationships
     volume: float = 0.0
     communities: int = 0  # at level 0
-    changed_links: int = 0  # since the last full run
+    changed_links: int = 0
     key_kind: str = ""  # new nodes follow it
     prefix: str = ""  # of the element ids
-    resolutions: Sequence[float] = ()  # of the upper levels
-    start_resolution: float = 0.0  # of level 0, where `start_level` has made it of an upper one
-    levels_volume: float = 0.0  # when they were built
+    resolutions: Sequence[float] = ()  # of a tenant that has the most levels
+    start_resolution: float = 0.0
+    levels_volume: float = 0.0
     is_partitioned: bool = False
     history_from: int = 1  # the version since which the nodes have had their entries
     has_unsettled: bool = False
@@ -84,7 +96,8 @@ class Totals(NamedTuple):
 class Model:
     """Nodes and communities are rows, which only a checkpoint numbers anew. All changes since `commit` can be undone.
 
-    Every change keeps the sizes and volumes of all levels right.
+    Every change keeps the sizes and volumes of all levels right. No link joins two tenants, so each is a partition with
+    totals and levels of its own. Without `partition_by`, all nodes are in the first.
     """
 
     def __init__(self) -> None:
@@ -97,7 +110,8 @@ class Model:
         self.memberships = Ragged()  # the primary one first, each with its score
         self.shares = Ragged()  # under `via`, what each member shares
         self.totals = self.committed_totals = Totals()
-        self.regrouped = NO_ROWS  # the nodes whose communities, of any level, may not be what they were
+        self.focus = Focus(self.tenants, np.zeros(1, np.int64), self.nodes_of, 0)
+        self._regrouped, self._by_tenant = RowSet(), Lookup(self.nodes, "tenant")
         self.by_name, self.by_address = Lookup(self.nodes, "name", "tenant"), Lookup(self.nodes, "address")
         self.tenants_by_name = Lookup(self.tenants, "name")
         self._members, self._children = Below(self._committed_members), Below(self._committed_children)
@@ -109,12 +123,30 @@ class Model:
     def top(self) -> int:
         return len(self.totals.resolutions)
 
+    @property
+    def regrouped(self) -> np.ndarray:
+        """The nodes whose communities, of any level, may not be what they were."""
+        return self._regrouped.rows()
+
+    @contextmanager
+    def focused(self, tenants: np.ndarray) -> Iterator[None]:
+        """Work on these tenants. Meanwhile, what the update has done to others is out of sight and costs nothing.
+
+        A tenant may have one such turn between two commits.
+        """
+        earlier, self.focus = self.focus, Focus(self.tenants, tenants, self.nodes_of, self.communities.count)
+        with ExitStack() as stack:
+            stack.callback(setattr, self, "focus", earlier)
+            for part in (self.communities, self.memberships.index, self._regrouped, self._members, self._children):
+                stack.enter_context(part.apart())
+            yield
+
     def commit(self) -> None:
-        for lookup in (self.by_name, self.by_address, self.tenants_by_name):
+        for lookup in (self.by_name, self.by_address, self.tenants_by_name, self._by_tenant):
             lookup.commit()
         for part in self._parts:
             part.commit()
-        self.committed_totals, self.regrouped = self.totals, NO_ROWS
+        self.committed_totals, self._regrouped = self.totals, RowSet()
         self._members.tidy()
         self._children.tidy()
 
@@ -146,6 +178,32 @@ class Model:
             rows[unknown] = self.tenants.add(len(unknown))
             self.tenants.set(rows[unknown], name=names[unknown])
         return rows.astype(np.int32)[places]
+
+    def nodes_of(self, tenants: np.ndarray | int) -> np.ndarray:
+        """The rows of one tenant's nodes, or of several tenants', in order. Some of those may have gone."""
+        rows = distinct(np.atleast_1d(tenants))
+        return np.arange(self.nodes.count) if len(rows) == self.tenants.count else self._by_tenant.all(rows)
+
+    def communities_of(self, tenants: np.ndarray | int) -> np.ndarray:
+        """The rows of their communities at all levels, in order."""
+        lines = self.lines(distinct(self.memberships.of(self.nodes_of(tenants)).targets))
+        return distinct(lines[lines >= 0])
+
+    def set_levels(self, tenants: np.ndarray, levels: Sequence[Levels]) -> None:
+        """Note that these tenants have just had these levels built."""
+        table, resolutions = self.tenants, [it.resolutions for it in levels]
+        had_most = any(len(it or ()) == self.top for it in table.now.resolutions[tenants])
+        table.set(
+            tenants,
+            resolutions=np.fromiter(resolutions, object),
+            start_resolution=[it.start_resolution for it in levels],
+            levels_volume=table.now.volume[tenants],
+        )
+        if had_most and max(map(len, resolutions)) < self.top:
+            resolutions += filter(None, table.now.resolutions[: table.count])
+        else:
+            resolutions.append(tuple(self.totals.resolutions))
+        self.totals = self.totals._replace(resolutions=max(resolutions, key=len))
 
     def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
         self.nodes.set(nodes, name=names)
@@ -180,39 +238,74 @@ class Model:
         return distinct(np.append(nodes, self.links.of(nodes).targets))
 
     def diff(self, changes: LinkChanges) -> LinkChanges:
-        """Those that change anything. No link joins two tenants."""
-        if self.totals.is_partitioned:
-            tenant = self.nodes.now.tenant
-            changes = LinkChanges(*(it._replace(weights=it[2] * (tenant[it[0]] == tenant[it[1]])) for it in changes))
+        """Those that change anything. A link between two tenants counts as none."""
+        tenant = self.nodes.now.tenant
+        changes = LinkChanges(*(it._replace(weights=it[2] * (tenant[it[0]] == tenant[it[1]])) for it in changes))
         parts = zip((self.links, self.parallels, self.negative), changes, strict=True)
         return LinkChanges(*(part.diff(own) for part, own in parts))
 
     def has_news(self, changes: LinkChanges) -> bool:
         return any(len(part.weights) for part in self.diff(changes))
 
-    def reweighed(self, news: LinkChanges) -> Reweighed:
-        """Before the model takes them, or until it is kept."""
-        before = self.links.weights(*news.weights[:2], was=True), -self.negative.weights(*news.negative[:2], was=True)
-        links = Links.joined([news.weights, news.negative._replace(weights=-news.negative.weights)])
+    def reweighed(self, diff: LinkChanges) -> Reweighed:
+        """These changes beside the weights that the pairs had at the last `commit`."""
+        before = self.links.weights(*diff.weights[:2], was=True), -self.negative.weights(*diff.negative[:2], was=True)
+        links = Links.joined([diff.weights, diff.negative._replace(weights=-diff.negative.weights)])
         return Reweighed(links, np.concatenate(before))
 
     def set_links(self, changes: LinkChanges) -> Reweighed:
-        """Returns those that were news."""
-        changes = self.diff(changes)
-        self.parallels.change(changes.parallels)
-        self.negative.change(changes.negative)
-        news = changes.weights
-        nodes, strength = self.links.change(news)
-        before, volume = float(self.nodes.now.strength[nodes].sum()), self.totals.volume
+        """Returns those that have changed anything."""
+        diff = self.diff(changes)
+        self.parallels.change(diff.parallels)
+        self._change(self.links, diff.weights, "strength", "volume", "link_ends")
+        self._change(self.negative, diff.negative, "negative_strength", "negative_volume", "negative_ends")
+        return self.reweighed(diff)
+
+    def recount(self, tenants: np.ndarray) -> None:
+        """Count these tenants' totals from their nodes, for links that have not come by `set_links`."""
+        nodes, now = self.nodes_of(tenants), self.nodes.now
+        if self.negative.entries or now.negative_strength[nodes].any():
+            lists = self.negative.of(nodes)
+            self.nodes.set(nodes, negative_strength=sum_by(lists.owners, lists.values, len(nodes)))
+        places = np.searchsorted(tenants, now.tenant[nodes])
+        by_node = {
+            "volume": now.strength[nodes],
+            "link_ends": self.links.counts(nodes),
+            "negative_volume": now.negative_strength[nodes],
+            "negative_ends": self.negative.counts(nodes),
+        }
+        self.tenants.set(tenants, **{name: sum_by(places, it, len(tenants)) for name, it in by_node.items()})
+        self._sum_volumes()
+
+    def _change(self, pairs: PairWeights, diff: Links, strength: str, volume: str, ends: str) -> None:
+        """The last three name the columns that are sums of these pairs."""
+        if not len(diff.weights):
+            return
+        nodes = distinct(np.append(diff.sources, diff.targets))
+        counts, before = pairs.counts(nodes), getattr(self.nodes.now, strength)[nodes]
+        after = pairs.change(diff)
         self._count(nodes, -1)
-        self.nodes.set(nodes, strength=strength)
+        self.nodes.set(nodes, **{strength: after})
         self._count(nodes, 1)
-        after = volume - before + float(strength.sum())
-        self.totals = self.totals._replace(volume=after if 2 * after > volume else float(self.nodes.now.strength.sum()))
-        return self.reweighed(changes)
+        tenants, places = numbered(self.nodes.now.tenant[nodes])
+        old_volume, old_ends = (getattr(self.tenants.now, name)[tenants] for name in (volume, ends))
+        new_ends = old_ends + sum_by(places, pairs.counts(nodes) - counts, 0)
+        new_volume = np.where(new_ends > 0, old_volume + sum_by(places, after - before, 0), 0.0)
+        self.tenants.set(tenants, **{volume: new_volume, ends: new_ends})
+        if len(fallen := tenants[(new_ends > 0) & (10 * new_volume < old_volume)]):  # they have lost digits
+            self.recount(fallen)
+        self._sum_volumes()
+
+    def _sum_volumes(self) -> None:
+        self.totals = self.totals._replace(volume=float(self.tenants.now.volume[: self.tenants.count].sum()))
+
+    def touch_communities_of(self, nodes: np.ndarray) -> None:
+        """At all levels."""
+        self._count(nodes, 0)
 
     def add_communities(self, count: int, level: int = 0) -> np.ndarray:
-        self.communities.set(rows := self.communities.add(count), level=level)
+        """For the first tenant in focus."""
+        self.communities.set(rows := self.communities.add(count), level=level, tenant=self.focus.tenants[0])
         return rows
 
     def set_memberships(self, nodes: np.ndarray, counts: np.ndarray, communities: np.ndarray) -> None:
@@ -225,10 +318,7 @@ class Model:
         """The same, for a caller that sees to the sizes and volumes."""
         self.memberships.replace(nodes, lists)
         self._members.add(lists.targets, np.repeat(nodes, lists.counts))
-        self.note_regrouped(nodes)
-
-    def note_regrouped(self, nodes: np.ndarray) -> None:
-        self.regrouped = distinct(np.append(self.regrouped, nodes))
+        self._regrouped.add(nodes)
 
     def set_parents(self, children: np.ndarray, parents: np.ndarray) -> None:
         differs = self.communities.now.parent[children] != parents
@@ -237,7 +327,7 @@ class Model:
             self._count(members, -1)
             self.reparent(children[differs], parents[differs])
             self._count(members, 1)
-            self.note_regrouped(members)
+            self._regrouped.add(members)
 
     def reparent(self, children: np.ndarray, parents: np.ndarray) -> None:
         """The same, for a caller that sees to the sizes and volumes."""
@@ -314,11 +404,10 @@ class Model:
             return
         now, count = self.communities.now, self.communities.count
         last, met = self.scratch("last member", count), self.scratch("met", count)
-        columns = now.parent, now.size, now.volume, now.peak
-        found = _count(
-            nodes.astype(np.int64), sign, self.nodes.now.strength, *self.memberships.heap(), *columns, last, met
-        )
-        self.communities.touch(met[:found].copy(), "size", "volume", "peak")
+        strengths = self.nodes.now.strength, self.nodes.now.negative_strength
+        columns = now.parent, now.size, now.volume, now.negative_volume, now.peak
+        found = _count(nodes.astype(np.int64), sign, *strengths, *self.memberships.heap(), *columns, last, met)
+        self.communities.touch(met[:found].copy(), "size", "volume", "negative_volume", "peak")
 
     def _committed_members(self) -> tuple[np.ndarray, np.ndarray]:
         held = self.memberships.of(np.arange(self.nodes.committed_count), was=True)
@@ -334,12 +423,14 @@ def _count(
     nodes: np.ndarray,
     sign: int,
     strength: np.ndarray,
+    negative_strength: np.ndarray,
     starts: np.ndarray,
     counts: np.ndarray,
     held: np.ndarray,
     parent: np.ndarray,
     size: np.ndarray,
     volume: np.ndarray,
+    negative_volume: np.ndarray,
     peak: np.ndarray,
     last: np.ndarray,
     met: np.ndarray,
@@ -359,6 +450,10 @@ def _count(
                 size[community] += sign
                 volume[community] = volume[community] + sign * strength[node] if size[community] else 0.0
                 peak[community] = max(peak[community], volume[community])
+                if not size[community]:
+                    negative_volume[community] = 0.0
+                elif slot == starts[node]:
+                    negative_volume[community] += sign * negative_strength[node]
                 community = parent[community]
     for index in range(found):
         last[met[index]] = 0

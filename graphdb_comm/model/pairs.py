@@ -103,12 +103,12 @@ class PairWeights(Ragged):
         before = self.weights(*links[:2])
         return links.take(np.abs(links.weights - before) > tolerance * before)
 
-    def change(self, news: Links) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the nodes of the pairs, and the sums of their lists."""
-        if not len(news.weights):
-            return news.sources, news.weights
-        self._changes.append(news)
-        both = Links.joined([Links(news.targets, news.sources, news.weights), news])
+    def change(self, diff: Links) -> np.ndarray:
+        """Take what `diff` has returned. For the ends of those pairs, in order, return the sum of each one's list."""
+        if not len(diff.weights):
+            return diff.weights
+        self._changes.append(diff)
+        both = Links.joined([Links(diff.targets, diff.sources, diff.weights), diff])
         sources, targets, weights = both.take(stable_order(both.sources))
         firsts = np.append(np.flatnonzero(np.diff(sources, prepend=-1)), len(sources))
         nodes = sources[firsts[:-1]]
@@ -116,7 +116,7 @@ class PairWeights(Ragged):
         counts, sums = np.zeros(len(nodes), np.int64), np.zeros(len(nodes))
         _merge(*self.heap(), self.values, self.used, nodes, firsts, targets, weights, counts, sums)
         self.appended(nodes, counts)
-        return nodes, sums
+        return sums
 
     def changes(self) -> Links:
         """Since the last `commit`."""

@@ -14,27 +14,27 @@ from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.kernels import TOLERANCE, kernel, sum_by
 from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.core.snapshot import NO_LINKS
+from graphdb_comm.model.churn import DUE, Churn
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.regrouping import negative_masses
 from graphdb_comm.model.splitting import cut_off
 from graphdb_comm.model.stable_ids import Matching
-from graphdb_comm.model.wear import DUE, Wear
 from graphdb_comm.model.window import Window
 
 LEAST_GAIN = 0.02  # of a child's volume, for leaving its parent
 
 
-def follow_parents(model: Model, wear: Wear, lowest: Matching, worn: np.ndarray, added: np.ndarray) -> None:
+def follow_parents(model: Model, churn: Churn, lowest: Matching, worn: np.ndarray, added: np.ndarray) -> None:
     """`added` is the churn that the old communities in `worn` gain."""
     due, table = _inherit(model, lowest, worn, added), model.communities
-    for level, resolution in enumerate(model.totals.resolutions):
+    for level, resolution in enumerate(model.focus.resolutions):
         first_new = table.count
         if len(due):
             children, parents = (due[table.now.level[due] == it] for it in (level, level + 1))
             choosers = distinct(np.append(children, model.children(parents))) if len(parents) else children
             if len(choosers := choosers[table.now.size[choosers] > 0]):
                 _choose_and_divide(model, level, choosers, parents, resolution)
-        _split(model, wear, level)
+        _split(model, churn, level)
         due = np.append(due, np.arange(first_new, table.count))
     table.set(due, parent_churn=0.0)
 
@@ -52,7 +52,7 @@ def _inherit(model: Model, lowest: Matching, worn: np.ndarray, added: np.ndarray
 
     is_new = np.pad((lowest.ids >= model.totals.next_id) | (parents < 0), (0, len(upper)))
     rows, origin, added = np.append(rows, upper), np.append(origin, upper), np.append(inherited, added_above)
-    churn = added + table.was.parent_churn[origin] * (origin >= 0)
+    churn = added + np.where(origin >= 0, table.was.parent_churn[origin], 0.0)
     table.set(rows, parent_churn=churn)
     is_worn = (added > 0) & (churn * (1 + TOLERANCE) >= DUE * table.now.volume[rows])
     return rows[(is_new | is_worn) & (table.now.size[rows] > 0)]
@@ -60,7 +60,7 @@ def _inherit(model: Model, lowest: Matching, worn: np.ndarray, added: np.ndarray
 
 def _choose_and_divide(model: Model, level: int, choosers: np.ndarray, due: np.ndarray, resolution: float) -> None:
     """All children of the `due` parents are among the choosers."""
-    table, total, window = model.communities, model.totals.volume, Window(model, model.members(choosers))
+    table, total, window = model.communities, model.focus.volume, Window(model, model.members(choosers))
     children, child_of = numbered(model.lines(window.communities)[:, level])
     labels = np.append(child_of, -1)[window.cover.primary()]
     between = contracted(window.graph, labels, len(children))
@@ -69,9 +69,9 @@ def _choose_and_divide(model: Model, level: int, choosers: np.ndarray, due: np.n
     places, former = np.searchsorted(children, choosers), np.zeros(len(choosers), np.int64)
     volume = np.append(table.now.volume[parents], np.zeros(len(choosers)))
     against, negative = build_graph(len(children), *NO_LINKS), np.zeros(len(volume))
-    if model.negative.entries:
-        strength, by_row = negative_masses(model, level + 1)
-        against, negative[: len(parents)] = contracted(window.against(strength), labels, len(children)), by_row[parents]
+    if model.focus.has_negative:
+        against = contracted(window.against(), labels, len(children))
+        negative[: len(parents)] = negative_masses(model, parents)
     masses = table.now.volume[children], volume, negative
     count = _choose(between, against, places, parent, masses, resolution / total, former)
     for was in former[:count].tolist():
@@ -94,9 +94,9 @@ def _choose_and_divide(model: Model, level: int, choosers: np.ndarray, due: np.n
             _give_new_parent(model, level, children[divided.primary() == part])
 
 
-def _split(model: Model, wear: Wear, level: int) -> None:
+def _split(model: Model, churn: Churn, level: int) -> None:
     """Give a new parent to each piece that has come off one."""
-    hosts, nodes, pieces = cut_off(model, wear, level + 1)
+    hosts, nodes, pieces = cut_off(model, churn, level + 1)
     if len(nodes):
         held, count = model.memberships.of(nodes), model.communities.count
         lines = model.lines(held.targets)

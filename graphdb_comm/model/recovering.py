@@ -9,9 +9,9 @@ import numpy as np
 from graphdb_comm.core.cover import Cover, membership_scores
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.snapshot import DRIFT
-from graphdb_comm.model.model import Model
+from graphdb_comm.model.model import OF_FIRST_TENANT, Model
 from graphdb_comm.model.ragged import Lists
-from graphdb_comm.model.tenants import mark_communities
+from graphdb_comm.model.whole_runs import mark_tenants
 
 _LEAST_CHURN = 1e-9  # of its strength, at a node where nothing tells how much has changed
 _SCORE_SLACK = 1e-3
@@ -47,6 +47,7 @@ def recover(model: Model, published: Published, version: int) -> None:
     A member that a summary counts and that has gone is there as a node with no name, so that its loss is an event.
     """
     summaries, count = published.summaries, model.nodes.count
+    model.recount(np.arange(model.tenants.count))
     lowest = np.union1d(published.ids, np.array([id for id, it in summaries.items() if not it.level], np.int64))
     rows, stored = _add_communities(model, lowest, published, version)
     held = rows[np.searchsorted(lowest, published.ids)]
@@ -77,8 +78,11 @@ def recover(model: Model, published: Published, version: int) -> None:
         has_unsettled=bool(is_open.any()),
         history_from=version,
     )
-    if model.totals.is_partitioned:  # the tenants' own totals are published nowhere
-        mark_communities(model)
+    published_totals = {name: getattr(model.totals, name) for name in OF_FIRST_TENANT}
+    resolutions = np.fromiter([tuple(model.totals.resolutions)], object)
+    model.tenants.set(np.array([0]), resolutions=resolutions, **published_totals)
+    if model.tenants.count > 1:  # those of the others are published nowhere
+        mark_tenants(model, nodes)
         model.totals = model.totals._replace(is_run_due=True)
     model.commit()
 
@@ -86,10 +90,10 @@ def recover(model: Model, published: Published, version: int) -> None:
 def _add_communities(model: Model, lowest: np.ndarray, published: Published, version: int) -> tuple[np.ndarray, ...]:
     """With their ancestors. Returns the rows of these, and by row the published volume, or NaN."""
     summaries, lines = published.summaries, np.full((len(lowest), model.top + 1), -1)
-    lines[:, 0] = lowest
+    lines[:, 0], has_tenants = lowest, model.tenants.count > 1  # a tenant may have fewer levels than others
     for at, id in enumerate(lowest.tolist()):
         ancestors = (summaries[id].ancestors if id in summaries else None) or published.ancestors.get(id) or []
-        if len(ancestors) == model.top or (model.totals.is_partitioned and len(ancestors) < model.top):
+        if len(ancestors) == model.top or (has_tenants and len(ancestors) < model.top):
             lines[at, 1 : 1 + len(ancestors)] = ancestors
     # A write that died may have left an id at two levels.
     ids, times = np.unique(np.concatenate([np.unique(column) for column in lines.T]), return_counts=True)
@@ -97,7 +101,7 @@ def _add_communities(model: Model, lowest: np.ndarray, published: Published, ver
     ids = np.unique(lines[lines >= 0])
     rows, places, table = model.add_communities(len(ids)), np.searchsorted(ids, lines), model.communities
     for level in range(model.top):
-        is_whole = (lines[:, : level + 2 if model.totals.is_partitioned else None] >= 0).all(axis=1)
+        is_whole = (lines[:, : level + 2 if has_tenants else None] >= 0).all(axis=1)
         table.set(places[is_whole, level + 1], level=level + 1)
         model.reparent(places[is_whole, level], places[is_whole, level + 1])
     blank = Summary(-1, 0, np.nan, 0.0, *[None] * 6)

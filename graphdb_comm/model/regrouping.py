@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.regrouping import Masses, regrouped, set_apart, with_followers
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import sum_by
@@ -30,7 +29,7 @@ def merge_communities(model: Model, rows: np.ndarray, resolution: float) -> None
 
 def repel(model: Model, changed: np.ndarray, resolution: float) -> None:
     """The last step of a repair that knows no negative links, for the nodes that it has met or moved."""
-    if not model.negative.entries:
+    if not model.focus.has_negative:
         return
     nodes = distinct(np.concatenate([changed, model.regrouped, model.negative.of(model.regrouped).targets]))
     if len(nodes := nodes[(model.negative.counts(nodes) > 0) & (model.links.counts(nodes) > 0)]):
@@ -38,23 +37,18 @@ def repel(model: Model, changed: np.ndarray, resolution: float) -> None:
         regroup_nodes(model, window.nodes[with_followers(window.graph, window.cover, window.flags(nodes))], resolution)
 
 
-def negative_masses(model: Model, level: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """The strengths as `repelling` gives them: by node, and by community of this level."""
-    against = repelling(model.negative.graph())
-    assert against
-    nodes = np.flatnonzero(against.strength)
-    homes = model.lines(model.primary(nodes))[:, level]
-    return against.strength, sum_by(homes[homes >= 0], against.strength[nodes[homes >= 0]], model.communities.count + 1)
+def negative_masses(model: Model, communities: np.ndarray) -> np.ndarray:
+    """Their volumes in `Window.against`."""
+    return model.communities.now.negative_volume[communities] / model.focus.negative_unit
 
 
 def _regroup(
     window: Window, cover: Cover, may_move: np.ndarray, resolution: float, start: np.ndarray | None = None
 ) -> None:
     model, count, against, negative = window.model, len(may_move), None, np.zeros(len(may_move))
-    if model.negative.entries:
-        strength, by_row = negative_masses(model)
-        against = window.against(strength)
+    if model.focus.has_negative:
+        against, held = window.against(), negative_masses(model, window.communities)
         now, before = (sum_by(it.primary() + 1, against.strength, count + 1)[1:] for it in (cover, window.cover))
-        negative = np.pad(by_row[window.communities], (0, count - len(window.communities))) + now - before
+        negative = np.pad(held, (0, count - len(held))) + now - before
     masses = Masses(window.sizes(cover), window.volumes(cover), negative)
-    window.write(regrouped(window.graph, against, cover, masses, may_move, resolution / model.totals.volume, start))
+    window.write(regrouped(window.graph, against, cover, masses, may_move, resolution / model.focus.volume, start))

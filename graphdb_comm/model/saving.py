@@ -8,14 +8,15 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.graph import build_graph
+from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.model import LISTS, NODE_COLUMNS, PAIRS, TABLES, Model, Totals
 from graphdb_comm.model.pairs import links_of
 from graphdb_comm.model.ragged import Lists
-from graphdb_comm.model.table import NO_ROWS
 
 Arrays = dict[str, np.ndarray]
+LACKS_SUMS = "lacks sums"  # a step with this array leaves the tenants' sums and the negative ones to be counted
 
 
 def is_of_graph(name: str) -> bool:
@@ -54,7 +55,7 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
     for step in steps:
         parts: dict[str, Arrays] = {name: {} for name in (*TABLES, *LISTS, *PAIRS)}
         for name, values in step.items():
-            if name != "totals" and (with_graph or not is_of_graph(name)):
+            if "." in name and (with_graph or not is_of_graph(name)):
                 parts[name.partition(".")[0]][name.partition(".")[2]] = values
         is_checkpoint = not model.nodes.count
         if columns := parts["nodes"]:
@@ -80,11 +81,21 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
                 getattr(model, name).fill(build_graph(model.nodes.count, **parts[name]))
             else:
                 pairs[name].append(Links(**parts[name]))
-        model.totals, model.regrouped = Totals(**dict(step["totals"].tolist())), NO_ROWS
+        model.totals = Totals(**dict(step["totals"].tolist()))
     for name, changes in pairs.items():
         part = getattr(model, name)
         part.change(part.diff(Links.joined(changes), tolerance=0))
+    if with_graph and any(LACKS_SUMS in step for step in steps):
+        _count_sums(model)
     model.commit()
+
+
+def _count_sums(model: Model) -> None:
+    model.recount(np.arange(model.tenants.count))
+    nodes, rows = np.flatnonzero(model.nodes.now.negative_strength), np.arange(model.communities.count)
+    lines = model.lines(model.primary(nodes))
+    strength = model.nodes.now.negative_strength[nodes[np.nonzero(lines >= 0)[0]]]
+    model.communities.set(rows, negative_volume=sum_by(lines[lines >= 0], strength, len(rows)))
 
 
 def image_of(model: Model) -> Arrays:

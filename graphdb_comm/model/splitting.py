@@ -12,17 +12,17 @@ import numpy as np
 from graphdb_comm.core.indexing import natural, subroutine
 from graphdb_comm.core.kernels import kernel, rows_from
 from graphdb_comm.core.ordering import distinct, numbered
+from graphdb_comm.model.churn import Churn
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.table import NO_ROWS
-from graphdb_comm.model.wear import Wear
 
 Heap = tuple[np.ndarray, np.ndarray, np.ndarray]
 Tree = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # the memberships' heap, and each community's parent
 
 
-def split_cut(model: Model, wear: Wear) -> None:
+def split_cut(model: Model, churn: Churn) -> None:
     """At level 0. The largest piece of a community keeps its row, and each other gets a new one."""
-    communities, nodes, pieces = cut_off(model, wear, 0)
+    communities, nodes, pieces = cut_off(model, churn, 0)
     if len(nodes):
         rows, members = model.add_communities(pieces.max() + 1), distinct(nodes)
         held, count = model.memberships.of(members), model.communities.count
@@ -32,18 +32,18 @@ def split_cut(model: Model, wear: Wear) -> None:
         model.set_memberships(members, held.counts, held.targets)
 
 
-def cut_off(model: Model, wear: Wear, level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def cut_off(model: Model, churn: Churn, level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A row for each member of a piece that has come off: the community, the node, and the piece's number.
 
     The children of an upper community count as connected, so a piece holds all of each.
     """
-    lost = np.array(wear.links.take(wear.links.weights == 0)[:2], np.int64)
-    if not lost.size and not len(model.regrouped) and not len(wear.unsettled):
+    lost = np.array(churn.links.take(churn.links.weights == 0)[:2], np.int64)
+    if not lost.size and not len(model.regrouped) and not len(churn.unsettled):
         return NO_ROWS, NO_ROWS, NO_ROWS
     table, links = model.communities, model.links.heap()
     now, was = (*model.memberships.heap(), table.now.parent), (*model.memberships.heap(was=True), table.was.parent)
     # Which links were lost before a recovery is not known, so all nodes are seeds then.
-    nodes, are_all = (np.arange(model.nodes.count), True) if len(wear.unsettled) else (model.regrouped, False)
+    nodes, are_all = (model.focus.nodes, True) if len(churn.unsettled) else (model.regrouped, False)
     seeds = rows_from(lambda room: _find_seeds(links, now, was, level, nodes, are_all, lost, room), 2, 4_096)
     if not len(seeds):
         return NO_ROWS, NO_ROWS, NO_ROWS

@@ -108,7 +108,7 @@ def _overlaps(model: Model, rows: np.ndarray, is_upper: bool, across: bool) -> t
     staying = old_size - sum(sum_by(it.communities, weights[it.nodes], count + 1)[:count] for it in olds)
     going_on = np.flatnonzero(staying)
     parts = [_Overlaps(going_on, going_on, staying[going_on])]
-    for old, new in product(olds, news) if across else zip(olds, news, strict=True):
+    for old, new in product(olds, news) if across else zip(olds, news, strict=False):
         nodes, counts = old.nodes, new.counts[old.nodes]
         beside = new.communities[positions_in(new.offsets[nodes], counts)]
         part = _Overlaps(np.repeat(old.communities, counts), beside, np.repeat(weights[nodes], counts))
@@ -165,22 +165,27 @@ def _first_come(old: np.ndarray, new: np.ndarray, count: int) -> np.ndarray:
 
 def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> None:
     """Move these communities to the rows of their ids, so that a row always stands for one id."""
-    table, first_id = model.communities, model.totals.next_id
-    count, is_new = table.committed_count + next_id - first_id, ids >= first_id
+    table, first_id, first_new = model.communities, model.totals.next_id, model.focus.first_new
+    count, is_new = first_new + next_id - first_id, ids >= first_id
     table.add(max(count - table.count, 0))
     old_rows = np.searchsorted(table.was.id[: table.committed_count], ids)
-    places = np.where(is_new, table.committed_count + ids - first_id, old_rows)
+    places = np.where(is_new, first_new + ids - first_id, old_rows)
     if len(moving := rows[places != rows]):
         members, children = model.members(moving), model.children(moving)
-        place = np.append(np.arange(table.count), -1)
-        place[rows] = places
+        shift = model.scratch("shifts", table.count)
+        shift[rows] = places - rows
+
+        def place(of: np.ndarray) -> np.ndarray:
+            return of + shift[of]
+
         values = {name: column for name, column in table.take(moving).items() if name not in ("id", "changed", "name")}
-        table.set(moving, size=0, volume=0.0)
-        table.set(place[moving], **values)
+        table.set(moving, size=0, volume=0.0, negative_volume=0.0)
+        table.set(place(moving), **values)
         moved = np.append(moving, children)
-        model.reparent(place[moved], place[np.append(values["parent"], table.now.parent[place[children]])])
+        model.reparent(place(moved), place(np.append(values["parent"], table.now.parent[place(children)])))
         held = model.memberships.of(members)
-        model.relist(members, held._replace(targets=place[held.targets]))
+        model.relist(members, held._replace(targets=place(held.targets)))
+        shift[rows] = 0
     table.set(places[is_new], id=ids[is_new])
     table.truncate(count)
     touched = table.touched()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -18,6 +19,31 @@ def with_room(length: int) -> int:
     return length + length // 8 + 64
 
 
+class RowSet:
+    """Rows that are added in any order, and sorted only when they are read."""
+
+    def __init__(self) -> None:
+        self._sorted, self._added = NO_ROWS, list[np.ndarray]()
+
+    def add(self, rows: np.ndarray) -> None:
+        self._added.append(rows)
+
+    def rows(self) -> np.ndarray:
+        if self._added:
+            self._sorted, self._added = distinct(np.concatenate([self._sorted, *self._added])), []
+        return self._sorted
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Inside, it has only the rows that are added there."""
+        earlier, self._sorted, self._added = (self._sorted, self._added), NO_ROWS, []
+        try:
+            yield
+        finally:
+            earlier[1].extend([self._sorted, *self._added])
+            self._sorted, self._added = earlier
+
+
 class UndoableTable:
     """`now` has the columns, and `was` has them as of the last `commit`. Both run on past `count`, with blanks."""
 
@@ -25,7 +51,7 @@ class UndoableTable:
         self._blanks, self._capacity = blanks, 0
         self.count = self.committed_count = 0
         self.now, self.was = (SimpleNamespace(**{name: _blank(it, 0) for name, it in blanks.items()}) for _ in range(2))
-        self._touched: list[np.ndarray] = []
+        self._touched = RowSet()
         self._written: set[str] = set()
         self.add(0)
 
@@ -67,14 +93,17 @@ class UndoableTable:
     def touch(self, rows: np.ndarray, *written: str) -> None:
         """For what a kernel writes."""
         if len(rows):
-            self._touched.append(rows)
+            self._touched.add(rows)
             self._written.update(written)
 
     def touched(self) -> np.ndarray:
         """The rows that may differ from what they were, in order."""
-        if len(self._touched) != 2 or self._touched[0] is not NO_ROWS:  # else nothing has come since the last call
-            self._touched = [NO_ROWS, distinct(np.concatenate([NO_ROWS, *self._touched]))]
-        return self._touched[1][: np.searchsorted(self._touched[1], self.count)]
+        rows = self._touched.rows()
+        return rows[: np.searchsorted(rows, self.count)]
+
+    def apart(self) -> AbstractContextManager[None]:
+        """Inside, `touched` and `changed` know only the rows that are touched there."""
+        return self._touched.apart()
 
     def changed(self, *names: str) -> np.ndarray:
         """The rows that differ in these columns, or in any."""
@@ -99,7 +128,7 @@ class UndoableTable:
         rows = self.touched()
         for name in self._written:
             getattr(target, name)[rows] = getattr(source, name)[rows]
-        self._touched, self._written = [], set()
+        self._touched, self._written = RowSet(), set()
 
 
 def _blank(value: Any, length: int, dtype: Any = None) -> np.ndarray:

@@ -1,8 +1,8 @@
-"""From changed links, or a full run, to the model's next state."""
+"""From changed links, or a full run, to the model's next state. Each partition takes its turn, as if it were alone."""
 
 from __future__ import annotations
 
-from functools import partial
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 
 import numpy as np
@@ -11,64 +11,49 @@ from graphdb_comm.algorithms.calibration import components
 from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.tenants import run_by_tenant
-from graphdb_comm.core.cover import Cover, membership_scores
-from graphdb_comm.core.edge_list import inverse, rank_order
-from graphdb_comm.core.graph import Graph, build_graph
-from graphdb_comm.core.kernels import TOLERANCE, offsets_of, sum_by
-from graphdb_comm.core.levels import Levels
-from graphdb_comm.core.ordering import distinct, numbered
-from graphdb_comm.core.snapshot import DRIFT
+from graphdb_comm.algorithms.partitions import Found, Partitioned, community_names, run_partitions
+from graphdb_comm.core.graph import Graph
+from graphdb_comm.core.kernels import TOLERANCE
+from graphdb_comm.core.ordering import distinct
+from graphdb_comm.model.churn import NO_CHURN, Churn, churn_of
 from graphdb_comm.model.delta import Delta
-from graphdb_comm.model.model import RECOUNT_FALL, Model
-from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed, links_of
+from graphdb_comm.model.finishing import count_totals, mark_changed, round_volumes, score
+from graphdb_comm.model.model import Model
+from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.model.parents import follow_parents
-from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.stable_ids import Event, Matching, match_ids, take_ids
 from graphdb_comm.model.table import NO_ROWS
-from graphdb_comm.model.tenants import mark_communities, note_full_run, update_tenants
-from graphdb_comm.model.wear import Wear
+from graphdb_comm.model.whole_runs import graph_for_run, negative_among, place, put_under, take_found
 from graphdb_comm.model.window import Window
 
-REBUILD_FACTOR = 2  # by which the graph's volume has risen or fallen when the levels are built again
+REBUILD_FACTOR = 2  # by which a partition's volume has risen or fallen when its levels are built again
 
 
-def update(model: Model, changes: LinkChanges, method: Method, *, levels: bool, version: int) -> Delta:
-    """Follow the changes. What they touch is marked with the version. The caller keeps or undoes it all."""
-    if model.totals.is_partitioned and not model.totals.is_run_due:
-        delta = update_tenants(model, changes, partial(update, method=method, levels=levels, version=version))
-        _count_totals(model)
-        return delta
-    wear = _take(model, changes)
-    if not len(wear.nodes) and not model.totals.is_run_due:
-        _count_totals(model)
-        return Delta(model)
-    repair, is_comparable = method.record.update, not model.totals.is_run_due
-    lower, higher = sorted((model.totals.volume, model.totals.levels_volume))
-    has_outgrown = higher > 0 and higher * (1 + TOLERANCE) >= REBUILD_FACTOR * lower
-    needs_run = not is_comparable or (has_outgrown and method.options.get("start_level"))
-    if needs_run or (repair and not resolve_name(repair)(model, wear, method)):
-        nodes, graph = _ranked(model)
-        return run(model, method, nodes, graph, wear if is_comparable else None, levels=levels, version=version)
-    if repair is None:
-        _rerun_touched_components(model, wear, method)
-    worn, added = wear.by_community(model)
-    if repair:
-        model.communities.set(worn, churn=model.communities.now.churn[worn] + added)
-    lowest = match_ids(model, model.totals.next_id, is_upper=False)
+def update(
+    model: Model, changes: LinkChanges, method: Method, *, levels: bool, version: int, rerun: np.ndarray = NO_ROWS
+) -> Delta:
+    """Follow the changes. What they touch is marked with the version. The caller commits it all, or rolls it back.
 
-    if is_rebuilt := levels and has_outgrown:
-        window, negative = Window(model), _negative(model, np.arange(model.nodes.count))
-        _put_under(model, window.communities, build_levels(window.graph, window.cover, repelling(negative)))
-    elif model.top:
-        follow_parents(model, wear, lowest, worn, added)
-    events = _name(model, lowest, across=is_rebuilt)
+    The tenants in `rerun`, given by their rows, get a full run that checks its input as `detect` does.
+    """
+    work, is_comparable = _Update(model, method, levels, version), not model.totals.is_run_due
+    churn, tenant_of = churn_of(model, model.set_links(changes)), model.nodes.now.tenant
+    if len(rerun):
+        count = model.nodes.count
+        method.check_names(model.nodes.now.name[:count], model.nodes.now.known[:count])
+    touched = distinct(tenant_of[churn.nodes])
+    is_new_or_empty = (model.tenants.was.link_ends[touched] == 0) | (model.tenants.now.link_ends[touched] == 0)
+    anew = distinct(np.append(rerun, touched[is_new_or_empty])) if is_comparable else np.arange(model.tenants.count)
 
-    relisted = model.regrouped[_lists_differ(model, model.regrouped)]
-    scored = distinct(np.concatenate([wear.nodes, model.memberships.index.touched(), model.with_neighbours(relisted)]))
-    _score(model, Window(model, scored))
-    _finish(model, wear, events, version)
-    return Delta(model, wear.reweighed, events, len(scored))
+    # The full runs share one turn, since a turn has a fixed cost and there may be thousands of new tenants.
+    turns = churn.split(lambda nodes: np.where(np.isin(tenant_of[nodes], anew), 0, tenant_of[nodes] + 1))
+    if len(anew):
+        with model.focused(anew):
+            work.run(turns.pop(0, NO_CHURN) if is_comparable else None)
+    for turn, own in turns.items() if is_comparable else ():
+        with model.focused(np.array([turn - 1])):
+            work.repair(own)
+    return work.finished(churn if is_comparable else None)
 
 
 def run(
@@ -76,157 +61,109 @@ def run(
     method: Method,
     nodes: np.ndarray,
     graph: Graph,
-    wear: Wear | None,
+    churn: Churn | None,
     *,
     levels: bool,
     version: int,
     strict: bool = False,
 ) -> Delta:
-    """A full run on the graph of these nodes, which are in rank order. With no `wear`, all counts as changed."""
-    names, known = model.nodes.now.name[nodes], model.nodes.now.known[nodes]
-    tenants, negative = model.nodes.now.tenant[nodes], _negative(model, nodes)
-    if model.totals.is_partitioned:
-        cover, built, own = run_by_tenant(method, graph, names, known, tenants, levels=levels, negative=negative)
-        note_full_run(model, own)
-    else:
-        cover, built = method.run_with_levels(graph, names, known, strict=strict, levels=levels, negative=negative)
-    rows = model.add_communities(cover.limit)
-    _put_under(model, rows, built)
-    _place(model, nodes, cover, rows, np.arange(model.nodes.count))
-    if model.totals.is_partitioned:
-        mark_communities(model)
-    events = _name(model, match_ids(model, model.totals.next_id, is_upper=False), across=True)
-    _score(model, Window(model))
-    if "known" in method.options or any(model.communities.now.name[: model.communities.committed_count] != None):  # noqa: E711
-        held = model.memberships.of(nodes)
-        labels = method.community_names(Cover(offsets_of(held.counts), held.targets), names, known)
-        alive = model.alive()
-        model.communities.set(alive, name=np.fromiter(map(labels.get, alive.tolist()), object, len(alive)))
-    history_from = model.totals.history_from if model.totals.has_result else version
-    model.totals = model.totals._replace(changed_links=0, has_result=True, is_run_due=False, history_from=history_from)
-    _finish(model, wear, events, version)
-    return Delta(model, wear and wear.reweighed, events, len(nodes))
+    """A full run of all partitions on the graph of these nodes, which are in rank order.
+
+    With no `churn`, all counts as changed.
+    """
+    work = _Update(model, method, levels, version)
+    with model.focused(np.arange(model.tenants.count)):
+        model.recount(model.focus.tenants)
+        work.run(churn, (nodes, graph), strict=strict)
+    return work.finished(churn)
 
 
-def wear_of(model: Model, reweighed: Reweighed) -> Wear:
-    """The unsettled nodes are taken along, and count as settled."""
-    news, changed = reweighed.links, np.abs(reweighed.links.weights - reweighed.before)
-    unsettled = np.flatnonzero(model.nodes.now.unsettled) if model.totals.has_unsettled else NO_ROWS
-    nodes, place = numbered(np.concatenate([news.sources, news.targets, unsettled]))
-    churn = sum_by(place, np.concatenate([changed, changed, model.nodes.now.unsettled[unsettled]]), len(nodes))
-    model.nodes.set(unsettled, unsettled=0.0)
-    changed_links = model.totals.changed_links + len(changed) + (len(unsettled) + 1) // 2
-    model.totals = model.totals._replace(changed_links=changed_links, has_unsettled=False)
-    return Wear(reweighed, nodes, churn, unsettled)
+@dataclass(eq=False)
+class _Update:
+    """`run` and `repair` each work on the partitions that the model is focused on."""
 
+    model: Model
+    method: Method
+    levels: bool
+    version: int
+    events: list[Event] = field(default_factory=list)
+    nodes_read: int = 0
 
-def _take(model: Model, changes: LinkChanges) -> Wear:
-    """Set the links. A node that is left with none leaves its communities."""
-    wear = wear_of(model, model.set_links(changes))
-    if len(bare := wear.nodes[model.links.counts(wear.nodes) == 0]):
-        model.set_memberships(bare, np.zeros(len(bare), np.int64), NO_ROWS)
-    return wear
+    def run(self, churn: Churn | None, linked: tuple[np.ndarray, Graph] | None = None, *, strict: bool = False) -> None:
+        nodes, given = graph_for_run(self.model, linked)
+        self._take(churn, nodes, given, run_partitions(self.method, given, levels=self.levels, strict=strict))
 
+    def repair(self, churn: Churn) -> None:
+        model, method, focus = self.model, self.method, self.model.focus
+        model.touch_communities_of(churn.nodes)
+        if len(bare := churn.nodes[model.links.counts(churn.nodes) == 0]):
+            model.set_memberships(bare, np.zeros(len(bare), np.int64), NO_ROWS)
+        focus.add("changed_links", len(churn.links.weights) + (len(churn.unsettled) + 1) // 2)
+        lower, higher = sorted((focus.volume, focus.total("levels_volume")))
+        repair, has_outgrown = method.record.update, higher * (1 + TOLERANCE) >= REBUILD_FACTOR * lower
+        if has_outgrown and method.options.get("start_level"):
+            return self.run(churn)
+        if repair is None:
+            self._rerun_touched_components(churn)
+        elif not resolve_name(repair)(model, churn, method):
+            return self.run(churn)
+        worn, added = churn.by_community(model)
+        if repair:
+            model.communities.set(worn, churn=model.communities.now.churn[worn] + added)
+        lowest = match_ids(model, model.totals.next_id, is_upper=False)
 
-def _ranked(model: Model) -> tuple[np.ndarray, Graph]:
-    """The linked nodes in the order of their names, which a full run goes by, and their graph."""
-    count = model.nodes.count
-    nodes = np.flatnonzero(model.links.counts(slice(count)) + model.negative.counts(slice(count)))
-    nodes = nodes[rank_order(model.nodes.now.name[nodes])]
-    if len(nodes) == count and (nodes[1:] > nodes[:-1]).all():
-        return nodes, model.graph()
-    return nodes, _graph_of(model.links, nodes)
+        if is_rebuilt := self.levels and has_outgrown:
+            window = Window(model, focus.nodes)
+            built = build_levels(window.graph, window.cover, repelling(negative_among(model, window.nodes)))
+            put_under(model, window.communities, built)
+            model.set_levels(focus.tenants, [built])
+        elif focus.resolutions:
+            follow_parents(model, churn, lowest, worn, added)
+        events, held, nodes = _name(model, lowest, across=is_rebuilt), model.memberships, model.regrouped
+        relisted = nodes[held.of(nodes).differ(held.of(nodes, was=True), tolerance=None)]
+        scored = distinct(np.concatenate([churn.nodes, held.index.touched(), model.with_neighbours(relisted)]))
+        score(model, scored)
+        self._end_turn(churn, events, len(scored))
 
+    def finished(self, churn: Churn | None) -> Delta:
+        model = self.model
+        count_totals(model)
+        if model.totals.is_run_due:
+            history_from = model.totals.history_from if model.totals.has_result else self.version
+            model.totals = model.totals._replace(has_result=True, is_run_due=False, history_from=history_from)
+        return Delta(model, churn and churn.reweighed, self.events, self.nodes_read)
 
-def _graph_of(pairs: PairWeights, nodes: np.ndarray) -> Graph:
-    rank = np.zeros(pairs.index.count, np.int32)
-    rank[nodes] = np.arange(len(nodes))
-    return build_graph(len(nodes), *links_of(pairs.whole()).numbered(rank))
+    def _take(self, churn: Churn | None, nodes: np.ndarray, given: Partitioned, found: Found) -> None:
+        """Make a full run's communities the model's."""
+        model = self.model
+        take_found(model, nodes, found)
+        events = _name(model, match_ids(model, model.totals.next_id, is_upper=False), across=True)
+        score(model, model.focus.nodes)
+        labels, rows = community_names(self.method, given, model.primary(nodes)), model.communities.touched()
+        model.communities.set(rows[np.not_equal(model.communities.now.name[rows], np.array(None))], name=None)
+        model.communities.set(np.fromiter(labels, np.int64), name=np.fromiter(labels.values(), object))
+        self._end_turn(churn, events, len(nodes))
 
+    def _rerun_touched_components(self, churn: Churn) -> None:
+        """A new run, of which only the components that hold a change take their communities."""
+        model, (nodes, given) = self.model, graph_for_run(self.model)
+        cover = self.method.run(given.graph, given.names, given.labels_held, strict=False)
+        component = components(given.graph)
+        replaced = np.sort(nodes[np.isin(component, component[np.isin(nodes, churn.nodes)])])
+        place(model, nodes, cover, model.add_communities(cover.limit), replaced)
+        model.tenants.set(model.focus.tenants, changed_links=0)
 
-def _negative(model: Model, nodes: np.ndarray) -> Graph | None:
-    return _graph_of(model.negative, nodes) if model.negative.entries else None
-
-
-def _place(model: Model, nodes: np.ndarray, cover: Cover, rows: np.ndarray, replaced: np.ndarray) -> None:
-    """Give the `replaced` nodes what a cover of `nodes` has for them. `rows` are its communities."""
-    others = np.flatnonzero(np.bincount(nodes, minlength=model.nodes.count) == 0)
-    lists = Lists(np.pad(cover.counts, (0, len(others))), cover.communities, np.zeros(len(cover.communities)))
-    lists = lists.take(inverse(np.append(nodes, others))[replaced])
-    model.set_memberships(replaced, lists.counts, rows[lists.targets])
-
-
-def _rerun_touched_components(model: Model, wear: Wear, method: Method) -> None:
-    """A new run, of which only the components that hold a change take their communities."""
-    nodes, graph = _ranked(model)
-    cover = method.run(graph, model.nodes.now.name[nodes], model.nodes.now.known[nodes], strict=False)
-    component = components(graph)
-    replaced = np.sort(nodes[np.isin(component, component[np.isin(nodes, wear.nodes)])])
-    _place(model, nodes, cover, model.add_communities(cover.limit), replaced)
-    model.totals = model.totals._replace(changed_links=0)
-
-
-def _put_under(model: Model, lowest: np.ndarray, levels: Levels) -> None:
-    """Put the communities of level 0 under new ones."""
-    rows = [lowest, *(model.add_communities(it.max() + 1, at + 1) for at, it in enumerate(levels.parents))]
-    for level in range(levels.top, 1, -1):
-        model.reparent(rows[level - 1], np.append(rows[level], -1)[levels.parents[level - 1]])
-    model.set_parents(lowest, np.append(rows[1], -1)[levels.parents[0]] if levels.top else np.full(len(lowest), -1))
-    model.communities.set(lowest, parent_churn=0.0)
-    model.totals = model.totals._replace(
-        resolutions=levels.resolutions, start_resolution=levels.start_resolution, levels_volume=model.totals.volume
-    )
+    def _end_turn(self, churn: Churn | None, events: list[Event], nodes_read: int) -> None:
+        round_volumes(self.model)
+        mark_changed(self.model, churn, events, self.version)
+        self.events += events
+        self.nodes_read += nodes_read
 
 
 def _name(model: Model, lowest: Matching, *, across: bool) -> list[Event]:
+    """Give the communities of all levels their ids, and return what has happened to them."""
     if not len(model.regrouped):
         return []
     upper = match_ids(model, lowest.next_id, is_upper=True, across=across)
     take_ids(model, np.append(lowest.rows, upper.rows), np.append(lowest.ids, upper.ids), upper.next_id)
     return lowest.events + upper.events
-
-
-def _lists_differ(model: Model, nodes: np.ndarray) -> np.ndarray:
-    return model.memberships.of(nodes).differ(model.memberships.of(nodes, was=True), tolerance=None)
-
-
-def _score(model: Model, window: Window) -> None:
-    """Work out the scores of the window's loaded nodes."""
-    cover, loaded = window.cover, np.flatnonzero(window.loaded)
-    lists = Lists(cover.counts, window.communities[cover.communities], membership_scores(window.graph, cover))
-    model.memberships.replace(window.nodes[loaded], lists if window.loaded.all() else lists.take(loaded))
-
-
-def _finish(model: Model, wear: Wear | None, events: list[Event], version: int) -> None:
-    table = model.communities
-    now, was, rows = table.now, table.was, table.touched()
-    rows = rows[now.size[rows] > 0]
-    for row in rows[RECOUNT_FALL * now.volume[rows] < now.peak[rows]].tolist():
-        volume = model.nodes.now.strength[model.members(np.array([row]))].sum()
-        table.set(np.array([row]), volume=volume, peak=volume)
-    same = rows[np.abs(now.volume[rows] - was.volume[rows]) <= DRIFT * was.volume[rows]]
-    table.set(same, volume=was.volume[same], peak=np.maximum(was.peak[same], was.volume[same]))
-
-    if wear is None:
-        marked = model.alive()
-    else:
-        with_events = model.rows_of(np.array([event.community for event in events], np.int64))
-        unsettled = model.lines(model.memberships.of(wear.unsettled).targets).ravel()
-        holding = (distinct(rows) for _, rows in model.holding_both_ends(wear.links))
-        marked = np.concatenate([with_events, unsettled, *holding])
-    table.set(distinct(marked[marked >= 0]), changed=version)
-    _count_totals(model)
-
-
-def _count_totals(model: Model) -> None:
-    table, totals, nodes = model.communities, model.totals, model.memberships.index.touched()
-    placed, were_placed = (np.count_nonzero(model.memberships.counts(nodes, was=was)) for was in (False, True))
-    rows = table.touched()
-    alive, were_alive = (np.count_nonzero(it.size[rows[it.level[rows] == 0]]) for it in (table.now, table.was))
-    more = model.parallels.changes()
-    parallels = int((more.weights - model.parallels.weights(*more[:2], was=True)).sum())
-    model.totals = totals._replace(
-        nodes=totals.nodes + int(placed - were_placed),
-        communities=totals.communities + int(alive - were_alive),
-        link_ends=totals.link_ends + model.links.entries - model.links.committed_entries + 2 * parallels,
-    )

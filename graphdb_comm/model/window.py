@@ -25,15 +25,16 @@ class Window:
     `len(communities)` are free for new ones.
     """
 
-    def __init__(self, model: Model, loaded: np.ndarray | None = None) -> None:
-        """The nodes rise. By default it has all."""
+    def __init__(self, model: Model, loaded: np.ndarray) -> None:
+        """`loaded` are the nodes whose links it has, in rising order."""
         self.model, count = model, model.nodes.count
-        if loaded is None or len(loaded) == count:
+        if len(loaded) == count:
             self.nodes, self.graph, self.loaded = np.arange(count), model.graph(), np.ones(count, np.bool_)
         else:
             links, number = model.links.of(loaded), model.scratch("node numbers", count)
             near = [loaded.astype(np.int32), links.targets]
-            near += [model.negative.of(loaded).targets] if model.negative.entries else []
+            if model.negative.entries:
+                near.append(model.negative.of(loaded).targets)
             self.nodes = _numbered(np.concatenate(near), number, count)
             degree, self.loaded = np.zeros(len(self.nodes), np.int64), np.zeros(len(self.nodes), np.bool_)
             degree[number[loaded]], self.loaded[number[loaded]] = links.counts, True
@@ -91,7 +92,7 @@ class Window:
             resolution=resolution,
             overlap=overlap,
             volume=self.volumes(cover),
-            total_volume=self.model.totals.volume,
+            total_volume=self.model.focus.volume,
             loaded=self.loaded & may_move,
             wanted=asked,
         )
@@ -99,12 +100,13 @@ class Window:
         self.wanted |= asked & may_move
         return calibration.mutable.cover()
 
-    def against(self, strength: np.ndarray) -> Graph:
-        """The negative links. `strength` is by node of the model."""
+    def against(self) -> Graph:
+        """The negative links, with the strengths that `repelling` would give them in the whole partition."""
+        strength = self.model.nodes.now.negative_strength[self.nodes] / self.model.focus.negative_unit
         links, degree = self.model.negative.of(self.nodes[self.loaded]), np.zeros(len(self.nodes), np.int64)
         degree[self.loaded] = links.counts
         targets = np.searchsorted(self.nodes, links.targets).astype(np.int32)
-        return Graph(offsets_of(degree), targets, links.values, strength[self.nodes])
+        return Graph(offsets_of(degree), targets, links.values, strength)
 
     def write(self, cover: Cover) -> np.ndarray:
         """Make it the model's, and return the model's row for each community number."""

@@ -11,7 +11,7 @@ import pandas as pd
 
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.noise import Shuffle
-from graphdb_comm.algorithms.tenants import run_by_tenant
+from graphdb_comm.algorithms.partitions import Partitioned, run_partitions
 from graphdb_comm.core.ancestry import ancestry_of, filled, levels_of
 from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.cover import Cover
@@ -43,21 +43,18 @@ class SourceGraph:
         return None if self.tenants is None else pd.factorize(self.tenants)[0] + 1
 
     def run(self, method: Method, *, levels: bool = True, strict: bool = False) -> tuple[Cover, Levels]:
-        """A method that cannot repel sees only the positive links."""
-        known, negative, tenants = (
-            self.known_members(method),
-            self.negative if method.record.repels else None,
-            self.tenant_numbers(),
-        )
-        if tenants is None:
-            return method.run_with_levels(
-                self.graph, self.names, known, strict=strict, levels=levels, negative=negative
-            )
-        cover, built, _ = run_by_tenant(
-            method, self.graph, self.names, known, tenants, levels=levels, negative=negative
-        )
+        """A tenant's highest communities stand for themselves at the levels above its own."""
+        cover, built, own = run_partitions(method, self.partitioned(method), levels=levels, strict=strict)
+        if len(own) <= 1:
+            return cover, built
         lines = filled(np.column_stack([np.arange(cover.limit), ancestry_of(built, cover.limit, cover.limit)]))
         return cover, levels_of(lines[:, 1:])
+
+    def partitioned(self, method: Method) -> Partitioned:
+        """A method that cannot repel sees only the positive links."""
+        negative, tenants = self.negative if method.record.repels else None, self.tenant_numbers()
+        partitions = np.zeros(len(self.names), np.int32) if tenants is None else tenants
+        return Partitioned(self.graph, negative, self.names, self.known_members(method), partitions)
 
     def known_members(self, method: Method) -> np.ndarray | None:
         values = self.node_property(method.known_property) if method.known_property else None

@@ -45,7 +45,7 @@ def check(model, links, *, connected=True):
     for id, row in communities.items():
         assert row["volume"] == pytest.approx(nx.volume(graph, members[id], "weight"), rel=1e-9)
         assert not connected or nx.is_connected(graph.subgraph(members[id])), f"community {id} is in pieces"
-        top = len(model.tenants.now.resolutions[row["tenant"]]) if totals.is_partitioned else model.top
+        top = len(model.tenants.now.resolutions[row["tenant"]] or ())
         assert (communities[row["parent"]]["level"] if row["parent"] >= 0 else top + 1) == row["level"] + 1
     for name, held in found["nodes"].items():
         ids, scores, _ = zip(*held, strict=True)
@@ -54,6 +54,27 @@ def check(model, links, *, connected=True):
     assert totals.volume == pytest.approx(2 * graph.size("weight"), rel=1e-9)
     assert (totals.nodes, totals.link_ends) == (len(graph), 2 * (len(links) + sum(found["parallels"].values())))
     assert totals.communities == sum(row["level"] == 0 for row in communities.values())
+    check_tenants(model, found, members)
     ids = model.communities.now.id[: model.communities.count]
     assert (np.diff(ids) > 0).all() and totals.next_id > ids.max(initial=-1)
     return found
+
+
+def check_tenants(model, found, members):
+    """Their totals, and the negative volumes, which the repairs read."""
+    table, nodes, against = model.tenants.now, model.nodes.now, defaultdict(float)
+    tenant_of = dict(zip(nodes.name[: model.nodes.count].tolist(), nodes.tenant.tolist(), strict=False))
+    for part, volume, ends in (("links", "volume", "link_ends"), ("negative", "negative_volume", "negative_ends")):
+        for row in range(model.tenants.count):
+            weights = [weight for pair, weight in found[part].items() if tenant_of[pair[0]] == row]
+            assert getattr(table, volume)[row] == pytest.approx(2 * sum(weights), rel=1e-9)
+            assert getattr(table, ends)[row] == 2 * len(weights)
+    for pair, weight in found["negative"].items():
+        for id in (found["nodes"][name][0][0] for name in pair if name in found["nodes"]):
+            while id >= 0:
+                against[id] += weight
+                id = found["communities"][id]["parent"]
+    for id, row in found["communities"].items():
+        assert row["negative_volume"] == pytest.approx(against[id], abs=1e-5)
+        assert {tenant_of[name] for name in members[id]} == {row["tenant"]}
+    assert model.top == max(len(it or ()) for it in table.resolutions[: model.tenants.count])

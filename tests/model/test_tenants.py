@@ -8,6 +8,7 @@ import pytest
 from benchmarks.memory_store import MemoryStore
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.model.pairs import LinkChanges
+from graphdb_comm.model.ragged import Ragged
 from graphdb_comm.model.saving import compacted
 from graphdb_comm.model.updating import update
 from graphdb_comm.store.analysis import pages
@@ -38,14 +39,16 @@ def set_links(links, changes):
     return {pair: weight for pair, weight in links.items() if weight}
 
 
-@pytest.mark.parametrize(("algorithm", "options"), [("msc", {}), ("leiden", {}), ("msc", {"start_level": "best"})])
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [("msc", {}), ("leiden", {}), ("msc", {"start_level": "best"}), ("msc", {"k": 3}), ("cbcd", {}), ("bncsa", {})],
+)
 def test_random_changes_in_some_tenants(algorithm, options):
     rng, method = random.Random(1), Method(algorithm, options)
     everything = [link for tenant, own in enumerate(FIRST) for link in shifted(own, tenant)]
     store = MemoryStore(4 * NODES, [*everything, (0, NODES, 9.0)], method, tenants=TENANTS)
     alone, links = [MemoryStore(NODES, own, method) for own in FIRST], [set_links({}, own) for own in FIRST]
-    alone[2].model.totals = alone[2].model.totals._replace(is_run_due=True)
-    assert len({it.model.top for it in alone}) > 1 or algorithm != "msc"
+    assert len({it.model.top for it in alone}) > 1 or algorithm != "msc" or "k" in options
     for _ in range(20):
         before, changes, touched = contents(store.model), [], rng.sample(range(4), 2)
         for tenant in touched:
@@ -53,7 +56,7 @@ def test_random_changes_in_some_tenants(algorithm, options):
             links[tenant], changes = set_links(links[tenant], own), changes + shifted(own, tenant)
         delta = store.apply([*changes, (1, NODES + 1, 5.0)], "set")
         expected = [link for at, own in enumerate(links) for link in shifted([(*p, w) for p, w in own.items()], at)]
-        after = check(store.model, set_links({}, expected))
+        after = check(store.model, set_links({}, expected), connected=algorithm != "cbcd")
         check_delta(delta, before, after, store.version, nodes=4 * NODES)
         for tenant in range(4):
             assert by_level(after, tenant) == by_level(contents(alone[tenant].model))
@@ -67,18 +70,38 @@ def test_random_changes_in_some_tenants(algorithm, options):
     assert contents(loaded(rows, head)) == after
 
 
-def test_nodes_that_change_their_tenant_lose_their_links_to_the_old_one():
-    rng, links = random.Random(2), set_links({}, planted(12))
-    store = MemoryStore(NODES, planted(12), Method(), tenants=np.full(NODES, "a", object))
-    model, tenants = store.model, np.full(NODES, "a", object)
-    for version in range(2, 14):
-        model.commit()
-        first, before = rng.randrange(NODES - 6), contents(model)
-        tenants[first : first + rng.choice([1, 6])] = rng.choice(["b", "c", None])
-        model.nodes.set(np.arange(NODES), tenant=model.tenant_rows(tenants))
-        delta = update(model, LinkChanges(), store.method, levels=True, version=version)
-        links = {(u, v): weight for (u, v), weight in links.items() if tenants[u] == tenants[v]}
-        after = check(model, links)
-        check_delta(delta, before, after, version)
-        for id, members in members_by_id(after).items():
-            assert set(tenants[list(members)]) == {model.tenants.now.name[after["communities"][id]["tenant"]]}
+def test_a_tenant_is_run_again_in_full_and_the_others_stay_as_they_are():
+    rng, links = random.Random(3), set_links({}, planted(12))
+    store = MemoryStore(4 * NODES, [*planted(12), *shifted(planted(12), 1)], Method(), tenants=TENANTS)
+    for _ in range(10):
+        own = random_changes(rng, links)
+        store.apply(own + shifted(own, 1), "set")
+        links = set_links(links, own)
+    model, fresh = store.model, contents(MemoryStore(NODES, [(*p, w) for p, w in links.items()], Method()).model)
+    model.commit()
+    before, (row,) = contents(model), model.tenant_rows(TENANTS[:1])
+    assert by_level(before) != by_level(fresh)
+    delta = update(model, LinkChanges(), store.method, levels=True, version=99, rerun=np.array([row]))
+    after = contents(model)
+    check_delta(delta, before, after, 99, nodes=4 * NODES)
+    assert (by_level(after, 0), by_level(after, 1)) == (by_level(fresh), by_level(before, 1))
+    assert model.nodes_of(row).tolist() == list(range(NODES))
+    assert model.ids(model.communities_of(row)).tolist() == [
+        id for id, it in after["communities"].items() if it["tenant"] == row
+    ]
+
+
+def test_an_update_reads_no_more_of_a_large_tenant_than_of_a_small_one(monkeypatch):
+    read, of = [], Ragged.of
+    monkeypatch.setattr(Ragged, "of", lambda self, nodes, **how: (read.append(len(nodes)), of(self, nodes, **how))[1])
+    monkeypatch.setattr(Ragged, "whole", lambda self: self.of(np.arange(self.index.count)))
+    sums = []
+    for cliques in (200, 2_000):
+        links = [*ring_of_cliques(cliques), *((node, node + 7, -1.0) for node in range(0, 5 * cliques - 7, 50))]
+        tenants = np.repeat(np.array(["a", "b"], object), 5 * cliques)
+        store = MemoryStore(10 * cliques, links, Method(), negative="repel", tenants=tenants)
+        for weight in (1.0, 2.0):  # the first builds the indexes
+            read.clear()
+            store.apply([(1, 12, -weight), (20, 26, weight)], "set")
+        sums.append(sum(read))
+    assert sums[1] < 2 * sums[0]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from graphdb_comm.model.saving import Arrays
+import numpy as np
+
+from graphdb_comm.model.saving import LACKS_SUMS, Arrays
 
 
 def upgraded_arrays(part: str, arrays: Arrays, format: int | None) -> Arrays:
@@ -17,7 +19,15 @@ def upgraded_arrays(part: str, arrays: Arrays, format: int | None) -> Arrays:
 
 def _model_step(arrays: Arrays) -> Arrays:
     """Both parts of a checkpoint come here, each alone. Only "members" and a step of the log have "totals"."""
-    return arrays
+    if "totals" not in arrays:
+        return arrays
+    totals = dict(arrays["totals"].tolist())
+    if not totals["is_partitioned"]:  # the first tenant's totals stood among those of the whole
+        rows = arrays.setdefault("tenants.rows", np.zeros(1, np.int64))
+        arrays["tenants.resolutions"] = np.fromiter((() if row else totals["resolutions"] for row in rows), object)
+        for name in ("start_resolution", "levels_volume", "changed_links"):
+            arrays[f"tenants.{name}"] = np.where(rows == 0, totals[name], 0)
+    return arrays | {LACKS_SUMS: np.zeros(0)}
 
 
 def _history(arrays: Arrays) -> Arrays:
