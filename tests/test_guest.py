@@ -69,7 +69,7 @@ def test_jobs_leave_the_garbage_collector_alone(db, monkeypatch):
 @pytest.mark.parametrize("is_freed_by_a_write", [False, True])
 def test_no_thread_of_a_job_goes_on_using_the_driver_which_the_user_may_close(driver, monkeypatch, is_freed_by_a_write):
     connection, run_briefly = Connection(driver, None, None), Connection.run_briefly
-    under_way, own = threading.Barrier(3), []  # the look at others' locks, the renewal, and the job
+    under_way, own = threading.Barrier(3), []  # the look at a slow write, the renewal, and the job
 
     def run_late(*arguments, **parameters):
         if threading.current_thread() not in (threading.main_thread(), *own):
@@ -83,7 +83,7 @@ def test_no_thread_of_a_job_goes_on_using_the_driver_which_the_user_may_close(dr
     monkeypatch.setattr(Connection, "run_briefly", run_late)
     monkeypatch.setenv(lease.LENGTH_VARIABLE, "6")
     with lease.Lease(connection, "community", 0) as held:
-        under_way.wait(60)
+        held._watch.giving_way(lambda tags: under_way.wait(60))
         if is_freed_by_a_write:
             held.write([], {}, changes=lease.FREED)
     assert [thread.is_alive() for thread in own] == [False, False]

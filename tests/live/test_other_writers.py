@@ -111,8 +111,26 @@ def test_a_lease_that_another_job_is_taking_is_not_taken_too(db):
 
 @pytest.fixture(params=[True, False], ids=["seen ahead", "met"])
 def lock_is_seen_ahead(request, monkeypatch):
-    if not request.param:
-        monkeypatch.setattr(locks, "_MOST_AWAITED_AHEAD", 0)
+    monkeypatch.setattr(locks, "_FEW_LOCKS" if request.param else "_MOST_AWAITED_AHEAD", 0)
+
+
+def test_a_small_update_asks_about_locks_only_after_one_has_met_some(db, monkeypatch):
+    analysis, asked, run = detected(db, ring_of_cliques(3)), [], connection.Connection.run_briefly
+
+    def noted(own, text, **parameters):
+        asked.append("activeLockCount" in text)
+        return run(own, text, **parameters)
+
+    def asks():
+        asked.clear()
+        analysis.apply([(0, 1, 1, "add")])
+        return any(asked)
+
+    monkeypatch.setattr(connection.Connection, "run_briefly", noted)
+    assert not asks()
+    with uncommitted(db, f"{THE_LINK} SET r.weight = 10") as (_, pool):
+        wait_until_blocked(db, pool.submit(asks), doing="IN TRANSACTIONS OF 1 ROW")
+    assert (asks(), asks()) == (True, False)
 
 
 @pytest.mark.parametrize("job", ["detect", "apply", "drop", "load"])

@@ -60,6 +60,7 @@ class Connection:
         else:
             self.driver, self.uri, self.origin, self.database = target, "the driver's server", "your driver", database
         self._closed = threading.Event()
+        self.is_busy = True  # other clients held locks when that was last seen, or it has not been seen yet
         self.bookmarks = SharedBookmarks(self.driver)
         try:
             self._greet()

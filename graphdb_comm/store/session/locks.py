@@ -2,7 +2,8 @@
 
 Of two transactions in a deadlock, Neo4j fails the one with fewer locks, which is never a batch of ours. So a write that
 has to wait for another client is ended, waits for the locks one at a time while it holds no other, and starts again.
-Where other clients hold locks already, a job's first writes wait in that way before they begin.
+Where other clients hold locks already, a job's first writes wait in that way before they begin. Asking the
+server about that would be a good part of a small update, which therefore asks only if the database was last found busy.
 """
 
 from __future__ import annotations
@@ -12,7 +13,6 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
@@ -31,6 +31,7 @@ _LOOK_EVERY_SECONDS = 0.06
 _FIRST_PATIENCE, _MOST_PATIENCE = 0.01, 0.5
 _INSTANT_SECONDS = 0.5
 _MOST_AWAITED_AHEAD = 20_000  # locks in a job; each costs several times as much as its write
+_FEW_LOCKS = 100  # in a job
 
 
 class Locks(NamedTuple):
@@ -74,8 +75,7 @@ class LockWatch:
         self._connection, self._over = connection, threading.Event()
         self._job, self._serials = uuid.uuid4().hex, itertools.count()
         self._under_way: dict[int, _Write] = {}  # by serial
-        self._may_await_ahead = _MOST_AWAITED_AHEAD
-        self._others_hold_locks: Future[bool] = Future()
+        self._locks_taken, self._has_asked, self._asking = 0, False, threading.Lock()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
 
@@ -92,15 +92,15 @@ class LockWatch:
         limit, patience = connections.WRITE_TIMEOUT_SECONDS, _FIRST_PATIENCE
         deadline = time.monotonic() + limit
         count = len(locks.nodes) + len(locks.starts)
-        self._may_await_ahead -= count
-        must_wait = count > 0 and self._may_await_ahead >= 0 and self._others_hold_locks.result()
+        self._locks_taken += count
+        must_wait = count > 0 and self._locks_taken <= _MOST_AWAITED_AHEAD and self._others_hold_locks()
         while time.monotonic() < deadline and (not must_wait or self._wait_for(locks)):
             serial = next(self._serials)
             self._under_way[serial] = _Write(time.monotonic(), patience, is_instant, locks.look_after)
             try:
                 return write(OWN_TAGS | {"graphdb_comm_job": self._job, "write": serial})
             except TransactionEnded:
-                pass
+                self._connection.is_busy = self._has_asked = True
             finally:
                 del self._under_way[serial]
             time.sleep(patience)
@@ -109,6 +109,15 @@ class LockWatch:
             f"Another client's transaction has held a lock that this job needs for {limit:g} s. "
             "SHOW TRANSACTIONS names it. Try again when it has ended."
         )
+
+    def _others_hold_locks(self) -> bool:
+        connection = self._connection
+        with self._asking, suppress(Error):
+            if not self._has_asked and (connection.is_busy or self._locks_taken > _FEW_LOCKS):
+                self._has_asked = True
+                holders = connection.run_briefly(statement("lock/other_holders"), app=OWN_TAGS["app"])["holders"]
+                connection.is_busy = holders > 0
+        return connection.is_busy
 
     def _wait_for(self, locks: Locks) -> bool:
         page = {"nodes": list(locks.nodes), "starts": list(locks.starts), "ends": list(locks.ends)}
@@ -120,12 +129,6 @@ class LockWatch:
         return True
 
     def _watch(self) -> None:
-        holders = 0
-        try:
-            with suppress(Error):
-                holders = self._connection.run_briefly(statement("lock/other_holders"), app=OWN_TAGS["app"])["holders"]
-        finally:
-            self._others_hold_locks.set_result(holders > 0)
         while not self._over.wait(_LOOK_EVERY_SECONDS):
             under_way = self._under_way.copy()
             if any(write.age > write.look_after for write in under_way.values()):
