@@ -36,6 +36,7 @@ def test_each_query_gives_its_answer(db):
         "largest_communities": answer("largest_communities") == [(0, 3, 38.0), (1, 3, 34.0), (2, 2, 2.0)],
         "members": sorted(answer("members", community=1)) == [(3, minor, False), (4, 1.0, True), (5, 1.0, True)],
         "node_communities": answer("node_communities", node=3) == [(0, major, True, 3), (1, minor, False, 3)],
+        "ended_summaries": answer("ended_summaries") == [],
     }
     names = {path.stem for path in (folder("cypher") / "results").glob("*.cypher")}
     assert checked == dict.fromkeys(names - OF_LEVELS, True)

@@ -11,7 +11,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.reading.stored_result import stored_result
 from graphdb_comm.results.communities import Level
-from graphdb_comm.store.analysis.summary_writes import write_titles
+from graphdb_comm.store.analysis.titles import write_titles
 
 
 def describe(

@@ -20,14 +20,15 @@ from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.runtime.wording import counted
-from graphdb_comm.store.analysis import history, pages, removing
-from graphdb_comm.store.analysis.checking import Repairs
+from graphdb_comm.store.analysis import history, pages, pruning, removing
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
+from graphdb_comm.store.analysis.publishers import publishers_of
+from graphdb_comm.store.analysis.publishers.publisher import Publication
 from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.retiring import retire
 from graphdb_comm.store.analysis.state import TIMES, AnalysisState
-from graphdb_comm.store.analysis.summary_writes import SummaryWrites
 from graphdb_comm.store.analysis.versions import version_pages
 from graphdb_comm.store.graph.change_writer import Alongside, ChangeWriter
 from graphdb_comm.store.graph.selection import OWN_LABELS
@@ -39,7 +40,6 @@ from graphdb_comm.store.session.statements import statement, together
 from graphdb_comm.store.session.threads import meanwhile
 
 ONE_TRANSACTION_ROWS = 20_000
-LINKED_AT_ONCE = 250  # making relationships is slow, and the longer locks are held, the likelier is a deadlock
 _ATTEMPTS = 3
 
 _COUNTING = statement("stored/node_counts", {"own_counts": " + ".join(f"COUNT {{ (:{it}) }}" for it in OWN_LABELS)})
@@ -65,21 +65,29 @@ class Commit:
         self._view, self._lease, self._previous, self._repairs = view, lease, previous, repairs
         self._scope, self.is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
         self.counts = 0, 0  # of all the database's nodes, and of the package's
-        nodes = distinct(np.append(delta.reassigned if self.state.lean else delta.relisted, repairs.nodes))
+        nodes = distinct(
+            np.append(delta.relisted if "all" in self.state.published else delta.reassigned, repairs.nodes)
+        )
         self.nodes = NodeWrites(view, lease, nodes)
-        self._summaries = SummaryWrites(view, lease, delta, repairs, previous or self.state)
-        self._linked = np.append(nodes, repairs.linked) if self.state.link else NO_ROWS
-        self._rows = len(nodes) + self._summaries.row_count + len(repairs) + len(delta.links.weights)
+        events = history.event_rows(delta.events, self.state)
+        self._event_pages = history.event_pages(events if self.state.keep_versions else [])
+        publication = Publication(view, lease, previous, delta, repairs, events, nodes)
+        self._publishers = [publisher(publication) for publisher in publishers_of(self.state.published)]
+        self._linked = np.concatenate([NO_ROWS, *(publisher.linked for publisher in self._publishers)])
+        self._rows = len(nodes) + sum(it.row_count for it in self._publishers) + len(repairs) + len(delta.links.weights)
         self._last_version = previous.version if previous else 0
         is_kept = self.state.version > self._last_version and self.state.keep_versions
         self._history = version_pages(superseded_by(delta), self.state) if is_kept else []
 
     def write(self, changes: ChangeWriter | None = None, *, release: bool = True) -> None:
         """`changes` writes a batch's links in the same transaction."""
+        release = release and not any(publisher.has_work_left for publisher in self._publishers)
         if not any(self._may_fit() and self._at_once(changes, release) for _ in range(_ATTEMPTS)):
             if changes:
                 raise TooLarge
             self._in_batches()
+        for publisher in self._publishers:
+            publisher.finish()
         if lost := len(self.nodes.lost):
             log.warning("Other programs have changed or deleted %s. The next sync sees to that.", counted(lost, "node"))
         if not self.is_whole and self.state.head.is_checkpoint_due:
@@ -117,8 +125,9 @@ class Commit:
         view, scope, state, model, nodes = self._view, self._scope, self._view.state, self._view.model, self.nodes
         head, by_kind = self._store_ahead(state.head) if self.is_whole else state.head, nodes.by_kind()
         on_nodes = [view.statement(name, lock_n="") for name in STATEMENTS.values()]  # all are locked first
-        statements, own_values = self._summaries.at_once()
-        statements += [scope.statement("pages/add"), _COUNTING, *[scope.statement("write/link_members")] * state.link]
+        parts = [*(publisher.at_once() for publisher in self._publishers), pruning.at_once(scope, state)]
+        statements = [*(text for texts, _ in parts for text in texts), scope.statement("pages/add"), _COUNTING]
+        own_values = {name: value for _, values in parts for name, value in values.items()}
         ending: dict[str, Any] = {}
 
         def write_nodes(transaction: neo4j.Transaction, ahead: list[str], values: dict[str, Any]) -> dict[str, Any]:
@@ -132,11 +141,11 @@ class Commit:
             rows, after = pages.step_pages(model, head) if not self.is_whole and has_changes(model) else ((), head)
             ending.update(self._stored(state, after))
             ending.update(FREED if release and not self.is_whole and not after.is_checkpoint_due else {})
-            more = {"pages": {"rows": [*rows, *self._history, *history.event_pages(self._summaries.events)]}}
+            more = {"pages": {"rows": [*rows, *self._history, *self._event_pages]}}
             return own_values | more | {"linked": {"ids": model.element_ids(self._linked).tolist()}}
 
         def check(record: Any) -> None:
-            if not self._summaries.has_found_all(record):
+            if not all(publisher.accepts(record) for publisher in self._publishers):
                 raise _NotAsExpected(NO_ROWS)
 
         ids = in_lock_order(model.element_ids(np.concatenate([*by_kind.values(), self._linked])).tolist())
@@ -149,7 +158,6 @@ class Commit:
                 record = self._lease.write(statements, {}, first=first, locks=Locks(ids), changes=ending, check=check)
         except _NotAsExpected as error:
             nodes.look_for(*error.args)
-            self._summaries.send_whole()
             return False
         except StatementError as error:
             if not error.lacks_memory:
@@ -172,21 +180,24 @@ class Commit:
         if previous:  # a job that died may have left some
             pages.delete_pages(scope, lease, [pages.HISTORY], first=self._last_version + 1)
         pages.write_ahead(scope, lease, self._history)
-        values = {"pages": {"rows": history.event_pages(self._summaries.events)}}
+        values = {"pages": {"rows": self._event_pages}}
         lease.write([scope.statement("pages/add")], values, changes=self._stored(marked, self._store_ahead(state.head)))
 
         if previous:
             drop_unneeded_indexes(scope.connection)
-            retire(scope, lease, state.retiring)
+            retire(scope, lease, state, set(state.retiring) - state.published)
+            pruning.in_batches(scope, lease, state)
             nodes.written += removing.sweep_own(scope, lease, self.state, self._repairs.strays)
         has_learnt = nodes.write_all("placed")
-        with meanwhile(partial(self._summaries.in_batches, is_first=not previous)):
+        with meanwhile(partial(self._publish_in_batches, on_users_nodes=False)):
             building = start_indexes(scope.connection, state)
-        linked = [*self._view.model.element_ids(self._linked).tolist(), *self._repairs.strays * state.link]
-        for ids in removing.in_batches(in_lock_order(linked), LINKED_AT_ONCE):
-            texts = [scope.statement("lock/nodes"), scope.statement("write/link_members")]
-            lease.write(texts, {"locked": {"ids": ids}, "linked": {"ids": ids}}, locks=Locks(ids))
+        self._publish_in_batches(on_users_nodes=True)  # a new index would have to wait for their locks
         head = self._store_ahead(self.state.head) if has_learnt else self.state.head
         record = lease.write([_COUNTING], {}, changes=self._stored(replace(state, retiring=()), head))
         self.counts = record["all_nodes"], record["own_nodes"]
         await_indexes(scope.connection, building)
+
+    def _publish_in_batches(self, *, on_users_nodes: bool) -> None:
+        for publisher in self._publishers:
+            if publisher.locks_users_nodes == on_users_nodes:
+                publisher.write_in_batches()

@@ -6,9 +6,10 @@ import numpy as np
 
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.analysis import ended_summaries, pages
 from graphdb_comm.store.analysis.indexes import drop_unneeded_indexes
 from graphdb_comm.store.analysis.node_writes import NodeWrites
+from graphdb_comm.store.analysis.publishers import PUBLISHERS
 from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.removing import delete_all, sweep_own
 from graphdb_comm.store.analysis.retiring import retire
@@ -30,8 +31,10 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
         text = scope.statement("drop/holders", condition=filled["n_looks_ours"])
         others = set(all_rows(scope.connection, text, next_id=state.totals.next_id)) - foreign
         cleared = nodes.written + sweep_own(scope, lease, state, list(others))
-        retire(scope, lease, [*(state.published - {"all", "scores", "levels"}), *state.retiring, "links", "summaries"])
-        delete_all(lease, [scope.statement("drop/receipts")])
+        parts = {*(state.published - {"all", "scores", "levels"}), *state.retiring, *PUBLISHERS}
+        retire(scope, lease, state, parts - {"summaries"})  # which would keep those that the user has added to
+        ended = scope.statement("drop/summaries", summary_label=ended_summaries.LABEL)
+        delete_all(lease, [*scope.for_both_parts("drop/summaries"), ended, scope.statement("drop/receipts")])
         pages.delete_pages(scope, lease, [*pages.BY_VERSION, pages.LOG, pages.GRAPH, pages.MEMBERS])
         drop_unneeded_indexes(scope.connection, without=scope.name)
     lease.write([], {}, changes={"version": None})

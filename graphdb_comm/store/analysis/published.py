@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.model.recovering import Published, Summary
-from graphdb_comm.store.analysis.checking import read_summaries
+from graphdb_comm.store.analysis.publishers.summaries import read_summaries
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.decoding import hashable
 from graphdb_comm.store.graph.scope import Scope

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
+from graphdb_comm.store.analysis.publishers import publishers_of
 from graphdb_comm.store.analysis.removing import delete_all, sweep_lists
-from graphdb_comm.store.analysis.state import LABEL_PART
+from graphdb_comm.store.analysis.state import LABEL_PART, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.statements import quoted
 from graphdb_comm.store.upgrades.fingerprints import remove_leftovers
 
-ALL_VERSIONS = {"first": 0, "last": 2**62}
 
-
-def retire(scope: Scope, lease: Lease, parts: Sequence[str]) -> None:
+def retire(scope: Scope, lease: Lease, state: AnalysisState, parts: Collection[str]) -> None:
     """The parts are those of `AnalysisState.published`."""
     remove_leftovers(scope, lease, parts)
     sweep_lists(scope, lease, parts)
     for label in (part.removeprefix(LABEL_PART) for part in parts if part.startswith(LABEL_PART)):
         delete_all(lease, scope.for_both_parts("drop/summary_label", old_label=quoted(label)))
-    if "links" in parts:
-        delete_all(lease, scope.for_both_parts("drop/member_links"))
-    if "summaries" in parts:
-        delete_all(lease, scope.for_both_parts("drop/summaries", "drop/events"), old=ALL_VERSIONS)
+    for publisher in reversed(publishers_of(parts)):
+        publisher.retire(scope, lease, state)

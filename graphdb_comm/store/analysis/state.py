@@ -80,6 +80,11 @@ class AnalysisState:
         return self.detected_at is not None and not self.head.token
 
     @property
+    def last_pruned(self) -> int:
+        """The latest version whose events and history are no longer kept."""
+        return self.version - self.keep_versions
+
+    @property
     def milliseconds(self) -> int:
         """The time of its last job, as events and the history have it."""
         return int(self.updated_at.timestamp() * 1000) if self.updated_at else 0
@@ -96,7 +101,7 @@ class AnalysisState:
     @property
     def published(self) -> set[str]:
         """What it writes besides each node's primary community."""
-        parts = set() if self.lean else {"all", "scores", "summaries", *["levels"] * self.levels}
+        parts = set() if self.lean else {"all", "scores", "summaries", "events", *["levels"] * self.levels}
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
         return parts | {"links"} if self.link else parts
 

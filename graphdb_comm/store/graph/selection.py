@@ -16,6 +16,7 @@ from graphdb_comm.store.session.statements import quoted
 
 OWN_LABELS = (
     "CommunityAnalysis",
+    "CommunityEndedSummary",
     "CommunityEvent",
     "CommunityLock",
     "CommunityMigration",

@@ -38,6 +38,11 @@ def together(statements: list[str]) -> str:
     return "\n".join(f"CALL () {{\n{text}\n}}" for text in statements) + "\nRETURN *"
 
 
+def without_result(text: str) -> str:
+    """For a statement that is to run `together` with another whose column has the same name."""
+    return text.rpartition("RETURN")[0]
+
+
 def quoted(name: str, kind: str = "name") -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"A {kind} must be text that is not empty, not {name!r}.")

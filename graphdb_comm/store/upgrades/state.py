@@ -15,4 +15,6 @@ def upgraded_properties(stored: dict[str, Any]) -> dict[str, Any]:
         retiring.append(FINGERPRINTS)
     if stored["format"] in (2, 3) and FINGERPRINTS in retiring:  # format 3 has them if its own upgrade was killed
         retiring.append(ROSTER)
+    if stored["format"] == 3 and "summaries" in retiring:
+        retiring.append("events")
     return stored | {"retiring": retiring}

@@ -1,0 +1,2 @@
+MATCH (s:{{summary_label}} {analysis: $name}) WHERE s.id IS NOT NULL
+RETURN s.id AS id

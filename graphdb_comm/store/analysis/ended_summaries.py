@@ -1,0 +1,53 @@
+"""A summary whose community has ended. It is kept for a while, under another label, if the user has added to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from graphdb_comm.store.analysis import removing
+from graphdb_comm.store.analysis.history import EventRow
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.connection import all_rows
+from graphdb_comm.store.session.lease import Lease
+
+LABEL = "CommunityEndedSummary"
+KEPT_DAYS = 30
+_OWN_PROPERTIES = ("analysis", "id", "level", "ended_as", "ended_into", "ended_at")
+
+Ending = tuple[int, str, int | None]  # the id; died, merged or lean; the heir of a merge
+
+
+def endings(ids: Iterable[int], events: Iterable[EventRow]) -> list[Ending]:
+    """What became of these communities, by the last of the events that tells."""
+    told = {id: (id, kind, other) for _, _, _, kind, id, other, *_ in events if kind in ("died", "merged")}
+    return [told.get(id, (id, "died", None)) for id in ids]
+
+
+def end_in_batches(scope: Scope, lease: Lease, ended: dict[str, list[Ending]], flags: dict[str, bool]) -> None:
+    """`ended` is by part."""
+    for text, (part, rows) in zip(scope.for_both_parts("write/end_summaries"), ended.items(), strict=True):
+        for batch in removing.in_batches(rows):
+            lease.write([text], {"ended": {part: batch}, **flags})
+
+
+def end_all(scope: Scope, lease: Lease, how: str, flags: dict[str, bool]) -> None:
+    found = (all_rows(scope.connection, it, name=scope.name) for it in scope.for_both_parts("stored/summary_ids"))
+    lower, upper = (list[Ending]((id, how, None) for id in ids) for ids in found)
+    end_in_batches(scope, lease, {"lower": lower, "upper": upper}, flags)
+    delete_bare(scope, lease, ended_ids(scope), flags)
+
+
+def ended_ids(scope: Scope) -> list[int]:
+    return all_rows(scope.connection, scope.statement("stored/summary_ids", summary_label=LABEL), name=scope.name)
+
+
+def delete_bare(scope: Scope, lease: Lease, ids: list[int], flags: dict[str, bool]) -> None:
+    """Only after the commit that ended them, so that the clients which that held up have written."""
+    own = [*_OWN_PROPERTIES, "tenant"] if flags["has_tenants"] else _OWN_PROPERTIES
+    for batch in removing.in_batches(ids):
+        lease.write([scope.statement("drop/bare_summaries")], {"bare": {"ids": batch, "own_properties": own}})
+
+
+def is_any_overdue(scope: Scope) -> bool:
+    text = scope.statement("stored/overdue_summaries")
+    return bool(scope.connection.read(text, name=scope.name, kept_days=KEPT_DAYS)[0])

@@ -1,0 +1,31 @@
+"""Deleting what has been kept long enough: the pages of old versions, and ended summaries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from graphdb_comm.store.analysis import pages, removing
+from graphdb_comm.store.analysis.ended_summaries import KEPT_DAYS
+from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.statements import without_result
+
+
+def at_once(scope: Scope, state: AnalysisState) -> tuple[list[str], dict[str, Any]]:
+    """Statements for a commit of one transaction, and their parameters. The next goes on with any rest."""
+    names, values = ["drop/overdue_summaries"], _overdue()
+    if state.last_pruned > 0:
+        names.append("pages/delete")
+        values["old"] = pages.up_to(pages.BY_VERSION, state.last_pruned)
+    return [without_result(scope.statement(name)) for name in names], values
+
+
+def in_batches(scope: Scope, lease: Lease, state: AnalysisState) -> None:
+    removing.delete_all(lease, [scope.statement("drop/overdue_summaries")], **_overdue())
+    if state.last_pruned > 0:
+        pages.delete_pages(scope, lease, pages.BY_VERSION, state.last_pruned)
+
+
+def _overdue() -> dict[str, Any]:
+    return {"overdue": {"days": KEPT_DAYS, "limit": removing.BATCH_ROWS}}
