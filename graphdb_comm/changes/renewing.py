@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphdb_comm.core.graph import Graph, build_graph, negative_graph
+from graphdb_comm.core.graph import Graph, negative_graph, signed_graph
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.model.model import Model
+from graphdb_comm.model.model import SOURCE_PAIRS, Model
 from graphdb_comm.model.pairs import links_of, parallels_in
 from graphdb_comm.model.saving import taken
 
@@ -19,8 +19,9 @@ def in_rank_order(model: Model, number: np.ndarray) -> tuple[Model, np.ndarray]:
     order, rows = np.append(number, np.flatnonzero(is_gone)), np.full(model.nodes.count, -1)
     rows[order] = np.arange(len(order))
     other = taken(model, order)
-    if model.nearest.entries:
-        other.nearest.fill(build_graph(len(order), *links_of(model.nearest.whole()).numbered(rows)))
+    for name in [name for name in SOURCE_PAIRS if getattr(model, name).entries]:
+        links = links_of(getattr(model, name).whole())
+        getattr(other, name).fill(signed_graph(len(order), *links.numbered(rows)))
     return other, rows
 
 

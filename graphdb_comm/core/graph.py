@@ -68,6 +68,14 @@ def negative_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, we
     return build_graph(node_count, sources, targets, -weights) if weights.min(initial=0) < 0 else None
 
 
+def signed_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> Graph:
+    """Of distinct pairs, whose weights may be below 0. No algorithm takes such a graph."""
+    if weights.min(initial=0) >= 0:
+        return build_graph(node_count, sources, targets, weights)
+    places = build_graph(node_count, sources, targets, np.arange(1.0, len(weights) + 1))
+    return places._replace(weights=weights[places.weights.astype(np.int64) - 1])
+
+
 def build_graph(node_count: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None = None) -> Graph:
     """Drop direction, loops and zero weights, and add up parallel links. With no weights, each linked pair weighs 1."""
     given = np.ones(len(sources)) if weights is None else weights

@@ -31,8 +31,14 @@ NODE_COLUMNS = {
     "unsettled": 0.0,  # link weight that changed before the model was recovered, and has not been followed yet
     "entry": 0,  # what the history knows it by; no other node ever gets the same
     "tenant": np.int32(0),  # a row
-    "vector": 0.0,  # the fingerprint of the one by which it chose its nearest neighbours
+    # Of the vector by which it chose its nearest neighbours:
+    "width": np.int32(0),
+    "vector": 0.0,  # the server's fingerprint
+    "digest": 0,  # of its numbers; 0 if they are of no use
 }
+SHARED_COLUMNS = {"address": -1, "tenant": np.int32(0), "kind": np.int32(0), "members": np.int32(0)}
+# For `changed_at`: by how much a node's count of relationships is above its links' ends. Most have no row.
+SURPLUS_COLUMNS = {"address": -1, "ends": 0}
 COMMUNITY_COLUMNS = {
     "id": -1,  # they rise; an update names its new communities at its end
     "level": 0,
@@ -49,7 +55,10 @@ COMMUNITY_COLUMNS = {
 }
 TENANT_COLUMNS = {
     "name": None,  # the first row is for the nodes that have none
+    "vector_width": 0,  # that most of its vectors have
     "vector_scale": 0.0,  # of the links between nearest neighbours
+    "nearest_weight": 0.0,  # of those links before that
+    "unblended_weight": 0.0,  # of its other links
     "volume": 0.0,
     "link_ends": 0,  # twice its linked pairs
     "negative_volume": 0.0,
@@ -61,10 +70,11 @@ TENANT_COLUMNS = {
 }
 # The totals have a copy of these. They are published, so a model without tenants can be recovered with them.
 OF_FIRST_TENANT = ("start_resolution", "levels_volume", "changed_links")
+SOURCE_PAIRS = ("direct", "projected", "unblended", "nearest")
 TABLES, LISTS, PAIRS = (
-    ("nodes", "communities", "tenants"),
+    ("nodes", "communities", "tenants", "shared", "surplus"),
     ("memberships", "shares"),
-    ("links", "parallels", "negative", "nearest"),
+    ("links", "parallels", "negative", *SOURCE_PAIRS),
 )
 _LINKS_AT_ONCE = 50_000
 RECOUNT_FALL = 1_000  # a sum that has fallen by this factor has lost three of its digits, and is counted again
@@ -91,6 +101,7 @@ class Totals(NamedTuple):
     has_unsettled: bool = False
     has_result: bool = False  # a full run has been stored
     is_run_due: bool = True  # none has, or the last one died while it wrote
+    is_scan_due: bool = False  # the sources lack what they need to follow a part of the graph
 
 
 class Model:
@@ -106,18 +117,25 @@ class Model:
         self.tenants.add(1)
         self.tenants.commit()
         self.links, self.parallels, self.negative = PairWeights(), PairWeights(), PairWeights()
-        self.nearest = PairWeights()  # under `embedding`, the cosines that are a part of the links
         self.memberships = Ragged()  # the primary one first, each with its score
-        self.shares = Ragged()  # under `via`, what each member shares
+        # What the sources remember. These pairs may weigh less than 0.
+        self.shared, self.shares = UndoableTable(SHARED_COLUMNS), Ragged()  # and the rows of it that each member has
+        self.direct, self.projected = PairWeights(), PairWeights()  # the links by `also` and by `via`
+        self.unblended, self.nearest = PairWeights(), PairWeights()  # all but the vectors', and those
+        self.surplus = UndoableTable(SURPLUS_COLUMNS)
         self.totals = self.committed_totals = Totals()
         self.focus = Focus(self.tenants, np.zeros(1, np.int64), self.nodes_of, 0)
         self._regrouped, self._by_tenant = RowSet(), Lookup(self.nodes, "tenant")
         self.by_name, self.by_address = Lookup(self.nodes, "name", "tenant"), Lookup(self.nodes, "address")
         self.tenants_by_name = Lookup(self.tenants, "name")
+        self.shared_by_address = Lookup(self.shared, "address", "tenant")
+        self.surplus_by_address = Lookup(self.surplus, "address")
+        self._lookups = [it for it in vars(self).values() if isinstance(it, Lookup)]
+        self._sharers = Below(self._committed_sharers)
         self._members, self._children = Below(self._committed_members), Below(self._committed_children)
         self._scratch: dict[str, np.ndarray] = {}
         self._lists: list[Ragged] = [getattr(self, name) for name in (*LISTS, *PAIRS)]
-        self._parts: list[UndoableTable | Ragged] = [self.nodes, self.communities, self.tenants, *self._lists]
+        self._parts: list[UndoableTable | Ragged] = [*(getattr(self, name) for name in TABLES), *self._lists]
 
     @property
     def top(self) -> int:
@@ -142,13 +160,13 @@ class Model:
             yield
 
     def commit(self) -> None:
-        for lookup in (self.by_name, self.by_address, self.tenants_by_name, self._by_tenant):
+        for lookup in self._lookups:
             lookup.commit()
         for part in self._parts:
             part.commit()
         self.committed_totals, self._regrouped = self.totals, RowSet()
-        self._members.tidy()
-        self._children.tidy()
+        for index in (self._members, self._children, self._sharers):
+            index.tidy()
 
     def rollback(self) -> None:
         for part in self._parts:
@@ -219,7 +237,10 @@ class Model:
 
     def element_ids(self, nodes: np.ndarray) -> ElementIds:
         """Where they were last seen. An element id may have passed to another node since, or stand for none."""
-        addresses, prefix = self.nodes.now.address[nodes], self.totals.prefix
+        return self.ids_at(self.nodes.now.address[nodes])
+
+    def ids_at(self, addresses: np.ndarray) -> ElementIds:
+        prefix = self.totals.prefix
         if addresses.dtype != object:
             return ElementIds(addresses, prefix)
         return ElementIds.plain([it if type(it) is str else f"{prefix}{it}" for it in addresses.tolist()])
@@ -230,6 +251,25 @@ class Model:
             self.totals = self.totals._replace(prefix=ids.prefix or self.totals.prefix)
             differs = self.nodes.now.address[nodes] != ids.values
             self.nodes.set(nodes[differs], address=ids.values[differs])
+
+    def set_shares(self, nodes: np.ndarray, lists: Lists) -> None:
+        """The nodes rise. It keeps each shared node's count of members."""
+        old = self.shares.of(nodes).targets
+        rows, place = numbered(np.append(lists.targets, old))
+        rise = sum_by(place, np.append(np.ones(len(lists.targets)), -np.ones(len(old))), len(rows))
+        self.shared.set(rows, members=self.shared.now.members[rows] + rise)
+        self.relist_shares(nodes, lists)
+
+    def relist_shares(self, nodes: np.ndarray, lists: Lists) -> None:
+        """The same, for a caller that sees to the counts."""
+        self.shares.replace(nodes, lists)
+        self._sharers.add(lists.targets, np.repeat(nodes, lists.counts))
+
+    def sharers(self, shared: np.ndarray) -> np.ndarray:
+        """The members of these shared nodes, in order."""
+        found = self._sharers.of(shared) if len(shared) else NO_ROWS
+        lists = self.shares.of(found)
+        return distinct(found[lists.owners[np.isin(lists.targets, shared)]])
 
     def graph(self) -> Graph:
         return self.links.graph(self.nodes.now.strength[: self.nodes.count].copy())
@@ -412,6 +452,10 @@ class Model:
     def _committed_members(self) -> tuple[np.ndarray, np.ndarray]:
         held = self.memberships.of(np.arange(self.nodes.committed_count), was=True)
         return held.targets, held.owners
+
+    def _committed_sharers(self) -> tuple[np.ndarray, np.ndarray]:
+        lists = self.shares.of(np.arange(self.nodes.committed_count), was=True)
+        return lists.targets, lists.owners
 
     def _committed_children(self) -> tuple[np.ndarray, np.ndarray]:
         children = np.flatnonzero(self.communities.was.parent >= 0)

@@ -101,7 +101,7 @@ class PairWeights(Ragged):
         last = order[np.append(keys[order[1:]] != keys[order[:-1]], True)]
         links = Links(low[last], high[last], changes.weights[last].astype(np.float64))
         before = self.weights(*links[:2])
-        return links.take(np.abs(links.weights - before) > tolerance * before)
+        return links.take(np.abs(links.weights - before) > tolerance * np.abs(before))
 
     def change(self, diff: Links) -> np.ndarray:
         """Take what `diff` has returned. For the ends of those pairs, in order, return the sum of each one's list."""
@@ -208,7 +208,7 @@ def _merge(
             else:
                 target, weight = heap[old], values[old]
                 old += 1
-            if weight > 0:
+            if weight != 0:
                 heap[used], values[used] = target, weight
                 used += 1
                 new_counts[row] += 1

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from graphdb_comm.core.edge_list import name_array
-from graphdb_comm.core.graph import build_graph
+from graphdb_comm.core.graph import signed_graph
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.ordering import distinct
+from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.model import LISTS, NODE_COLUMNS, PAIRS, TABLES, Model, Totals
 from graphdb_comm.model.pairs import links_of
@@ -21,7 +21,7 @@ LACKS_SUMS = "lacks sums"  # a step with this array leaves the tenants' sums and
 
 def is_of_graph(name: str) -> bool:
     """Whether only a job that follows changes needs this array. A listing does without."""
-    return name.startswith((*PAIRS, "shares"))
+    return name.startswith((*PAIRS, "shares", "shared", "surplus"))
 
 
 def has_changes(model: Model) -> bool:
@@ -68,17 +68,17 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
             model.communities.add(max(rows[-1] + 1 - model.communities.count, 0))
             model.communities.set(rows, **columns)
             model.reparent(rows, columns["parent"])
-        if columns := parts["tenants"]:
-            rows = columns.pop("rows")
-            model.tenants.add(max(rows[-1] + 1 - model.tenants.count, 0))
-            model.tenants.set(rows, **columns)
+        for name in filter(parts.get, ("tenants", "shared", "surplus")):
+            table, rows = getattr(model, name), parts[name].pop("rows")
+            table.add(max(rows[-1] + 1 - table.count, 0))
+            table.set(rows, **parts[name])
         if columns := parts["memberships"]:
             model.relist(columns.pop("rows"), Lists(**columns))
         if columns := parts["shares"]:
-            model.shares.replace(columns.pop("rows"), Lists(**columns))
+            (model.relist_shares if model.shared.count else model.shares.replace)(columns.pop("rows"), Lists(**columns))
         for name in filter(parts.get, PAIRS):
             if is_checkpoint:
-                getattr(model, name).fill(build_graph(model.nodes.count, **parts[name]))
+                getattr(model, name).fill(signed_graph(model.nodes.count, **parts[name]))
             else:
                 pairs[name].append(Links(**parts[name]))
         model.totals = Totals(**dict(step["totals"].tolist()))
@@ -119,7 +119,7 @@ def from_image(array: Callable[[str], np.ndarray]) -> Model:
 def compacted(model: Model) -> Model:
     """Without the communities that have ended and the nodes that there is no reason to remember."""
     now, count = model.nodes.now, model.nodes.count
-    is_needed = now.is_foreign[:count] | (now.vector[:count] > 0)
+    is_needed = now.is_foreign[:count] | (now.vector[:count] != 0)
     for name in (*LISTS, *PAIRS):
         is_needed |= getattr(model, name).counts(slice(count)) > 0
     if is_needed.all() and len(model.alive()) == model.communities.count:
@@ -132,6 +132,16 @@ def compacted(model: Model) -> Model:
         getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
     other.commit()
     return other
+
+
+def _take_shares(model: Model, nodes: np.ndarray, other: Model) -> None:
+    """Without the shared nodes that have no member."""
+    lists = model.shares.of(nodes)
+    if model.shared.count:
+        shared, targets = numbered(lists.targets)
+        other.shared.set(other.shared.add(len(shared)), **model.shared.take(shared))
+        lists = lists._replace(targets=targets)
+    other.shares.replace(np.arange(len(nodes)), lists)
 
 
 def taken(model: Model, nodes: np.ndarray) -> Model:
@@ -149,10 +159,12 @@ def taken(model: Model, nodes: np.ndarray) -> Model:
     held = model.memberships.of(nodes)
     other.relist(rows, held._replace(targets=number[held.targets]))
     if model.shares.entries:
-        other.shares.replace(rows, model.shares.of(nodes))
+        _take_shares(model, nodes, other)
+    surplus = np.flatnonzero(model.surplus.now.ends)
+    other.surplus.set(other.surplus.add(len(surplus)), **model.surplus.take(surplus))
     other.totals = model.totals
     tenants = distinct(np.concatenate([[0], columns["tenant"], model.communities.now.tenant[alive]]))
     other.tenants.set(np.append(0, other.tenants.add(len(tenants) - 1)), **model.tenants.take(tenants))
-    for table in (other.nodes, other.communities) if len(tenants) < model.tenants.count else ():
+    for table in (other.nodes, other.communities, other.shared) if len(tenants) < model.tenants.count else ():
         table.set(np.arange(table.count), tenant=np.searchsorted(tenants, table.now.tenant[: table.count]))
     return other
