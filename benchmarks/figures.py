@@ -17,6 +17,8 @@ _OTHER_ALGORITHMS = ("cbcd", "bncsa", "expansion", "leiden")
 _RATIOS = [
     ("detect and first write", "GDS", "database", "detect", "gds"),
     ("the same, lean", "GDS", "database", "detect, lean", "gds"),
+    ("the server's CPU time in detect", "GDS's", "database", "detect, server's CPU", "gds, server's CPU"),
+    ("the server's CPU time, lean", "GDS's", "database", "detect, lean, server's CPU", "gds, server's CPU"),
     ("apply, 1 change", "GDS", "database", "apply 1", "gds, beside updates"),
     ("apply, 100 changes", "GDS", "database", "apply 100", "gds, beside updates"),
     ("apply, 1,000 changes", "GDS", "database", "apply 1000", "gds, beside updates"),

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import itertools
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 import graphdb_comm as gdc
 from benchmarks import gds, start_up
@@ -54,17 +58,20 @@ class _Run:
         self.db, self.info, self.data, self.repeats = db, info, data, repeats
         self.analysis = db.analysis(label="Node", relationship="LINK")
         self.updates, self.weight = Updates(db, data.edges, repeats), "weight" if "weight" in data.edges else None
+        self.server_seconds: dict[str, list[float]] = defaultdict(list)
 
     def all(self, name: str, *, is_quick: bool, is_scored: bool) -> dict[str, object]:
         data, is_main = self.data, name == MAIN and not is_quick
         seconds = {"first load": timed(lambda: self.db.load(data.edges))}
         results: dict[str, object] = {"edges": len(data.edges), "seconds": seconds}
-        full_runs = {"gds": self.leiden} | (
-            {"detect, no levels": partial(self.first_detect, levels=False)} if is_main else {}
-        )
-        full_runs |= {"detect, lean": partial(self.first_detect, lean=True)} if name in COMPARED else {}
-        rounds = (1, 0) if name in HUGE else (self.repeats, 1 if is_quick else 2)
-        seconds |= medians(full_runs | {"detect": self.first_detect}, *rounds)
+        detects: dict[str, dict[str, bool]] = {"detect, no levels": {"levels": False}} if is_main else {}
+        if name in COMPARED:
+            detects["detect, lean"] = {"lean": True}
+        full_runs = {run: partial(self.first_detect, run, **it) for run, it in (detects | {"detect": {}}).items()}
+        repeats, warm_ups = (1, 0) if name in HUGE else (self.repeats, 1 if is_quick else 2)
+        seconds |= medians({"gds": self.leiden} | full_runs, repeats, warm_ups)
+        for run, spent in self.server_seconds.items():
+            seconds[f"{run}, server's CPU"] = statistics.median(spent[warm_ups:])
         results["stored bytes"] = self.analysis.status()["own_bytes"]
         if data.truth is not None:  # the rest is not asked of the star, each of whose links ends at the hub
             if is_scored:
@@ -86,11 +93,22 @@ class _Run:
     def leiden(self) -> float:
         with self.db.driver.session() as session:
             session.run(_FORGET_LEIDEN).consume()
-        return gds.leiden_write(self.db.driver, "Node", "LINK", weight=self.weight)
+        with self.counting_server_cpu("gds"):
+            return gds.leiden_write(self.db.driver, "Node", "LINK", weight=self.weight)
 
-    def first_detect(self, **settings: bool) -> float:
+    def first_detect(self, run: str, **settings: bool) -> float:
         self.analysis.drop()
-        return timed(lambda: self.analysis.detect(**settings))
+        with self.counting_server_cpu(run):
+            return timed(lambda: self.analysis.detect(**settings))
+
+    @contextmanager
+    def counting_server_cpu(self, run: str) -> Iterator[None]:
+        """Of all the server's threads, so Java's compiler and garbage collector count too."""
+        server = psutil.Process(self.info.pid)
+        before = server.cpu_times()
+        yield
+        after = server.cpu_times()
+        self.server_seconds[run].append(after.user - before.user + after.system - before.system)
 
     def in_new_process(self, job: str) -> dict[str, float]:
         """Its seconds, and its peak memory in bytes."""

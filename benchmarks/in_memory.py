@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from functools import partial
 
 import igraph
-import networkit
 import numpy as np
 import pandas as pd
 
@@ -38,6 +37,8 @@ def best_accuracy(runs: Iterable[pd.DataFrame], truth: pd.DataFrame) -> dict[str
 
 def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool, is_scored: bool) -> dict[str, object]:
     """The product's time includes building its graph from the edge arrays. The peers get theirs built."""
+    import networkit  # here, so that the parts on a server run without it
+
     random.seed(1)  # igraph draws from it
     edges = data.edges
     ends, names = pd.factorize(pd.concat([edges["source"], edges["target"]]), sort=True)

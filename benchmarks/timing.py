@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Mapping
 
 
-def timed(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
+def timed(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    started = clock()
     work()
-    return time.perf_counter() - started
+    return clock() - started
 
 
 def medians(trials: Mapping[str, Callable[[], float]], repeats: int, warm_ups: int = 1) -> dict[str, float]:
