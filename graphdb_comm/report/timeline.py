@@ -15,6 +15,8 @@ def timeline(events: pd.DataFrame) -> dict[str, Any]:
     if events.empty:
         return {"total": 0, "events": []}
     events = events.assign(at=pd.to_datetime(events["at"], utc=True))
+    kept_its_size = (events["kind"] == "grew") & (events["gained"] == events["lost"]).fillna(False)
+    events["kind"] = events["kind"].astype(object).mask(kept_its_size, "swapped")
     events = events.sort_values(["version", "size"], ascending=False, kind="stable")
     first, last = int(events["version"].min()), int(events["version"].max())
     step = (last - first) // _COLUMNS + 1

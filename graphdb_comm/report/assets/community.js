@@ -8,7 +8,7 @@ function showCommunity(model, open, chooseMember) {
   function describe(community, sentences) {
     const title = d3.select("#community-title").text("");
     addSwatch(title, community);
-    title.append("span").text(`Community ${community.id}`);
+    title.append("span").text(`Community ${community.id}${community.name ? ": " : ""}`);
     if (community.name) title.append("bdi").attr("class", "name").text(community.name);
     const traits = d3.select("#traits").property("hidden", !community.traits.length).text("");
     for (const trait of community.traits) traits.append("li").append("bdi").text(trait);
@@ -43,7 +43,7 @@ function showCommunity(model, open, chooseMember) {
     ])
       .on("pointerenter", (_, group) => network.light((member) => model.labelOf(member).number === group.number))
       .on("pointerleave", () => network.light());
-    showLegend(model, community.divided, nodes, network, open);
+    showLegend(model, community.divided, network, open);
     network.show(memberMarks(model, nodes, links), links, chooseMember);
     return nodes;
   }

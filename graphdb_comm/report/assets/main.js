@@ -22,6 +22,8 @@ function start(model) {
   function restore() {
     const { place, lost } = placeInAddress(model);
     show(place, lost);
+    if (place.node !== null) reveal("#node");
+    else if (!lost.length && new URLSearchParams(location.hash.slice(1)).has("community")) reveal("#community");
   }
 
   function chooseOnMap(community) {
@@ -54,7 +56,7 @@ function start(model) {
   }
 
   defineShapes();
-  enableSearch(model, found);
+  enableSearch(model, found, open);
   views.push(showSummary(model), showTimeline(open));
   if (model.communities.length) {
     views.push(showLevels(model, pick), showMap(chooseOnMap), showTrail(model, open));
@@ -67,7 +69,6 @@ function start(model) {
   restore();
   addEventListener("popstate", restore);
   d3.select("main").attr("aria-busy", false);
-  if (place.node !== null) reveal("#node");
 }
 
 function reveal(selector) {

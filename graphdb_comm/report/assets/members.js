@@ -4,6 +4,10 @@ const MOST_SLICES = 36;
 const LEGEND_CHIPS = 6;
 const SCORE_MEANING =
   "A score is the share of the node's link weight that goes into that community and into none listed before it.";
+const PRIMARY_BY_GAIN =
+  "The primary community is chosen by how far the node's links into it exceed chance, and not by score. " +
+  "A larger community gets more links by chance, so it can have the higher score.";
+const PRIMARY_BY_RULE = "The algorithm chooses the primary community by its own rule, and not by score.";
 
 function memberMarks(model, nodes, links) {
   const weights = nodes.map(() => 0);
@@ -28,17 +32,9 @@ function memberMarks(model, nodes, links) {
   });
 }
 
-function showLegend(model, community, nodes, network, open) {
-  const pairs = nodes.flatMap((node) => model.memberships(node).map((held) => [held.community, node]));
-  const others = d3
-    .rollups(
-      pairs,
-      (group) => new Set(group.map(([, node]) => node)),
-      ([other]) => other,
-    )
-    .filter(([other]) => other !== community)
-    .sort(([, one], [, other]) => other.size - one.size);
-
+/** The other communities of all members, whether drawn or not. */
+function showLegend(model, community, network, open) {
+  const { others, isComplete } = model.overlapsOf(community);
   const legend = d3.select("#legend");
   if (others.length) addNote(legend, "Also in");
   for (const [other, members] of others.slice(0, LEGEND_CHIPS)) {
@@ -46,7 +42,9 @@ function showLegend(model, community, nodes, network, open) {
       .on("pointerenter focus", () => network.light((node) => members.has(node)))
       .on("pointerleave blur", () => network.light());
   }
-  if (others.length > LEGEND_CHIPS) addNote(legend, `and ${whole(others.length - LEGEND_CHIPS)} more`);
+  const more = others.length - LEGEND_CHIPS;
+  if (more > 0) addNote(legend, `and ${isComplete ? "" : "at least "}${whole(more)} more`);
+  else if (others.length && !isComplete) addNote(legend, "and perhaps more");
 }
 
 /** Scores belong to level 0. With an upper level shown, the node's communities there come first. */
@@ -83,4 +81,8 @@ function showNode(model, { level, node }, open) {
   const row = addRow(model.levels[0], memberships, total && countedCommunities(total), (own) => open(own, node));
   if (total > shown) addNote(row, `(${whole(total - shown)} not shown)`);
   if (shown) card.append("p").attr("class", "note").text(SCORE_MEANING);
+  if (memberships.some(({ percent }) => percent > memberships[0].percent)) {
+    const rule = model.data.algorithm === "msc" ? PRIMARY_BY_GAIN : PRIMARY_BY_RULE;
+    card.append("p").attr("class", "note").text(rule);
+  }
 }

@@ -59,9 +59,9 @@ class Community {
     return this.members.slice(0, CAPTION_MEMBERS).map((node) => this.model.name(node));
   }
 
-  /** Without traits, it is named after a member whose primary community it is, or one hub would name many. */
+  /** Without a title, it is named after a member whose primary community it is, or one hub would name many. */
   get label() {
-    if (this.traits.length) return this.name;
+    if (this.name) return this.name;
     const own = this.members.find((node) => this.model.primary(node)?.at(this.level) === this) ?? this.members[0];
     const name = this.model.name(own) ?? "";
     return /^\d+$/.test(name) ? `node ${name}` : name; // a bare number would pass for the community's id
@@ -149,6 +149,26 @@ class Model {
     return d3
       .range(this.membershipOffsets[node], this.membershipOffsets[node + 1])
       .map((at) => ({ community: this.communities[communities[at]], percent: percents[at] }));
+  }
+
+  /**
+   * The other communities that members of this one are in, each with those members, the most first.
+   * It is not complete where the page had no room for some of those nodes or communities.
+   */
+  overlapsOf(community) {
+    const { counts, communities, unlisted } = this.data.nodes;
+    const others = new Map();
+    let seenInFull = 0;
+    for (let node = 0; community.shared && node < this.nodeCount; node++) {
+      if (counts[node] < 2) continue;
+      const own = communities.slice(this.membershipOffsets[node], this.membershipOffsets[node + 1]);
+      if (!own.includes(community.index)) continue;
+      if (!unlisted[node]) seenInFull++;
+      for (const other of own.map((index) => this.communities[index])) {
+        if (other !== community) others.set(other, (others.get(other) ?? new Set()).add(node));
+      }
+    }
+    return { others: d3.sort(others, ([, nodes]) => -nodes.size), isComplete: seenInFull === community.shared };
   }
 
   /** Links whose ends are places in `nodes`. */

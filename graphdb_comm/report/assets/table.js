@@ -20,7 +20,8 @@ function showTable(open) {
       "Conductance",
       "conductance",
       decimal,
-      "The share of its link weight that leaves it. Lower is more distinct.",
+      "The link weight that leaves it, as a share of its own link weight or of the rest's, whichever is smaller. " +
+        "Lower is more distinct.",
     ),
   ];
   const collator = new Intl.Collator(undefined, { numeric: true });

@@ -7,6 +7,7 @@ const LANES = {
   died: { title: "Died", colour: "#d9595c" },
   grew: { title: "Grew", colour: "#9aa4b2", routine: true },
   shrank: { title: "Shrank", colour: "#9aa4b2", routine: true },
+  swapped: { title: "Swapped", colour: "#9aa4b2", routine: true },
 };
 const ENDINGS = ["merged", "died"];
 const LANE_HEIGHT = 38;
@@ -77,7 +78,7 @@ function describeCell({ first, last, step }, { kind, column, count }) {
 }
 
 function drawLanes({ cells, events, first, last, step }, svg, axes, marks) {
-  const [left, width, kinds] = [56, svg.node().clientWidth, Object.keys(LANES)];
+  const [left, width, kinds] = [62, svg.node().clientWidth, Object.keys(LANES)];
   const x = d3.scalePoint(d3.range(cells.at(-1).column + 1), [left + 32, width - TICK_WIDTH / 2 + 6]).padding(0.5);
   const y = (kind) => LANE_HEIGHT * (kinds.indexOf(kind) + 0.5);
   const radius = d3.scaleSqrt([0, d3.max(cells, (cell) => cell.count)], [2, Math.max(Math.min(x.step() * 0.6, 15), 5)]);
@@ -113,14 +114,15 @@ function describeEvent(item, { kind, community, other, size, gained, lost, versi
   const sentence = item.append("span");
   const say = (text) => sentence.node().append(text);
   const members = counted(size, "member");
-  const change = `to ${members} (+${whole(gained)}, −${whole(lost)})`;
+  const change = `(+${whole(gained)}, −${whole(lost)})`;
   const words = {
     born: `was born with ${members}`,
     split: `(${members}) split from `,
     merged: "merged into ",
     died: "died",
-    grew: `grew ${change}`,
-    shrank: `shrank ${change}`,
+    grew: `grew to ${members} ${change}`,
+    shrank: `shrank to ${members} ${change}`,
+    swapped: `swapped members and still has ${whole(size)} ${change}`,
   };
   say("Community ");
   mention(sentence, community, level, open);
