@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import os
 import re
@@ -13,14 +14,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 _NAME_LENGTH = 24
-_OWN_NAME = re.compile(rf"[0-9a-f]{{{_NAME_LENGTH}}}(\.[0-9a-f]{{8}})?")  # the folder may hold the user's files too
+_OWN_NAME = re.compile(rf"[0-9a-f]{{{_NAME_LENGTH}}}(\.[0-9a-f]{{8}})*")  # the folder may hold the user's files too
 _UNUSED_SECONDS = 30 * 86_400
 
 
 @contextmanager
 def replacing_privately(path: Path) -> Iterator[BinaryIO]:
     """It has mode 0600 from its first byte on. The old file is never changed under a process that has it open."""
-    temporary = path.with_name(f"{path.name}.{secrets.token_hex(4)}")
+    temporary = _beside(path)
     try:
         with open(temporary, "x+b", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             yield file
@@ -34,20 +35,46 @@ def copy_name(about: str) -> str:
 
 
 def save_copy(path: Path, write: Callable[[BinaryIO], object]) -> None:
-    """Of data that spares this machine's next process a read. Failing to keep one is no error."""
+    """Of data that spares this machine's next process a read. Failing to keep one is no error.
+
+    Windows can neither replace nor delete a file that a process has mapped, so the copy may get a longer name.
+    """
     remove_copy(path)
     _remove_unused(path.parent)
     with suppress(OSError):
         path.parent.mkdir(0o700, parents=True, exist_ok=True)
-        with replacing_privately(path) as file:
+        with replacing_privately(_beside(path) if path.exists() else path) as file:
             write(file)
 
 
-def remove_copy(path: Path) -> None:
-    """With what killed writers have left of it."""
+def copies(path: Path) -> list[Path]:
+    """Those saved under this name, the newest first, with any that are half written."""
+    times = {}
     with suppress(OSError):
         for each in path.parent.glob(f"{path.name}*"):
-            each.unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                times[each] = each.stat().st_mtime_ns
+    return sorted(times, key=lambda each: (times[each], each), reverse=True)
+
+
+def remove_copy(path: Path) -> None:
+    """All of that name, but for those that are in use."""
+    for each in copies(path):
+        with suppress(OSError):
+            each.unlink()
+
+
+def erase_copy(path: Path) -> list[Path]:
+    """The same, for a caller that has let go of its own mapping. Returns those that are left."""
+    remove_copy(path)
+    if copies(path):
+        gc.collect()  # a model refers to itself, so only this unmaps it
+        remove_copy(path)
+    return copies(path)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{secrets.token_hex(4)}")
 
 
 def _remove_unused(folder: Path) -> None:

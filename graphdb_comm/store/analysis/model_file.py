@@ -40,7 +40,11 @@ def save(path: Path, model: Model, head: Head) -> None:
 
 
 def mapped(path: Path) -> tuple[Model, Head] | None:
-    """None unless it is there and whole. What a job changes in the model does not reach the file."""
+    """The newest copy that is whole, if any. What a job changes in the model does not reach the file."""
+    return next(filter(None, map(_mapped, local_files.copies(path))), None)
+
+
+def _mapped(path: Path) -> tuple[Model, Head] | None:
     with suppress(OSError, ValueError, KeyError), open(path, "rb") as file:
         end = file.seek(-_TRAILER.size, os.SEEK_END)
         start, checksum = _TRAILER.unpack(file.read())
