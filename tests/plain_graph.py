@@ -43,7 +43,7 @@ class PlainGraph:
         self.relationships[id := next(_new_ids)] = Relationship(type, start, end, _without_nulls(properties))
         return id
 
-    def set(self, node: str, **properties: Any) -> None:
+    def set(self, node: str, /, **properties: Any) -> None:
         """None removes a property."""
         self.nodes[node] = self.nodes[node]._replace(
             properties=_without_nulls(self.nodes[node].properties | properties)

@@ -14,11 +14,11 @@ _WIDTH = 5
 
 
 class Changer:
-    """Each public method but `first_graph` changes `graph`. It makes negative weights only if it is `signed`."""
+    """Each public method but `first_graph` changes `graph`. A team and a floor can make a tenant."""
 
-    def __init__(self, rng, *, signed):
-        self.graph, self._rng, self._signed = PlainGraph(), rng, signed
-        self._keys, self._groups = itertools.count(0, 2), itertools.count()
+    def __init__(self, rng, options):
+        self.graph, self._rng, self._groups = PlainGraph(), rng, itertools.count()
+        self._signed, self._keys_repeat = "negative" in options, "keys_repeat" in options
 
     def first_graph(self):
         for team, most in zip(TEAMS, (14, 6, 2), strict=True):
@@ -91,7 +91,9 @@ class Changer:
         for id, node in old.labelled("Node").items():
             if node.get("group") == group:
                 self.graph.detach_delete(id)
-                new[id] = self.graph.create("Node", **{it: node.get(it) for it in ("id", "team", "group", "vector")})
+                new[id] = self.graph.create(
+                    "Node", **{it: node.get(it) for it in ("id", "team", "floor", "group", "vector")}
+                )
         for type, start, end, properties in old.relationships.values():
             if start in new or end in new:
                 self.graph.relate(new.get(start, start), type, new.get(end, end), **properties)
@@ -103,15 +105,16 @@ class Changer:
     def change_tenants(self):
         """Of one node, or of it and its group."""
         (first,), team, with_group = self._some_nodes(1), self._rng.choice(TEAMS), self._rng.random() < 0.5
-        group = self._place_of(first)["group"]
+        group, floor = self._place_of(first)["group"], self._rng.choice([1, 1, 2, None])
         for id, node in self.graph.labelled("Node").items():
             if id == first or (with_group and node.get("group") == group):
-                self.graph.set(id, team=team)
+                is_taken = node.get("team") != team and node["id"] in self._keys_beside(team) and self._keys_repeat
+                self.graph.set(id, team=team, floor=floor, id=self._new_key(team) if is_taken else node["id"])
 
     def change_keys(self):
         """To an odd one, which may rank anywhere."""
         for node in self._some_nodes(2):
-            taken = {it["id"] for it in self.graph.labelled("Node").values()}
+            taken = self._keys_beside(self._place_of(node)["team"])
             self.graph.set(node, id=self._rng.choice([key for key in range(1, 400, 2) if key not in taken]))
 
     def change_vectors(self):
@@ -184,7 +187,17 @@ class Changer:
             self.graph.relate(account, "HAS", shared, weight=self._rng.choice([1, 2]))
 
     def _add_node(self, team, group):
-        return self.graph.create("Node", id=next(self._keys), team=team, group=group, vector=self._vector(group))
+        place = {"team": team, "floor": 2 if group % 4 == 3 else 1, "group": group}
+        return self.graph.create("Node", id=self._new_key(team), **place, vector=self._vector(group))
+
+    def _keys_beside(self, team):
+        """Those that a node of this team may not take."""
+        nodes = self.graph.labelled("Node").values()
+        return {node["id"] for node in nodes if not self._keys_repeat or node.get("team") == team}
+
+    def _new_key(self, team):
+        """An even one, which a deleted node may have had."""
+        return max((key for key in self._keys_beside(team) if key % 2 == 0), default=-2) + 2
 
     def _add_group(self, team):
         group = next(self._groups)

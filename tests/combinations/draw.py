@@ -9,17 +9,23 @@ import pytest
 from tests.combinations import checks
 from tests.combinations.changes import OF_ANYTHING, OF_LINKS, TEAMS, Changer
 from tests.combinations.expected import Expected, tenant_of
-from tests.combinations.options import NODE_FILTERS, draw_options, of_the_graph, of_the_run
+from tests.combinations.options import NODE_FILTERS, draw_options, names_in, of_the_graph, of_the_run
 from tests.plain_graph import PlainGraph, changed
 
 NAME = "drawn"
 
 
-def _only(team, where):
-    """A condition for one tenant's nodes, among those that `where` selects."""
-    text = f"n.team = {team!r}" if team else "n.team IS NULL"
-    text = f"{text} AND {where}" if where else text
-    NODE_FILTERS.setdefault(text, lambda node: node.get("team") == team and (not where or NODE_FILTERS[where](node)))
+def _place(team):
+    return {"team": team, "floor": 1}
+
+
+def _only(team, options):
+    """A condition for the nodes of a team's main tenant, among those that the options select."""
+    values = {name: _place(team)[name] for name in names_in(options["partition_by"])}
+    terms = [f"n.{name} IS NULL" if value is None else f"n.{name} = {value!r}" for name, value in values.items()]
+    text = " AND ".join(terms + names_in(options.get("where")))
+    is_selected = NODE_FILTERS.get(options.get("where"), lambda _: True)
+    NODE_FILTERS[text] = lambda node: is_selected(node) and all(node.get(name) == it for name, it in values.items())
     return text
 
 
@@ -28,8 +34,8 @@ class Draw:
 
     def __init__(self, database, seed, alone=TEAMS):
         self._database, self._rng, self.seed = database, random.Random(seed), seed
-        self.options = draw_options(self._rng)
-        self._changer, self._stamps = Changer(self._rng, signed="negative" in self.options), itertools.count(1)
+        self.options = draw_options(seed)
+        self._changer, self._stamps = Changer(self._rng, self.options), itertools.count(1)
         self._alone = {team: f"alone{at}" for at, team in enumerate(alone)} if "partition_by" in self.options else {}
         self._db, self._reader = database.connect(), database.connect()
         self._graph, self._listed, self._links = PlainGraph(), None, {}
@@ -61,7 +67,7 @@ class Draw:
 
     def _options_alone(self, team):
         options = {name: value for name, value in self.options.items() if name not in ("partition_by", "changed_at")}
-        return options | {"where": _only(team, options.get("where"))}
+        return options | {"where": _only(team, self.options)}
 
     def _has_links(self, options):
         expected = Expected(self._changer.graph, options)
@@ -69,7 +75,7 @@ class Draw:
 
     def _step(self):
         rng, ways = self._rng, [self._sync] * 4 + [self._sync_nodes] * 4 + [self._scan, self._detect]
-        if not self.options.keys() & {"via", "query", "embedding"}:
+        if not self.options.keys() & {"via", "query", "embedding", "keys_repeat"}:
             ways += [self._apply] * 4
         way = rng.choice(ways)
         changes = rng.choices(OF_LINKS if way == self._apply else OF_ANYTHING, k=rng.choice([1, 1, 2, 3]))
@@ -187,7 +193,7 @@ class Draw:
         if not is_update:
             self._comparable = set(self._alone)
         for team, name in self._alone.items():
-            tenant, alone = tenant_of({"team": team}, self.options), self._db.analysis(name)
+            tenant, alone = tenant_of(_place(team), self.options), self._db.analysis(name)
             if is_update and model.keys_in_order(tenant) != checks.InModel(alone).keys_in_order():
                 self._comparable.discard(team)
             if team in self._comparable:

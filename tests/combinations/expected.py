@@ -108,7 +108,10 @@ class Expected:
 
 
 def tenant_of(node, options):
-    return node.get(options.get("partition_by"))
+    values = tuple(map(node.get, names_in(options.get("partition_by"))))
+    if all(value is None for value in values):
+        return None
+    return values if len(values) > 1 else values[0]
 
 
 def pair_of(one, other):

@@ -23,7 +23,8 @@ class Option(NamedTuple):
 
 
 OPTIONS = [
-    Option("partition_by", ["team"], 0.5),
+    Option("partition_by", ["team", "team", ["team", "floor"]], 0.5),
+    Option("keys_repeat", [True], 0.4, needs="partition_by"),  # in other tenants
     Option("where", [*NODE_FILTERS], 0.25),
     Option("via", ["Phone", ["Phone", "Card"]], 0.35),
     Option("through", ["Account"], 0.2, needs="via"),
@@ -47,13 +48,16 @@ OPTIONS = [
     Option("max_size", [4, 9], 0.25),
 ]
 _OF_THE_GRAPH = inspect.signature(gdc.Database.analysis).parameters
+_OF_THE_TEST = {"keys_repeat"}
 
 
-def draw_options(rng: random.Random) -> dict[str, Any]:
+def draw_options(seed: int) -> dict[str, Any]:
+    """Each option has random numbers of its own, so that a new one leaves the others as they were."""
     drawn = {"label": "Node"}
     for option in OPTIONS:
+        rng = random.Random(f"{seed}/{option.name}")
         fits = not drawn.keys() & option.excludes.split() and (not option.needs or drawn.keys() & option.needs.split())
-        if fits and (option.chance == 1 or rng.random() < option.chance):
+        if fits and rng.random() < option.chance:
             drawn[option.name] = rng.choice(option.values)
     if drawn.get("negative") == "repel" and drawn.get("algorithm", "msc") != "msc":
         drawn["algorithm"] = "leiden"  # no other can repel
@@ -65,7 +69,7 @@ def of_the_graph(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def of_the_run(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name not in _OF_THE_GRAPH}
+    return {name: value for name, value in options.items() if name not in {*_OF_THE_GRAPH, *_OF_THE_TEST}}
 
 
 def names_in(value: Any) -> list[str]:

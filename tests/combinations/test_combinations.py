@@ -8,6 +8,6 @@ from tests.combinations.databases import OnNeo4j
 from tests.combinations.draw import Draw
 
 
-@pytest.mark.parametrize("seed", [18, 28, 201])
+@pytest.mark.parametrize("seed", [4, 12, 24])
 def test_on_neo4j(driver, seed):
     Draw(OnNeo4j(driver), seed, alone=["a"]).run(steps=6)
