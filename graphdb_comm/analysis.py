@@ -241,11 +241,12 @@ class Analysis:
         return self.result(tenant=tenant).levels
 
     def events(
-        self, since: Moment = 0, *, level: Level = 0, last: int | None = None, tenant: Any = None
+        self, since: Moment | None = None, *, level: Level = 0, last: int | None = None, tenant: Any = None
     ) -> pd.DataFrame:
         """What has happened after a version or time: version, at, kind, community, other, size, gained and lost.
 
         The kinds are born, died, merged, split, grew and shrank. `other` is a split's parent or a merge's heir.
+        Without `since` it lists all that are kept, and with one it refuses if any of them have been pruned.
         `last` keeps only that many of the latest.
 
         >>> _ = friends.apply([("yan", "zoe")])
@@ -310,15 +311,15 @@ class Analysis:
         result = self.result(tenant=tenant)
         (result if level is None else result.at(level)).report(path)
 
-    def explain(self, node: Any, *, level: Level = 0) -> Explanation:
+    def explain(self, node: Any, *, level: Level = 0, tenant: Any = None) -> Explanation:
         """Why a node is where it is.
 
         >>> friends.explain("cat").communities[["community", "links", "member"]].values.tolist()
         [[0, 2, True], [1, 1, False]]
         """
-        return explain.explain(self._named, node, level)
+        return explain.explain(self._named, node, level, tenant)
 
-    def around(self, node: Any, **options: Unpack[GrowthOptions]) -> pd.DataFrame:
+    def around(self, node: Any, *, tenant: Any = None, **options: Unpack[GrowthOptions]) -> pd.DataFrame:
         """The community around a node, by one expansion that reads only its surroundings and writes nothing.
 
         It needs no earlier `detect`. The options are `patience`, `max_size` and `resolution`. The rows are node and
@@ -327,7 +328,7 @@ class Analysis:
         >>> sorted(friends.around("ann")["node"])
         ['ann', 'bob', 'cat']
         """
-        return around.around(self._named, node, checked("around", GROWTH_OPTIONS, options))
+        return around.around(self._named, node, tenant, checked("around", GROWTH_OPTIONS, options))
 
     def compare(self, truth: Any = None, *, level: Level = 0, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
         """Run all the algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.

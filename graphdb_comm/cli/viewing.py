@@ -119,7 +119,7 @@ def events(
 ) -> Output:
     """List what has happened to the communities, the oldest first."""
     with where.open() as analysis:
-        return listing("events", analysis.events(since or 0, last=last, tenant=tenant, **level_of(level)), limit)
+        return listing("events", analysis.events(since, last=last, tenant=tenant, **level_of(level)), limit)
 
 
 @command()
@@ -161,18 +161,18 @@ def status(
 
 
 @command()
-def explain(node: Node, *, level: Level = None, where: Named) -> Output:
+def explain(node: Node, *, level: Level = None, tenant: Tenant = None, where: Named) -> Output:
     """Say why a node is where it is."""
     with where.open() as analysis:
-        data = analysis.explain(node, **level_of(level)).summary()
+        data = analysis.explain(node, tenant=tenant, **level_of(level)).summary()
     return Output(data, "\n".join(map(cell, data["text"].split("\n"))))
 
 
 @command()
-def around(node: Node, *, how: GrowthFlags, where: Projected) -> Output:
+def around(node: Node, *, tenant: Tenant = None, how: GrowthFlags, where: Projected) -> Output:
     """Find the community around a node. It needs no full run, and writes nothing."""
     with where.open() as analysis:
-        frame = analysis.around(node, **how.keywords())
+        frame = analysis.around(node, tenant=tenant, **how.keywords())
     rows = listing("members", frame)
     return Output(rows.data | frame.attrs, rows.text if len(frame) else f"No community grows around {cell(node)}.")
 

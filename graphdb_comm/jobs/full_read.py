@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.algorithms.noise import shuffling_shares
+from graphdb_comm.algorithms.noise import Shuffle, shuffling_shares
 from graphdb_comm.changes.nodes import repeated
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
@@ -85,6 +85,13 @@ def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
         values = list(map(value_of.get, element_ids.tolist()))
         return values if any(value is not None for value in values) else None
 
+    def shuffling(nodes: np.ndarray) -> Shuffle:
+        assert incidence
+        rank = np.full(len(own.names), -1, np.int32)
+        rank[nodes] = np.arange(len(nodes))
+        shares = incidence.renumbered(rank)
+        return shuffling_shares(shares, len(nodes), chosen.similarity, chosen.top_k, bool(chosen.weight))
+
     captions = cache(lambda: read_captions(scope, element_ids))
     if scope.captions:
         captions()  # the result's tables must work after the connection is closed
@@ -104,7 +111,5 @@ def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
         negative=snapshot.negative(),
         tenants=own.tenants if chosen.partition_by else None,
         across_tenants=snapshot.across_tenants,
-        shuffle=shuffling_shares(incidence, len(own.names), chosen.similarity, chosen.top_k, bool(chosen.weight))
-        if incidence and chosen.is_only_shared and not chosen.partition_by
-        else None,
+        shuffling=shuffling if incidence and chosen.is_only_shared else None,
     )

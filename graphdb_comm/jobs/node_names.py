@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from graphdb_comm.core.captions import says_nothing
+from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.names import spellings
+from graphdb_comm.core.names import NameIndex, is_plain, spellings
+from graphdb_comm.core.snapshot import Nodes
 from graphdb_comm.errors import InputError
+from graphdb_comm.model.model import Model
 from graphdb_comm.results.frames import with_objects
-from graphdb_comm.store.graph.captions import find_by_caption, read_captions
+from graphdb_comm.store.graph.captions import KnownNodes, find_by_caption, read_captions, read_captions_of_known
 from graphdb_comm.store.graph.keys import as_stored
+from graphdb_comm.store.graph.nodes import read_nodes
+from graphdb_comm.store.graph.parts import find_nodes, read_part
 from graphdb_comm.store.graph.scope import Scope
 
 _LISTED = 10
@@ -31,14 +37,43 @@ def keys_by_caption(scope: Scope, names: Iterable[Any]) -> dict[Any, Any]:
     texts = [str(name) for name in names if isinstance(name, str)]
     found = find_by_caption(scope, texts) if texts else {}
     if found and scope.selection.key:
-        page = {"keys": scope.selection.key_values(found)}
-        taken = scope.connection.read(scope.statement("read/nodes_by_key"), page=page)["names"]
-        found = {caption: keys for caption, keys in found.items() if not set(spellings(caption)) & set(taken)}
-    for caption, keys in found.items():
-        if len(keys) > 1:
-            listing = ", ".join(map(repr, keys[:_LISTED])) + (", ..." if len(keys) > _LISTED else "")
-            raise InputError(f"{len(keys):,} nodes are called {caption!r}: {listing}. Give one of these in its place.")
-    return {caption: keys[0] for caption, keys in found.items()}
+        taken = {name for name, _ in _with_keys(scope, find_nodes(scope, list(found)), list(found))}
+        found = {caption: nodes for caption, nodes in found.items() if not taken.intersection(spellings(caption))}
+    return {caption: _only(caption, nodes)[0] for caption, nodes in found.items()}
+
+
+def find_node(scope: Scope, name: Any) -> tuple[Any, Any]:
+    """The key and the tenant of the scope's node that has this key, or else this caption."""
+    part = read_part(scope, [name], limit=0) if is_plain(name) else None
+    if found := _with_keys(scope, part.snapshot.nodes if part else read_nodes(scope), [name]):
+        require_one_tenant(name, [tenant for _, tenant in found])
+    elif isinstance(name, str) and (captioned := find_by_caption(scope, [str(name)])):
+        return _only(name, captioned[name])
+    return found[NameIndex(name_array([key for key, _ in found])).require(name)]
+
+
+def require_one_tenant(name: Any, tenants: Iterable[Any]) -> None:
+    """`tenants` are those of the nodes that have the name."""
+    if (count := len(set(tenants))) > 1:
+        raise InputError(
+            f"{count:,} tenants have a node {spellings(name)[0]!r}. Say which with --tenant (tenant= in Python)."
+        )
+
+
+def _with_keys(scope: Scope, nodes: Nodes, names: list[Any]) -> list[tuple[Any, Any]]:
+    """The key and the tenant of those that have one of the names and are in the scope's tenant."""
+    keys = [spelling for name in names for spelling in spellings(name)]
+    wanted = {key for key in keys if isinstance(key, Hashable)}
+    pairs = zip(nodes.names.tolist(), nodes.tenants.tolist(), strict=True)
+    return [(key, tenant) for key, tenant in pairs if key in wanted and (not scope.tenants or tenant in scope.tenants)]
+
+
+def _only(caption: str, nodes: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+    require_one_tenant(caption, [tenant for _, tenant in nodes])
+    if len(nodes) > 1:
+        listing = ", ".join(repr(key) for key, _ in nodes[:_LISTED]) + (", ..." if len(nodes) > _LISTED else "")
+        raise InputError(f"{len(nodes):,} nodes are called {caption!r}: {listing}. Give one of these in its place.")
+    return nodes[0]
 
 
 def as_keys(scope: Scope, names: Iterable[Any], key_kind: str) -> dict[Any, Any]:
@@ -50,8 +85,18 @@ def as_keys(scope: Scope, names: Iterable[Any], key_kind: str) -> dict[Any, Any]
 
 
 def with_captions(frame: pd.DataFrame, scope: Scope, element_ids: ElementIds) -> pd.DataFrame:
-    """With the column `caption`, where the analysis shows any. `element_ids` are those of the column `node`."""
+    """With the column `caption`, where the analysis shows any. `element_ids` have just been read for its rows."""
     if not scope.captions:
         return frame
-    captions = read_captions(scope, element_ids, frame["node"].to_numpy())
-    return with_objects(frame, "caption", captions)
+    return with_objects(frame, "caption", read_captions(scope, element_ids))
+
+
+def captions_of_rows(scope: Scope, model: Model, rows: np.ndarray, *, are_published: bool = True) -> list[str | None]:
+    """Of the model's nodes that are still what it knows them as. A row may be -1."""
+    now = model.nodes.now
+    names = np.where(rows >= 0, now.name[rows], np.array(None))
+    is_placed = (model.memberships.counts(rows) > 0) & are_published  # only then a keyless node has its serial
+    tenants = model.tenants.now.name[now.tenant[rows]]
+    return read_captions_of_known(
+        scope, KnownNodes(model.element_ids(rows), names, now.serial[rows], is_placed, tenants)
+    )

@@ -10,11 +10,11 @@ from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.jobs.loading import Plan
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
+from graphdb_comm.jobs.node_names import captions_of_rows
 from graphdb_comm.model.model import Model
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.analysis.history import at_level, event_rows
-from graphdb_comm.store.graph.captions import read_captions
 from graphdb_comm.store.graph.change_writer import ChangeWriter
 from graphdb_comm.store.session.lease import Lease
 
@@ -46,11 +46,12 @@ def carry_out(
         dry_run=not lease,
         seconds={},
     )
-    names, written = model.nodes.now.name[nodes], 0
+    captions, written = None, 0
     if lease:
         with clock.stage("write"):
             written = plan.commit(analysis, current, lease, changes)
-    captions = read_captions(view.scope, model.element_ids(nodes), names) if view.scope.captions else None
+    if view.scope.captions:
+        captions = captions_of_rows(view.scope, model, nodes, are_published=bool(lease))
     return replace(update, nodes_written=written, seconds=STAGES | clock.seconds(), _captions=captions)
 
 

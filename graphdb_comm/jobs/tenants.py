@@ -11,9 +11,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import LoadedModel
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.analysis.state import AnalysisState
-from graphdb_comm.store.analysis.versions import read_versions
 from graphdb_comm.store.graph.decoding import hashable
-from graphdb_comm.store.graph.scope import Scope
 
 
 def tenant_row(current: LoadedModel, tenant: Any) -> int | None:
@@ -38,18 +36,3 @@ def names_meant(state: AnalysisState, tenant: Any) -> list[Any]:
     if not state.selection.partition_by:
         raise InputError(f"The analysis {state.name!r} has no tenants. To have some, run detect with --partition-by.")
     return [hashable(name) for name in tenants_meant(tenant, state.selection.partition_by)]
-
-
-def are_of(names: np.ndarray, current: LoadedModel, row: int) -> np.ndarray:
-    """Flags those of these tenants' names that are this row's."""
-    return names == current.model.tenants.now.name[row : row + 1]
-
-
-def ids_of_tenant(scope: Scope, current: LoadedModel, row: int, since: int) -> set[int]:
-    """Of its communities, with those that have ended after that version."""
-    table, alive = current.model.communities.now, current.model.alive()
-    ids = set(table.id[alive[table.tenant[alive] == row]].tolist())
-    for placements, _ in read_versions(scope, current.state, since).values():
-        own = placements.take(np.flatnonzero(are_of(placements.tenants, current, row)))
-        ids.update(own.lines[own.places].ravel().tolist())
-    return ids - {-1}

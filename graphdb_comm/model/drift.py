@@ -45,11 +45,12 @@ def changed_shares(model: Model, rows: np.ndarray, versions: Sequence[Superseded
 def repeats(model: Model, rows: np.ndarray) -> np.ndarray:
     """Flags those of these that have the same members as one of them at a lower level, or with a lower id."""
     count, now = model.communities.count, model.communities.now
-    nodes, held = np.divmod(_memberships(model, placements_of(model, np.arange(model.nodes.count))), count)
+    members = model.members(rows)
+    nodes, held = np.divmod(_memberships(model, placements_of(model, members)), count)
     # Sums of random numbers tell sets apart, but for a chance of 2⁻⁶⁴.
     sums, marks = (
         np.zeros(count, np.uint64),
-        np.random.default_rng(0).integers(2**64, size=model.nodes.count, dtype=np.uint64),
+        np.random.default_rng(0).integers(2**64, size=len(members), dtype=np.uint64),
     )
     np.add.at(sums, held, marks[nodes])
     order, is_repeat = np.lexsort((rows, now.level[rows])), np.ones(len(rows), np.bool_)

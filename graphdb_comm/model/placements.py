@@ -36,6 +36,13 @@ class Placements(NamedTuple):
             [*(column[nodes] for column in self[:4]), self.scores[slots], self.places[slots], self.lines]
         )
 
+    def emptied(self, flags: np.ndarray) -> Placements:
+        """The same rows, of which the flagged ones have no community."""
+        slots = ~np.repeat(flags, self.counts)
+        return self._replace(
+            counts=np.where(flags, 0, self.counts), scores=self.scores[slots], places=self.places[slots]
+        )
+
     @staticmethod
     def joined(parts: Sequence[Placements]) -> Placements:
         width, firsts = max(it.lines.shape[1] for it in parts), offsets_of(np.array([len(it.lines) for it in parts]))

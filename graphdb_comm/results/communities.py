@@ -32,18 +32,24 @@ class Communities(NamedTuple):
         number[used] = np.arange(len(used))
         return Communities(self.cover.relabelled(number), self.ids[used].astype(np.int64), self.ancestry[used])
 
-    def at(self, level: int) -> Communities:
-        """With that level as level 0."""
-        if not level:
+    def at(self, level: int | np.ndarray) -> Communities:
+        """With that level as level 0. There may be a level for each community, the same for all of a tenant."""
+        if not np.any(level):
             return self
-        ids, first, host = np.unique(self.ancestry[:, level - 1], return_index=True, return_inverse=True)
-        return Communities(self.cover.merged(host), ids, self.ancestry[first, level:])
+        lines = self._lines_from(level)
+        ids, first, host = np.unique(lines[:, 0], return_index=True, return_inverse=True)
+        return Communities(self.cover.merged(host), ids, lines[first, 1:])
 
-    def scores_at(self, level: int, scores: np.ndarray) -> np.ndarray:
+    def _lines_from(self, level: int | np.ndarray) -> np.ndarray:
+        """For each community, its ancestor at that level and those above. The highest stands for any that it lacks."""
+        columns = np.reshape(level, (-1, 1)) + np.arange(self.top + 1 - np.min(level))
+        return np.take_along_axis(np.column_stack([self.ids, self.ancestry]), columns.clip(max=self.top), axis=1)
+
+    def scores_at(self, level: int | np.ndarray, scores: np.ndarray) -> np.ndarray:
         """A node's score in an upper community is the sum of its scores in the communities under that one."""
-        if not level:
+        if not np.any(level):
             return scores
-        host = np.unique(self.ancestry[:, level - 1], return_inverse=True)[1]
+        host = np.unique(self._lines_from(level)[:, 0], return_inverse=True)[1]
         _, first, place = np.unique(self.cover.nodes * len(host) + host[self.cover.communities], True, True)
         return np.round(sum_by(place, scores, len(first))[np.argsort(first)], 6)
 

@@ -13,17 +13,18 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm import files, metrics
-from graphdb_comm.algorithms.diagnosis import Noise, diagnose, noise_in
-from graphdb_comm.algorithms.levels.choosing import level_called
+from graphdb_comm.algorithms.diagnosis import Noise, diagnose
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.ancestry import levels_of
 from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.features import Feature
+from graphdb_comm.core.levels import Levels
 from graphdb_comm.errors import Error
 from graphdb_comm.metrics.hierarchy import level_modularities
-from graphdb_comm.results.communities import Communities, Level, checked_level
+from graphdb_comm.results.communities import LEVEL_NAMES, Communities, Level, checked_level
 from graphdb_comm.results.confidence import by_community, check_confidence, confidence_of
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names, with_objects
+from graphdb_comm.results.judging import Judge
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
@@ -62,28 +63,31 @@ class Result:
         self._names = {int(communities.ids[at]): name for at, name in (community_names or {}).items()}
         self._cover, self._ids, self._ancestry = self._bottom
         self.algorithm, self.options, self.nodes_written, self.seconds = method.algorithm, method.options, 0, {}
-        self.level, self._is_level_chosen = 0, False
+        self.level, self._is_level_chosen, self._judge = 0, False, Judge(source, self._bottom)
+        self._at: int | np.ndarray = 0  # the level, or one for each community of level 0
 
     def at(self, level: Level) -> Result:
         """The same result seen at another level. "best" has the highest modularity, and "auto" the most evidence.
 
-        Where no level has any evidence, "auto" is "best".
+        Where no level has any evidence, "auto" is "best". Each tenant gets its own, and `level` is then that of most
+        nodes.
 
         >>> import networkx as nx
         >>> result = gdc.detect(nx.ring_of_cliques(30, 5))
         >>> len(result.communities), len(result.at("best").communities) < 30
         (30, True)
         """
-        if level == "best":
-            number = int(self._modularities.argmax())
-        elif level == "auto":
-            number = self._auto_level
-        else:
-            number = checked_level(level, self._bottom.top)
         other = copy.copy(self)
+        if isinstance(level, str) and level in LEVEL_NAMES:
+            other.level = other._at = self._judge.usual_level(level)
+            if len(set((by_tenant := level_by_tenant(self, level)).values())) > 1:
+                tenants = self._source.tenants_of(self._bottom.cover)
+                other._at = np.array([by_tenant[name] for name in ([] if tenants is None else tenants.tolist())])
+        else:
+            other.level = other._at = checked_level(level, self._bottom.top)
         for name in ("memberships", "communities", "events", "_quality"):
             vars(other).pop(name, None)
-        other.level, (other._cover, other._ids, other._ancestry) = number, self._bottom.at(number)
+        other._cover, other._ids, other._ancestry = self._bottom.at(other._at)
         other._is_level_chosen = True
         return other
 
@@ -106,15 +110,13 @@ class Result:
             self._source.graph, self._bottom.cover, levels_of(self._bottom.ancestry), self._source.negative
         )
 
-    @cached_property
+    @property
     def _auto_level(self) -> int:
-        source, (cover, _, ancestry) = self._source, self._bottom
-        return level_called("auto", source.graph, cover, levels_of(ancestry), source.negative)
+        return self._judge.usual_level("auto")
 
     @cached_property
     def _noise(self) -> Noise | None:
-        source, (cover, _, ancestry) = self._source, self._bottom
-        return noise_in(source.graph, cover, levels_of(ancestry), self.options, source.shuffle)
+        return self._judge.noise(self.options)
 
     @cached_property
     def _lowest_scores(self) -> np.ndarray:
@@ -134,7 +136,7 @@ class Result:
         ['node', 'community', 'score', 'primary']
         """
         source, cover = self._source, self._cover
-        scores = self._bottom.scores_at(self.level, self._lowest_scores)
+        scores = self._bottom.scores_at(self._at, self._lowest_scores)
         frame = membership_frame(source.names, cover.counts, self._ids[cover.communities], scores)
         return self._about_nodes(frame, cover.nodes)
 
@@ -167,7 +169,14 @@ class Result:
         >>> len(gdc.detect([("a", "b")]).events)
         0
         """
-        return event_frame(self._events[self.level] if self._events else ())
+        if isinstance(self._at, int):
+            return event_frame(self._events[self._at] if self._events else ())
+        shown = set(self._ids.tolist())  # one that has ended has no tenant here, and so goes by the usual level
+        living = {*self._bottom.ids.tolist(), *self._bottom.ancestry.ravel().tolist()}
+        rows = ((level, row) for level, own in enumerate(self._events) for row in own)
+        return event_frame(
+            [row for level, row in rows if row[3] in shown or (level == self.level and row[3] not in living)]
+        )
 
     @cached_property
     def _quality(self) -> Any:
@@ -180,7 +189,10 @@ class Result:
         >>> gdc.detect([("a", "b"), ("c", "d")]).modularity
         0.5
         """
-        return float(self._modularities[self.level] if self._source.negative else self._quality.modularity)
+        source = self._source
+        if source.negative:
+            return float(level_modularities(source.graph, self._cover, Levels(), source.negative)[0])
+        return float(self._quality.modularity)
 
     def summary(self) -> dict[str, Any]:
         """The figures that `graphdb-comm detect --json` prints.
@@ -206,7 +218,7 @@ class Result:
             "eq": float(self._quality.eq),
             "level": self.level,
             "levels": records(self.levels),
-            "best_level": int(self._modularities.argmax()),
+            "best_level": self._judge.usual_level("best"),
             "auto_level": self._auto_level,
             "is_noise": self._noise is not None,
             **self._special_figures(),
@@ -256,7 +268,7 @@ class Result:
     def _described(self, features: Sequence[Feature]) -> pd.DataFrame:
         from graphdb_comm.results.describing import description
 
-        scores = self._bottom.scores_at(self.level, self._lowest_scores)
+        scores = self._bottom.scores_at(self._at, self._lowest_scores)
         return description(self._source, self._cover, self._ids, scores, features, self._names)
 
     def confidence(
@@ -399,6 +411,11 @@ class Result:
         frame.insert(1, "title", self._described(features)["title"])
         text = "".join(f"<p>{html.escape(note)}</p>" for note in notes if note)
         return text + frame.to_html(index=False, float_format="{:.3f}".format)
+
+
+def level_by_tenant(result: Result, name: str) -> dict[Any, int]:
+    """The level that is "best" or "auto" in each tenant. A graph without tenants has the tenant None."""
+    return result._judge.level_by_tenant(name)
 
 
 def warn_if_it_means_little(result: Result) -> None:

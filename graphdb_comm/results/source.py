@@ -37,7 +37,7 @@ class SourceGraph:
     negative: Graph | None = None  # the links that repel
     tenants: np.ndarray | None = None  # each node's, under `partition_by`
     across_tenants: int = 0
-    shuffle: Shuffle | None = None  # for a projection
+    shuffling: Callable[[np.ndarray], Shuffle] | None = None  # for a projection, from the nodes of a tenant
 
     def tenant_numbers(self) -> np.ndarray | None:
         return None if self.tenants is None else pd.factorize(self.tenants)[0] + 1

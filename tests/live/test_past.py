@@ -65,9 +65,7 @@ def test_an_older_version_is_refused_with_the_oldest(named_server, db):
     assert "a time such as" in refusal("events --since yesterday")
     assert answer("members --as-of 3")["count"] == 22
     assert [(it["version"], it["node"]) for it in answer("moves")["moves"]] == [(4, 102), (5, 103)]
-    assert (
-        answer(f"events --since {datetime.now(UTC).isoformat()}")["count"] == 0 < answer("events --since 1h")["count"]
-    )
+    assert answer(f"events --since {datetime.now(UTC).isoformat()}")["count"] == 0 < answer("events --since 3")["count"]
 
     cypher(db, "MATCH (p:CommunityPage {part: 'history', serial: 4}) SET p.checksum = 0")
     assert "oldest version that it has is 4" in refusal("members --as-of 3")
@@ -105,3 +103,19 @@ def test_start_level_is_what_the_nodes_hold_and_updates_keep_it(named_server, db
     for step in range(4):
         analysis.apply([(u, v, 3.1 + step / 10) for u, v, weight in ring_of_cliques(40, 4)[:24] if weight > 1])
     assert check_invariants(db).keys() == before
+
+
+def test_pruned_versions_refuse_events_and_list_all_that_changed(named_server, db):
+    analysis = detected(db, ring_of_cliques(4), keep_versions=2)
+    start = datetime.now(UTC)
+    for node in range(100, 104):
+        analysis.apply([(0 if node == 100 else 5, node)])
+    for since in (0, 2, start.isoformat()):
+        assert "The oldest version that it has is 3." in refusal(f"events --since {since}")
+    assert [it["version"] for it in answer("events")["events"]] == analysis.events(3)["version"].tolist() == [4, 5]
+    for since in (1, start):
+        changed = analysis.communities(changed_since=since, min_change=0.9)
+        assert changed[["community", "change"]].values.tolist() == [[1, 1], [0, 1]]
+    assert analysis.communities(changed_since=start)["community"].tolist() == [1, 0]
+    assert len(analysis.communities(changed_since="2020-01-01", min_change=0.9)) == 4
+    assert analysis.communities(changed_since=3, min_change=0.9).empty

@@ -11,7 +11,7 @@ from benchmarks.changes import scattered_changes
 from benchmarks.generator import generate
 from benchmarks.memory_store import MemoryStore
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.jobs.reading.stored_result import lists_at
+from graphdb_comm.jobs.reading.levels import lists_at
 from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import earliest, superseded_by, with_present

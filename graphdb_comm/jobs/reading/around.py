@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,25 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.jobs.node_names import with_captions
+from graphdb_comm.jobs.node_names import find_node, with_captions
 from graphdb_comm.jobs.odd_weights import refuse_bad_weights
 from graphdb_comm.jobs.reading.surroundings import Surroundings
+from graphdb_comm.jobs.tenants import names_meant
+from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.parts import read_strengths
 
 
-def around(analysis: NamedAnalysis, name: Any, options: dict[str, Any]) -> pd.DataFrame:
+def around(analysis: NamedAnalysis, name: Any, tenant: Any, options: dict[str, Any]) -> pd.DataFrame:
     state = analysis.stored()
     scope = analysis.scope_for_run(state)
-    view = Surroundings(scope, as_stored(name, state.totals.key_kind if state else ""))
+    name = as_stored(name, state.totals.key_kind if state else "")
+    if tenant is not None:
+        scope = replace(scope, tenants=tuple(names_meant(AnalysisState(scope.name, scope.selection), tenant)))
+    if scope.selection.partition_by:
+        name, own = find_node(scope, name)
+        scope = replace(scope, tenants=(own,))
+    view = Surroundings(scope, name)
     is_stored = state and state.selection == scope.selection
     relationships = 0 if is_stored or view.is_whole else scope.count_relationships()
     strengths: dict[str, float] = {}

@@ -9,16 +9,16 @@ import pandas as pd
 
 from graphdb_comm.algorithms.triangles import common_neighbours
 from graphdb_comm.changes.batch import find_named
+from graphdb_comm.changes.nodes import rows_by_key
 from graphdb_comm.core.kernels import sum_by
-from graphdb_comm.core.snapshot import Incidence, Links, Snapshot
-from graphdb_comm.jobs.loading import loaded
-from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
+from graphdb_comm.core.snapshot import Incidence, Links, Nodes, Snapshot
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.nearest import completed
-from graphdb_comm.jobs.node_names import with_captions
+from graphdb_comm.jobs.node_names import find_node, with_captions
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
-from graphdb_comm.jobs.reading.stored_result import level_number, lists_at
+from graphdb_comm.jobs.reading.levels import chosen_level, lists_at
 from graphdb_comm.jobs.reading.surroundings import Surroundings
-from graphdb_comm.model.model import Model
+from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.model.placements import placements_of
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.results.communities import Level
@@ -26,11 +26,9 @@ from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.frames import records
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.graph.captions import describe_nodes, read_captions
-from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.parts import read_common_neighbours
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.shared_nodes import largest_described
-from graphdb_comm.store.graph.vectors import VectorCache
 
 _COMPARED_NEIGHBOURS = 1_000  # the heaviest
 _LISTED_NEIGHBOURS = 10
@@ -51,27 +49,31 @@ class _Ties(NamedTuple):
         return ~np.isclose(self.weights, 0 if self.by_vector is None else self.by_vector, 1e-9, 0)
 
 
-def explain(analysis: NamedAnalysis, name: Any, level: Level) -> Explanation:
-    state = analysis.finished()
-    at, scope = level_number(analysis, state, level), analysis.scope(state)
-    with loaded(analysis, state, with_graph=bool(state.selection.embedding)) as current:
-        cache = analysis.database.vector_cache(state.name)
-        return _explain(scope, current, cache, as_stored(name, state.totals.key_kind), min(at, current.model.top))
+def explain(analysis: NamedAnalysis, name: Any, level: Level, tenant: Any) -> Explanation:
+    with viewing(analysis, tenant, result=True) as view:
+        name = view.key(name)
+        if view.state.selection.partition_by:
+            name, own = find_node(view.scope, name)
+            view = view.of_tenant(own)
+        return _explain(view, name, min(chosen_level(view, level).number, view.top))
 
 
-def _explain(scope: Scope, current: LoadedModel, cache: VectorCache, name: Any, at: int) -> Explanation:
-    model = current.model
+def _explain(view: View, name: Any, at: int) -> Explanation:
+    scope, model = view.scope, view.model
 
     def last_seen(name: Any) -> list[str]:
         return model.element_ids(np.array(list(find_named(model, [name]).values()), np.int64)).tolist()
 
-    view = Surroundings(scope, name, last_seen, lambda snapshot: completed(scope, snapshot, model, cache)[0])
-    warn_of_bad_weights(view.snapshot.odd_weights)
-    snapshot, graph, node = view.snapshot, view.graph, view.node
+    def complete(snapshot: Snapshot) -> Snapshot:
+        return completed(scope, snapshot, view.own_model(), view.vector_cache)[0]
+
+    near = Surroundings(scope, name, last_seen, complete)
+    warn_of_bad_weights(near.snapshot.odd_weights)
+    snapshot, graph, node = near.snapshot, near.graph, near.node
     row = slice(graph.offsets[node], graph.offsets[node + 1])
     neighbours, weights = graph.neighbours[row], graph.weights[row]
     by_vector = snapshot.nearest and _weights_at(snapshot.nearest, node, graph.node_count)[neighbours]
-    ties = _Ties(neighbours, weights, by_vector, _held_at(model, snapshot.nodes.names[neighbours], at))
+    ties = _Ties(neighbours, weights, by_vector, _held_at(view, snapshot.nodes.take(neighbours), at))
     (shown,) = snapshot.nodes.names[[node]].tolist()
     (caption,) = read_captions(scope, snapshot.nodes.element_ids[[node]]) if scope.captions else [None]
     shared = None if snapshot.incidence is None else _shared(scope, snapshot, snapshot.incidence, node)
@@ -81,16 +83,16 @@ def _explain(scope: Scope, current: LoadedModel, cache: VectorCache, name: Any, 
         crowds, limit = pd.DataFrame(found, columns=["shared", "members"]), scope.selection.max_shared
         for it, count in found[:_TOLD_CROWDS]:
             notes.append(f"It has {it}, but {count:,} nodes share that, and max_shared is {limit}.")
-    communities, closest = _communities(current, view, ties, at), _closest(scope, view, ties)
+    communities, closest = _communities(view, near, ties, at), _closest(scope, near, ties)
     return Explanation(
         shown, len(neighbours), float(graph.strength[node]), communities, closest, caption, shared, crowds, notes
     )
 
 
-def _communities(current: LoadedModel, view: Surroundings, ties: _Ties, at: int) -> pd.DataFrame:
-    model, snapshot, node, theirs = current.model, view.snapshot, view.node, ties.theirs
-    own, strength = _held_at(model, snapshot.nodes.names[[node]], at), view.graph.strength[node]
-    repulsion = _repulsion(model, snapshot, node, at)
+def _communities(view: View, near: Surroundings, ties: _Ties, at: int) -> pd.DataFrame:
+    model, snapshot, node, theirs = view.model, near.snapshot, near.node, ties.theirs
+    own, strength = _held_at(view, snapshot.nodes.take(np.array([node])), at), near.graph.strength[node]
+    repulsion = _repulsion(view, snapshot, node, at)
     listed = np.concatenate([theirs.targets, own.targets, repulsion.index[repulsion["negative"] > 0]])
     ids, place = np.unique(listed, return_inverse=True)
     repulsion, now, rows = repulsion.reindex(ids, fill_value=0.0), model.communities.now, model.rows_of(ids)
@@ -99,8 +101,8 @@ def _communities(current: LoadedModel, view: Surroundings, ties: _Ties, at: int)
         return sum_by(place[: len(theirs.targets)], np.repeat(by_neighbour, theirs.counts), len(ids))
 
     member, pull = np.isin(ids, own.targets), summed(ties.weights)
-    total = view.graph.volume if view.is_whole else current.state.totals.volume
-    chance = _resolution(current, snapshot.nodes.names[[node]], at) * strength / (total or np.inf)
+    total = near.graph.volume if near.is_whole else view.state.totals.volume
+    chance = _resolution(view, snapshot.nodes.tenants[[node]], at) * strength / (total or np.inf)
     score_of = dict(zip(own.targets.tolist(), own.values.tolist(), strict=True))
     columns = {
         "community": ids,
@@ -112,7 +114,7 @@ def _communities(current: LoadedModel, view: Surroundings, ties: _Ties, at: int)
         "primary": np.isin(ids, own.targets[:1]),
         "score": np.array([score_of.get(id, 0.0) for id in ids.tolist()]),
     }
-    if current.state.selection.negative == "repel":
+    if view.state.selection.negative == "repel":
         columns["negative"] = repulsion["negative"].to_numpy()
     if ties.by_vector is not None:
         columns |= {
@@ -122,11 +124,11 @@ def _communities(current: LoadedModel, view: Surroundings, ties: _Ties, at: int)
     return pd.DataFrame(columns).sort_values(["primary", "member", "gain"], ascending=False, ignore_index=True)
 
 
-def _closest(scope: Scope, view: Surroundings, ties: _Ties) -> pd.DataFrame:
-    (neighbours, weights, by_vector, theirs), nodes, node = ties, view.snapshot.nodes, view.node
+def _closest(scope: Scope, near: Surroundings, ties: _Ties) -> pd.DataFrame:
+    (neighbours, weights, by_vector, theirs), nodes, node = ties, near.snapshot.nodes, near.node
     compared = np.argsort(-weights, kind="stable")[:_COMPARED_NEIGHBOURS]
-    if view.is_whole:
-        common = [common_neighbours(view.graph, node, other) for other in neighbours[compared]]
+    if near.is_whole:
+        common = [common_neighbours(near.graph, node, other) for other in neighbours[compared]]
     else:
         element_ids = nodes.element_ids[neighbours]
         counts = read_common_neighbours(scope, element_ids[compared].tolist(), element_ids.tolist())
@@ -158,13 +160,10 @@ def _on_other_links(snapshot: Snapshot, node: int, ties: _Ties) -> list[str]:
     return notes
 
 
-def _resolution(current: LoadedModel, name: np.ndarray, level: int) -> float:
-    """Of that level in this node's tenant."""
-    model, state = current.model, current.state
-    start, upper = model.totals.start_resolution, model.totals.resolutions
-    if model.totals.is_partitioned:
-        (row,) = model.nodes.now.tenant[model.by_name.find(name)]
-        start, upper = model.tenants.now.start_resolution[row], model.tenants.now.resolutions[row] or ()
+def _resolution(view: View, tenant: np.ndarray, level: int) -> float:
+    """Of that level in this tenant."""
+    state, tenants, (row,) = view.state, view.model.tenants.now, view.model.tenant_rows(tenant, adding=False)
+    start, upper = tenants.start_resolution[row], tenants.resolutions[row] or ()
     own = state.options.get("resolution", 1.0) if state.algorithm in ("msc", "leiden") else 1.0
     return float([start or own, *upper][min(level, len(upper))])
 
@@ -175,14 +174,14 @@ def _weights_at(links: Links, node: int, count: int) -> np.ndarray:
     return sum_by(own.sources + own.targets - node, own.weights, count)
 
 
-def _repulsion(model: Model, snapshot: Snapshot, node: int, level: int) -> pd.DataFrame:
+def _repulsion(view: View, snapshot: Snapshot, node: int, level: int) -> pd.DataFrame:
     """By id, the node's `negative` weight toward a community, and the `excess` of that over chance."""
     negative, columns = snapshot.negative(), dict.fromkeys(("negative", "excess"), np.zeros(0))
     if not negative:
         return pd.DataFrame(columns, np.zeros(0, np.int64))
     nodes = np.flatnonzero(negative.strength * (np.arange(negative.node_count) != node))
     held, toward = (
-        _held_at(model, snapshot.nodes.names[nodes], level),
+        _held_at(view, snapshot.nodes.take(nodes), level),
         -_weights_at(snapshot.links, node, negative.node_count).clip(max=0),
     )
     excess = toward - negative.strength[node] * negative.strength / negative.volume
@@ -214,6 +213,6 @@ def _shared(scope: Scope, snapshot: Snapshot, incidence: Incidence, node: int) -
     return frame
 
 
-def _held_at(model: Model, names: np.ndarray, level: int) -> Lists:
+def _held_at(view: View, nodes: Nodes, level: int) -> Lists:
     """The ids of these nodes' communities, with the scores."""
-    return lists_at(placements_of(model, model.by_name.find(names)), level)
+    return lists_at(placements_of(view.model, rows_by_key(view.model, nodes)), level)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -10,25 +9,18 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.algorithms.levels import MOST_LEVELS
-from graphdb_comm.changes.batch import find_named
 from graphdb_comm.core.edge_list import name_array, rank_order
-from graphdb_comm.core.names import NameIndex, is_plain, spellings
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.loading import loaded
-from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
-from graphdb_comm.jobs.node_names import keys_by_caption, with_captions
-from graphdb_comm.jobs.reading.past import Past, version_or_time
-from graphdb_comm.jobs.reading.stored_result import known_names, level_number, lists_at
-from graphdb_comm.jobs.tenants import are_of, tenant_row
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.reading.levels import ChosenLevel, chosen_level, is_named
+from graphdb_comm.jobs.reading.past import version_or_time
+from graphdb_comm.jobs.reading.stored_result import known_names
+from graphdb_comm.jobs.reading.timeline import Timeline, about_nodes, of_node, present, require_one_node, timeline
+from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
-from graphdb_comm.model.placements import Placements, earliest, placements_of, rows_by_entry, with_present
-from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level
+from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
-from graphdb_comm.store.graph.keys import as_stored
-from graphdb_comm.store.graph.nodes import read_nodes
-from graphdb_comm.store.graph.parts import read_part
-from graphdb_comm.store.graph.scope import Scope
 
 
 def memberships(
@@ -36,83 +28,50 @@ def memberships(
 ) -> pd.DataFrame:
     if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
         raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
-    state, at = analysis.finished(), None
-    if level is not None:
-        is_earlier = as_of is not None and level not in LEVEL_NAMES
-        at = checked_level(level, MOST_LEVELS - 1) if is_earlier else level_number(analysis, state, level, tenant)
-    with loaded(analysis, state, with_graph=False) as current:
-        scope, model, row = analysis.scope(state), current.model, tenant_row(current, tenant)
+    with viewing(analysis, tenant, result=is_named(level)) as view:
+        at = None if level is None else chosen_level(view, level, None if as_of is None else MOST_LEVELS - 1)
         if as_of is None:
-            found = placements_of(model, _asked_nodes(scope, model, community, node))
+            line = present(view, _asked_nodes(view, community, node))
         else:
-            found = _placements_as_of(scope, current, as_of, at if level not in (None, *LEVEL_NAMES) else 0, node)
-        is_shown = np.not_equal(found.names, np.array(None)) & (
-            True if row is None else are_of(found.tenants, current, row)
-        )
-        shown = np.flatnonzero(is_shown & (found.counts > 0))
-        order = rank_order(names := name_array(found.names[shown].tolist()))
-        found = found.take(shown[order])
+            line = _as_of(view, as_of, at.number if at and not is_named(level) else 0, node)
+        shown = np.flatnonzero(np.not_equal(line.placements.names, np.array(None)) & (line.placements.counts > 0))
+        order = rank_order(names := name_array(line.placements.names[shown].tolist()))
+        line = line.take(shown[order])
         if at is None:
-            at = 0 if community is None else int(np.nonzero(found.lines[found.places] == community)[1].max(initial=0))
-        lists = lists_at(found, at)
+            lines = line.placements.lines[line.placements.places]
+            at = ChosenLevel(0 if community is None else int(np.nonzero(lines == community)[1].max(initial=0)), {})
+        lists = at.lists(line.placements)
         frame = membership_frame(names[order], *lists)
         if community is not None:
             frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
             if frame.empty and node is None:
-                where = "" if level is None else f" at level {at}"
+                where = ("" if level is None else f" at level {level}") + view.in_words
+                when = "" if as_of is None else " as of then"
                 raise InputError(
-                    f"The analysis {analysis.name!r} has no community {community}{where}"
-                    f"{' in that tenant' * (row is not None)}{' as of then' * (as_of is not None)}. "
+                    f"The analysis {analysis.name!r} has no community {community}{where}{when}. "
                     "The command `communities` lists them."
                 )
-        frame = with_names(frame, known_names(model, model.ids(model.alive())) if "known" in state.options else {})
-        return about_nodes(frame, scope, model, found, lists.owners[frame.index]).reset_index(drop=True)
+        if "known" in view.state.options:
+            frame = with_names(frame, known_names(view.model, view.model.ids(view.communities)))
+        return about_nodes(frame, view, line, lists.owners[frame.index]).reset_index(drop=True)
 
 
-def _asked_nodes(scope: Scope, model: Model, community: int | None, node: Any) -> np.ndarray:
+def _asked_nodes(view: View, community: int | None, node: Any) -> np.ndarray:
     if node is not None:
-        return _one_node(scope, model, as_stored(node, model.totals.key_kind))
+        return view.rows_named(node)
     if community is None:
-        return np.flatnonzero(model.memberships.counts(slice(None)))
-    rows = model.rows_of(np.array([community]))
-    return model.members(rows[rows >= 0])
+        return view.placed_nodes()
+    rows = view.model.rows_of(np.array([community]))
+    return view.model.members(rows[rows >= 0])
 
 
-def _placements_as_of(scope: Scope, current: LoadedModel, as_of: Any, level: int | None, node: Any) -> Placements:
-    past, placed = Past(scope, current.state), _asked_nodes(scope, current.model, None, None)
-    found = earliest(with_present(current.model, list(past.after(past.version(as_of, "as_of")).values()), placed))
-    checked_level(level, found.top)
-    return found if node is None else found.take(places_of(scope, current, found, node))
-
-
-def about_nodes(frame: pd.DataFrame, scope: Scope, model: Model, found: Placements, places: np.ndarray) -> pd.DataFrame:
-    """With the captions and the tenants, where the analysis has any. `places` are those of the frame's rows."""
-    if scope.captions:
-        frame = with_captions(frame, scope, model.element_ids(rows_by_entry(model, found.entries[places])))
-    return with_objects(frame, "tenant", found.tenants[places] if scope.selection.partition_by else None)
-
-
-def places_of(scope: Scope, current: LoadedModel, found: Placements, node: Any) -> np.ndarray:
-    """Of one node, which may have gone since."""
-    name = as_stored(node, current.state.totals.key_kind)
-    wanted = set(spellings(name)) if isinstance(name, Hashable) else set()
-    places = np.flatnonzero([it in wanted for it in found.names.tolist()])
-    if len(places):
-        return places
-    return np.flatnonzero(np.isin(found.entries, current.model.nodes.now.entry[_one_node(scope, current.model, name)]))
-
-
-def _one_node(scope: Scope, model: Model, name: Any) -> np.ndarray:
-    """Its row, or none for a node that is there and in no community."""
-    found = find_named(model, [name]) if isinstance(name, Hashable) else {}
-    if not found and isinstance(name, str):
-        name = keys_by_caption(scope, [name]).get(name, name)
-        found = find_named(model, [name])
-    nodes = np.array(list(found.values()), np.int64)
-    if not model.memberships.counts(nodes).any():
-        part = read_part(scope, [name], limit=0) if is_plain(name) else None
-        NameIndex((part.snapshot.nodes if part else read_nodes(scope)).names).require(name)
-    return nodes
+def _as_of(view: View, as_of: Any, level: int, node: Any) -> Timeline:
+    line = timeline(view, view.past.after(view.past.version(as_of, "as_of")), view.placed_nodes()).earliest()
+    if level > line.placements.top and not view.scope.tenants:  # a tenant's highest stands for those above
+        checked_level(level, line.placements.top)
+    if node is not None:
+        require_one_node(line := of_node(view, line, node), node)
+    return line
 
 
 def communities(
@@ -130,34 +89,22 @@ def communities(
         raise InputError(f"min_change is a share from 0 to 1, such as 0.2, not {min_change!r}.")
     if min_change is not None and changed_since is None:
         raise InputError("min_change needs a version to start from. Give --changed-since (changed_since= in Python).")
-    state = analysis.finished()
-    at = None if level == "all" else level_number(analysis, state, level, tenant)
-    with loaded(analysis, state, with_graph=min_change is not None) as current:
-        model, now, rows, row = (
-            current.model,
-            current.model.communities.now,
-            current.model.alive(),
-            tenant_row(current, tenant),
-        )
-        past = Past(analysis.scope(state), current.state)
-        if not isinstance(since, int):
-            is_first = past.oldest == 1 and since.timestamp() * 1000 < past.times.get(1, 0)
-            since = 0 if is_first else past.version(changed_since, "changed_since")
-        if at is not None:  # a tenant with fewer levels has its highest
-            rows = rows[
-                (now.level[rows] == at)
-                | ((now.level[rows] < at) & (now.parent[rows] < 0) & model.totals.is_partitioned)
-            ]
-        rows = rows if row is None else rows[now.tenant[rows] == row]
+    with viewing(analysis, tenant, links=min_change is not None, result=is_named(level)) as view:
+        model, now, rows, since = view.model, view.model.communities.now, view.communities, view.past.at_least(since)
+        if level != "all":
+            at = chosen_level(view, level).of(model.tenants.now.name[now.tenant[rows]])
+            # A tenant with fewer levels has its highest.
+            rows = rows[(now.level[rows] == at) | ((now.level[rows] < at) & (now.parent[rows] < 0))]
         rows = rows[~repeats(model, rows)] if distinct else rows
         rows = rows[(now.changed[rows] > since) & (now.size[rows] >= least)]
-        frame = _community_frame(model, rows, with_level=at is None)
+        frame = _community_frame(model, rows, with_level=level == "all")
         if min_change is not None:
-            versions = past.after(past.version(since, "changed_since", may_precede=True)) if since > 0 else None
+            # Where the history is pruned, nothing tells how little has changed.
+            versions = view.past.replaced_after(since) if since > 0 else None
             shares = np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()))
             frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
         frame = largest_first(frame)
-        return frame.sort_values("level", kind="stable", ignore_index=True) if at is None else frame
+        return frame.sort_values("level", kind="stable", ignore_index=True) if level == "all" else frame
 
 
 def _community_frame(model: Model, rows: np.ndarray, *, with_level: bool) -> pd.DataFrame:

@@ -13,7 +13,9 @@ import pandas as pd
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.model.placements import Superseded
+from graphdb_comm.results.frames import event_frame
 from graphdb_comm.runtime.durations import seconds_in
+from graphdb_comm.store.analysis.history import read_events
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.analysis.versions import read_times, read_versions
 from graphdb_comm.store.graph.scope import Scope
@@ -42,6 +44,8 @@ def version_or_time(given: Any, option: str) -> int | pd.Timestamp:
 
 
 class Past:
+    """The history up to the version of a state. What later jobs have added is left out."""
+
     def __init__(self, scope: Scope, state: AnalysisState) -> None:
         self._scope, self._state = scope, state
 
@@ -57,14 +61,18 @@ class Past:
             version -= 1
         return version
 
+    def at_least(self, moment: int | pd.Timestamp) -> int:
+        """The version of that moment. For a time before all that are kept, it is the latest that is sure: 0 or 1."""
+        if isinstance(moment, int):
+            return moment
+        state, milliseconds = self._state, round(moment.timestamp() * 1e6) // 1000
+        times = {state.version: state.milliseconds} | self.times
+        had_run = state.detected_at is not None and state.detected_at <= moment
+        return max((version for version, at in times.items() if at <= milliseconds), default=int(had_run))
+
     def version(self, given: Any, option: str, *, may_precede: bool = False) -> int:
         """A time means the last version up to then. If it `may_precede` the first, it means that."""
-        moment, state = version_or_time(given, option), self._state
-        if isinstance(moment, int):
-            version = moment
-        else:
-            times = {state.version: state.milliseconds} | self.times
-            version = max((it for it, at in times.items() if at <= round(moment.timestamp() * 1e6) // 1000), default=0)
+        version, state = self.at_least(version_or_time(given, option)), self._state
         if may_precede:
             version = min(max(version, 1), state.version)
         if version > state.version:
@@ -74,15 +82,47 @@ class Past:
         return version
 
     def after(self, version: int) -> dict[int, Superseded]:
-        found = read_versions(self._scope, self._state, version) if version < self._state.version else {}
+        found = self._read_after(version)
         if lacking := set(range(version + 1, self._state.version + 1)) - found.keys():
             raise self._too_old(version, max(lacking))
         return found
 
+    def replaced_after(self, version: int) -> dict[int, Superseded] | None:
+        """As `after`, but None where the history does not reach back so far."""
+        if version < self._state.version and version < self.oldest:
+            return None
+        found = self._read_after(version)
+        return found if len(found) >= self._state.version - version else None
+
+    def events(self, since: int, level: int) -> pd.DataFrame:
+        """Those that are kept, after a version."""
+        return event_frame([row for row in read_events(self._scope, since, level) if row[0] <= self._state.version])
+
+    def require_events_since(self, given: Any) -> None:
+        """Call it after reading them, since a job may prune some meanwhile."""
+        state, oldest = self._state, Past(self._scope, self._state).oldest
+        if oldest <= state.totals.history_from:  # the events may be older than the rest of the history
+            oldest = min(oldest, max(state.version - state.keep_versions, 1))
+        if max(self.at_least(version_or_time(given, "since")), 1) < oldest:
+            raise self._too_old(given, oldest)
+
+    def tenants_of_ids(self, since: int) -> dict[int, Any]:
+        """By id, the tenant of each community that a node has left after a version. So it has all that have ended."""
+        found: dict[int, Any] = {}
+        for placements, _ in read_versions(self._scope, self._state, since).values():
+            lines, tenants = placements.lines[placements.places], np.repeat(placements.tenants, placements.counts)
+            ids, first = np.unique(lines, return_index=True)
+            found.update(zip(ids.tolist(), tenants[first // lines.shape[1]].tolist(), strict=True))
+        found.pop(-1, None)
+        return found
+
+    def _read_after(self, version: int) -> dict[int, Superseded]:
+        return read_versions(self._scope, self._state, version) if version < self._state.version else {}
+
     def _too_old(self, given: Any, oldest: int) -> InputError:
         dated = min((it for it in self.times if it >= oldest), default=None)
         time = "" if dated is None else pd.Timestamp(self.times[dated], unit="ms", tz=UTC).isoformat()
-        by_time = f" By time, that is from {time}." * bool(time)
+        by_time = f" By time, that is from {time}." if time else ""
         return InputError(
             f"The history of {self._state.name!r} does not reach back to {given}. The oldest version that it has is "
             f"{oldest}.{by_time} To keep more from now on, run detect with a higher --keep-versions."

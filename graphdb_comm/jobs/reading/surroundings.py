@@ -6,22 +6,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from graphdb_comm.core.edge_list import rank_order
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.core.snapshot import Links, Nodes, Snapshot
 from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import keys_by_caption
+from graphdb_comm.jobs.reading.stored_result import read_graph
 from graphdb_comm.store.graph.parts import Part, can_be_asked_for, read_part
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.whole import read_whole
 
 
 class Surroundings:
     """A node with its links, and then more; the whole graph where the links are projected or there are too many.
 
     `last_seen` may know where the node of a name is, and `complete` adds the links between nearest neighbours.
+    Where there are tenants, the scope is that of the node's, and the whole graph is that tenant's.
     """
 
     def __init__(
@@ -33,14 +33,12 @@ class Surroundings:
     ) -> None:
         self._complete = complete or (lambda snapshot: completed(scope, snapshot)[0])
         self._scope, self._name, self.is_whole = scope, name, False
-        self._take(read_part(scope, [name], last_seen(name)) if can_be_asked_for(scope, [name]) else None)
+        is_part = not scope.tenants and can_be_asked_for(scope, [name])
+        self._take(read_part(scope, [name], last_seen(name)) if is_part else None)
         if NameIndex(self.snapshot.nodes.names).find(name) < 0 and (key_of := keys_by_caption(scope, [name])):
             (self._name,) = key_of.values()
             if not self.is_whole:
                 self._take(read_part(scope, [self._name], last_seen(self._name)))
-        if scope.selection.partition_by:
-            tenants = pd.factorize(self.snapshot.nodes.tenants)[0]
-            self._hold(self.snapshot.take(np.flatnonzero(tenants == tenants[self.node])))
 
     @property
     def node(self) -> int:
@@ -54,7 +52,7 @@ class Surroundings:
         self.is_whole = part is None
         if part:
             return self._hold(*part)
-        snapshot = read_whole(self._scope)
+        snapshot = read_graph(self._scope)
         return self._hold(self._complete(snapshot) if self._scope.selection.embedding else snapshot)
 
     def _hold(self, snapshot: Snapshot, loaded: np.ndarray | None = None) -> None:

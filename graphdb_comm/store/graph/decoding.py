@@ -31,13 +31,13 @@ def decode_nodes(record: Any) -> Nodes:
             keys[at] = ids[at] if is_keyless[at] else hashable(key)
     holds, (known, tenants) = (
         np.array(record["holds"], np.int64),
-        (_values(record[it], count) for it in ("known", "tenants")),
+        (decode_values(record[it], count) for it in ("known", "tenants")),
     )
     return Nodes(ElementIds.plain(ids), name_array(keys), is_keyless, serials, holds, known, tenants, np.zeros(count))
 
 
-def _values(wrapped: list[list[Any]], count: int) -> np.ndarray:
-    """NaN counts as none."""
+def decode_values(wrapped: list[list[Any]], count: int) -> np.ndarray:
+    """Each node's tenant or known label, from a list of its values. NaN counts as none."""
     if not wrapped:
         return np.full(count, None)
     if len(wrapped[0]) == 1:

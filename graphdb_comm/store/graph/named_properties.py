@@ -33,10 +33,16 @@ def check_properties(scope: Scope, stored: Selection) -> None:
             _require_on_links(scope, (type,), weight)
 
 
+def property_names(scope: Scope) -> list[str]:
+    """Those of the scope's nodes, the commonest first."""
+    in_tenant, tenant = scope.in_tenants()
+    return scope.connection.read(scope.statement("read/property_names", in_tenant=in_tenant), tenant=tenant)["names"]
+
+
 def _require_on_nodes(scope: Scope, labels: tuple[str, ...], property: str, flag: str) -> None:
     scope = replace(scope, selection=Selection(labels))
     if scope.connection.read(scope.statement("read/lacks_node_property"), property=property)["lacks"]:
-        names = scope.connection.read(scope.statement("read/property_names"))["names"]
+        names = property_names(scope)
         raise _refusal(f"node with the label {'|'.join(labels)}" if labels else "node", property, flag, names)
 
 

@@ -15,6 +15,8 @@ from graphdb_comm.core.snapshot import Incidence, Nodes
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.analysis.state import read_states
 from graphdb_comm.store.graph.captions import labels_and_values
+from graphdb_comm.store.graph.foreign_nodes import are_foreign
+from graphdb_comm.store.graph.named_properties import property_names
 from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.graph.shared_nodes import read_incidence
@@ -27,21 +29,35 @@ def read_features(scope: Scope, nodes: Nodes, shared: Incidence | None, by: Sequ
     """Those that `by` names, or else all that may tell something."""
     chosen, labels = scope.selection, tokens(scope.connection)[0]
     with task("Reading the nodes' properties"):
-        names = scope.connection.read(scope.statement("read/property_names"))["names"]
+        names = property_names(scope)
         if by is None:
             passed = {name for state in read_states(scope.connection) for name in state.node_properties}
             passed |= {*chosen.key_properties, *chosen.partition_by, chosen.embedding or ""}
             names = [name for name in names if name not in passed][:MOST_PROPERTIES]
             found = [it for it in _read_values(scope, nodes, names, with_labels=len(labels) > 1) if is_telling(it)]
-            return found + ([_of_nodes(scope, shared)] if shared else [])
-        require_existing(by, [*names, *labels], "node property or label")
+            return found + ([_of_nodes(scope, _of_own_tenant(scope, nodes, shared))] if shared else [])
+        _check_names(scope, [name for name in by if name not in (*names, *labels)], names, labels)
         found = _read_values(scope, nodes, [name for name in by if name in names], with_labels=False)
     for label in filter(labels.__contains__, by):
         near = replace(scope, selection=Selection(chosen.labels, via=(label,), caption=chosen.caption))
         # A shared node may lie at the end of a path.
         near = replace(scope, selection=replace(chosen, via=(label,))) if label in chosen.via else near
-        found.append(_of_nodes(near, read_incidence(near, nodes)[0]))
+        found.append(_of_nodes(near, _of_own_tenant(scope, nodes, read_incidence(near, nodes)[0])))
     return found
+
+
+def _check_names(scope: Scope, unknown: list[str], names: list[str], labels: list[str]) -> None:
+    """A tenant may lack a property that others have. It is offered only its own."""
+    if scope.tenants and unknown:
+        of_all = property_names(replace(scope, tenants=()))
+        require_existing([name for name in unknown if name not in of_all], names, "node property or label", "tenant")
+    else:
+        require_existing(unknown, [*names, *labels], "node property or label")
+
+
+def _of_own_tenant(scope: Scope, nodes: Nodes, incidence: Incidence) -> Incidence:
+    """Without what a member shares that is another tenant's."""
+    return incidence.take(~are_foreign(scope, incidence.shared_ids, incidence.shared, nodes.tenants[incidence.members]))
 
 
 def _read_values(scope: Scope, nodes: Nodes, names: list[str], *, with_labels: bool) -> list[Feature]:
