@@ -61,13 +61,9 @@ def _is_a_name(value: Any) -> bool:
         return False
     if _AMOUNT.match(value) or _ADDRESS.search(value) or (value.isupper() and len(value.strip()) <= _LONGEST_CODE):
         return False
-    return any(map(_is_a_word, value.split()))
-
-
-def _is_a_word(text: str) -> bool:
-    """Two letters make a word in a script without case, such as Chinese."""
-    fewest_letters = 2 if text.lower() == text.upper() else 3
-    return sum(map(str.isalpha, text)) >= fewest_letters and not any(map(str.isdigit, text))
+    words = "".join(word for word in value.split() if not any(map(str.isdigit, word)))
+    fewest_letters = 2 if words.lower() == words.upper() else 3  # two make a name in a script such as Chinese
+    return sum(map(str.isalpha, words)) >= fewest_letters
 
 
 def _part(value: Any) -> str:

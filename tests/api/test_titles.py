@@ -28,7 +28,7 @@ def by_members(frame):
     "values",
     [
         TOWNS,
-        ["St Louis", "District 9", "R&D Europe", "FINANCE"],
+        ["Mr. Hi", "District 9", "R&D Europe", "FINANCE"],
         ["北京", "Αθήνα", "Łódź", "दिल्ली"],
         ["auth", "billing", "search", "org.example.core"],
     ],
