@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.changes.batch import outcome, played_on_model
+from graphdb_comm.changes.batch import link_changes, played_on_model
 from graphdb_comm.core.changes import Change
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
@@ -47,8 +47,8 @@ class MemoryStore:
         self.version += 1
         batch = [Change(op, *link, "") for link in links]
         node_of = {node: node for change in batch for node in change[1:3]}
-        pairs = played_on_model(self.model, batch, node_of, self._weighing)
-        changes = outcome(self.model, batch, node_of, pairs, self._weighing)
+        sums = played_on_model(self.model, batch, node_of, self._weighing)
+        changes = link_changes(self.model, batch, node_of, sums, self._weighing)
         return update(self.model, changes, self.method, levels=self._levels, version=self.version)
 
     @property

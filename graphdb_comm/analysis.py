@@ -186,6 +186,8 @@ class Analysis:
             request = requested_method(None, {})
             detect.detect(replace(named, given=given), request, detect.Settings(), wait, may_be_empty=True)
         weighted = named.finished().selection.weight is not None
+        if weighted:
+            replay.check_pairs(named, table)
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
             id = None if batch_id is None else f"{batch_id}/{number}"
             done = apply.apply(named, step.changes, batch_id=id, dry_run=False, wait=wait)

@@ -15,15 +15,15 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import read_edges, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs.migrate import bring_up_to_date
-from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait
+from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait, seconds_to_wait
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import series
-from graphdb_comm.store.analysis.state import read_states
 from graphdb_comm.store.graph import loading
 from graphdb_comm.store.graph.load_plan import FULL_ID, plan_load
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import DEFAULT_KEY, DEFAULT_LABEL, DEFAULT_TYPE, Selection, as_names
 from graphdb_comm.store.graph.selection_keywords import selection_fields
+from graphdb_comm.store.neo4j_store import Neo4jStore
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format
 from graphdb_comm.store.session.statements import quoted
@@ -63,7 +63,7 @@ class Database:
     """
 
     def __init__(self, connection: Connection) -> None:
-        self._open = OpenDatabase(connection)
+        self._open = OpenDatabase(connection, Neo4jStore(connection))
         self.uri: str = connection.uri
         self.name: str | None = connection.database
         log.info(
@@ -135,8 +135,8 @@ class Database:
             del edges
         labels, types = graph.labels, sorted(graph.relationships) or [DEFAULT_TYPE]
         database = self._open
-        database.migrate()
-        for state in read_states(database.connection):
+        database.store.migrate()
+        for state in database.store.read_states():
             owned = state.node_properties
             if key in owned:
                 raise InputError(f"The analysis {state.name!r} owns the property {key!r}. Choose another --key.")
@@ -144,7 +144,7 @@ class Database:
                 log.warning("The attribute %r is left out: the analysis %r owns that property.", name, state.name)
                 del graph.attributes[name]
         scope = Scope(database.connection, f"load into {labels[0]}", Selection(tuple(labels), tuple(types), key=key))
-        with clock.stage("load"), database.lease(scope.name, wait) as lease:
+        with clock.stage("load"), database.store.leased(scope.name, seconds_to_wait(wait)) as (_, lease):
             loading.load(scope, lease, graph)
         database.loaded_labels.update(labels)
         database.loaded_types.update(types)
@@ -240,8 +240,7 @@ class Database:
         >>> db.analyses()
         ['circle']
         """
-        self._open.prepare(writing=False)
-        return [state.name for state in read_states(self._open.connection)]
+        return [state.name for state in self._open.store.read_states()]
 
     def migrate(self) -> list[str]:
         """Bring the schema up to date, as any job that writes does, and return the migrations that this applied.
@@ -249,8 +248,8 @@ class Database:
         >>> db.migrate()
         []
         """
-        applied = self._open.migrate()
-        for state in read_states(self._open.connection):
+        applied = self._open.store.migrate()
+        for state in self._open.store.read_states():
             if state.format < current_format() or state.lacks_model:
                 bring_up_to_date(NamedAnalysis(self._open, state.name, {}))
         return applied

@@ -6,4 +6,4 @@ WITH i, n, m SKIP 0
 {{if_n}} {{if_m}}
 MATCH (n)-[r{{types}}]-(m)
 {{if_r}}
-RETURN collect([i, {{r_weight}}]) AS links
+RETURN collect([i, type(r), {{r_weight}}]) AS links

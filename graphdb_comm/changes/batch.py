@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphdb_comm.changes.pair_links import Pair, PairLinks, pair_of, play
+from graphdb_comm.changes.pair_links import OTHER_TYPE, Pair, PairLinks, PairSum, Relationship, Sums, pair_of, play
 from graphdb_comm.core.changes import Change, named_nodes, needed_nodes
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import Typed, key_kind, spellings
@@ -63,10 +63,8 @@ def named_pairs(changes: Sequence[Change], node_of: Mapping[Any, int]) -> list[P
     return sorted({pair for pair in pairs if 0 <= pair[0] != pair[1]})
 
 
-def played_on_model(
-    model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], weighing: Weighing
-) -> dict[Pair, PairLinks]:
-    """What the batch does to its pairs, if the graph is as the model has it."""
+def played_on_model(model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], weighing: Weighing) -> Sums:
+    """What the batch makes of its pairs, if the graph is as the model has it."""
     named = named_pairs(changes, node_of)
     ends = np.array(named, np.int64).reshape(-1, 2).T
     totals = (model.links.weights(*ends) - model.negative.weights(*ends)).tolist()
@@ -77,7 +75,47 @@ def played_on_model(
         if total
     }
     play(changes, node_of, pairs, weighing)
-    return pairs
+    return sums_of(pairs)
+
+
+class OwnType(NamedTuple):
+    """Where each type has a weight of its own, a batch is about one type. Only a delete touches the others."""
+
+    name: str
+    weighing: Weighing
+    factor: float  # the weight of each, where that is a number and no property; else 1
+
+
+def played_on_graph(
+    changes: Sequence[Change],
+    node_of: Mapping[Any, int],
+    stored: Mapping[Pair, Sequence[Relationship]],
+    weighing: Weighing,
+    own: OwnType | None,
+) -> tuple[Sums, bool]:
+    """What the batch makes of its pairs, which have these relationships, and whether it creates any."""
+    own_weighing = own.weighing if own else weighing
+    pairs = {pair: PairLinks(own_weighing, weights_of(its, own)) for pair, its in stored.items()}
+    play(changes, node_of, pairs, own_weighing)
+    sums = sums_of(pairs)
+    if own:
+        for pair, (total, count) in sums.items():
+            others = [it.weight for it in stored.get(pair, ()) if it.type != own.name and not pairs[pair].deleted]
+            beside = PairLinks(weighing, others).sum
+            sums[pair] = PairSum(total * own.factor + beside.total, (count if own.factor else 0) + beside.relationships)
+    return sums, any(links.added for links in pairs.values())
+
+
+def weights_of(relationships: Sequence[Relationship], own: OwnType | None) -> list[Any]:
+    """As `PairLinks` takes them."""
+    if not own:
+        return [it.weight for it in relationships]
+    return [OTHER_TYPE if it.type != own.name else it.weight if own.weighing.weighted else None for it in relationships]
+
+
+def sums_of(pairs: Mapping[Pair, PairLinks]) -> Sums:
+    """Of those whose nodes the model has."""
+    return {pair: links.sum for pair, links in pairs.items() if pair[0] >= 0}
 
 
 def _split(total: float, count: int) -> list[float]:
@@ -86,15 +124,11 @@ def _split(total: float, count: int) -> list[float]:
     return [share] * (count - 1) + [total - share * (count - 1)]
 
 
-def outcome(
-    model: Model,
-    changes: Sequence[Change],
-    node_of: Mapping[Any, int],
-    pairs: Mapping[Pair, PairLinks],
-    weighing: Weighing,
+def link_changes(
+    model: Model, changes: Sequence[Change], node_of: Mapping[Any, int], sums: Sums, weighing: Weighing
 ) -> LinkChanges:
-    """Of changes that have been played on these pairs."""
-    rows = [(*pair, links.total, links.count) for pair, links in pairs.items() if pair[0] >= 0]
+    """What the model is to take from a batch that has left its pairs with these sums."""
+    rows = [(*pair, *its) for pair, its in sums.items()]
     sources, targets, totals, counts = np.array(rows, np.float64).reshape(-1, 4).T
     ends = sources.astype(np.int64), targets.astype(np.int64)
     parallels = NO_LINKS if weighing.judges_sums else Links(*ends, np.maximum(counts - 1, 0))

@@ -5,16 +5,46 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphdb_comm.core.changes import Change
 from graphdb_comm.core.kernels import TOLERANCE
-from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.core.snapshot import DRIFT, HEAVIEST
 from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.errors import InputError
 
 Pair = tuple[int, int]  # the lower node first
 OTHER_TYPE = object()  # in the place of the weight of a relationship that only a delete touches
+
+
+class Relationship(NamedTuple):
+    type: str
+    weight: Any  # as the selection reads it; None for none
+
+
+class PairSum(NamedTuple):
+    """Of a pair's relationships."""
+
+    total: float = 0.0  # of their weights, before `min_weight` and `negative`
+    relationships: int = 0  # those that weigh more than 0
+
+
+Sums = dict[Pair, PairSum]
+
+
+class SeveralRelationships(InputError):
+    """A change would give one new weight to a pair that has several relationships."""
+
+    def __init__(self, source: Any, target: Any, where: str) -> None:
+        super().__init__(source, target, where)
+        self.source, self.target, self._where = source, target, where
+
+    def __str__(self) -> str:
+        return (
+            f"The pair {self.source!r} - {self.target!r} has several relationships, and the change at {self._where} "
+            "would overwrite their weights. To add one more, use the op append. To replace them all by one, delete "
+            "the link (weight 0) and then set the new weight."
+        )
 
 
 def pair_of(one: int, other: int) -> Pair:
@@ -25,10 +55,10 @@ class PairLinks:
     """`stored` has each relationship's weight, or None. One that is no weight counts as 0, and is left as it is."""
 
     def __init__(self, weighing: Weighing, stored: Sequence[Any] = ()) -> None:
-        self.stored, self._weighted, self._lightest = stored, weighing.weighted, -HEAVIEST * bool(weighing.negative)
+        self.stored, self._weighted = stored, weighing.weighted
+        self._lightest = -HEAVIEST if weighing.negative else 0
         self.weights = [1 if weight is None else weight for weight in stored]  # of those, and then of new ones
         self.deleted = False  # the stored ones
-        self.was_spread = False
         self.direction: Pair | None = None  # as first written
         self.before = self.total
 
@@ -48,12 +78,11 @@ class PairLinks:
 
     @property
     def total(self) -> float:
-        return sum(filter(self._is_weight, self.weights[len(self.stored) * self.deleted :]))
+        return sum(self.weights[at] for at in self._counted)
 
     @property
-    def count(self) -> int:
-        """Of the relationships that weigh more than 0."""
-        return sum(self._is_weight(weight) and weight > 0 for weight in self.weights[len(self.stored) * self.deleted :])
+    def sum(self) -> PairSum:
+        return PairSum(self.total, sum(self.weights[at] > 0 for at in self._counted))
 
     @property
     def added(self) -> list[float]:
@@ -83,10 +112,10 @@ class PairLinks:
                 self.deleted &= OTHER_TYPE in self.stored  # they are kept after all, with their other properties
                 self.weights += [] if self.total else [1]
         elif change.op == "set":
-            self._reweigh(weight)
+            self._reweigh(weight, change)
         elif weight:
             total = self._sum_with(weight, change)
-            self._reweigh(total) if total else self.delete()
+            self._reweigh(total, change) if total else self.delete()
 
     def _sum_with(self, weight: float, change: Change) -> float:
         present, link = self.total, f"the link {change.source!r} - {change.target!r}"
@@ -101,20 +130,19 @@ class PairLinks:
         if not self._lightest <= total <= HEAVIEST:
             raise InputError(
                 f"The change at {change.where} would take {link} from {present:g} to {total:g}. "
-                f"A weight is a number from {self._lightest or 0:g} to {HEAVIEST:g}."
+                f"A weight is a number from {self._lightest:g} to {HEAVIEST:g}."
             )
         return total
 
-    def _reweigh(self, total: float) -> None:
-        self.deleted &= bool(self.added) or OTHER_TYPE in self.stored
-        counted, present = self._counted, self.total
-        if len(counted) < 2:
-            at = [*counted, *(() if self.deleted else self._bad), len(self.weights)][0]
+    def _reweigh(self, total: float, change: Change) -> None:
+        if self.deleted and not self.added and len(self.stored) == 1 and self.stored[0] is not OTHER_TYPE:
+            self.deleted = False  # it is kept after all, with its other properties
+        rewritten = self._counted or ([] if self.deleted else self._bad)
+        if len(rewritten) < 2:
+            at = rewritten[0] if rewritten else len(self.weights)
             self.weights[at : at + 1] = [total]
-        elif not _is_same(present, total):
-            self.was_spread = True
-            for at in counted:
-                self.weights[at] = self.weights[at] * total / present if present else total / len(counted)
+        elif not _is_same(self.total, total):
+            raise SeveralRelationships(change.source, change.target, change.where)
 
 
 def _is_same(one: float, other: float) -> bool:
@@ -141,3 +169,14 @@ def play(
             links = pairs.get(pair) or pairs.setdefault(pair, PairLinks(weighing))
             links.direction = links.direction or (source, target)
             links.play(change)
+
+
+def are_alike(one: Sums, other: Sums, weighing: Weighing) -> bool:
+    """Whether they make the same links. A pair that is left out has no relationship."""
+    for pair in one.keys() | other.keys():
+        own, its = one.get(pair, PairSum()), other.get(pair, PairSum())
+        if not weighing.judges_sums and own.relationships != its.relationships:
+            return False
+        if weighing.weighted and not math.isclose(own.total, its.total, rel_tol=DRIFT):
+            return False
+    return True

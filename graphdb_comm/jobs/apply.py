@@ -7,33 +7,28 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from graphdb_comm.changes.batch import find_named, named_pairs, outcome, played_on_model, with_new_nodes
-from graphdb_comm.changes.nodes import repeated, take_found
-from graphdb_comm.changes.pair_links import Pair, PairLinks, play
+from graphdb_comm.changes.batch import link_changes, named_pairs, played_on_graph, played_on_model
+from graphdb_comm.changes.batch_part import Batch, BatchPart, new_batch, next_changes, nodes_of
+from graphdb_comm.changes.pair_links import PairSum, Sums
 from graphdb_comm.core.changes import Change, named_nodes
-from graphdb_comm.core.snapshot import HEAVIEST, Nodes
+from graphdb_comm.core.snapshot import HEAVIEST
 from graphdb_comm.errors import Error, InputError
+from graphdb_comm.jobs.batch_nodes import BatchNodes
 from graphdb_comm.jobs.catching_up import follow, plan_round
-from graphdb_comm.jobs.loading import Plan, loaded, next_state
+from graphdb_comm.jobs.committing import commit, try_commit
+from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
-from graphdb_comm.jobs.new_names import new_names
 from graphdb_comm.jobs.node_names import as_keys
-from graphdb_comm.jobs.outcome import carry_out, warn_of_foreign_values
-from graphdb_comm.model.pairs import LinkChanges
+from graphdb_comm.jobs.outcome import Outcome, carry_out, warn_of_foreign_values
 from graphdb_comm.results.update import Update
-from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.runtime.progress import Stopwatch, log, task
 from graphdb_comm.runtime.wording import counted
-from graphdb_comm.store.analysis import commit
-from graphdb_comm.store.analysis.checking import Repairs
-from graphdb_comm.store.analysis.indexes import existing_indexes, index_statement
-from graphdb_comm.store.analysis.publishing import View
-from graphdb_comm.store.analysis.receipts import Batch, Receipt, changes_done, new_batch
+from graphdb_comm.store.analysis.plan import Committed, Plan, TooLarge
+from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState
-from graphdb_comm.store.graph.change_writer import ChangeWriter, NewNames, StalePlan, last_seen, next_part, read_pairs
-from graphdb_comm.store.graph.keys import check_key, check_new_key
-from graphdb_comm.store.graph.parts import find_nodes
+from graphdb_comm.store.graph.change_writer import own_type
+from graphdb_comm.store.graph.keys import check_key
+from graphdb_comm.store.session.driver_errors import CommitInDoubt
 from graphdb_comm.store.session.lease import Lease
 
 # After these, the links go in first, whatever other clients do to them, and the communities follow.
@@ -52,150 +47,152 @@ def apply(
 ) -> Update:
     clock, batch = Stopwatch(), new_batch(given, batch_id)
     with _telling_what_went_in(batch), analysis.leased(wait, writing=not dry_run) as (stored, lease):
-        previous = analysis.as_selected(stored)
-        scope = analysis.scope(previous)
-        _check(previous, given)
-        key_of = as_keys(scope, named_nodes(given), previous.totals.key_kind)
-        for key in key_of.values():
-            check_key(key)
-        batch.changes = [Change(op, key_of[one], key_of.get(two), weight, at) for op, one, two, weight, at in given]
-        skipped = batch.done = changes_done(scope, batch) if batch.is_named else 0
+        state = analysis.as_selected(stored)
+        _check(state, given)
+        batch.changes = _with_keys(analysis, state, given)
+        skipped = batch.done = analysis.store.changes_done(state, batch) if batch.is_named else 0
         if skipped:
             log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
-        with loaded(analysis, previous) as current:
+        with loaded(analysis, state) as current:
             if lease and current.needs_repair:
-                plan_round(analysis, current, clock, is_thorough=True).plan.commit(
-                    analysis, current, lease, release=False
-                )
-            done = _Applying(analysis, current, batch, new_names(scope, label, relationship), clock).run(lease)
+                repair = plan_round(analysis, current, clock, is_thorough=True).plan
+                commit(analysis, current, repair, lease, release=False)
+            update = _Applying(analysis, current, batch, label, relationship, clock).run(lease)
             warn_of_foreign_values(current)
-    return replace(done, already_applied=skipped)
+    return replace(update, already_applied=skipped)
+
+
+def check_on_graph(analysis: NamedAnalysis, given: Sequence[Change]) -> None:
+    """Refuse what `apply` would refuse, with no update and no write."""
+    state = analysis.as_selected(analysis.stored())
+    batch = new_batch(_with_keys(analysis, state, given), None)
+    with loaded(analysis, state) as current:
+        _Applying(analysis, current, batch, None, None, Stopwatch()).sums_on_graph()
 
 
 class _Applying:
     """The changes that are not in yet. They are planned on the model, and the locked write shows whether that held."""
 
     def __init__(
-        self, analysis: NamedAnalysis, current: LoadedModel, batch: Batch, new: NewNames, clock: Stopwatch
+        self,
+        analysis: NamedAnalysis,
+        current: LoadedModel,
+        batch: Batch,
+        label: str | None,
+        type: str | None,
+        clock: Stopwatch,
     ) -> None:
-        self._analysis, self._current, self._batch, self._new, self._clock = analysis, current, batch, new, clock
-        self._scope, self._model, self._changes = (
-            analysis.scope(current.state),
-            current.model,
-            batch.changes[batch.done :],
-        )
-        self._names, self._weighing = named_nodes(self._changes), current.state.selection.weighing
-        self._found: list[Nodes] = []  # in the database, by their names
+        self._analysis, self._store, self._current, self._clock = analysis, analysis.store, current, clock
+        self._state, self._model, self._selection = current.state, current.model, current.state.selection
+        self._batch, self._changes, self._type = batch, batch.changes[batch.done :], type
+        self._nodes = BatchNodes(self._store, current, self._changes, label, clock)
 
     def run(self, lease: Lease | None) -> Update:
-        known = find_named(self._model, self._names)
-        self._look_up([name for name in self._names if name not in known])
-        node_of, pairs = self._nodes(known), None
-        fits = len(next_part(self._model, self._batch, node_of, commit.ONE_TRANSACTION_ROWS)) == len(self._changes)
-        if lease and fits:
-            with suppress(InputError):  # the graph may allow what the model does not
-                pairs = played_on_model(self._model, self._changes, node_of, self._weighing)
-        if pairs is None:
-            self._look_up(list(known), self._model.element_ids(np.array(list(known.values()), np.int64)).tolist())
-            pairs = self._played_on_graph(node_of := self._nodes())
         if not lease or not self._changes:
-            self._warn_of_spread([pair for pair, links in pairs.items() if links.was_spread])
-            return self._follow(self._outcome(node_of, pairs), lease, None)
+            plan = self._plan(self.sums_on_graph(), is_written=False)
+            return carry_out(self._analysis, self._current, plan, lease, self._clock)
+        fitting = next_changes(self._model, self._batch, self._nodes.row_of, self._store.transaction_rows)
+        update = self._together(lease) if len(fitting) == len(self._changes) else None
+        return update or self._links_first(lease)
 
-        for _ in range(ATTEMPTS_TOGETHER if fits else 0):
-            writer = self._writer(lease, node_of)
-            try:
-                return self._follow(self._outcome(node_of, pairs), lease, writer, is_together=True)
-            except StalePlan as stale:
-                node_of, pairs = self._nodes(), stale.pairs
-            except commit.TooLarge:
-                node_of = self._nodes()
+    def _together(self, lease: Lease) -> Update | None:
+        """The links and the communities in one transaction: update, commit, and again if the plan was stale."""
+        sums = self._likely_sums()
+        for _ in range(ATTEMPTS_TOGETHER):
+            part = self._part(self._changes)._replace(planned=sums)
+            plan = self._plan(sums, is_written=True)
+            outcome = Outcome(self._analysis, self._current, plan)
+            with self._writing():
+                answer = try_commit(self._analysis, self._current, plan, lease, part, release=True)
+            if isinstance(answer, Committed):
+                return self._with_count(outcome.update(self._clock, answer), answer.links_changed)
+            self._nodes.start_again()
+            if isinstance(answer, TooLarge):
                 break
-        writer = self._writer(lease, node_of)
-        with self._clock.stage("write"):
-            writer.write_all(
-                commit.ONE_TRANSACTION_ROWS, {"batches": self._current.state.batches + 1, "unfinished": True}
-            )
-        return self._follow(LinkChanges.joined(writer.outcomes), lease, writer)
+            sums = answer.sums
+        return None
 
-    def _look_up(self, names: list[Any], element_ids: Sequence[str] = ()) -> None:
-        if names:
-            with self._clock.stage("read"):
-                nodes = find_nodes(self._scope, names, element_ids)
-            if element_ids:  # of twins, the model knows one
-                nodes = nodes.take(np.flatnonzero(~repeated(nodes)))
-            else:
-                _advise_index(self._analysis, self._current.state)
-            for key in nodes.names[repeated(nodes)].tolist():
-                raise InputError(f"Several nodes have the key {key!r}. Make it unique, or choose another --key.")
-            self._found.append(nodes)
+    def _links_first(self, lease: Lease) -> Update:
+        """In as few transactions as will hold them, so that all but a very large batch goes in whole or not at all."""
+        self.sums_on_graph()  # so that what is refused is refused before the first of them
+        batch, row_of, most_rows, changed = self._batch, self._nodes.row_of, self._store.transaction_rows, 0
+        sums: Sums = {}
+        with self._writing(), task("Writing relationships", len(batch.changes)) as progress:
+            while batch.done < len(batch.changes):
+                part = self._part(next_changes(self._model, batch, row_of, most_rows))
+                removed = {row_of[change.source] for change in part.changes if change.op == "remove_node"}
+                if removed and len(part.changes) == 1:
+                    part = part._replace(most_removed=most_rows)
+                answer = self._store.write_links(lease, self._state, part)
+                if isinstance(answer, TooLarge):
+                    if most_rows == 1:
+                        raise Error(answer.reason)
+                    most_rows = max(most_rows // 4, 1)
+                    continue
+                batch.note_committed(answer.done)
+                answer.findings.teach(self._model)
+                if removed:
+                    sums |= {pair: PairSum() for pair in sums if not removed.isdisjoint(pair)}
+                sums |= answer.sums
+                changed, progress.done = changed + answer.changed, batch.done
+        plan = self._plan(sums, is_written=True)
+        return self._with_count(carry_out(self._analysis, self._current, plan, lease, self._clock), changed)
 
-    def _nodes(self, known: dict[Any, int] | None = None) -> dict[Any, int]:
-        """Start again from the model as it is stored, and give it the nodes that it lacks."""
-        model, chosen = self._model, self._scope.selection
-        if known is None or self._found:
-            model.rollback()
-            for nodes in self._found:
-                take_found(model, nodes)
-            known = find_named(model, self._names)
-        count, node_of = model.nodes.count, with_new_nodes(model, self._changes, known)
-        for key in model.nodes.now.name[count : model.nodes.count].tolist():
-            if not chosen.key:
-                raise InputError(
-                    f"The graph has no node {key!r}, and without a key nodes go by their element id and cannot be "
-                    "added. Run detect with a --key."
-                )
-            if chosen.qualified_keys and not chosen.split_name(key)[0]:
-                raise InputError(f"Two labels share keys here, so give the label too, as in {chosen.keys[0][0]}:{key}.")
-            check_new_key(key)
-            if not chosen.qualified_keys:
-                self._new.label()
-        return node_of
+    def _likely_sums(self) -> Sums:
+        if not self._selection.weights:  # else the model does not know which type a weight comes from
+            with suppress(InputError):  # the graph may allow what the model does not
+                return played_on_model(self._model, self._changes, self._nodes.row_of, self._selection.weighing)
+        return self.sums_on_graph()
 
-    def _played_on_graph(self, node_of: dict[Any, int]) -> dict[Pair, PairLinks]:
-        """This checks all of the batch before any is written."""
-        connection, ids = self._scope.connection, last_seen(self._model, node_of)
+    def sums_on_graph(self) -> Sums:
+        """Play all of the batch on the relationships as they are now. It raises for a change that cannot be made."""
+        self._nodes.look_up_all()
+        store, state, row_of = self._store, self._state, self._nodes.row_of
+        ids = {row: it.element_id for row, it in nodes_of(self._model, self._changes, row_of).items() if it.element_id}
+        pairs = [pair for pair in named_pairs(self._changes, row_of) if pair[0] in ids and pair[1] in ids]
         with self._clock.stage("read"):
-            named = named_pairs(self._changes, node_of)
-            pairs = read_pairs(self._scope, named, ids, lambda text, values: connection.read(text, **values))
-        play(self._changes, node_of, pairs, self._weighing)
-        if any(links.added for links in pairs.values()):
-            self._new.type()
-        return pairs
-
-    def _outcome(self, node_of: dict[Any, int], pairs: dict[Pair, PairLinks]) -> LinkChanges:
-        return outcome(self._model, self._changes, node_of, pairs, self._weighing)
-
-    def _writer(self, lease: Lease, node_of: dict[Any, int]) -> ChangeWriter:
-        receipt = Receipt(self._current.state.batches + 1, self._current.state.keep_versions)
-        return ChangeWriter(self._scope, lease, self._batch, self._model, node_of, self._new, receipt)
-
-    def _follow(
-        self, changes: LinkChanges, lease: Lease | None, writer: ChangeWriter | None, *, is_together: bool = False
-    ) -> Update:
-        current, scope, delta = self._current, self._scope, follow(self._current, changes, self._clock)
-        state = replace(
-            next_state(current.state, delta, saw_everything=False), batches=current.state.batches + bool(writer)
+            stored = store.read_pairs(state, [(ids[one], ids[other]) for one, other in pairs])
+        own = own_type(self._selection, store.new_type(state, self._type)) if self._selection.weights else None
+        sums, creates = played_on_graph(
+            self._changes, row_of, dict(zip(pairs, stored, strict=True)), self._selection.weighing, own
         )
-        plan = Plan(View(scope, self._model, state, has_read_nodes=False), delta, Repairs())
-        done = carry_out(self._analysis, current, plan, lease, self._clock, writer if is_together else None)
-        if not writer:
-            return done
-        self._warn_of_spread(writer.spread)
-        if writer.changed and not done.links_changed and scope.selection.is_filtered:
-            log.warning(
-                "The changes are in the graph, but %r selects none of them: %s.", scope.name, scope.selection.describe()
-            )
-        return replace(done, links_changed=writer.changed)
+        if creates:
+            self._type = store.new_type(state, self._type)
+        return sums
 
-    def _warn_of_spread(self, pairs: Sequence[Pair]) -> None:
-        if pairs:
-            one, other = self._model.nodes.now.name[list(pairs[0])].tolist()
-            log.warning(
-                "%r - %r%s several relationships, and the new weight is spread over them all. "
-                "To add one more and leave the others as they are, use the op append.",
-                *(one, other, f" and {counted(len(pairs) - 1, 'more pair')} have" if len(pairs) > 1 else " has"),
-            )
+    def _part(self, changes: Sequence[Change]) -> BatchPart:
+        row_of = self._nodes.row_of
+        nodes = nodes_of(self._model, changes, row_of)
+        return BatchPart(self._batch, changes, row_of, nodes, self._nodes.label, self._type)
+
+    def _plan(self, sums: Sums, *, is_written: bool) -> Plan:
+        changes = link_changes(self._model, self._changes, self._nodes.row_of, sums, self._selection.weighing)
+        delta = follow(self._current, changes, self._clock)
+        state = next_state(self._state, delta, saw_everything=False)
+        return Plan(replace(state, batches=state.batches + 1) if is_written else state, delta, Repairs())
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._clock.stage("write"):
+                yield
+        except (CommitInDoubt, KeyboardInterrupt):
+            self._batch.may_be_further = self._batch.done < len(self._batch.changes)
+            raise
+
+    def _with_count(self, update: Update, changed: int) -> Update:
+        """The update counts the analysis's links, and `changed` the pairs in the graph."""
+        if changed and not update.links_changed and self._selection.is_filtered:
+            name, selected = self._state.name, self._selection.describe()
+            log.warning("The changes are in the graph, but %r selects none of them: %s.", name, selected)
+        return replace(update, links_changed=changed)
+
+
+def _with_keys(analysis: NamedAnalysis, state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
+    key_of = as_keys(analysis.scope(state), named_nodes(changes), state.totals.key_kind)
+    for key in key_of.values():
+        check_key(key)
+    return [Change(op, key_of[one], key_of.get(other), weight, at) for op, one, other, weight, at in changes]
 
 
 def _check(state: AnalysisState, changes: Sequence[Change]) -> None:
@@ -247,14 +244,3 @@ def _telling_what_went_in(batch: Batch) -> Iterator[None]:
     except KeyboardInterrupt:
         log.warning("%s", outcome())
         raise
-
-
-def _advise_index(analysis: NamedAnalysis, state: AnalysisState) -> None:
-    """The model knows only the nodes that are in a community."""
-    chosen, database = state.selection, analysis.database
-    indexes = {(label, key) for label in chosen.labels if (key := chosen.key_of(label))}
-    if wanted := {index for index in indexes if database.is_first_time("index", *index)}:
-        for label, key in sorted(wanted - existing_indexes(database.connection).keys()):
-            log.warning(
-                "Looking for new nodes scans all %s nodes. To spare that, run: %s", label, index_statement(label, key)
-            )

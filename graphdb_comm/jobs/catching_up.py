@@ -15,11 +15,12 @@ from graphdb_comm.changes.compare import compare_all, of_pairs
 from graphdb_comm.changes.nodes import Doubt, match_all, match_some, misplaced, repeated, told_apart
 from graphdb_comm.changes.projection import are_few, changed_links
 from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
-from graphdb_comm.jobs.loading import Plan, next_state
+from graphdb_comm.jobs.loading import next_state
 from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import as_keys
+from graphdb_comm.jobs.repairs import find_repairs, writable
 from graphdb_comm.jobs.sharing import past_max_shared, take_shares
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
@@ -28,9 +29,8 @@ from graphdb_comm.model.saving import has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.model.updating import update
 from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store.analysis import pages
-from graphdb_comm.store.analysis.checking import Repairs, check_published, has_all_summaries
-from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.checking import Repairs
+from graphdb_comm.store.analysis.plan import Plan
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.parts import can_be_asked_for, read_part
 from graphdb_comm.store.graph.scope import Scope
@@ -82,11 +82,11 @@ def plan_round(analysis: NamedAnalysis, current: LoadedModel, clock: Stopwatch, 
     # A relationship that is no link changes the counts, and so could hide a deletion.
     is_sure = not others or (identity == previous.identity and others <= counted)
     if newer and previous.mark and is_sure and not is_thorough and not current.needs_repair:
-        found = _plan_parts(scope, current, newer.parts, LinkChanges(), clock)
+        found = _plan_parts(current, newer.parts, LinkChanges(), clock)
         if found and marking.agrees(model.totals.link_ends + previous.mark.other_ends):
             state, position = found.plan.state, marking.position
             mark = Mark(position.time, position.stamp, previous.mark.other_ends)
-            found.plan.view.state = replace(state, mark=mark, synced_at=state.updated_at)
+            found.plan.state = replace(state, mark=mark, synced_at=state.updated_at)
             return found._replace(others=others)
         model.rollback()
     return _plan_scan(analysis, current, marking, clock, is_thorough or current.needs_repair)._replace(others=others)
@@ -100,7 +100,7 @@ def plan_named(analysis: NamedAnalysis, current: LoadedModel, names: Sequence[An
         known = np.array(sorted(set(find_named(model, names).values())), np.int64)
         with clock.stage("read"):
             part = read_part(scope, names, model.element_ids(known).tolist())
-        if part and (found := _plan_parts(scope, current, [part.snapshot], removing(model, known), clock)):
+        if part and (found := _plan_parts(current, [part.snapshot], removing(model, known), clock)):
             return found
         model.rollback()
     return _plan_scan(
@@ -108,9 +108,7 @@ def plan_named(analysis: NamedAnalysis, current: LoadedModel, names: Sequence[An
     )
 
 
-def _plan_parts(
-    scope: Scope, current: LoadedModel, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch
-) -> Round | None:
+def _plan_parts(current: LoadedModel, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch) -> Round | None:
     numbers, odd = [], OddWeights()
     for part in parts:
         found = match_some(
@@ -122,8 +120,9 @@ def _plan_parts(
         odd = odd.plus(part.odd_weights)
     delta = follow(current, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
     nodes = [misplaced(current.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
-    view = View(scope, current.model, next_state(current.state, delta, saw_everything=False), has_read_nodes=False)
-    return Round(Plan(view, delta, _writable(view, Repairs(np.concatenate([NO_ROWS, *nodes])))), odd, False)
+    state = next_state(current.state, delta, saw_everything=False)
+    repairs = writable(current.model, state, Repairs(np.concatenate([NO_ROWS, *nodes])))
+    return Round(Plan(state, delta, repairs), odd, False)
 
 
 def _plan_scan(
@@ -132,7 +131,7 @@ def _plan_scan(
     previous, model, scope = current.state, current.model, analysis.scope(current.state)
     if previous.unfinished:
         log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
-    counting = [] if is_thorough or previous.lean else [partial(has_all_summaries, scope, model)]
+    counting = [] if is_thorough or previous.lean else [partial(analysis.store.has_all_summaries, previous, model)]
     with clock.stage("scan"):
         with meanwhile(*counting) as counted:
             snapshot = read_whole(scope, project=not scope.selection.is_only_shared)
@@ -143,14 +142,14 @@ def _plan_scan(
     del snapshot
     delta = follow(current, changes, clock)
     state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)
-    view = View(
-        scope, model, marking.after(replace(state, bad_weights=odd.bad, across_tenants=across)), has_read_nodes=True
-    )
+    state = marking.after(replace(state, bad_weights=odd.bad, across_tenants=across))
     is_thorough = is_thorough or not all(future.result() for future in counted)
     with clock.stage("scan"):
-        repairs = find_repairs(view, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough)
-        is_damaged = is_thorough and current.is_stored and _is_damaged(scope, previous)
-    return Round(Plan(view, delta, repairs, is_damaged), odd, True, crowds=crowds)
+        repairs = find_repairs(
+            analysis.store, state, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough
+        )
+        is_damaged = is_thorough and current.is_stored and analysis.store.is_damaged(previous)
+    return Round(Plan(state, delta, repairs, has_read_nodes=True, is_whole=is_damaged), odd, True, crowds=crowds)
 
 
 def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
@@ -179,27 +178,3 @@ def _compare(scope: Scope, model: Model, snapshot: Snapshot, cache: VectorCache)
             snapshot.links = projected_links(scope, projection)
     link_nearest(scope, model, snapshot, number, cache)
     return number, compare_all(model, snapshot, number)
-
-
-def find_repairs(view: View, delta: Delta, wrong: np.ndarray, previous: AnalysisState, *, is_thorough: bool) -> Repairs:
-    """`wrong` are the nodes that were read with another community than they are to have."""
-    if previous.unfinished:  # a last batch of the job that died may commit after the read, so no node is trusted
-        wrong = np.union1d(wrong, np.flatnonzero(view.model.memberships.counts(slice(None))))
-    repairs = check_published(view, np.append(wrong, delta.relisted)) if is_thorough else Repairs()
-    repairs.nodes = np.append(repairs.nodes, wrong)
-    return _writable(view, repairs)
-
-
-def _writable(view: View, repairs: Repairs) -> Repairs:
-    is_left = view.model.nodes.now.is_foreign & (not view.state.overwrite)
-    repairs.nodes, repairs.linked = (nodes[~is_left[nodes]] for nodes in (repairs.nodes, repairs.linked))
-    return repairs
-
-
-def _is_damaged(scope: Scope, state: AnalysisState) -> bool:
-    """A process that has the model reads no page, and so would not notice."""
-    try:
-        pages.read_steps(scope, state.head)
-    except pages.Damaged:
-        return True
-    return False

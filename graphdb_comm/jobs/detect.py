@@ -20,16 +20,18 @@ from graphdb_comm.core.names import NameIndex
 from graphdb_comm.core.snapshot import NO_LINKS, NOTHING, Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import advise, why_no_links
-from graphdb_comm.jobs.catching_up import find_repairs, without_twins
+from graphdb_comm.jobs.catching_up import without_twins
 from graphdb_comm.jobs.checked_method import MethodRequest
+from graphdb_comm.jobs.committing import commit
 from graphdb_comm.jobs.full_read import read_for_run, source_of
-from graphdb_comm.jobs.loading import Plan, loaded, next_state
+from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
+from graphdb_comm.jobs.repairs import find_repairs
 from graphdb_comm.jobs.sharing import past_max_shared, take_shares, warn_of_crowds
 from graphdb_comm.model.churn import Churn, churn_of
 from graphdb_comm.model.model import Model
@@ -40,8 +42,7 @@ from graphdb_comm.results.result import Result, warn_if_it_means_little
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.analysis.history import at_level, event_rows
-from graphdb_comm.store.analysis.indexes import await_indexes, start_indexes
-from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.plan import Plan
 from graphdb_comm.store.analysis.state import AnalysisState, read_states
 from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
@@ -67,7 +68,7 @@ def detect(
 ) -> Result:
     clock, write = Stopwatch(), given.write
     if write:
-        analysis.database.migrate()
+        analysis.store.migrate()
     with analysis.leased(wait, writing=write) as (previous, lease):
         state = _with_settings(previous or AnalysisState(analysis.name, levels=True), given)
         method, levels = request.over(Method(state.algorithm, state.options)), state.levels
@@ -129,15 +130,15 @@ def detect(
             with meanwhile(partial(warn_if_it_means_little, result)):
                 if lease:
                     with clock.stage("write"):
-                        view = View(scope, model, state, has_read_nodes=True)
                         wrong = misplaced(model, snapshot.nodes, nodes)
-                        repairs = find_repairs(view, delta, wrong, current.state, is_thorough=previous is not None)
-                        result.nodes_written = Plan(view, delta, repairs, True).commit(analysis, current, lease)
+                        repairs = find_repairs(
+                            analysis.store, state, delta, wrong, current.state, is_thorough=previous is not None
+                        )
+                        plan = Plan(state, delta, repairs, has_read_nodes=True, is_whole=True)
+                        result.nodes_written = commit(analysis, current, plan, lease).nodes_written
                     warn_of_foreign_values(current)
         if lease and not scope.selection.embedding:
             analysis.database.forget_vectors(scope.name)
-        if lease and previous:  # the user may have dropped one since
-            await_indexes(scope.connection, start_indexes(scope.connection, state))
     result.seconds = clock.seconds()
     return result
 

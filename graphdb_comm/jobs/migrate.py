@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphdb_comm.jobs.catching_up import find_repairs
-from graphdb_comm.jobs.loading import Plan, loaded, next_state
+from graphdb_comm.jobs.committing import commit
+from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
+from graphdb_comm.jobs.repairs import find_repairs
 from graphdb_comm.model.delta import Delta
-from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.plan import Plan
 
 
 def bring_up_to_date(analysis: NamedAnalysis) -> None:
@@ -21,8 +22,6 @@ def bring_up_to_date(analysis: NamedAnalysis) -> None:
                 delta = Delta(current.model)
                 state = next_state(previous, delta, saw_everything=False)
                 state = replace(state, mark=None, detected_at=previous.detected_at)
-                view = View(analysis.scope(state), current.model, state, has_read_nodes=True)
-                repairs = find_repairs(
-                    view, delta, np.flatnonzero(current.model.nodes.now.serial), previous, is_thorough=True
-                )
-                Plan(view, delta, repairs).commit(analysis, current, lease)
+                keyless = np.flatnonzero(current.model.nodes.now.serial)
+                repairs = find_repairs(analysis.store, state, delta, keyless, previous, is_thorough=True)
+                commit(analysis, current, Plan(state, delta, repairs, has_read_nodes=True), lease)

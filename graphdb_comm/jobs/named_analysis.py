@@ -10,14 +10,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from graphdb_comm.algorithms.method import Method
 from graphdb_comm.core.names import require_existing
 from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.analysis.checks import Checks
-from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
+from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.captions import caption_properties
 from graphdb_comm.store.graph.filters import filter_on
 from graphdb_comm.store.graph.named_properties import check_properties
@@ -25,17 +24,20 @@ from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.graph.selection_keywords import check_together
 from graphdb_comm.store.graph.vectors import VectorCache
-from graphdb_comm.store.session import migrations
+from graphdb_comm.store.neo4j_store import scope_of
+from graphdb_comm.store.protocol import Store
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.statements import statement
-from graphdb_comm.store.upgrades.analysis import upgrade
-from graphdb_comm.store.upgrades.schema import migrate_schema
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via", "through", "path")
 _OPTION_OF = {"labels": "label", "types": "relationship", "weights": "weight", "keys": "key"}
+
+
+def seconds_to_wait(wait: Wait) -> float | None:
+    return None if wait is None else seconds_in(wait, "wait", zero=True)
 
 
 def _as_typed(part: str, value: Any) -> str:
@@ -65,6 +67,7 @@ class OpenDatabase:
     """A database, and what its jobs need not find out twice."""
 
     connection: Connection
+    store: Store
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
     models: dict[str, LoadedModel] = field(default_factory=dict)  # by name, those that no job is using
@@ -74,7 +77,6 @@ class OpenDatabase:
     )  # by name: a state, and the others that it counts
     vectors: dict[str, VectorCache] = field(default_factory=dict)
     _told: set[tuple[str, ...]] = field(default_factory=set)
-    _is_current: bool = False
 
     @cached_property
     def checks(self) -> Checks:
@@ -93,24 +95,6 @@ class OpenDatabase:
         self._told.add(advice)
         return is_first
 
-    def migrate(self) -> list[str]:
-        applied = migrate_schema(self.connection)
-        self._is_current = True
-        return applied
-
-    def prepare(self, *, writing: bool) -> None:
-        """Refuse a newer format. Only a job that writes brings an older one up to date."""
-        if not self._is_current:
-            if writing:
-                self.migrate()
-            else:
-                self._is_current = not migrations.pending(self.connection)
-
-    def lease(self, name: str, wait: Wait) -> Lease:
-        seconds = None if wait is None else seconds_in(wait, "wait", zero=True)
-        self.prepare(writing=True)
-        return Lease(self.connection, name, seconds)
-
 
 @dataclass(frozen=True)
 class NamedAnalysis:
@@ -120,6 +104,10 @@ class NamedAnalysis:
     changed_at: str | None = None  # empty to stop using the stored one
 
     @property
+    def store(self) -> Store:
+        return self.database.store
+
+    @property
     def model_file(self) -> Path:
         return self.database.connection.local_file("models", self.name)
 
@@ -127,8 +115,7 @@ class NamedAnalysis:
         return (state.changed_at if state else None) if self.changed_at is None else self.changed_at or None
 
     def stored(self) -> AnalysisState | None:
-        self.database.prepare(writing=False)
-        return state_from(read_stored(self.database.connection, self.name))
+        return self.store.read_state(self.name)
 
     @contextmanager
     def leased(self, wait: Wait, *, writing: bool = True) -> Iterator[tuple[AnalysisState | None, Lease | None]]:
@@ -136,16 +123,12 @@ class NamedAnalysis:
         if not writing:
             yield self.stored(), None
             return
-        with self.database.lease(self.name, wait) as lease:
-            state = state_from(lease.stored)
-            if state and state.format < migrations.current_format():
-                self.database.migrate()  # again, since a restore may have undone it
-                state = upgrade(self.scope(state), lease, state)
-            yield state, lease
+        with self.store.leased(self.name, seconds_to_wait(wait)) as leased:
+            yield leased
 
     def existing(self, state: AnalysisState | None) -> AnalysisState:
         if state is None:
-            others = ", ".join(other.name for other in read_states(self.database.connection))
+            others = ", ".join(other.name for other in self.store.read_states())
             raise NoSuchAnalysis(
                 f"The database has no analysis {self.name!r}. Run detect first"
                 + (f", or choose one of these with --name: {others}." if others else ".")
@@ -221,18 +204,7 @@ class NamedAnalysis:
         }
 
     def scope(self, state: AnalysisState) -> Scope:
-        known, connection = Method(state.algorithm, state.options).known_property, self.database.connection
-        return Scope(
-            connection,
-            self.name,
-            state.selection,
-            state.indexed_labels,
-            known,
-            state.levels,
-            state.captions,
-            state.lean,
-            community_label=state.community_label,
-        )
+        return scope_of(self.database.connection, state)
 
     def scope_for_run(self, state: AnalysisState | None, known: str | None = None) -> Scope:
         chosen, connection = self.selection_for_run(state), self.database.connection

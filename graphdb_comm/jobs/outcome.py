@@ -8,51 +8,64 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.snapshot import Links
-from graphdb_comm.jobs.loading import Plan
+from graphdb_comm.jobs.committing import commit
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import captions_of_rows
 from graphdb_comm.model.model import Model
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.store.analysis.history import at_level, event_rows
-from graphdb_comm.store.graph.change_writer import ChangeWriter
+from graphdb_comm.store.analysis.plan import Committed, Plan
+from graphdb_comm.store.analysis.publishing import last_names
 from graphdb_comm.store.session.lease import Lease
 
 STAGES = dict.fromkeys(("read", "detect", "write"), 0.0)  # every update reports them, even if it skips one
 
 
 def carry_out(
-    analysis: NamedAnalysis,
-    current: LoadedModel,
-    plan: Plan,
-    lease: Lease | None,
-    clock: Stopwatch,
-    changes: ChangeWriter | None = None,
+    analysis: NamedAnalysis, current: LoadedModel, plan: Plan, lease: Lease | None, clock: Stopwatch
 ) -> Update:
     """With no lease, it is a dry run."""
-    view, delta, model = plan.view, plan.delta, current.model
-    nodes = delta.moved[[name is not None for name in view.names(delta.moved)]]
-    nodes = nodes[rank_order(name_array(view.names(nodes)))]
-    moved = list(zip(view.names(nodes), _lists(model, nodes, was=True), _lists(model, nodes, was=False), strict=True))
-    ends = Links.joined([delta.links, model.parallels.changes()])
-    update = Update(
-        moved,
-        at_level(event_rows(delta.events, plan.state), 0),
-        nodes_moved=len(moved),
-        nodes_written=0,
-        nodes_read=delta.nodes_read,
-        links_changed=len(np.unique(ends[0] * np.int64(model.nodes.count) + ends[1])),
-        version=plan.state.version if lease else current.state.version,
-        dry_run=not lease,
-        seconds={},
-    )
-    captions, written = None, 0
-    if lease:
-        with clock.stage("write"):
-            written = plan.commit(analysis, current, lease, changes)
-    if view.scope.captions:
-        captions = captions_of_rows(view.scope, model, nodes, are_published=bool(lease))
-    return replace(update, nodes_written=written, seconds=STAGES | clock.seconds(), _captions=captions)
+    outcome = Outcome(analysis, current, plan)
+    if not lease:
+        return outcome.update(clock, None)
+    with clock.stage("write"):
+        committed = commit(analysis, current, plan, lease)
+    return outcome.update(clock, committed)
+
+
+class Outcome:
+    """What a plan changes. It is taken before the commit, after which the model no longer knows what it was."""
+
+    def __init__(self, analysis: NamedAnalysis, current: LoadedModel, plan: Plan) -> None:
+        delta, model = plan.delta, current.model
+        self._scope, self._model = analysis.scope(plan.state), model
+        nodes = delta.moved[[name is not None for name in last_names(model, delta.moved)]]
+        self._nodes = nodes = nodes[rank_order(name_array(last_names(model, nodes)))]
+        before, after = _lists(model, nodes, was=True), _lists(model, nodes, was=False)
+        ends = Links.joined([delta.links, model.parallels.changes()])
+        self._foretold = Update(
+            list(zip(last_names(model, nodes), before, after, strict=True)),
+            at_level(event_rows(delta.events, plan.state), 0),
+            nodes_moved=len(nodes),
+            nodes_written=0,
+            nodes_read=delta.nodes_read,
+            links_changed=len(np.unique(ends[0] * np.int64(model.nodes.count) + ends[1])),
+            version=current.state.version,
+            dry_run=True,
+            seconds={},
+        )
+
+    def update(self, clock: Stopwatch, committed: Committed | None) -> Update:
+        update, model, nodes = self._foretold, self._model, self._nodes
+        if committed:
+            update = replace(
+                update, nodes_written=committed.nodes_written, version=committed.state.version, dry_run=False
+            )
+        if self._scope.captions:
+            captions = captions_of_rows(self._scope, model, nodes, are_published=bool(committed))
+            update = replace(update, _captions=captions)
+        return replace(update, seconds=STAGES | clock.seconds())
 
 
 def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:

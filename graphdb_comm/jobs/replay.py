@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.changes.pair_links import SeveralRelationships
 from graphdb_comm.core.changes import Change
+from graphdb_comm.errors import InputError
+from graphdb_comm.jobs.apply import check_on_graph
+from graphdb_comm.jobs.named_analysis import NamedAnalysis
 
 
 class Step(NamedTuple):
@@ -17,6 +21,20 @@ class Step(NamedTuple):
     arrived: int
     expired: int
     changes: list[Change]
+
+
+def check_pairs(analysis: NamedAnalysis, events: pd.DataFrame) -> None:
+    """Refuse, before the first step goes in, to add to the weight of a pair that has several relationships."""
+    pairs = events[events["weight"] != 0].drop_duplicates(["source", "target"])
+    ends = zip(pairs["source"].tolist(), pairs["target"].tolist(), strict=True)
+    try:
+        check_on_graph(analysis, [Change("add", source, target, 0.5, "an event") for source, target in ends])
+    except SeveralRelationships as error:
+        raise InputError(
+            f"The pair {error.source!r} - {error.target!r} has several relationships, and replay would overwrite their "
+            "weights. Give its events to apply with the op append, or first replace the relationships by one: "
+            "delete the link (weight 0) and then set its weight."
+        ) from None
 
 
 def steps(events: pd.DataFrame, every: float, window: float | None, *, weighted: bool) -> Iterator[Step]:

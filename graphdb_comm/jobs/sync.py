@@ -22,11 +22,10 @@ from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.analysis.checks import Check
-from graphdb_comm.store.analysis.state import AnalysisState, state_from
+from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.stamps import Mark
-from graphdb_comm.store.session.lease import FREED, Lease
-from graphdb_comm.store.session.migrations import current_format, refuse_newer
-from graphdb_comm.store.session.statements import statement
+from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.migrations import current_format
 
 STORED_LAG = timedelta(minutes=10)  # of the stored `synced_at` behind rounds that found nothing
 
@@ -34,12 +33,8 @@ STORED_LAG = timedelta(minutes=10)  # of the stored `synced_at` behind rounds th
 def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait: Wait) -> Update:
     """`scan` may be the age at which the last one is too old."""
     clock, now, database = Stopwatch(), datetime.now(UTC), analysis.database
-    database.connection.bookmarks.forget()
-    record, commit = database.connection.read_with_last_commit(statement("stored/analysis"), name=analysis.name)
-    stored = record["analysis"] or {}
-    state = state_from(stored)
-    refuse_newer(record["newest_format"] or 0)
-    is_free = "lease_token" not in stored and state and not state.unfinished and state.format == current_format()
+    state, is_leased, commit = analysis.store.glance(analysis.name)
+    is_free = not is_leased and state and not state.unfinished and state.format == current_format()
     check = database.checks.last(state) if state else None
     scanned_at = check.scanned_at if check else state.scanned_at if state else None
     must_scan = scan if isinstance(scan, bool) else not scanned_at or now - scanned_at >= scan
@@ -50,7 +45,7 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
         with analysis.leased(wait) as (latest, lease):
             if latest and lease and latest.identity == state.identity:
                 checked = replace(latest, mark=mark, synced_at=now, scanned_at=scanned_at, updated_at=now)
-                lease.write([], {}, changes=checked.properties() | FREED)
+                analysis.store.save_state(lease, checked)
 
     with ExitStack() as stack:
         if state and is_free and not dry_run and analysis.stamp_property(state) == state.changed_at:
@@ -111,5 +106,5 @@ def _finished(
         analysis.database.stamped[analysis.name] = current.state.identity, found.others
     warn_of_bad_weights(found.odd_weights)
     warn_of_foreign_values(current)
-    warn_of_crowds(found.plan.view.scope, found.crowds)
+    warn_of_crowds(analysis.scope(current.state), found.crowds)
     return replace(update, links_changed=0, over_max_shared=found.crowds)  # the first counts a job's own changes

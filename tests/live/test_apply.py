@@ -78,12 +78,12 @@ def test_keys_may_look_like_element_ids(db):
     assert len(held(db)) == 4
 
 
-def test_a_reweigh_keeps_parallel_relationships_and_their_properties(db):
+def test_a_change_keeps_other_types_and_other_properties(db):
     analysis = detected(db, clique(range(4), 2.0))
-    cypher(db, "MATCH (a:Node {id: 0}), (b:Node {id: 1}) CREATE (b)-[:LINK {note: 'x'}]->(a), (a)-[:OTHER]->(b)")
-    analysis.apply([(0, 1, 6.0)])
+    cypher(db, "MATCH (a:Node {id: 0})-[r]-(b:Node {id: 1}) SET r.note = 'x' CREATE (a)-[:OTHER]->(b)")
+    analysis.apply([(0, 1, 6.0), (0, 1, 2.0, "append")])
     rows = cypher(db, "MATCH (:Node {id: 0})-[r]-(:Node {id: 1}) RETURN type(r), r.weight, r.note ORDER BY r.weight")
-    assert list(map(tuple, rows)) == [("LINK", 2.0, "x"), ("LINK", 4.0, None), ("OTHER", None, None)]
+    assert list(map(tuple, rows)) == [("LINK", 2.0, None), ("LINK", 6.0, "x"), ("OTHER", None, None)]
     check_invariants(db)
     assert analysis.sync().nodes_written == 0
     analysis.apply([(1, 0, 0)])

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from graphdb_comm.store.analysis import receipts
-from graphdb_comm.store.graph import change_writer
+from graphdb_comm.store.analysis import batch_writes, receipts
 from graphdb_comm.store.session import connection
 from tests.cutting_proxy import CuttingProxy
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, stored_links
@@ -91,13 +90,13 @@ def test_the_advice_after_a_lost_server_works(db, far, monkeypatch, request, whe
 def test_a_batch_with_an_id_goes_on_where_it_stopped(db, monkeypatch, in_batches):
     analysis = detected(db, [(0, leaf, 1.0) for leaf in range(1, 12)])
     changes = [(1, 2, 1, "add"), (0, None, None, "remove_node"), *[(0, 1, 1, "add")] * 6, (1, 2, 5, "append")]
-    write_next, transactions = change_writer.ChangeWriter.write_next, 0
+    write, transactions = batch_writes.BatchWrite.commit, 0
 
     def write_one_and_die(*arguments, **settings):
-        write_next(*arguments, **settings)
+        write(*arguments, **settings)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(change_writer.ChangeWriter, "write_next", write_one_and_die)
+    monkeypatch.setattr(batch_writes.BatchWrite, "commit", write_one_and_die)
     while True:
         try:
             assert analysis.apply(changes, batch_id="monday").already_applied == len(changes)

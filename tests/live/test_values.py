@@ -3,6 +3,7 @@
 import datetime
 import re
 
+import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
@@ -26,8 +27,9 @@ def weights(db, one=0, other=1):
         ([10**12], [(1 - 10**12, "add")], [1]),
         ([None], [(2, "add")], [3]),
         ([], [(2.0, "set")], [2]),
-        ([3, 7], [(10, "add")], [6, 14]),
-        ([3, 7], [(5, "add")], [4.5, 10.5]),
+        ([3, 7], [(10, "set")], [3, 7]),
+        ([3, 7], [(0, "set"), (15, "set")], [15]),
+        ([3, 7], [(0, "set"), (10, "add")], [10]),
         ([3, 7], [(5, "append"), (5.5, "append")], [3, 5, 5.5, 7]),
         ([3, 7], [(0, "set"), (5, "append")], [5]),
         ([-1], [(4, "set")], [4]),
@@ -35,15 +37,47 @@ def weights(db, one=0, other=1):
         ([-1], [(0, "set")], []),
     ],
 )
-def test_what_a_change_leaves(db, caplog, stored, changes, expected):
+def test_what_a_change_leaves(db, stored, changes, expected):
     own_graph(db, [(0, 2, 1), (1, 2, 1)])
     analysis = db.analysis(label="Own", relationship="LINK")
     analysis.detect()
     own_graph(db, [(0, 1, weight) for weight in stored])
     analysis.apply([(0, 1, *change) for change in changes])
     assert weights(db) == repr(expected)
-    assert ("spread over them all" in caplog.text) == (stored == [3, 7] and changes[0][1] == "add")
     assert analysis.sync().nodes_written == 0
+
+
+@pytest.mark.parametrize("is_known", [True, False], ids=["known to the model", "found by the write"])
+@pytest.mark.parametrize("way", ["at once", "dry run", "in batches", "replay"])
+def test_a_new_weight_for_several_relationships_is_refused(db, request, way, is_known):
+    own_graph(db, [(0, 2, 1), (1, 2, 1), (0, 1, 3)])
+    analysis = db.analysis(label="Own", relationship="LINK")
+    analysis.detect()
+    own_graph(db, [(1, 0, 7)])
+    if is_known:
+        analysis.sync()
+    if way == "in batches":
+        request.getfixturevalue("in_batches")
+    harmless = [(2, node, 1) for node in range(10, 16)]
+    for op in ("set", "add"):
+        with pytest.raises(gdc.InputError, match=r"0 - 1 has several relationships.*append.*delete"):
+            if way == "replay":
+                events = pd.DataFrame([*harmless, (0, 1, 5)], columns=["source", "target", "weight"])
+                list(analysis.replay(events.assign(time=range(7)), every=1))
+            else:
+                analysis.apply([*harmless, (0, 1, 5, op)], dry_run=way == "dry run")
+    assert weights(db) == "[3, 7]"
+    assert cypher(db, "MATCH (n:Own) RETURN count(n)")[0][0] == 3
+
+
+def test_under_weights_by_type_a_change_is_about_one_type(db):
+    own_graph(db, [(0, 2, 1), (1, 2, 1), (0, 1, 3), (2, 3, 1)])
+    cypher(db, "MATCH (a:Own {id: 0}), (b:Own {id: 1}) CREATE (a)-[:LIKES]->(b), (b)-[:LIKES]->(a)")
+    analysis = db.analysis(label="Own", relationship=["LINK", "LIKES"], weight={"LINK": "weight", "LIKES": 0.5})
+    analysis.detect()
+    changes = [(0, 1, 5, "add"), (3, 0, 9)]
+    assert analysis.apply(changes, dry_run=True).moved.equals(analysis.apply(changes).moved)
+    assert (weights(db), analysis.status()["total_weight"]) == ("[8]", 21)
 
 
 def test_a_new_weight_is_a_float_among_floats(db):

@@ -13,7 +13,6 @@ from graphdb_comm.store.session.lease import holder_of
 
 
 def status(analysis: NamedAnalysis) -> dict[str, Any]:
-    analysis.database.prepare(writing=False)
     stored = read_stored(analysis.database.connection, analysis.name) or {}
     state = analysis.existing(state_from(stored))
     scope = analysis.scope(state)

@@ -5,6 +5,8 @@ The model is the record, and goes in with the state that leads to it. What is pu
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,25 +14,27 @@ from typing import Any
 import neo4j
 import numpy as np
 
+from graphdb_comm.changes.pair_links import are_alike
 from graphdb_comm.core.ordering import distinct
-from graphdb_comm.model.delta import Delta
+from graphdb_comm.errors import Error
+from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import superseded_by
-from graphdb_comm.model.saving import compacted, has_changes
+from graphdb_comm.model.saving import has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.capacity import return_freed_memory
-from graphdb_comm.runtime.progress import log, task
-from graphdb_comm.runtime.wording import counted
+from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.analysis import history, pages, pruning, removing
+from graphdb_comm.store.analysis.batch_writes import BatchWrite
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
+from graphdb_comm.store.analysis.plan import Committed, Plan, Stale, TooLarge
 from graphdb_comm.store.analysis.publishers import publishers_of
 from graphdb_comm.store.analysis.publishers.publisher import Publication
 from graphdb_comm.store.analysis.publishing import View
-from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.retiring import retire
 from graphdb_comm.store.analysis.state import TIMES, AnalysisState
 from graphdb_comm.store.analysis.versions import version_pages
-from graphdb_comm.store.graph.change_writer import Alongside, ChangeWriter
+from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import OWN_LABELS
 from graphdb_comm.store.session.connection import record_of
 from graphdb_comm.store.session.driver_errors import StatementError
@@ -45,8 +49,8 @@ _ATTEMPTS = 3
 _COUNTING = statement("stored/node_counts", {"own_counts": " + ".join(f"COUNT {{ (:{it}) }}" for it in OWN_LABELS)})
 
 
-class TooLarge(Exception):
-    """One transaction cannot hold a batch together with what follows from it. Nothing was written."""
+class _StalePlan(Exception):
+    """Rolls a transaction back: the batch does something else than was planned."""
 
 
 class _NotAsExpected(Exception):
@@ -54,17 +58,15 @@ class _NotAsExpected(Exception):
 
 
 class Commit:
-    """`view.state` is the analysis as it is to be. With `is_whole`, the model is stored as a checkpoint.
-
-    Afterwards `state` and `model` are what is stored, and the caller is to keep the model.
-    """
+    """`state` is the analysis as it is to be, and afterwards as it is stored. `Store.commit` says the rest."""
 
     def __init__(
-        self, view: View, lease: Lease, previous: AnalysisState | None, delta: Delta, repairs: Repairs, is_whole: bool
+        self, scope: Scope, lease: Lease, plan: Plan, previous: AnalysisState | None, checkpoint: Model | None
     ) -> None:
-        self._view, self._lease, self._previous, self._repairs = view, lease, previous, repairs
-        self._scope, self.is_whole, self.model, self.state = view.scope, is_whole, view.model, view.state
-        self.counts = 0, 0  # of all the database's nodes, and of the package's
+        delta, repairs = plan.delta, plan.repairs
+        self._view = view = View(scope, delta.model, plan.state, has_read_nodes=plan.has_read_nodes)
+        self._scope, self._lease, self._previous, self._repairs = scope, lease, previous, repairs
+        self._checkpoint, self.state, self._node_counts = checkpoint, plan.state, (0, 0)
         nodes = distinct(
             np.append(delta.relisted if "all" in self.state.published else delta.reassigned, repairs.nodes)
         )
@@ -79,23 +81,25 @@ class Commit:
         is_kept = self.state.version > self._last_version and self.state.keep_versions
         self._history = version_pages(superseded_by(delta), self.state) if is_kept else []
 
-    def write(self, changes: ChangeWriter | None = None, *, release: bool = True) -> None:
-        """`changes` writes a batch's links in the same transaction."""
+    def write(self, batch: BatchWrite | None = None, *, release: bool = True) -> Committed | Stale | TooLarge:
         release = release and not any(publisher.has_work_left for publisher in self._publishers)
-        if not any(self._may_fit() and self._at_once(changes, release) for _ in range(_ATTEMPTS)):
-            if changes:
-                raise TooLarge
+        try:
+            is_in = any(self._may_fit() and self._at_once(batch, release) for _ in range(_ATTEMPTS))
+        except _StalePlan as stale:
+            return Stale(*stale.args)
+        if not is_in:
+            if batch:
+                return TooLarge()
             self._in_batches()
         for publisher in self._publishers:
-            publisher.finish()
-        if lost := len(self.nodes.lost):
-            log.warning("Other programs have changed or deleted %s. The next sync sees to that.", counted(lost, "node"))
-        if not self.is_whole and self.state.head.is_checkpoint_due:
-            self.is_whole = True
-            self._lease.write([], {}, changes=self._stored(self.state, self._store_ahead(self.state.head)))
-        if self.is_whole and self._previous:
-            parts, head = [pages.LOG, pages.GRAPH, pages.MEMBERS], self.state.head
-            pages.delete_pages(self._scope, self._lease, parts, head.step, head.token)
+            with suppress(Error):  # the commit is in, and must be answered as such
+                publisher.finish()
+        if self._checkpoint and self._previous:
+            _delete_replaced_pages(self._scope, self._lease, self.state.head)
+            if is_in:  # the user may have dropped an index
+                await_indexes(self._scope.connection, start_indexes(self._scope.connection, self.state))
+        changed = batch.written.changed if batch else 0
+        return Committed(self.state, self._view.findings, self.nodes.written, changed, self._node_counts)
 
     def _may_fit(self) -> bool:
         previous, state, repairs = self._previous, self._view.state, self._repairs
@@ -105,58 +109,63 @@ class Commit:
         return is_alike and self._rows <= ONE_TRANSACTION_ROWS and len(self._history) <= pages.PAGES_AT_ONCE
 
     def _stored(self, state: AnalysisState, head: pages.Head) -> dict[str, Any]:
-        self.state = replace(state, head=head, totals=self.model.totals)
+        self.state = replace(state, head=head, totals=(self._checkpoint or self._view.model).totals)
         return self.state.properties()
 
+    def _step(self, head: pages.Head) -> tuple[Iterable[pages.Row], pages.Head]:
+        model, findings = self._view.model, self._view.findings
+        return pages.step_pages(model, head, findings) if findings or has_changes(model) else ((), head)
+
     def _store_ahead(self, head: pages.Head) -> pages.Head:
-        if self.is_whole:
-            self.model = compacted(self._view.model)
-            rows, head = pages.checkpoint_pages(self.model, head)
-        else:
-            rows, head = pages.step_pages(self.model, head) if has_changes(self.model) else ((), head)
-        with task("Storing the model"):
-            pages.write_ahead(self._scope, self._lease, rows)
-        if self.is_whole:
-            return_freed_memory()
+        if self._checkpoint:
+            return _checkpoint_ahead(self._scope, self._lease, self._checkpoint, head)
+        rows, head = self._step(head)
+        pages.write_ahead(self._scope, self._lease, rows)
         return head
 
-    def _at_once(self, changes: ChangeWriter | None, release: bool) -> bool:
+    def _at_once(self, batch: BatchWrite | None, release: bool) -> bool:
         """The server plans two statements much sooner than one as large as both, and the second serves all analyses."""
-        view, scope, state, model, nodes = self._view, self._scope, self._view.state, self._view.model, self.nodes
-        head, by_kind = self._store_ahead(state.head) if self.is_whole else state.head, nodes.by_kind()
+        view, scope, state, nodes = self._view, self._scope, self._view.state, self.nodes
+        head, by_kind = self._store_ahead(state.head) if self._checkpoint else state.head, nodes.by_kind()
         on_nodes = [view.statement(name, lock_n="") for name in STATEMENTS.values()]  # all are locked first
         parts = [*(publisher.at_once() for publisher in self._publishers), pruning.at_once(scope, state)]
         statements = [*(text for texts, _ in parts for text in texts), scope.statement("pages/add"), _COUNTING]
         own_values = {name: value for _, values in parts for name, value in values.items()}
         ending: dict[str, Any] = {}
+        ids = in_lock_order(view.element_ids(np.concatenate([*by_kind.values(), self._linked])))
+        found_before = view.findings.element_ids
 
-        def write_nodes(transaction: neo4j.Transaction, ahead: list[str], values: dict[str, Any]) -> dict[str, Any]:
-            """Returns the parameters of the statements. Only the transaction finds the element ids of new nodes."""
+        def first(transaction: neo4j.Transaction) -> dict[str, Any]:
+            """Write the user's graph. Returns the parameters of the statements, which need the ids of new nodes."""
+            ahead, values = [scope.statement("lock/nodes")], {"locked": {"ids": ids}}
+            if batch:
+                ahead, values = batch.begin(transaction, ids)
+                if not are_alike(batch.written.sums, batch.part.planned or {}, scope.selection.weighing):
+                    raise _StalePlan(batch.written.sums)
+                view.findings.element_ids = found_before | batch.written.findings.element_ids
             for kind, own in by_kind.items():
                 values = values | nodes.values(kind, own)
             record = record_of(transaction, together([*ahead, *on_nodes]), values)
             if len(left := np.concatenate([nodes.unexpected(kind, own, record) for kind, own in by_kind.items()])):
                 raise _NotAsExpected(left)
             nodes.written = sum(len(record[kind]) for kind in by_kind)
-            rows, after = pages.step_pages(model, head) if not self.is_whole and has_changes(model) else ((), head)
+            rows, after = ((), head) if self._checkpoint else self._step(head)
             ending.update(self._stored(state, after))
-            ending.update(FREED if release and not self.is_whole and not after.is_checkpoint_due else {})
+            ending.update(FREED if release and not self._checkpoint and not after.is_checkpoint_due else {})
             more = {"pages": {"rows": [*rows, *self._history, *self._event_pages]}}
-            return own_values | more | {"linked": {"ids": model.element_ids(self._linked).tolist()}}
+            return own_values | more | {"linked": {"ids": view.element_ids(self._linked)}}
 
         def check(record: Any) -> None:
             if not all(publisher.accepts(record) for publisher in self._publishers):
                 raise _NotAsExpected(NO_ROWS)
 
-        ids = in_lock_order(model.element_ids(np.concatenate([*by_kind.values(), self._linked])).tolist())
         try:
-            if changes:
-                alongside = Alongside(ids, write_nodes, statements)
-                record = changes.write_next(ONE_TRANSACTION_ROWS, alongside, changes=ending, check=check)
+            if batch:
+                record = batch.commit(first, statements, ids, changes=ending, check=check)
             else:
-                first = partial(write_nodes, ahead=[scope.statement("lock/nodes")], values={"locked": {"ids": ids}})
                 record = self._lease.write(statements, {}, first=first, locks=Locks(ids), changes=ending, check=check)
         except _NotAsExpected as error:
+            view.findings.element_ids = found_before  # the nodes that the transaction had created are gone
             nodes.look_for(*error.args)
             return False
         except StatementError as error:
@@ -164,7 +173,7 @@ class Commit:
                 raise
             self._rows = ONE_TRANSACTION_ROWS + 1
             return False
-        self.counts = record["all_nodes"], record["own_nodes"]
+        self._node_counts = record["all_nodes"], record["own_nodes"]
         return True
 
     def _in_batches(self) -> None:
@@ -173,7 +182,7 @@ class Commit:
         marked, nodes.written = replace(state, unfinished=True, **times), 0
         # A first run that dies before its model is stored is done again by the next job.
         if not previous:
-            lease.write([], {}, changes=replace(marked, totals=self.model.committed_totals).properties())
+            lease.write([], {}, changes=replace(marked, totals=self._view.model.committed_totals).properties())
         elif previous.head.token:  # with no model, the mark would call for a full run
             lease.write([], {}, changes={"unfinished": True})
         nodes.write_all("cleared")  # first, since the model forgets a node that has left
@@ -188,16 +197,37 @@ class Commit:
             retire(scope, lease, state, set(state.retiring) - state.published)
             pruning.in_batches(scope, lease, state)
             nodes.written += removing.sweep_own(scope, lease, self.state, self._repairs.strays)
-        has_learnt = nodes.write_all("placed")
+        nodes.write_all("placed")
         with meanwhile(partial(self._publish_in_batches, on_users_nodes=False)):
             building = start_indexes(scope.connection, state)
         self._publish_in_batches(on_users_nodes=True)  # a new index would have to wait for their locks
-        head = self._store_ahead(self.state.head) if has_learnt else self.state.head
+        head = self._store_ahead(self.state.head) if self._view.findings and not self._checkpoint else self.state.head
         record = lease.write([_COUNTING], {}, changes=self._stored(replace(state, retiring=()), head))
-        self.counts = record["all_nodes"], record["own_nodes"]
+        self._node_counts = record["all_nodes"], record["own_nodes"]
         await_indexes(scope.connection, building)
 
     def _publish_in_batches(self, *, on_users_nodes: bool) -> None:
         for publisher in self._publishers:
             if publisher.locks_users_nodes == on_users_nodes:
                 publisher.write_in_batches()
+
+
+def replace_log(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> AnalysisState:
+    """By a checkpoint of the model, which is that of the state."""
+    state = replace(state, head=_checkpoint_ahead(scope, lease, model, state.head), totals=model.totals)
+    lease.write([], {}, changes=state.properties())
+    _delete_replaced_pages(scope, lease, state.head)
+    return state
+
+
+def _checkpoint_ahead(scope: Scope, lease: Lease, model: Model, head: pages.Head) -> pages.Head:
+    """Its pages count only once the state has the head that this returns."""
+    rows, head = pages.checkpoint_pages(model, head)
+    with task("Storing the model"):
+        pages.write_ahead(scope, lease, rows)
+    return_freed_memory()
+    return head
+
+
+def _delete_replaced_pages(scope: Scope, lease: Lease, head: pages.Head) -> None:
+    pages.delete_pages(scope, lease, [pages.LOG, pages.GRAPH, pages.MEMBERS], head.step, head.token)

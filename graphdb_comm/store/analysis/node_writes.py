@@ -10,7 +10,7 @@ from graphdb_comm.changes.nodes import rows_by_key
 from graphdb_comm.core.snapshot import NOTHING
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis.publishing import View
+from graphdb_comm.store.analysis.publishing import View, last_names
 from graphdb_comm.store.analysis.removing import in_batches, sweep_lists
 from graphdb_comm.store.graph.parts import find_nodes
 from graphdb_comm.store.session.lease import Lease
@@ -25,11 +25,12 @@ class NodeWrites:
 
     def __init__(self, view: View, lease: Lease, nodes: np.ndarray) -> None:
         self._view, self._model, self._lease, self._nodes = view, view.model, lease, nodes
-        self.lost = NO_ROWS  # those that could not be found
-        self.written = 0
+        self._findings, self.written = view.findings, 0
 
     def by_kind(self) -> dict[str, np.ndarray]:
-        now, nodes = self._model.nodes.now, np.setdiff1d(self._nodes, self.lost) if len(self.lost) else self._nodes
+        now, nodes = self._model.nodes.now, self._nodes
+        if left_out := self._findings.lost | self._findings.foreign:
+            nodes = np.setdiff1d(nodes, [*left_out])
         nodes = nodes if self._view.state.overwrite else nodes[~now.is_foreign[nodes]]
         if now.name.dtype == object:  # one with no name and no address was gone before a recovery
             nodes = nodes[(now.address[nodes] != -1) | np.not_equal(now.name[nodes], np.array(None))]
@@ -48,29 +49,28 @@ class NodeWrites:
         return nodes if kind == "placed" else nodes[self._model.memberships.counts(nodes, was=True) == 0]
 
     def look_for(self, nodes: np.ndarray) -> np.ndarray:
-        """Tell the model which of these hold a value of the user's. Returns those that have other element ids now."""
+        """Find out why these could not be written. Returns those that have other element ids now."""
         if not len(nodes):
             return nodes
         model, view = self._model, self._view
-        guesses = model.element_ids(nodes).tolist()
-        found = find_nodes(view.scope, view.names(nodes), guesses)
+        guesses = view.element_ids(nodes)
+        found = find_nodes(view.scope, last_names(model, nodes), guesses)
         rows, guess_of = rows_by_key(model, found), dict(zip(nodes.tolist(), guesses, strict=True))
         is_same = np.isin(rows, nodes) & ((found.serials == 0) | (found.serials == model.nodes.now.serial[rows]))
         found, rows = found.take(np.flatnonzero(is_same)), rows[is_same]
         is_there = np.array([*map(guess_of.get, rows.tolist())], object) == np.array(found.element_ids.tolist(), object)
         foreign, moved = rows[is_there & (found.holds != NOTHING)], ~np.isin(rows, rows[is_there])
-        model.nodes.set(foreign, is_foreign=True)
-        model.set_element_ids(rows[moved], found.element_ids[moved])
-        self.lost = np.union1d(self.lost, np.setdiff1d(nodes, np.append(foreign, rows[moved])))
+        self._findings.foreign.update(foreign.tolist())
+        self._findings.element_ids.update(zip(rows[moved].tolist(), found.element_ids[moved].tolist(), strict=True))
+        self._findings.lost.update(np.setdiff1d(nodes, np.append(foreign, rows[moved])).tolist())
         if not view.state.lean and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
-            sweep_lists(view.scope, self._lease, view.state.published, model.element_ids(placed).tolist())
+            sweep_lists(view.scope, self._lease, view.state.published, view.element_ids(placed))
         return rows[moved]
 
-    def write_all(self, kind: str) -> bool:
-        """In batches, under the mark. Returns whether the model has learnt something about the nodes."""
-        unexpected, lost = self.write_batches(kind, self.by_kind()[kind]), len(self.lost)
+    def write_all(self, kind: str) -> None:
+        """In batches, under the mark."""
+        unexpected = self.write_batches(kind, self.by_kind()[kind])
         self.write_batches(kind, self.look_for(unexpected))
-        return len(self.lost) - lost < len(unexpected)
 
     def write_batches(self, kind: str, nodes: np.ndarray) -> np.ndarray:
         """Returns those that were passed over unexpectedly."""

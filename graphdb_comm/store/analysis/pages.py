@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
+from graphdb_comm.model.findings import Findings
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.saving import Arrays, is_of_graph, play, step_of
 from graphdb_comm.runtime.capacity import return_freed_memory
@@ -53,9 +54,9 @@ class Head(NamedTuple):
         return self.log_bytes > max(LOG_SHARE * self.checkpoint_bytes, LEAST_LOG_BYTES)
 
 
-def step_pages(model: Model, head: Head) -> tuple[Iterable[Row], Head]:
-    """For what has changed since the model was kept."""
-    data = pack(step_of(model))
+def step_pages(model: Model, head: Head, findings: Findings | None = None) -> tuple[Iterable[Row], Head]:
+    """For what has changed since the model was committed, and what the write has found out."""
+    data = pack(findings.step_of(model) if findings else step_of(model))
     log_bytes = head.log_bytes + max(_size(data), LEAST_STEP_BYTES)
     after = head._replace(token=uuid.uuid4().hex, step=head.step + 1, log_bytes=log_bytes)
     return cut(data, LOG, after.step, after.token, head.token), after

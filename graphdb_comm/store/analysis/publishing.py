@@ -9,6 +9,7 @@ import numpy as np
 from graphdb_comm.core.kernels import offsets_of
 from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.tenants import as_property
+from graphdb_comm.model.findings import Findings
 from graphdb_comm.model.model import Model
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.scope import Scope
@@ -19,6 +20,7 @@ class View:
 
     def __init__(self, scope: Scope, model: Model, state: AnalysisState, *, has_read_nodes: bool) -> None:
         self.scope, self.model, self.state, self._has_read_nodes = scope, model, state, has_read_nodes
+        self.findings = Findings()  # of the writes so far
         serial, self._has_serials = f"n.{scope.placeholders['serial']}", model.totals.next_serial > 1
         self._serial = {"set_serial": f", {serial} = nullIf(p.serials[i], 0)", "remove_serial": f", {serial}"}
 
@@ -28,18 +30,16 @@ class View:
             name, **{key: text * self._has_serials for key, text in self._serial.items()}, **more
         )
 
-    def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
-        return nodes[self.model.element_ids(nodes).storage_order()]
+    def element_ids(self, nodes: np.ndarray) -> list[str]:
+        return self.findings.element_ids_of(self.model, nodes).tolist()
 
-    def names(self, nodes: np.ndarray) -> list[Any]:
-        """A node that has gone has the name that it had."""
-        now, was = (it.name[nodes].tolist() for it in (self.model.nodes.now, self.model.nodes.was))
-        return [old if name is None else name for name, old in zip(now, was, strict=True)] if None in now else now
+    def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes[self.findings.element_ids_of(self.model, nodes).storage_order()]
 
     def _identities(self, nodes: np.ndarray) -> dict[str, Any]:
         model = self.model
         return {
-            "ids": model.element_ids(nodes).tolist(),
+            "ids": self.element_ids(nodes),
             "names": model.nodes.now.name[nodes].tolist(),
             "serials": model.nodes.now.serial[nodes].tolist() if self._has_serials else [],
             "checks_serials": not self._has_read_nodes,
@@ -95,6 +95,12 @@ class View:
                 ]
             found[part] = list(zip(*columns, strict=True))
         return found
+
+
+def last_names(model: Model, nodes: np.ndarray) -> list[Any]:
+    """A node that has gone has the name that it had."""
+    now, was = (it.name[nodes].tolist() for it in (model.nodes.now, model.nodes.was))
+    return [old if name is None else name for name, old in zip(now, was, strict=True)] if None in now else now
 
 
 def _without_gaps(lines: np.ndarray) -> list[list[int]]:

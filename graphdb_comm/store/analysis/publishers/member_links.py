@@ -30,7 +30,7 @@ class MemberLinks(Publisher):
 
     def write_in_batches(self) -> None:
         texts = [self._scope.statement("lock/nodes"), self._scope.statement("write/link_members")]
-        linked = in_lock_order([*self._view.model.element_ids(self.linked).tolist(), *self._repairs.strays])
+        linked = in_lock_order([*self._view.element_ids(self.linked), *self._repairs.strays])
         for ids in removing.in_batches(linked, _LINKED_AT_ONCE):
             self._lease.write(texts, {"locked": {"ids": ids}, "linked": {"ids": ids}}, locks=Locks(ids))
 

@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.graph.change_writer import NewNames
 from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE, MANY_LABELS, Selection, as_names
 
 
-def new_names(scope: Scope, label: str | None, relationship: str | None) -> NewNames:
-    selection = scope.selection
+def new_label(scope: Scope, given: str | None) -> str:
+    selected = scope.selection.labels
+    labels = selected or ([] if given else _labels_in_use(scope)) or [DEFAULT_LABEL]
+    return _choose(given, labels, bool(selected), "label", "--label")
 
-    def choose_label() -> str:
-        labels = selection.labels or ([label] if label else _labels_in_use(scope)) or [DEFAULT_LABEL]
-        return _choose(label, labels, bool(selection.labels), "label", "--label")
 
-    def choose_type() -> str:
-        types = selection.types or tokens(scope.connection)[1] or [DEFAULT_TYPE]
-        return _choose(relationship, types, bool(selection.types), "relationship type", "--relationship")
-
-    return NewNames(cache(choose_label), cache(choose_type))
+def new_type(scope: Scope, given: str | None) -> str:
+    selected = scope.selection.types
+    types = selected or ([] if given else tokens(scope.connection)[1]) or [DEFAULT_TYPE]
+    return _choose(given, types, bool(selected), "relationship type", "--relationship")
 
 
 def _labels_in_use(scope: Scope) -> list[str]:
@@ -42,6 +38,6 @@ def _choose(given: str | None, names: Sequence[str], are_selected: bool, kind: s
             raise InputError(f"The analysis does not select the {kind} {given!r}. It selects: {', '.join(names)}.")
         return given
     if len(names) > 1 and not are_selected:
-        listing = ", ".join([*names[:MANY_LABELS], *["..."] * (len(names) > MANY_LABELS)])
+        listing = ", ".join(names[:MANY_LABELS]) + (", ..." if len(names) > MANY_LABELS else "")
         raise InputError(f"The batch adds to the graph, and needs a {kind}. Give {flag}, one of: {listing}.")
     return names[0]
