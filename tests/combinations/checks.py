@@ -1,6 +1,6 @@
 """What must hold after each step."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import networkx as nx
 import pandas as pd
@@ -8,7 +8,7 @@ import pytest
 
 from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.model.pairs import links_of
-from tests.combinations.expected import pair_of
+from tests.combinations.expected import Expected, pair_of
 from tests.live.graphs import scores_of
 
 _SCALE_SLACK = 1.5 * 1.001  # by which the manual lets the scale of the vectors' links be off
@@ -134,6 +134,14 @@ def check_published(graph, name, listed, expected, options):
         held = {key: value for key, value in node.properties.items() if key.split("_")[0] == name}
         assert held == wanted, f"node {node.properties.get('id')} holds {held}, not {wanted}"
 
+    linked = [
+        (expected.names.get(it.start), graph.nodes[it.end].properties["id"])
+        for it in graph.of_type("IN_COMMUNITY").values()
+        if graph.nodes[it.end].properties["analysis"] == name
+    ]
+    pairs = [(node, id) for node, own in listed.memberships.items() for id, _ in own]
+    assert Counter(linked) == Counter(pairs if options.get("link") else [])
+
     summaries = [
         (
             label,
@@ -160,6 +168,16 @@ def check_published(graph, name, listed, expected, options):
     for it in graph.labelled("CommunitySummary").values():
         if it["analysis"] == name:
             assert it.get("ancestors", []) == listed.line(it["id"])[1:], f"ancestors of {it['id']}"
+
+
+def check_all(analysis, graph, options):
+    """`graph` is the database as it is now. Returns the model and the listings, for further checks."""
+    expected, model, listed = Expected(graph, options), InModel(analysis), Listed(analysis)
+    check_links(model.links, expected, options)
+    check_recount(listed, model.links, options)
+    check_published(graph, analysis.name, listed, expected, options)
+    check_status(analysis.status(), listed)
+    return model, listed
 
 
 def check_status(status, listed):

@@ -171,15 +171,10 @@ class Draw:
 
     def _check(self, *, is_update):
         """Another process, which follows by the log, must see the same."""
-        self._graph, analysis = self._database.read(), self._reader.analysis(NAME)
-        expected, model = Expected(self._graph, self.options), checks.InModel(analysis)
+        self._graph = self._database.read()
+        model, listed = checks.check_all(self._reader.analysis(NAME), self._graph, self.options)
         links = model.links
-        checks.check_links(links, expected, self.options)
         assert checks.InModel(self._db.analysis(NAME)).links == links
-        listed = checks.Listed(analysis)
-        checks.check_recount(listed, links, self.options)
-        checks.check_published(self._graph, NAME, listed, expected, self.options)
-        checks.check_status(analysis.status(), listed)
         self._check_tenants(listed, model, is_update=is_update)
         if is_update:
             touched = {pair[0][0] for pair in changed(self._links, links)}

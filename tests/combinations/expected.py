@@ -15,7 +15,7 @@ class Expected:
         is_selected = NODE_FILTERS.get(options.get("where"), lambda _: True)
         self.names = {
             id: (tenant_of(node, options), node["id"])
-            for id, node in graph.labelled("Node").items()
+            for id, node in graph.labelled(options["label"]).items()
             if is_selected(node)
         }
         passes = LINK_FILTERS.get(options.get("link_where"), lambda _: True)
@@ -40,7 +40,13 @@ class Expected:
     def _direct(self):
         for type, start, end, properties in self.relationships:
             one, other = self.names.get(start), self.names.get(end)
-            if type == "LINK" and one and other and one != other and one[0] == other[0]:
+            if (
+                type == self._options.get("relationship", "LINK")
+                and one
+                and other
+                and one != other
+                and one[0] == other[0]
+            ):
                 yield pair_of(one, other), properties.get("weight", 1)
 
     def _paths(self):

@@ -43,6 +43,7 @@ OPTIONS = [
     Option("changed_at", ["at"], 0.6),
     Option("algorithm", ["leiden", "leiden", "components", "cbcd", "bncsa", "expansion"], 0.6),
     Option("lean", [True], 0.3),
+    Option("link", [True], 0.15, excludes="lean"),
     Option("levels", [False], 0.15),
     Option("start_level", [1, "best", "auto"], 0.3, excludes="levels"),
     Option("max_size", [4, 9], 0.25),

@@ -9,7 +9,7 @@ import neo4j
 from graphdb_comm.store.analysis import model_file, pages
 from graphdb_comm.store.session import statements
 from tests.cutting_proxy import CUTS, CuttingProxy
-from tests.history.expected import ANALYSES, HOT, LEDGERS, NODES, owned_pairs
+from tests.history.expected import ANALYSES, HOT, LEDGERS, NODES, PHONES, TEAMS, owned_pairs
 from tests.history.processes import Job, Kill
 
 _PATIENCE_SECONDS = 300
@@ -34,11 +34,13 @@ def run_jobs(history, client, rng):
     """The first client has a new process for each job, and the others keep theirs until it is killed."""
     with CuttingProxy(history.uri) as proxy, history.parent.worker(proxy.uri) as worker:
         for step in history.steps():
-            name, method = rng.choice([*ANALYSES]), rng.choice(["apply"] * 4 + ["sync", "sync", "detect"])
-            keywords = {}
+            name, methods, keywords = rng.choice([*ANALYSES]), ["sync", "sync", "detect"], {}
+            method = rng.choice(methods if "via" in ANALYSES[name] else methods + ["apply"] * 4)
             if method == "apply":
                 id = rng.choice([f"{client}/{step}", None])
-                keywords = {"changes": _batch(history, client, rng), "batch_id": id}
+                keywords = {"changes": _batch(history, client, name, rng), "batch_id": id}
+            elif method == "sync" and rng.random() < 0.3:
+                keywords = {"nodes": rng.sample(NODES, 8)}
             see_through(history, Job(name, method, keywords, rng.choice([5, None])), worker, proxy, rng)
             history.acknowledge(keywords.get("changes", []))
             if not client:
@@ -83,15 +85,16 @@ def _attempt(history, job, worker, proxy, rng, *, with_fault):
     return outcome if not outcome.killed and (not error or "went in whole" in error) else None
 
 
-def _batch(history, client, rng):
+def _batch(history, client, name, rng):
     # The same few new nodes are open to all clients at a time, so that they race to create them.
     newcomer = 1000 + history.faults // 4
     kinds = [
         lambda: (*rng.choice(HOT), rng.randint(1, 9), "add"),
         lambda: (*rng.choice(HOT)[::-1], rng.randint(1, 9), "add"),
         lambda: (*rng.choice(LEDGERS), rng.randint(1, 9), "append"),
-        lambda: (newcomer, rng.choice([newcomer + 1, NODES[newcomer % len(NODES)]]), 1, "add"),
     ]
+    if "partition_by" not in ANALYSES[name]:  # there, a new node's team would depend on who wins the race
+        kinds.append(lambda: (newcomer, rng.choice([newcomer + 1, NODES[newcomer % len(NODES)]]), 1, "add"))
     owned = [(*pair, rng.choice([0, 5, 40]), "set") for pair in rng.sample(owned_pairs(client), rng.randint(0, 3))]
     return [rng.choice(kinds)() for _ in range(rng.randint(1, 12))] + owned
 
@@ -100,7 +103,9 @@ _WRITES = {
     "add": "MATCH (:Node {id: $one})-[r:LINK]-(:Node {id: $other}) SET r.weight = r.weight + $weight",
     "append": "MATCH (b:Node {id: $other}) MERGE (a:Node {id: $one}) CREATE (a)-[:LINK {weight: $weight}]->(b)",
     "visit": "MATCH (n:Node {id: $one}) SET n.visits = n.visits + 1",
-    "upsert": "MATCH (n:Node {id: $one}) SET n.lock = true WITH n SET n = {id: n.id, note: n.note, visits: n.visits}",
+    "upsert": "MATCH (n:Node {id: $one}) SET n.lock = true WITH n SET n = n {.id, .note, .team, .visits}",
+    "change_team": "MATCH (n:Node {id: $one}) SET n.team = $other",
+    "change_phone": "MATCH (n:Node {id: $one})-[r:HAS]->(), (p:Phone {number: $other}) DELETE r CREATE (n)-[:HAS]->(p)",
     "delete_node": "MATCH (n:Node {id: $one}) DETACH DELETE n",
 }
 
@@ -128,6 +133,10 @@ def write_cypher(history, client, rng):
                 changes.append((max(own), None, 0, "delete_node"))
             elif step % 5 == 2:
                 changes.append((rng.choice(NODES), None, 0, "upsert"))
+            elif step % 5 == 3:
+                changes.append((rng.choice(NODES[client % 2 :: 2]), rng.choice(TEAMS), 0, "change_team"))
+            else:
+                changes.append((rng.choice(NODES[client % 2 :: 2]), rng.choice(PHONES), 0, "change_phone"))
             attempts = []
             while not _commits(driver, work, f"{client}/{step}", changes):
                 assert history.was_restarted_lately(), "a writer failed for good"

@@ -8,20 +8,38 @@ from collections import Counter, defaultdict
 
 from tests.live.graphs import cypher, planted
 
-ANALYSES = {"one": {}, "two": {"link": True}, "three": {"lean": True, "keep_versions": 5}}
+_PLAIN = {"label": "Node", "relationship": "LINK"}
+ANALYSES = {
+    "one": _PLAIN,
+    "two": _PLAIN | {"link": True},
+    "three": _PLAIN | {"lean": True, "keep_versions": 5},
+    "tenants": _PLAIN | {"partition_by": "team"},
+    "shared": {"label": "Node", "via": "Phone", "max_shared": 6, "algorithm": "components"},
+}
 LINKS = [(min(u, v), max(u, v), round(10 * weight)) for u, v, weight in planted(8)]
 NODES = sorted({end for link in LINKS for end in link[:2]})
 HOT = [link[:2] for link in LINKS[::40]]  # all clients add to these
 LEDGERS = [link[:2] for link in LINKS[1::40]]  # and append to these
+TEAMS, PHONES = range(3), range(len(NODES) // 4)
 
 
 def owned_pairs(client):
     return [link[:2] for link in LINKS[2 + client :: 40]]
 
 
+def _first_team(node):
+    return node // 30
+
+
+def _first_phone(node):
+    return node // 4 % len(PHONES)
+
+
 def create(db):
     """With no index and no constraint, and with properties of the user's on everything."""
-    cypher(db, "UNWIND $ids AS id CREATE (:Node {id: id, note: 'n' + id, visits: 0})", ids=NODES)
+    text = """UNWIND $rows AS row MERGE (p:Phone {number: row[2]})
+              CREATE (:Node {id: row[0], note: 'n' + row[0], team: row[1], visits: 0})-[:HAS]->(p)"""
+    cypher(db, text, rows=[[node, _first_team(node), _first_phone(node)] for node in NODES])
     text = """UNWIND $links AS link MATCH (a:Node {id: link[0]}), (b:Node {id: link[1]})
               CREATE (a)-[:LINK {weight: link[2], memo: 'old'}]->(b), (a)-[:OTHER {weight: -1}]->(b)"""
     cypher(db, text, links=[list(link) for link in LINKS])
@@ -31,6 +49,7 @@ class ExpectedGraph:
     def __init__(self):
         self.links = defaultdict(list, {(u, v): [[weight, "old"]] for u, v, weight in LINKS})
         self.visits = Counter(dict.fromkeys(NODES, 0))
+        self.teams, self.phones = ({node: first(node) for node in NODES} for first in (_first_team, _first_phone))
         self.made = set()  # nodes that apply or a writer has created
 
     def acknowledge(self, changes):
@@ -40,6 +59,10 @@ class ExpectedGraph:
     def _play(self, one, other, weight, op):
         if op == "visit":
             self.visits[one] += 1
+        elif op == "change_team":
+            self.teams[one] = other
+        elif op == "change_phone":
+            self.phones[one] = other
         elif op == "delete_node":
             self.made.remove(one)
             self.links = defaultdict(list, {pair: its for pair, its in self.links.items() if one not in pair})
@@ -59,7 +82,9 @@ class ExpectedGraph:
         for labels, properties in cypher(db, "MATCH (n:Node) RETURN labels(n), properties(n)"):
             own = {name: value for name, value in properties.items() if name.split("_")[0] not in ANALYSES}
             nodes[repr((labels, sorted(own.items())))] += 1
-        right = [[("id", id), ("note", f"n{id}"), ("visits", visits)] for id, visits in self.visits.items()]
+        right = [
+            [("id", id), ("note", f"n{id}"), ("team", self.teams[id]), ("visits", self.visits[id])] for id in NODES
+        ]
         nodes.subtract(repr((["Node"], properties)) for properties in right + [[("id", id)] for id in self.made])
 
         links = Counter()
@@ -68,6 +93,9 @@ class ExpectedGraph:
         ):
             links[repr((min(u, v), max(u, v), type, sorted(properties.items())))] += 1
         links.subtract(repr((u, v, "OTHER", [("weight", -1)])) for u, v, _ in LINKS)
+        for node, phone in cypher(db, "MATCH (n)-[:HAS]->(p:Phone) RETURN n.id, p.number"):
+            links[repr((node, phone, "HAS"))] += 1
+        links.subtract(repr((node, phone, "HAS")) for node, phone in self.phones.items())
         for (u, v), its in self.links.items():
             for weight, memo in its:
                 links[repr((u, v, "LINK", [("memo", memo)] * bool(memo) + [("weight", weight)]))] -= 1

@@ -14,6 +14,7 @@ import neo4j
 import psutil
 
 import graphdb_comm as gdc
+from tests.combinations.options import of_the_graph, of_the_run
 from tests.history import clients, expected, turns
 from tests.history.checking import check_analysis
 from tests.history.processes import Job, WarmParent
@@ -23,7 +24,7 @@ _ROLES = [clients.run_jobs] * 3 + [clients.write_cypher] * 2 + [turns.take_turns
 _WARMING = [
     Job("one", "detect", {"write": False}),
     Job("one", "apply", {"changes": [(0, node, 99) for node in range(10, 30)] + [(-1, -2, 1)], "dry_run": True}),
-    Job("one", "sync", {"scan": True, "dry_run": True}),
+    *(Job(name, "sync", {"scan": True, "dry_run": True}) for name in ("one", "tenants", "shared")),
 ]
 
 
@@ -86,7 +87,7 @@ class History:
         with gdc.connect(self.uri, auth=self.auth) as db:
             expected.create(db)
             for name, options in expected.ANALYSES.items():
-                db.analysis(name, label="Node", relationship="LINK").detect(**options)
+                db.analysis(name, **of_the_graph(options)).detect(**of_the_run(options))
             self.versions = turns.create(db)
         with (
             WarmParent(self.uri, self.auth, _WARMING, self._prepare) as self.parent,
@@ -104,9 +105,8 @@ class History:
         for client in self._running:
             client.result()
         self._check_graph()
-        for name in expected.ANALYSES:
-            check_analysis(self.uri, self.auth, name, "Node", "LINK")
-        check_analysis(self.uri, self.auth, turns.NAME, turns.LABEL, turns.TYPE)
+        for name, options in (expected.ANALYSES | {turns.NAME: turns.OPTIONS}).items():
+            check_analysis(self.uri, self.auth, name, options)
         return self._differences
 
     def _check_graph(self):

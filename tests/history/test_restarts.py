@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import graphdb_comm as gdc
-from tests.history import turns
+from tests.history import expected, turns
 from tests.history.checking import check_stored
 from tests.history.running import History
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
@@ -44,7 +44,7 @@ def test_a_short_history(own_server):
         assert sorted(it.partition(":")[0] for it in history.graph.differences(db)) == ["extra", "extra", "missing"]
         cypher(db, "MATCH (n:Node {id: 0}) SET n.three = n.three + 1")
         with pytest.raises(AssertionError):
-            check_stored(db, "three", "Node", "LINK")
+            check_stored(db, "three", expected.ANALYSES["three"])
 
 
 def test_the_sync_loop_outlives_a_crash_and_a_restore(own_server, tmp_path):

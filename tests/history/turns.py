@@ -9,7 +9,7 @@ from tests.history.clients import see_through
 from tests.history.processes import Job
 from tests.live.graphs import cypher, planted
 
-NAME, LABEL, TYPE = "turns", "Town", "ROAD"
+NAME, OPTIONS = "turns", {"label": "Town", "relationship": "ROAD"}
 CHECKS = "exact checks of changed_since"
 _GROUPS, _SIZE = 12, 6
 _SET_ROADS = """UNWIND $roads AS road MERGE (a:Town {id: road[0]}) MERGE (b:Town {id: road[1]})
@@ -19,7 +19,7 @@ _SET_ROADS = """UNWIND $roads AS road MERGE (a:Town {id: road[0]}) MERGE (b:Town
 def create(db):
     roads = {(min(u, v), max(u, v)): round(10 * weight) for u, v, weight in planted(_GROUPS, _SIZE)}
     cypher(db, _SET_ROADS, roads=[[*pair, weight] for pair, weight in roads.items()])
-    db.analysis(NAME, label=LABEL, relationship=TYPE).detect()
+    db.analysis(NAME, **OPTIONS).detect()
     return Versions(db.driver, roads)
 
 
