@@ -10,7 +10,7 @@ from graphdb_comm.model.saving import taken
 
 def part_of(model: Model, nodes: np.ndarray, communities: np.ndarray, *, with_graph: bool) -> Model:
     """Of some whole tenants, given by the rising rows of their nodes and communities."""
-    part = taken(model, nodes)
+    part = taken(model, nodes, communities)
     for name in PAIRS if with_graph else ():
         if len((lists := getattr(model, name).of(nodes)).targets):
             targets = np.searchsorted(nodes, lists.targets).astype(np.int32)

@@ -144,9 +144,9 @@ def _take_shares(model: Model, nodes: np.ndarray, other: Model) -> None:
     other.shares.replace(np.arange(len(nodes)), lists)
 
 
-def taken(model: Model, nodes: np.ndarray) -> Model:
-    """A model of these nodes in this order, which hold all memberships. It has no links yet."""
-    other, alive = Model(), model.alive()
+def taken(model: Model, nodes: np.ndarray, communities: np.ndarray | None = None) -> Model:
+    """A model of these nodes in this order, with all their `communities`, by default all. It has no links yet."""
+    other, alive = Model(), model.alive() if communities is None else communities
     rows, columns = other.add_nodes(len(nodes)), model.nodes.take(nodes)
     if columns["name"].dtype == object:
         columns["name"] = name_array(columns["name"].tolist())
