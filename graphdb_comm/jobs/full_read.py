@@ -15,6 +15,7 @@ from graphdb_comm.changes.nodes import repeated
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import key_advice
+from graphdb_comm.jobs.constraint_keys import keyed_by_constraints
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.odd_weights import note_missing_weights, refuse_bad_weights
 from graphdb_comm.results.frames import event_frame
@@ -26,12 +27,13 @@ from graphdb_comm.store.graph.attributes import read_attributes
 from graphdb_comm.store.graph.captions import caption_properties, read_captions, read_labels
 from graphdb_comm.store.graph.nodes import read_nodes
 from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import DEFAULT_KEY, Selection
 from graphdb_comm.store.graph.traits import read_features
 from graphdb_comm.store.graph.whole import read_whole
 
 
 def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = False) -> tuple[Scope, Snapshot]:
-    """The scope comes back without a key if none was asked for and `id` does not name the nodes.
+    """Where no key was asked for and `id` does not name the nodes, the scope comes back with a constraint's, or none.
 
     An analysis that has known its nodes by their key `keeps_key` though some have come to share one.
     """
@@ -49,7 +51,10 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
         other = replace(scope, selection=replace(chosen, **parts))
         return replace(other, captions=caption_properties(other))
 
-    if key and (twins := repeated(nodes.take(counts) if len(names) < len(nodes.names) else nodes)).any():
+    twins = repeated(nodes.take(counts) if len(names) < len(nodes.names) else nodes)
+    if (twins.any() or keyless == len(names) > 0) and (keyed := _with_another_key(analysis, scope)):
+        return read_for_run(analysis, rekeyed(**vars(keyed)))
+    if key and twins.any():
         ((twin, _),) = Counter(names[twins].tolist()).most_common(1)
         if len(chosen.labels) > 1 and chosen.keys and not chosen.qualified_keys:
             log.info("Several labels have the key %r, so nodes go by their label and key, as LABEL:KEY.", twin)
@@ -71,6 +76,19 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
 
     note_missing_weights(snapshot, chosen)
     return scope, snapshot
+
+
+def _with_another_key(analysis: NamedAnalysis, scope: Scope) -> Selection | None:
+    """In the place of the default key, for a new analysis. A stored one goes on naming its nodes as it has."""
+    chosen = scope.selection
+    if "key" in analysis.given or chosen.key != DEFAULT_KEY or chosen.keys:
+        return None
+    if (stored := analysis.stored()) and stored.selection.graph == chosen.graph:
+        return None
+    if keyed := keyed_by_constraints(scope):
+        keys = series(map(repr, dict.fromkeys(dict(keyed.keys).values() or [keyed.key])), "or")
+        log.info("Nodes go by %s, which a constraint keeps unique. --key chooses another.", keys)
+    return keyed
 
 
 def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:

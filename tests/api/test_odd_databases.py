@@ -31,7 +31,7 @@ def test_the_advice_on_weights_that_are_text_works(named_server, db):
     assert groups(db.analysis(label="Node", relationship="LINK").detect()) == sets({1, 2, 3}, {4, 5, 6})
 
 
-def test_a_unique_property_is_offered_as_the_key(named_server, db):
+def test_a_unique_property_is_the_key_of_a_new_analysis(named_server, db):
     rows(db, "CREATE CONSTRAINT FOR (c:Client) REQUIRE c.code IS UNIQUE")
     db.load([(1, 2)])
     rows(db, "MATCH (n:Node) DETACH DELETE n")  # its constraint stays
@@ -40,8 +40,31 @@ def test_a_unique_property_is_offered_as_the_key(named_server, db):
         f"{TRIANGLES} MERGE (a:Client {{code: 'C' + r[0]}}) MERGE (b:Client {{code: 'C' + r[1]}})"
         " CREATE (a)-[:REFERS]->(b)",
     )
-    assert "run detect with --key code." in invoke("detect --no-write").stderr
-    assert groups(db.analysis(key="code").detect(write=False)) == sets({"C1", "C2", "C3"}, {"C4", "C5", "C6"})
+    assert "go by 'code'" in invoke("detect").stderr
+    assert groups(db.analysis().detect()) == sets({"C1", "C2", "C3"}, {"C4", "C5", "C6"})
+    db.analysis(key=None).detect()
+    assert db.analysis().detect().nodes_written == 0 and db.analysis().status()["key"] is None
+
+
+def test_constraints_give_keys_by_label_and_by_tenant(db):
+    rows(db, "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Buyer) REQUIRE n.number IS UNIQUE")
+    rows(db, "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Seller) REQUIRE n.number IS UNIQUE")
+    rows(db, "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Term) REQUIRE (n.user, n.word) IS UNIQUE")
+    rows(db, "CREATE (:Buyer {number: 1})-[:PAID]->(:Seller {number: 1})")
+    assert groups(db.analysis("trade").detect()) == sets({"Buyer:1", "Seller:1"})
+    assert db.analysis("trade").explain("Seller:1").degree == 1
+    rows(
+        db, "UNWIND [1, 2] AS user CREATE (:Term {user: user, word: 'tea'})-[:NEAR]->(:Term {user: user, word: 'cup'})"
+    )
+    terms = db.analysis("terms", label="Term", partition_by="user").detect(write=False)
+    assert terms.to_sets() == [{"tea", "cup"}] * 2
+
+
+def test_an_id_that_holds_words_is_a_caption(db):
+    rows(db, "CREATE (:Concept {entity_id: 'tea', source_id: 'chunk-01'})-[:R]->(:Concept {entity_id: 'milk'})")
+    rows(db, "CREATE (:Gene {id: 1, symbol: 'TP53', kind: 'x'})-[:R]->(:Gene {id: 2, symbol: 'MDM2', kind: 'x'})")
+    for label, captions in (("Concept", {"tea", "milk"}), ("Gene", {"TP53", "MDM2"})):
+        assert set(db.analysis(label=label).detect(write=False).memberships["caption"]) == captions
 
 
 def test_a_uuid_can_be_a_key():

@@ -92,8 +92,8 @@ def ensure_unique_key(connection: Connection, label: str, key: str) -> bool:
     return True
 
 
-def unique_properties(connection: Connection) -> dict[str, str]:
-    """By label, one that a constraint keeps unique. A user may lack the right to list them."""
+def unique_properties(connection: Connection, besides: tuple[str, ...] = ()) -> dict[str, str]:
+    """By label, one that a constraint keeps unique, alone or with `besides`. A user may lack the right to list them."""
     with suppress(Error):
-        return dict(sorted(connection.read(statement("schema/unique_properties"))[0], reverse=True))
+        return dict(sorted(connection.read(statement("schema/unique_properties"), besides=besides)[0], reverse=True))
     return {}
