@@ -30,7 +30,7 @@ def louvain(graph: Graph, chance: float | np.ndarray, sizes: np.ndarray | None =
     """
     count = graph.node_count
     sizes = np.zeros(count) if sizes is None else sizes
-    return _connected(graph, _optimised(graph, np.full(count, chance), sizes, float(max_size)))
+    return connected_parts(graph, _optimised(graph, np.full(count, chance), sizes, float(max_size)))
 
 
 def louvain_into(graph: Graph, k: int) -> np.ndarray:
@@ -72,10 +72,11 @@ def _merged_pairs(graph: Graph, chance: float, most: int) -> np.ndarray:
     order = rising(np.arange(len(links)), loss)
     cheapest = np.unique(np.column_stack([sources[order], targets[order]]), return_index=True)[1] // 2
     taken = order[np.unique(cheapest)[:most]]  # each node's cheapest link: these close no ring
-    return _connected(build_graph(count, sources[taken], targets[taken]), np.zeros(count, np.int32))
+    return connected_parts(build_graph(count, sources[taken], targets[taken]), np.zeros(count, np.int32))
 
 
-def _connected(graph: Graph, labels: np.ndarray) -> np.ndarray:
+def connected_parts(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Each node's connected piece of its part, numbered without gaps by their lowest node."""
     return split_disconnected(graph, Cover(np.arange(graph.node_count + 1), labels)).communities
 
 

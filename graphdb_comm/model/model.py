@@ -11,7 +11,6 @@ import numpy as np
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import kernel, sum_by
-from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.core.snapshot import Links
 from graphdb_comm.model.focus import Focus
@@ -66,6 +65,7 @@ TENANT_COLUMNS = {
     "resolutions": None,  # of its upper levels
     "start_resolution": 0.0,  # of level 0, where `start_level` has made it of an upper one
     "levels_volume": 0.0,  # when they were built
+    "levels_churn": 0.0,  # since then
     "changed_links": 0,  # since its last full run
 }
 # The totals have a copy of these. They are published, so a model without tenants can be recovered with them.
@@ -207,16 +207,11 @@ class Model:
         lines = self.lines(distinct(self.memberships.of(self.nodes_of(tenants)).targets))
         return distinct(lines[lines >= 0])
 
-    def set_levels(self, tenants: np.ndarray, levels: Sequence[Levels]) -> None:
-        """Note that these tenants have just had these levels built."""
-        table, resolutions = self.tenants, [it.resolutions for it in levels]
+    def set_resolutions(self, tenants: np.ndarray, own: Sequence[tuple[float, ...]]) -> None:
+        """Those of each of these tenants' upper levels."""
+        table, resolutions = self.tenants, list(own)
         had_most = any(len(it or ()) == self.top for it in table.now.resolutions[tenants])
-        table.set(
-            tenants,
-            resolutions=np.fromiter(resolutions, object),
-            start_resolution=[it.start_resolution for it in levels],
-            levels_volume=table.now.volume[tenants],
-        )
+        table.set(tenants, resolutions=np.fromiter(resolutions, object))
         if had_most and max(map(len, resolutions)) < self.top:
             resolutions += filter(None, table.now.resolutions[: table.count])
         else:

@@ -8,12 +8,9 @@ from pkgutil import resolve_name
 import numpy as np
 
 from graphdb_comm.algorithms.calibration import components
-from graphdb_comm.algorithms.leiden import repelling
-from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.partitions import Found, Partitioned, community_names, run_partitions
 from graphdb_comm.core.graph import Graph
-from graphdb_comm.core.kernels import TOLERANCE
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.churn import NO_CHURN, Churn, churn_of
 from graphdb_comm.model.delta import Delta
@@ -22,11 +19,10 @@ from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.model.parents import follow_parents
 from graphdb_comm.model.stable_ids import Event, Matching, match_ids, take_ids
+from graphdb_comm.model.staleness import Due, better_levels, count_churn, fresh_levels, is_as_good_as_run
 from graphdb_comm.model.table import NO_ROWS
-from graphdb_comm.model.whole_runs import graph_for_run, negative_among, place, put_under, take_found
+from graphdb_comm.model.whole_runs import graph_for_run, place, put_under, take_found
 from graphdb_comm.model.window import Window
-
-REBUILD_FACTOR = 2  # by which a partition's volume has risen or fallen when its levels are built again
 
 
 def update(
@@ -99,9 +95,10 @@ class _Update:
         if len(bare := churn.nodes[model.links.counts(churn.nodes) == 0]):
             model.set_memberships(bare, np.zeros(len(bare), np.int64), NO_ROWS)
         focus.add("changed_links", len(churn.links.weights) + (len(churn.unsettled) + 1) // 2)
-        lower, higher = sorted((focus.volume, focus.total("levels_volume")))
-        repair, has_outgrown = method.record.update, higher * (1 + TOLERANCE) >= REBUILD_FACTOR * lower
-        if has_outgrown and method.options.get("start_level"):
+        # Only a full run tells what level 0 should be under `start_level`, and level 1 under `max_size`.
+        has_start, is_cut = bool(method.options.get("start_level")), self.levels and "max_size" in method.options
+        repair, due = method.record.update, count_churn(model, churn.weights.sum())
+        if due.rebuild and (has_start or is_cut):
             return self.run(churn)
         if repair is None:
             self._rerun_touched_components(churn)
@@ -112,13 +109,11 @@ class _Update:
             model.communities.set(worn, churn=model.communities.now.churn[worn] + added)
         lowest = match_ids(model, model.totals.next_id, is_upper=False)
 
-        if is_rebuilt := self.levels and has_outgrown:
-            window = Window(model, focus.nodes)
-            built = build_levels(window.graph, window.cover, repelling(negative_among(model, window.nodes)))
-            put_under(model, window.communities, built)
-            model.set_levels(focus.tenants, [built])
-        elif focus.resolutions:
+        if focus.resolutions and not due.rebuild:
             follow_parents(model, churn, lowest, worn, added)
+        if due.thorough_check and (has_start or is_cut) and self._take_run_if_better(churn, at_all_levels=is_cut):
+            return None
+        is_rebuilt = self.levels and not is_cut and _rebuild_levels(model, due)
         events, held, nodes = _name(model, lowest, across=is_rebuilt), model.memberships, model.regrouped
         relisted = nodes[held.of(nodes).differ(held.of(nodes, was=True), tolerance=None)]
         scored = distinct(np.concatenate([churn.nodes, held.index.touched(), model.with_neighbours(relisted)]))
@@ -144,6 +139,14 @@ class _Update:
         model.communities.set(np.fromiter(labels, np.int64), name=np.fromiter(labels.values(), object))
         self._end_turn(churn, events, len(nodes))
 
+    def _take_run_if_better(self, churn: Churn, *, at_all_levels: bool) -> bool:
+        nodes, given = graph_for_run(self.model)
+        found = run_partitions(self.method, given, levels=self.levels)
+        if is_as_good_as_run(self.model, nodes, given.graph, found, at_all_levels=at_all_levels):
+            return False
+        self._take(churn, nodes, given, found)
+        return True
+
     def _rerun_touched_components(self, churn: Churn) -> None:
         """A new run, of which only the components that hold a change take their communities."""
         model, (nodes, given) = self.model, graph_for_run(self.model)
@@ -158,6 +161,20 @@ class _Update:
         mark_changed(self.model, churn, events, self.version)
         self.events += events
         self.nodes_read += nodes_read
+
+
+def _rebuild_levels(model: Model, due: Due) -> bool:
+    """Returns whether it has replaced any."""
+    if not any(due):
+        return False
+    window = Window(model, model.focus.nodes)
+    built = fresh_levels(model, window) if due.rebuild else better_levels(model, window, finer_too=due.thorough_check)
+    if built is not None:
+        put_under(model, window.communities, built)
+        model.set_resolutions(model.focus.tenants, [built.resolutions])
+    if due.rebuild:
+        model.tenants.set(model.focus.tenants, levels_volume=model.focus.volume, levels_churn=0.0)
+    return built is not None
 
 
 def _name(model: Model, lowest: Matching, *, across: bool) -> list[Event]:

@@ -33,8 +33,15 @@ def take_found(model: Model, nodes: np.ndarray, found: Found) -> None:
     rows, tenants = model.add_communities(found.cover.limit), model.focus.tenants
     put_under(model, rows, found.levels)
     place(model, nodes, found.cover, rows, model.focus.nodes)
-    model.set_levels(tenants, [found.own_levels.get(tenant, Levels()) for tenant in tenants.tolist()])
-    model.tenants.set(tenants, changed_links=0)
+    own = [found.own_levels.get(tenant, Levels()) for tenant in tenants.tolist()]
+    model.set_resolutions(tenants, [it.resolutions for it in own])
+    model.tenants.set(
+        tenants,
+        start_resolution=[it.start_resolution for it in own],
+        levels_volume=model.tenants.now.volume[tenants],
+        levels_churn=0.0,
+        changed_links=0,
+    )
     if len(tenants) > 1:
         mark_tenants(model, nodes)
 

@@ -7,7 +7,7 @@ from graphdb_comm import metrics
 from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import split_disconnected
 from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
-from graphdb_comm.algorithms.levels.ladder import effective_count
+from graphdb_comm.algorithms.levels.likeness import effective_count
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS

@@ -6,11 +6,13 @@ import math
 
 import numpy as np
 
-from graphdb_comm.algorithms.levels.ladder import Rung, effective_count, ladder
+from graphdb_comm.algorithms.levels.ladder import Rung, ladder
+from graphdb_comm.algorithms.levels.likeness import effective_count
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.core.levels import Levels
+from graphdb_comm.core.ordering import numbered
 from graphdb_comm.metrics.structure import coverage
 
 MOST_LEVELS = 10  # with level 0
@@ -18,15 +20,20 @@ LEAST_FALL = 1.2  # of the effective count from one level to the next: from six 
 LEAST_FALL_AT_ONE = 1.03  # to resolution 1, which has the highest modularity
 
 
-def build_levels(graph: Graph, cover: Cover, against: Graph | None = None, *, most: int = MOST_LEVELS) -> Levels:
+def build_levels(
+    graph: Graph, cover: Cover, against: Graph | None = None, *, most: int = MOST_LEVELS, kept: np.ndarray | None = None
+) -> Levels:
     """At most `most` levels, counting the cover, whose numbers may have gaps and do not change the outcome.
 
     An upper level is numbered without gaps, the largest by primary members first. An upper community is connected
-    if its children are.
+    if its children are. `kept` has a parent for each community, and is the level of resolution 1 if it is as good.
     """
     primary = cover.primary()
     place = _places(primary, cover.limit)
-    foot, *rungs = ladder(graph, place[primary], int(place.max()) + 1, against)
+    count = int(place.max()) + 1
+    if kept is not None:
+        kept = numbered(kept[np.argsort(place[:-1])[cover.limit - count :]])[1].astype(np.int32)
+    foot, *rungs = ladder(graph, place[primary], count, against, kept)
     if not rungs:
         return Levels()
     rungs = _spaced(effective_count(foot.volume), rungs, most - 1)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.algorithms.leiden import leiden
-from graphdb_comm.algorithms.louvain import louvain
+from graphdb_comm.algorithms.levels.likeness import effective_count, is_as_good
+from graphdb_comm.algorithms.louvain import connected_parts, louvain
 from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import Graph
@@ -25,16 +26,13 @@ class Rung(NamedTuple):
     volume: np.ndarray  # by part
 
 
-def effective_count(volume: np.ndarray) -> float:
-    """exp(-Σ p ln p), where p is a part's share of the volume. It ignores crumbs."""
-    shares = volume[volume > 0] / volume.sum()
-    return math.exp(-(shares * np.log(shares)).sum())
-
-
-def ladder(graph: Graph, labels: np.ndarray, count: int, against: Graph | None = None) -> list[Rung]:
+def ladder(
+    graph: Graph, labels: np.ndarray, count: int, against: Graph | None = None, kept: np.ndarray | None = None
+) -> list[Rung]:
     """The rungs from fine to coarse, for as long as no part holds nearly all. The first is `labels` itself.
 
     Resolution 1 is clustered first, and the finer rungs stay inside its parts, so that they cost it no modularity.
+    `kept` has a part for each of the labels, and stands for resolution 1 if it is as good.
     """
     graph, total = contracted(graph, labels, count), graph.volume
     rungs = [Rung(math.inf, np.arange(count), graph.strength)]
@@ -42,6 +40,8 @@ def ladder(graph: Graph, labels: np.ndarray, count: int, against: Graph | None =
         return rungs
     against = against and contracted(against, labels, count)
     best = _clustered(graph, 1 / total, against)
+    if kept is not None and is_as_good(graph, kept, best, 1.0):
+        best = connected_parts(graph, kept)
     above = _contracted(graph, against, best)
     graph = interiors(graph, cover_from_labels(best))._replace(strength=graph.strength)
     highest = math.ceil(math.log2(effective_count(graph.strength)) - TOLERANCE)
