@@ -57,6 +57,11 @@ class PlainGraph:
         del self.nodes[node]
         self.relationships = {id: it for id, it in self.relationships.items() if node not in (it.start, it.end)}
 
+    def users_part(self) -> PlainGraph:
+        """Without the package's own nodes, and their relationships."""
+        nodes = {id: node for id, node in self.nodes.items() if not node.label.startswith("Community")}
+        return PlainGraph(nodes, {id: it for id, it in self.relationships.items() if it.end in nodes})
+
     def labelled(self, label: str) -> dict[str, dict[str, Any]]:
         """The properties of each node with this label."""
         return {id: node.properties for id, node in self.nodes.items() if node.label == label}

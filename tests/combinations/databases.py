@@ -13,7 +13,7 @@ _CREATE_RELATIONSHIPS = """UNWIND $rows AS row
                            MATCH (a) WHERE elementId(a) = row[1] MATCH (b) WHERE elementId(b) = row[2]
                            CREATE (a)-[r:{}]->(b) SET r = row[3] RETURN row[0], elementId(r)"""
 _SET_OR_DELETE = """UNWIND $rows AS row MATCH {} WHERE elementId(x) = row[0]
-                    SET x = coalesce(row[1], {{}}) WITH x WHERE row[1] IS NULL DELETE x"""
+                    SET x = coalesce(row[1], {{}}) WITH x WHERE row[1] IS NULL DETACH DELETE x"""
 
 
 class OnNeo4j:

@@ -171,9 +171,9 @@ class Draw:
 
     def _check(self, *, is_update):
         """Another process, which follows by the log, must see the same."""
-        self._graph = self._database.read()
-        model, listed = checks.check_all(self._reader.analysis(NAME), self._graph, self.options)
-        links = model.links
+        stored = self._database.read()
+        model, listed = checks.check_all(self._reader.analysis(NAME), stored, self.options)
+        self._graph, links = stored.users_part(), model.links
         assert checks.InModel(self._db.analysis(NAME)).links == links
         self._check_tenants(listed, model, is_update=is_update)
         if is_update:
