@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from graphdb_comm.changes.batch_part import BatchPart
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
+from graphdb_comm.jobs.own_nodes import warn_of_own_nodes
 from graphdb_comm.model.saving import compacted
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
 from graphdb_comm.store.analysis.plan import Committed, Plan, Stale, TooLarge
-from graphdb_comm.store.analysis.receipts import LEAST_KEPT
-from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.session.lease import Lease
-
-FEW_OWN_NODES = 20  # no reason for a warning, however small the graph
 
 
 def commit(
@@ -47,16 +44,5 @@ def try_commit(
         store.keep_copy(state, checkpoint)
     if lost := len(findings.lost):
         log.warning("Other programs have changed or deleted %s. The next sync sees to that.", counted(lost, "node"))
-    _warn_of_own_nodes(analysis, state, *answer.node_counts)
+    warn_of_own_nodes(analysis, *answer.node_counts)
     return answer
-
-
-def _warn_of_own_nodes(analysis: NamedAnalysis, state: AnalysisState, all_nodes: int, own: int) -> None:
-    remedies = [f"--keep-versions {LEAST_KEPT} (keep_versions= in Python)"] * (state.keep_versions > LEAST_KEPT)
-    remedies += ["--lean (lean=True), which keeps no summaries or event nodes"] * (not state.lean)
-    if remedies and own > max(all_nodes - own, FEW_OWN_NODES) and analysis.database.is_first_time("own", state.name):
-        log.warning(
-            "graphdb-comm has %s nodes of its own in this database, and your graph has %s. For fewer of %r, "
-            "run detect with %s.",
-            *(f"{own:,}", f"{all_nodes - own:,}", state.name, " or ".join(remedies)),
-        )
