@@ -41,9 +41,10 @@ from graphdb_comm.model.updating import run
 from graphdb_comm.results.result import Result, warn_if_it_means_little
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.store.analysis.community_label import check_label
 from graphdb_comm.store.analysis.history import at_level, event_rows
 from graphdb_comm.store.analysis.plan import Plan
-from graphdb_comm.store.analysis.state import AnalysisState, read_states
+from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState, read_states
 from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection, as_names, properties_of
@@ -196,7 +197,8 @@ def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
     for flag, is_given in (("--link", given.link), ("--community-label", given.community_label)):
         if lean and is_given:
             raise InputError(f"A lean analysis has no summaries. For {flag}, add --no-lean (lean=False in Python).")
-    link = state.link if given.link is None else given.link
+    # llm-graph-builder finds members by IN_COMMUNITY, and deletes a community that has none.
+    link = (state.link or given.community_label == GRAPH_BUILDER_LABEL) if given.link is None else given.link
     label = state.community_label if given.community_label is None else given.community_label or None
     levels = state.levels if given.levels is None else bool(given.levels)
     as_names(label and [label], "label")
@@ -247,10 +249,8 @@ def _warn_of_another_graph(previous: AnalysisState, chosen: Selection) -> None:
 
 def _refuse_clashing_names(scope: Scope, *, is_new: bool) -> None:
     own = set(properties_of(scope.name, levels=False).values())
-    chosen, label = scope.selection, scope.community_label
-    for each in [chosen, *(it.selection for it in read_states(scope.connection))] if label else ():
-        if label in (*each.labels, *each.other_labels):
-            raise InputError(f"An analysis reads the nodes with the label {label!r}. Choose another --community-label.")
+    chosen = scope.selection
+    check_label(scope)
     if clash := own & {*chosen.key_properties, scope.known, *chosen.partition_by, chosen.embedding}:
         raise InputError(f"The analysis would overwrite {clash.pop()!r}, which it reads. Choose another --name.")
     for other in read_states(scope.connection) if is_new else ():

@@ -5,6 +5,7 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.store.session.migrations import current_format
 from tests.live.graphs import cypher
+from tests.live.test_graph_builder import assert_it_reads_them
 from tests.promises import record
 from tests.promises.recorded import assert_as_recorded, recorded, restored
 
@@ -55,3 +56,11 @@ def test_nodes_without_a_key_are_found_again_by_their_serials(driver):
     db = restored(driver, RELEASE, ["keyless"])
     assert db.analysis("keyless").sync().events.empty
     assert_as_recorded(db, RELEASE, ["keyless"])
+
+
+def test_summaries_with_the_graph_builders_label_gain_what_it_reads(driver):
+    db = restored(driver, RELEASE, ["shop"])
+    cypher(db, "MATCH (a:CommunityAnalysis) SET a.community_label = '__Community__'")
+    cypher(db, "MATCH (s:Group) REMOVE s:Group SET s:__Community__")
+    db.migrate()
+    assert_it_reads_them(db, db.analysis("shop"))

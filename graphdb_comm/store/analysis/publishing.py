@@ -11,7 +11,7 @@ from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.tenants import as_property
 from graphdb_comm.model.findings import Findings
 from graphdb_comm.model.model import Model
-from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 
 
@@ -87,7 +87,9 @@ class View:
                     blank if is_upper else [it or None for it in _without_gaps(model.ids(model.lines(rows)[:, 1:]))]
                 )
                 columns += [
-                    now.level[rows].tolist() if is_upper else blank,
+                    now.level[rows].tolist()
+                    if is_upper or self.state.community_label == GRAPH_BUILDER_LABEL
+                    else blank,
                     parents,
                     ancestors,
                     now.name[rows].tolist(),

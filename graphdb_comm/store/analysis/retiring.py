@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from graphdb_comm.store.analysis.community_label import remove_label
 from graphdb_comm.store.analysis.publishers import publishers_of
-from graphdb_comm.store.analysis.removing import delete_all, sweep_lists
+from graphdb_comm.store.analysis.removing import sweep_lists
 from graphdb_comm.store.analysis.state import LABEL_PART, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.lease import Lease
-from graphdb_comm.store.session.statements import quoted
 from graphdb_comm.store.upgrades.fingerprints import remove_leftovers
 
 
@@ -18,6 +18,6 @@ def retire(scope: Scope, lease: Lease, state: AnalysisState, parts: Collection[s
     remove_leftovers(scope, lease, parts)
     sweep_lists(scope, lease, parts)
     for label in (part.removeprefix(LABEL_PART) for part in parts if part.startswith(LABEL_PART)):
-        delete_all(lease, scope.for_both_parts("drop/summary_label", old_label=quoted(label)))
+        remove_label(scope, lease, label)
     for publisher in reversed(publishers_of(parts)):
         publisher.retire(scope, lease, state)

@@ -20,6 +20,7 @@ Index = tuple[str, ...]  # a label, and then properties
 
 KEEP_VERSIONS = 1_000
 LABEL_PART = "label "
+GRAPH_BUILDER_LABEL = "__Community__"  # of Neo4j's llm-graph-builder, which reads `level` and PARENT_COMMUNITY
 TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at")
 _PLAIN = (
     *("algorithm", "version", "unfinished", "link", "levels", "lean", "overwrite", "keep_versions", "fallback_key"),
@@ -104,6 +105,12 @@ class AnalysisState:
         parts = set() if self.lean else {"all", "scores", "summaries", "events", *["levels"] * self.levels}
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
         return parts | {"links"} if self.link else parts
+
+    @property
+    def parent_types(self) -> list[str]:
+        """Of the relationships from each summary to its parent."""
+        wanted = {"IN_UPPER_COMMUNITY": self.link, "PARENT_COMMUNITY": self.community_label == GRAPH_BUILDER_LABEL}
+        return [type for type, is_wanted in wanted.items() if is_wanted]
 
     @property
     def node_properties(self) -> set[str]:

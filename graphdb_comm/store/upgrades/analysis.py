@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from graphdb_comm.store.analysis import history, pages
-from graphdb_comm.store.analysis.state import AnalysisState
+from graphdb_comm.store.analysis import history, pages, removing
+from graphdb_comm.store.analysis.publishers.summaries import read_summaries
+from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.migrations import current_format
@@ -17,6 +18,8 @@ def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
     """One that has no model gets it from the job that follows, like one whose pages are lost."""
     if not state.lean:
         _page_events(scope, lease)
+    if state.community_label == GRAPH_BUILDER_LABEL:
+        _serve_graph_builder(scope, lease)
     state = replace(state, format=current_format())
     lease.write([], {}, changes=dict.fromkeys(_OBSOLETE) | state.properties())
     return state
@@ -27,3 +30,11 @@ def _page_events(scope: Scope, lease: Lease) -> None:
     paged = history.read_paged_events(scope, 0)
     events = [event for event in history.read_event_nodes(scope, 0) if event[0] not in paged]
     pages.write_ahead(scope, lease, history.event_pages(events))
+
+
+def _serve_graph_builder(scope: Scope, lease: Lease) -> None:
+    """Format 3 gave the summaries its label alone."""
+    texts = scope.for_both_parts("write/link_parents", parent_type="PARENT_COMMUNITY")
+    for text, (part, rows) in zip(texts, read_summaries(scope).items(), strict=True):
+        for batch in removing.in_batches([row[:1] for row in rows]):
+            lease.write([text, scope.statement("upgrades/lowest_level", part=part)], {"summaries": {part: batch}})

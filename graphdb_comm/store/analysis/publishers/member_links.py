@@ -36,4 +36,6 @@ class MemberLinks(Publisher):
 
     @staticmethod
     def retire(scope: Scope, lease: Lease, state: AnalysisState) -> None:
-        removing.delete_all(lease, scope.for_both_parts("drop/member_links"))
+        removing.delete_all(
+            lease, scope.for_both_parts("drop/summary_links", link_types="IN_COMMUNITY|IN_UPPER_COMMUNITY")
+        )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from graphdb_comm.core.ordering import distinct
-from graphdb_comm.errors import Error
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.store.analysis import ended_summaries, removing
 from graphdb_comm.store.analysis.ended_summaries import Ending, endings
@@ -39,7 +38,7 @@ class Summaries(Publisher):
         self._counted = np.setdiff1d(rows[size[rows] > 0], self._whole, True)
         self._ended = self._endings(rows[size[rows] == 0], publication)
         self._is_first = publication.previous is None
-        self._flags = _own_columns(self._state, publication.previous or self._state)
+        self._flags = _flags(self._state, publication.previous or self._state)
         self.row_count, self.has_work_left = len(rows), any(self._ended.values())
 
     def _endings(self, rows: np.ndarray, publication: Publication) -> dict[str, list[Ending]]:
@@ -55,7 +54,8 @@ class Summaries(Publisher):
         }
 
     def _linking(self) -> list[str]:
-        return self._scope.for_both_parts("write/link_parents") if self._state.link else []
+        types = self._state.parent_types
+        return [text for type in types for text in self._scope.for_both_parts("write/link_parents", parent_type=type)]
 
     def at_once(self) -> tuple[list[str], dict[str, Any]]:
         statements = self._scope.for_both_parts("write/end_summaries", *_WRITES, "write/summary_counts")
@@ -107,14 +107,13 @@ class Summaries(Publisher):
 
     def finish(self) -> None:
         ids = [id for own in self._ended.values() for id, *_ in own]
-        with suppress(Error):  # the commit stands, and what is left here is pruned in time
-            ended_summaries.delete_bare(self._scope, self._lease, ids, self._flags)
+        ended_summaries.delete_bare(self._scope, self._lease, ids, self._flags)
 
     @staticmethod
     def check(view: View, repairs: Repairs) -> None:
         state, alive, unlike = view.state, view.model.alive(), []
-        stored, wanted = read_summaries(view.scope, link=state.link), view.summaries(alive)
-        columns = [at for at, is_own in zip((_NAME, _TENANT), _own_columns(state).values(), strict=True) if is_own]
+        stored, wanted = read_summaries(view.scope, state.parent_types), view.summaries(alive)
+        columns = [at for at, flag in ((_NAME, "has_names"), (_TENANT, "has_tenants")) if _flags(state)[flag]]
         for part, rows in view.by_part(alive).items():
             by_id = {row[0]: row for row in stored[part]}
             for community, row in zip(rows.tolist(), wanted[part], strict=True):
@@ -123,7 +122,7 @@ class Summaries(Publisher):
                     tuple(held[:_NAME]) == row[:_NAME]
                     and held[_HAS_LABELS]
                     and all(hashable(held[at]) == row[at] for at in columns)
-                    and (not state.link or held[_PARENTS] == parents)
+                    and all(own == parents for own in held[_PARENTS])
                 )
                 if not is_alike:
                     unlike.append(community)
@@ -132,22 +131,23 @@ class Summaries(Publisher):
 
     @staticmethod
     def retire(scope: Scope, lease: Lease, state: AnalysisState) -> None:
-        ended_summaries.end_all(scope, lease, "lean", _own_columns(state))
+        ended_summaries.end_all(scope, lease, "lean", _flags(state))
 
 
-def _own_columns(*states: AnalysisState) -> dict[str, bool]:
-    """Where the analysis names no community, a summary's `name` is the user's. So is its `tenant` without tenants."""
+def _flags(*states: AnalysisState) -> dict[str, bool]:
+    """Whether a summary's `name`, `tenant` and PARENT_COMMUNITY are the analysis's. Otherwise they are the user's."""
     return {
         "has_names": any("known" in state.options for state in states),
         "has_tenants": any(state.selection.partition_by for state in states),
+        "has_parent_links": "PARENT_COMMUNITY" in states[0].parent_types,
     }
 
 
-def read_summaries(scope: Scope, *, link: bool = False) -> dict[str, list[list[Any]]]:
+def read_summaries(scope: Scope, parent_types: Sequence[str] = ()) -> dict[str, list[list[Any]]]:
     """By part, the rows of stored/summaries."""
     found: dict[str, list[list[Any]]] = {"lower": [], "upper": []}
     for rows, text in zip(found.values(), scope.for_both_parts("stored/summaries"), strict=True):
-        terms = {"name": scope.name, "link": link, "limit": _READ_AT_ONCE}
+        terms = {"name": scope.name, "parents": {"types": list(parent_types)}, "limit": _READ_AT_ONCE}
         while len(page := scope.connection.read(text, after=rows[-1][0] if rows else -1, **terms)[0]):
             rows += page
             if len(page) < _READ_AT_ONCE:

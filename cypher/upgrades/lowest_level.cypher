@@ -1,0 +1,3 @@
+UNWIND $summaries.{{part}} AS row
+MATCH (s:CommunitySummary {analysis: $name, id: row[0]})
+SET s.level = 0
