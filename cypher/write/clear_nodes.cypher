@@ -1,10 +1,10 @@
-// The nodes are listed in lock order. One that has lost its label is known by the community that it still holds.
+// The nodes are listed in lock order. One that has lost its label or tenant is known by the community that it still holds.
 WITH $cleared AS p
 UNWIND range(0, size(p.ids) - 1) AS i
 MATCH (n) WHERE elementId(n) = p.ids[i]
 {{lock_n}}
 WITH p, n, i WHERE CASE
-  WHEN NOT ({{n_has_labels}}) THEN n.{{primary}} = p.primary[i] AND {{n_is_not_own}}
+  WHEN NOT ({{n_has_labels}} AND {{n_is_in_tenant}}) THEN n.{{primary}} = p.primary[i] AND {{n_is_not_own}}
   WHEN {{n_is_same}} THEN {{n_is_writable}}
 END
 REMOVE {{n_own}}{{remove_serial}}

@@ -19,17 +19,22 @@ from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
 
 
-def find_named(model: Model, names: Sequence[Any]) -> dict[Any, int]:
-    """The nodes of those names that the model has, in either of their spellings."""
+def find_named(model: Model, names: Sequence[Any], tenant_of: Mapping[Any, Any] | None = None) -> dict[Any, int]:
+    """The nodes of those names that the model has, in either of their spellings, and each in its tenant if given."""
     found: dict[Any, int] = {}
     for spelling in (0, -1):
         if names := [name for name in names if name not in found]:
-            nodes = model.by_name.find(name_array([spellings(name)[spelling] for name in names]))
+            tenants = (
+                model.tenant_rows(np.fromiter(map(tenant_of.get, names), object), adding=False) if tenant_of else None
+            )
+            nodes = model.by_name.find(name_array([spellings(name)[spelling] for name in names]), tenants)
             found |= {name: node for name, node in zip(names, nodes.tolist(), strict=True) if node >= 0}
     return found
 
 
-def with_new_nodes(model: Model, changes: Sequence[Change], found: Mapping[Any, int]) -> dict[Any, int]:
+def with_new_nodes(
+    model: Model, changes: Sequence[Change], found: Mapping[Any, int], tenant_of: Mapping[Any, Any] | None = None
+) -> dict[Any, int]:
     """Each name's node. The model gains those that the batch creates. One that stays absent has a negative number."""
     unknown, kind = [name for name in named_nodes(changes) if name not in found], model.totals.key_kind
     if not unknown:
@@ -42,6 +47,9 @@ def with_new_nodes(model: Model, changes: Sequence[Change], found: Mapping[Any, 
             raise InputError(f"The graph has no node {name!r}, and its keys are neither text nor integers. {fix}")
     keys = list(dict.fromkeys(map(key_of.get, needed)))
     model.set_names(nodes := model.add_nodes(len(keys)), name_array(keys))
+    if tenant_of:
+        by_key = {key_of[name]: tenant_of[name] for name in needed}
+        model.nodes.set(nodes, tenant=model.tenant_rows(np.fromiter(by_key.values(), object)))
     if len(keys) == model.nodes.count:
         model.totals = model.totals._replace(key_kind=key_kind(name_array(keys)))
     numbers = dict(zip(keys, nodes.tolist(), strict=True))

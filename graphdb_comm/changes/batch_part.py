@@ -36,6 +36,7 @@ class NamedNode(NamedTuple):
     key: Any
     element_id: str | None  # where it was last seen; None for a new one
     is_keyless: bool  # then it cannot be looked for, nor created
+    tenant: Any
 
 
 class BatchPart(NamedTuple):
@@ -47,15 +48,18 @@ class BatchPart(NamedTuple):
     nodes: Mapping[int, NamedNode]  # by row
     label: str | None  # of new nodes; None for the store's choice
     type: str | None  # of new relationships
+    checks_tenants: bool = True  # else a node that has passed to another tenant is still the one that is meant
     planned: Sums | None = None  # what the update has taken the pairs to become
     most_removed: int | None = None  # relationships; a removal that has more takes several transactions
 
 
-def new_batch(changes: Sequence[Change], id: Any) -> Batch:
+def new_batch(changes: Sequence[Change], id: Any, tenant: Any = None) -> Batch:
     if id is not None and not (isinstance(id, str | int | uuid.UUID) and 0 < len(str(id)) <= _LONGEST_ID):
         raise InputError(f"A batch's id is text of 1 to {_LONGEST_ID} characters, not {repr(id)[:40]}.")
     # A file gives 7 as text where Python gives a number, and both are the same batch.
     text = repr([(op, str(source), str(target), weight) for op, source, target, weight, _ in changes])
+    if tenant is not None:
+        text += str(tenant)
     digest = hashlib.sha256(text.encode()).hexdigest()[:32]
     return Batch(changes, uuid.uuid4().hex[:16] if id is None else str(id), id is not None, digest)
 
@@ -74,5 +78,6 @@ def nodes_of(model: Model, changes: Sequence[Change], node_of: Mapping[Any, int]
     rows = np.array(sorted(row for name in named_nodes(changes) if (row := node_of[name]) >= 0), np.int64)
     now, seen = model.nodes.now, model.element_ids(rows).tolist()
     ids = [id if is_seen else None for id, is_seen in zip(seen, (now.address[rows] != -1).tolist(), strict=True)]
-    nodes = map(NamedNode, now.name[rows].tolist(), ids, (now.serial[rows] > 0).tolist())
+    tenants = model.tenants.now.name[now.tenant[rows]].tolist()
+    nodes = map(NamedNode, now.name[rows].tolist(), ids, (now.serial[rows] > 0).tolist(), tenants)
     return dict(zip(rows.tolist(), nodes, strict=True))

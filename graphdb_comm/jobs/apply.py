@@ -12,14 +12,16 @@ from graphdb_comm.changes.batch_part import Batch, BatchPart, new_batch, next_ch
 from graphdb_comm.changes.pair_links import PairSum, Sums
 from graphdb_comm.core.changes import Change, named_nodes
 from graphdb_comm.core.snapshot import HEAVIEST
+from graphdb_comm.core.tenants import values_of
 from graphdb_comm.errors import Error, InputError
-from graphdb_comm.jobs.batch_nodes import BatchNodes
+from graphdb_comm.jobs.batch_nodes import BatchNodes, Destination
 from graphdb_comm.jobs.catching_up import follow, plan_round
 from graphdb_comm.jobs.committing import commit, try_commit
 from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.outcome import Outcome, carry_out, warn_of_foreign_values
+from graphdb_comm.jobs.tenants import names_meant
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log, task
 from graphdb_comm.runtime.wording import counted
@@ -27,7 +29,7 @@ from graphdb_comm.store.analysis.plan import Committed, Plan, TooLarge
 from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.change_writer import own_type
-from graphdb_comm.store.graph.keys import check_key
+from graphdb_comm.store.graph.keys import check_key, is_storable
 from graphdb_comm.store.session.driver_errors import CommitInDoubt
 from graphdb_comm.store.session.lease import Lease
 
@@ -42,14 +44,16 @@ def apply(
     batch_id: Any = None,
     label: str | None = None,
     relationship: str | None = None,
+    tenant: Any = None,
     dry_run: bool,
     wait: Wait,
 ) -> Update:
-    clock, batch = Stopwatch(), new_batch(given, batch_id)
+    clock, batch = Stopwatch(), new_batch(given, batch_id, tenant)
     with _telling_what_went_in(batch), analysis.leased(wait, writing=not dry_run) as (stored, lease):
         state = analysis.as_selected(stored)
         _check(state, given)
-        batch.changes = _with_keys(analysis, state, given)
+        destination = Destination(label, relationship, _meant(state, tenant))
+        batch.changes = _with_keys(analysis, state, given, destination)
         skipped = batch.done = analysis.store.changes_done(state, batch) if batch.is_named else 0
         if skipped:
             log.info("%s of the batch %r went in before, and will not again.", _share(batch), batch.id)
@@ -57,35 +61,30 @@ def apply(
             if lease and current.needs_repair:
                 repair = plan_round(analysis, current, clock, is_thorough=True).plan
                 commit(analysis, current, repair, lease, release=False)
-            update = _Applying(analysis, current, batch, label, relationship, clock).run(lease)
+            update = _Applying(analysis, current, batch, destination, clock).run(lease)
             warn_of_foreign_values(current)
     return replace(update, already_applied=skipped)
 
 
-def check_on_graph(analysis: NamedAnalysis, given: Sequence[Change]) -> None:
+def check_on_graph(analysis: NamedAnalysis, given: Sequence[Change], tenant: Any) -> None:
     """Refuse what `apply` would refuse, with no update and no write."""
     state = analysis.as_selected(analysis.stored())
-    batch = new_batch(_with_keys(analysis, state, given), None)
+    destination = Destination(tenants=_meant(state, tenant))
+    batch = new_batch(_with_keys(analysis, state, given, destination), None)
     with loaded(analysis, state) as current:
-        _Applying(analysis, current, batch, None, None, Stopwatch()).sums_on_graph()
+        _Applying(analysis, current, batch, destination, Stopwatch()).sums_on_graph()
 
 
 class _Applying:
     """The changes that are not in yet. They are planned on the model, and the locked write shows whether that held."""
 
     def __init__(
-        self,
-        analysis: NamedAnalysis,
-        current: LoadedModel,
-        batch: Batch,
-        label: str | None,
-        type: str | None,
-        clock: Stopwatch,
+        self, analysis: NamedAnalysis, current: LoadedModel, batch: Batch, destination: Destination, clock: Stopwatch
     ) -> None:
         self._analysis, self._store, self._current, self._clock = analysis, analysis.store, current, clock
         self._state, self._model, self._selection = current.state, current.model, current.state.selection
-        self._batch, self._changes, self._type = batch, batch.changes[batch.done :], type
-        self._nodes = BatchNodes(self._store, current, self._changes, label, clock)
+        self._batch, self._changes, self._type = batch, batch.changes[batch.done :], destination.type
+        self._nodes = BatchNodes(self._store, current, self._changes, destination, clock)
 
     def run(self, lease: Lease | None) -> Update:
         if not lease or not self._changes:
@@ -163,7 +162,9 @@ class _Applying:
     def _part(self, changes: Sequence[Change]) -> BatchPart:
         row_of = self._nodes.row_of
         nodes = nodes_of(self._model, changes, row_of)
-        return BatchPart(self._batch, changes, row_of, nodes, self._nodes.label, self._type)
+        return BatchPart(
+            self._batch, changes, row_of, nodes, self._nodes.label, self._type, not self._nodes.are_tenants_guessed
+        )
 
     def _plan(self, sums: Sums, *, is_written: bool) -> Plan:
         changes = link_changes(self._model, self._changes, self._nodes.row_of, sums, self._selection.weighing)
@@ -188,8 +189,19 @@ class _Applying:
         return replace(update, links_changed=changed)
 
 
-def _with_keys(analysis: NamedAnalysis, state: AnalysisState, changes: Sequence[Change]) -> list[Change]:
-    key_of = as_keys(analysis.scope(state), named_nodes(changes), state.totals.key_kind)
+def _meant(state: AnalysisState, tenant: Any) -> Sequence[Any]:
+    meant = () if tenant is None else names_meant(state, tenant)
+    for value in values_of(meant[0], state.selection.partition_by).values() if meant else ():
+        if value is not None and not is_storable(value):
+            raise InputError(f"Neo4j cannot store the tenant {tenant!r}. Give text or a 64-bit integer.")
+    return meant
+
+
+def _with_keys(
+    analysis: NamedAnalysis, state: AnalysisState, changes: Sequence[Change], destination: Destination
+) -> list[Change]:
+    scope = replace(analysis.scope(state), tenants=tuple(destination.tenants))
+    key_of = as_keys(scope, named_nodes(changes), state.totals.key_kind)
     for key in key_of.values():
         check_key(key)
     return [Change(op, key_of[one], key_of.get(other), weight, at) for op, one, other, weight, at in changes]

@@ -23,12 +23,12 @@ class Step(NamedTuple):
     changes: list[Change]
 
 
-def check_pairs(analysis: NamedAnalysis, events: pd.DataFrame) -> None:
+def check_pairs(analysis: NamedAnalysis, events: pd.DataFrame, tenant: Any = None) -> None:
     """Refuse, before the first step goes in, to add to the weight of a pair that has several relationships."""
     pairs = events[events["weight"] != 0].drop_duplicates(["source", "target"])
     ends = zip(pairs["source"].tolist(), pairs["target"].tolist(), strict=True)
     try:
-        check_on_graph(analysis, [Change("add", source, target, 0.5, "an event") for source, target in ends])
+        check_on_graph(analysis, [Change("add", source, target, 0.5, "an event") for source, target in ends], tenant)
     except SeveralRelationships as error:
         raise InputError(
             f"The pair {error.source!r} - {error.target!r} has several relationships, and replay would overwrite their "

@@ -120,10 +120,13 @@ class Neo4jStore:
     def changes_done(self, state: AnalysisState, batch: Batch) -> int:
         return receipts.changes_done(self._scope(state), batch)
 
-    def find_nodes(self, state: AnalysisState, names: Sequence[Any], element_ids: Sequence[str] = ()) -> Nodes:
+    def find_nodes(
+        self, state: AnalysisState, names: Sequence[Any], element_ids: Sequence[str] = (), tenants: Sequence[Any] = ()
+    ) -> Nodes:
         if not element_ids:
             self._advise_index(state)
-        return parts.find_nodes(self._scope(state), names, element_ids)
+        nodes = parts.find_nodes(replace(self._scope(state), tenants=tuple(tenants)), names, element_ids)
+        return nodes.take(np.flatnonzero([it in tenants for it in nodes.tenants.tolist()])) if tenants else nodes
 
     def _advise_index(self, state: AnalysisState) -> None:
         chosen = state.selection

@@ -60,8 +60,13 @@ class Store(Protocol):
     def changes_done(self, state: AnalysisState, batch: Batch) -> int:
         """How many of the batch's changes are in, by its receipt. It refuses an id that other changes have used."""
 
-    def find_nodes(self, state: AnalysisState, names: Sequence[Any], element_ids: Sequence[str] = ()) -> Nodes:
-        """Those of these names, in rank order, whatever `where` says. `element_ids` has a guess for each, or none."""
+    def find_nodes(
+        self, state: AnalysisState, names: Sequence[Any], element_ids: Sequence[str] = (), tenants: Sequence[Any] = ()
+    ) -> Nodes:
+        """Those of these names, in rank order, whatever `where` says. With `tenants`, only theirs.
+
+        `element_ids` has a guess for each name, or none.
+        """
 
     def read_pairs(self, state: AnalysisState, pairs: Sequence[tuple[str, str]]) -> list[list[Relationship]]:
         """For each pair of element ids, the relationships that a change to it would touch."""

@@ -8,6 +8,7 @@ from typing import Any
 import neo4j
 
 from graphdb_comm.changes.batch_part import BatchPart
+from graphdb_comm.errors import Error, InputError
 from graphdb_comm.model.findings import Findings
 from graphdb_comm.store.analysis.plan import LinksWritten, TooLarge
 from graphdb_comm.store.analysis.receipts import changes_done, receipt
@@ -74,6 +75,16 @@ class BatchWrite:
                 return self._lease.write(last, {}, first=first, locks=locks, went_in=went_in, **settings)
             except StatementError as error:
                 attempts_left -= 1
-                # Another client has just made a node with one of the new keys, and the next attempt finds it.
-                if error.code != "ConstraintValidationFailed" or not attempts_left:
+                # Another client may just have made a node with one of the new keys, which the next attempt finds.
+                if error.code != "ConstraintValidationFailed":
                     raise
+                if not attempts_left:
+                    raise self._refused(error) from None
+
+    def _refused(self, error: StatementError) -> Error:
+        if not self._scope.selection.partition_by or "already exists" not in str(error):
+            return error
+        return InputError(  # the server's own words are about another tenant's node
+            "A uniqueness constraint of the database refuses a new node of this batch. For a key to repeat in several "
+            "tenants, make the constraint one on the key and the tenant's properties together."
+        )

@@ -12,6 +12,7 @@ from graphdb_comm.core.tenants import as_property
 from graphdb_comm.model.findings import Findings
 from graphdb_comm.model.model import Model
 from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
+from graphdb_comm.store.graph.same_tenant import is_in_tenant, tenant_values
 from graphdb_comm.store.graph.scope import Scope
 
 
@@ -26,9 +27,8 @@ class View:
 
     def statement(self, name: str, **more: str) -> str:
         """Only an analysis that has had a node with no key touches the property of the serials."""
-        return self.scope.statement(
-            name, **{key: text * self._has_serials for key, text in self._serial.items()}, **more
-        )
+        serial = self._serial if self._has_serials else dict.fromkeys(self._serial, "")
+        return self.scope.statement(name, n_is_in_tenant=is_in_tenant(self.scope), **serial, **more)
 
     def element_ids(self, nodes: np.ndarray) -> list[str]:
         return self.findings.element_ids_of(self.model, nodes).tolist()
@@ -36,12 +36,16 @@ class View:
     def in_lock_order(self, nodes: np.ndarray) -> np.ndarray:
         return nodes[self.findings.element_ids_of(self.model, nodes).storage_order()]
 
+    def _tenants(self, nodes: np.ndarray) -> list[Any]:
+        return list(self.model.tenants.now.name[self.model.nodes.now.tenant[nodes]])
+
     def _identities(self, nodes: np.ndarray) -> dict[str, Any]:
         model = self.model
         return {
             "ids": self.element_ids(nodes),
             "names": model.nodes.now.name[nodes].tolist(),
             "serials": model.nodes.now.serial[nodes].tolist() if self._has_serials else [],
+            "tenants": [] if self._has_read_nodes else tenant_values(self.scope, self._tenants(nodes)),
             "checks_serials": not self._has_read_nodes,
             "were_placed": (model.memberships.counts(nodes, was=True) > 0).tolist()
             if model.committed_totals.nodes

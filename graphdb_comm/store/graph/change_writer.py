@@ -18,9 +18,11 @@ from graphdb_comm.changes.batch import OwnType, named_pairs, sums_of, weights_of
 from graphdb_comm.changes.batch_part import BatchPart
 from graphdb_comm.changes.pair_links import Pair, PairLinks, PairSum, Relationship, Sums, pair_of, play
 from graphdb_comm.core.changes import needed_nodes
+from graphdb_comm.core.tenants import values_of
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.graph.decoding import hashable
+from graphdb_comm.store.graph.decoding import decode_nodes
 from graphdb_comm.store.graph.new_names import new_label, new_type
+from graphdb_comm.store.graph.same_tenant import is_in_tenant, tenant_values
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.session.connection import record_of
@@ -117,13 +119,21 @@ class ChangeWriter:
         """The relationships that the changes touch, and the weights of a few others. It brings `ids` up to date."""
         part = self._part
         first, nodes_text, again = link_locks(self._scope, "collect(r) AS locked")
-        text = self._scope.statement("lock/links", lock_first=first, lock_nodes=nodes_text, lock_again=again)
+        text = self._scope.statement(
+            "lock/links",
+            lock_first=first,
+            lock_nodes=nodes_text,
+            lock_again=again,
+            n_is_in_tenant=is_in_tenant(self._scope),
+        )
         needed = {part.node_of[name] for name in needed_nodes(part.changes)}
         while True:
             if wanted := sorted(needed - ids.keys()):
                 ids.update(zip(wanted, self._find_or_create(transaction, wanted), strict=True))
             rows, (starts, ends) = sorted(ids), self._ends(ids)
-            page = {"ids": [ids[row] for row in rows], "names": [part.nodes[row].key for row in rows]}
+            nodes = [part.nodes[row] for row in rows]
+            tenants = tenant_values(self._scope, (node.tenant for node in nodes)) if part.checks_tenants else []
+            page = {"ids": [ids[row] for row in rows], "names": [node.key for node in nodes], "tenants": tenants}
             removed = self._ids_of(ids, (change.source for change in part.changes if change.op == "remove_node"))
             pairs = {"starts": starts, "ends": ends, "removed": removed, "limit": limit}
             locked = {"ids": in_lock_order([*ids.values(), *more])}
@@ -138,20 +148,28 @@ class ChangeWriter:
         for node in nodes:
             if node.is_keyless:
                 raise InputError(f"Another client has deleted the node {node.key!r}. Leave it out of the batch.")
-        keys = [node.key for node in nodes]
-        text = together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key")])
-        record = record_of(transaction, text, {"page": {"keys": scope.selection.key_values(keys)}})
-        id_of = dict(zip(map(hashable, record["names"]), record["ids"], strict=True))
-        missing = defaultdict(list)
-        for key in keys:
-            if key not in id_of:
-                missing[scope.selection.split_name(key)[0] or self._label].append(key)
-        for label, names in missing.items():
-            property = quoted(scope.selection.key_of(label) or "")
-            text = scope.statement("write/create_nodes", new_label=quoted(label), key=property)
-            page = {"keys": [scope.selection.split_name(name)[1] for name in names]}
-            id_of |= zip(names, record_of(transaction, text, {"page": page})["ids"], strict=True)
-        return [id_of[key] for key in keys]
+        chosen, text = (
+            scope.selection,
+            together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key")]),
+        )
+        found = decode_nodes(
+            record_of(transaction, text, {"page": {"keys": chosen.key_values([it.key for it in nodes])}})
+        )
+        identities = zip(found.names.tolist(), found.tenants.tolist(), strict=True)
+        id_of, missing = dict(zip(identities, found.element_ids.tolist(), strict=True)), defaultdict(list)
+        for node in nodes:
+            if (node.key, node.tenant) not in id_of:
+                missing[chosen.split_name(node.key)[0] or self._label].append((node.key, node.tenant))
+        for label, new in missing.items():
+            text = scope.statement(
+                "write/create_nodes", new_label=quoted(label), key=quoted(chosen.key_of(label) or "")
+            )
+            page = {
+                "keys": [chosen.split_name(key)[1] for key, _ in new],
+                "tenants": [values_of(tenant, chosen.partition_by) for _, tenant in new],
+            }
+            id_of |= zip(new, record_of(transaction, text, {"page": page})["ids"], strict=True)
+        return [id_of[node.key, node.tenant] for node in nodes]
 
 
 def _by_pair(locked: list[_Locked], ids: Ids) -> dict[Pair, list[_Locked]]:

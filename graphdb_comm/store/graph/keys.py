@@ -39,13 +39,13 @@ def check_new_key(key: Any) -> None:
 
 
 def check_key(key: Any) -> None:
-    if not _is_storable(key):
+    if not is_storable(key):
         raise InputError(f"Neo4j cannot store the node id {key!r}. Give the nodes text or 64-bit integer ids.")
 
 
-def _is_storable(key: Any) -> bool:
+def is_storable(key: Any) -> bool:
     if type(key) is tuple:
-        return len(set(map(type, key))) == 1 and not isinstance(key[0], tuple) and all(map(_is_storable, key))
+        return len(set(map(type, key))) == 1 and not isinstance(key[0], tuple) and all(map(is_storable, key))
     if isinstance(key, int | float):
         return key == key and (isinstance(key, float) or -(2**63) <= key < 2**63)
     return isinstance(key, _STORED)
