@@ -11,9 +11,9 @@ import pandas as pd
 
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.levels import MOST_LEVELS
-from graphdb_comm.algorithms.levels.choosing import level_called
 from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.registry import ALGORITHMS, listed
+from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.core.names import NameIndex
@@ -22,7 +22,8 @@ from graphdb_comm.files.keywords import read_options
 from graphdb_comm.files.known import memberships_or_property
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.metrics.hierarchy import level_modularities
-from graphdb_comm.results.communities import LEVEL_NAMES, Level, checked_level
+from graphdb_comm.results.communities import LEVEL_NAMES, Communities, Level, checked_level
+from graphdb_comm.results.judging import Judge
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
@@ -68,12 +69,12 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], leve
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()
         cover, levels = source.run(method, levels=level != 0)
-        at = (
-            level_called(level, source.graph, cover, levels, source.negative)
-            if isinstance(level, str)
-            else min(level, levels.top)
-        )
-        cover = levels.cover_at(cover, at)
+        bottom = Communities(cover, np.arange(cover.limit), ancestry_of(levels, cover.limit, cover.limit))
+        if isinstance(level, str):
+            judge = Judge(source, bottom)
+            at, cover = judge.usual_level(level), bottom.at(judge.level_of_each(level)).cover
+        else:
+            cover = bottom.at(at := min(level, levels.top)).cover
         row = {
             "algorithm": algorithm,
             "communities": cover.limit,

@@ -47,6 +47,13 @@ class Judge:
             for tenant, nodes in enumerate(self._groups)
         }
 
+    def level_of_each(self, name: str) -> int | np.ndarray:
+        """The same for each community of level 0, or one number where all tenants agree."""
+        by_tenant, tenants = self.level_by_tenant(name), self._source.tenants_of(self._bottom.cover)
+        if tenants is None or len(set(by_tenant.values())) <= 1:
+            return max(by_tenant.values(), default=0)
+        return np.array([by_tenant[tenant] for tenant in tenants.tolist()])
+
     def usual_level(self, name: str) -> int:
         """The level of this name in the tenants of most nodes."""
         return self._vote(lambda tenant: self._level(name, tenant), 0)

@@ -79,10 +79,7 @@ class Result:
         """
         other = copy.copy(self)
         if isinstance(level, str) and level in LEVEL_NAMES:
-            other.level = other._at = self._judge.usual_level(level)
-            if len(set((by_tenant := level_by_tenant(self, level)).values())) > 1:
-                tenants = self._source.tenants_of(self._bottom.cover)
-                other._at = np.array([by_tenant[name] for name in ([] if tenants is None else tenants.tolist())])
+            other.level, other._at = self._judge.usual_level(level), self._judge.level_of_each(level)
         else:
             other.level = other._at = checked_level(level, self._bottom.top)
         for name in ("memberships", "communities", "events", "_quality"):

@@ -32,6 +32,7 @@ def test_each_tenant_gets_its_own_level(db):
     analysis.sync()
     assert len({it.at("best").level for it in alone}) > 1
     assert not result.summary()["is_noise"]
+    assert analysis.compare(level="best")["communities"][0] == sum(len(it.at("best").communities) for it in alone)
     for name in ("best", "auto"):
         listed = analysis.memberships(level=name)
         for frame in (result.at(name).memberships, listed, analysis.memberships(level=name, as_of=1)):
