@@ -29,6 +29,6 @@ def warn_of_own_nodes(analysis: NamedAnalysis, all_nodes: int, own: int) -> None
     if remedies and is_first_time("own nodes", holder.name):
         log.warning(
             "graphdb-comm has %s nodes of its own in this database, and your graph has %s. The analysis %r holds %s. "
-            "For fewer, run its detect with %s.",
+            "For fewer, run detect with that --name and %s.",
             *(f"{own:,}", f"{all_nodes - own:,}", holder.name, f"{held:,}", " or ".join(remedies)),
         )

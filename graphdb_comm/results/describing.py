@@ -48,6 +48,8 @@ def description(
     )
     tenants = source.tenants_of(cover)
     titles = told_apart(parts, ids.tolist(), [None] * len(ids) if tenants is None else tenants.tolist())
+    theirs = source.users_titles(ids.tolist())
+    titles = [theirs.get(id, title) for id, title in zip(ids.tolist(), titles, strict=True)]
     columns = {"title": titles, "examples": examples, "traits": list(listed)}
     columns |= {} if tenants is None else {"tenant": tenants.tolist()}
     frame = pd.DataFrame({"community": ids, "size": cover.sizes(len(ids))})

@@ -37,6 +37,7 @@ class SourceGraph:
     negative: Graph | None = None  # the links that repel
     tenants: np.ndarray | None = None  # each node's, under `partition_by`
     across_tenants: int = 0
+    users_titles: Callable[[list[int]], dict[int, str]] = lambda _: {}  # of the communities with these ids
     shuffling: Callable[[np.ndarray], Shuffle] | None = None  # for a projection, from the nodes of a tenant
 
     def tenant_numbers(self) -> np.ndarray | None:

@@ -50,6 +50,19 @@ def told_apart(parts: list[list[str]], ids: list[int], tenants: Sequence[Any]) -
     return titles
 
 
+def is_in_title(value: Any, title: str) -> bool:
+    """Whether a member's name or a trait's value stands in the title."""
+    return f" {_part(value)} " in f" {title} " or any(f" {_part(value)}{end} " in f" {title}" for end in ":,")
+
+
+def leeway_of(size: int, shares: Sequence[float]) -> int:
+    """How many members may come or go before a title is doubted. `shares` are those of the traits in it.
+
+    That is a fifth of them, or as many as leave each trait with most members.
+    """
+    return min([size // 5, *(round((2 * share - 1) * size) - 1 for share in shares if share > 0.5)])
+
+
 def _may_be_a_title(trait: Trait) -> bool:
     is_kind = any(last in _KINDS for last in words_in(trait.property)[-1:])
     return trait.share > 0.5 and not trait.is_range and not is_kind and _is_a_name(trait.value)

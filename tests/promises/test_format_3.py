@@ -64,3 +64,19 @@ def test_summaries_with_the_graph_builders_label_gain_what_it_reads(driver):
     cypher(db, "MATCH (s:Group) REMOVE s:Group SET s:__Community__")
     db.migrate()
     assert_it_reads_them(db, db.analysis("shop"))
+
+
+def test_titles_by_the_best_connected_members_are_told_from_the_users(driver):
+    db = restored(driver, RELEASE, record.USERS_TITLES)
+    cypher(db, "MATCH (s {analysis: 'circle', title: 'p33, p32'}) SET s.title = 'p32, p33'")
+    db.migrate()
+    text = "MATCH (s:CommunitySummary|CommunityUpperSummary) WHERE s.auto_title IS NULL RETURN s.title"
+    theirs = {*record.USERS_TITLES.values(), "p32, p33"}
+    assert {title for (title,) in cypher(db, text) if title} == theirs
+
+    cypher(db, "MATCH (n:Client {id: 'c12'}) DETACH DELETE n")
+    db.analysis("shop").sync()
+    assert "c12" not in str(texts(db))
+    for name in record.USERS_TITLES:
+        db.analysis(name).describe(level="all", write=True)
+    assert "c28" not in str(texts(db)) and theirs <= {title for _, title in texts(db).values()}

@@ -21,6 +21,7 @@ from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
 from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
+from graphdb_comm.store.analysis.titles import read_titles
 
 
 def memberships(
@@ -103,8 +104,15 @@ def communities(
             versions = view.past.replaced_after(since) if since > 0 else None
             shares = np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()))
             frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
-        frame = largest_first(frame)
+        frame = largest_first(_with_titles(frame, view))
         return frame.sort_values("level", kind="stable", ignore_index=True) if level == "all" else frame
+
+
+def _with_titles(frame: pd.DataFrame, view: View) -> pd.DataFrame:
+    """With those that are stored, if there are any."""
+    ids = frame["community"].tolist()
+    titles = read_titles(view.scope, ids) if "summaries" in view.state.published else {}
+    return frame.assign(title=pd.Series(list(map(titles.get, ids)), frame.index, object)) if titles else frame
 
 
 def _community_frame(model: Model, rows: np.ndarray, *, with_level: bool) -> pd.DataFrame:

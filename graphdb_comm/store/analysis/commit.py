@@ -186,6 +186,8 @@ class Commit:
         elif previous.head.token:  # with no model, the mark would call for a full run
             lease.write([], {}, changes={"unfinished": True})
         nodes.write_all("cleared")  # first, since the model forgets a node that has left
+        for publisher in self._publishers:
+            publisher.write_ahead()
         if previous:  # a job that died may have left some
             pages.delete_pages(scope, lease, [pages.HISTORY], first=self._last_version + 1)
         pages.write_ahead(scope, lease, self._history)

@@ -9,10 +9,11 @@ from graphdb_comm.store.analysis.history import EventRow
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.statements import statement
 
 LABEL = "CommunityEndedSummary"
 KEPT_DAYS = 30
-_OWN_PROPERTIES = ("analysis", "id", "level", "ended_as", "ended_into", "ended_at")
+_OWN_PROPERTIES = ("analysis", "id", "level", "ended_as", "ended_into", "ended_at", "auto_title_by")
 
 Ending = tuple[int, str, int | None]  # the id; died, merged or lean; the heir of a merge
 
@@ -23,9 +24,14 @@ def endings(ids: Iterable[int], events: Iterable[EventRow]) -> list[Ending]:
     return [told.get(id, (id, "died", None)) for id in ids]
 
 
+def ending(scope: Scope) -> list[str]:
+    """The statement for each part. A title from `describe` goes, since it is about members."""
+    return scope.for_both_parts("write/end_summaries", remove_title=statement("parts/remove_title"))
+
+
 def end_in_batches(scope: Scope, lease: Lease, ended: dict[str, list[Ending]], flags: dict[str, bool]) -> None:
     """`ended` is by part."""
-    for text, (part, rows) in zip(scope.for_both_parts("write/end_summaries"), ended.items(), strict=True):
+    for text, (part, rows) in zip(ending(scope), ended.items(), strict=True):
         for batch in removing.in_batches(rows):
             lease.write([text], {"ended": {part: batch}, **flags})
 

@@ -21,10 +21,10 @@ Index = tuple[str, ...]  # a label, and then properties
 KEEP_VERSIONS = 1_000
 LABEL_PART = "label "
 GRAPH_BUILDER_LABEL = "__Community__"  # of Neo4j's llm-graph-builder, which reads `level` and PARENT_COMMUNITY
-TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at")
+TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at", "titled_at")
 _PLAIN = (
     *("algorithm", "version", "unfinished", "link", "levels", "lean", "overwrite", "keep_versions", "fallback_key"),
-    *("format", "batches", "bad_weights", "across_tenants", "changed_at", "community_label"),
+    *("format", "batches", "bad_weights", "across_tenants", "changed_at", "community_label", "titles_name_neighbours"),
 )
 _LISTS = ("indexed_labels", "captions", "retiring")
 
@@ -59,6 +59,8 @@ class AnalysisState:
     synced_at: datetime | None = None  # when it last looked for other programs' changes
     scanned_at: datetime | None = None  # and did so in the whole graph
     updated_at: datetime | None = None
+    titled_at: datetime | None = None  # when `describe` last stored titles, or they were renewed
+    titles_name_neighbours: bool = False  # whose deletion no update notices
 
     def properties(self) -> dict[str, Any]:
         return {
@@ -103,6 +105,8 @@ class AnalysisState:
     def published(self) -> set[str]:
         """What it writes besides each node's primary community."""
         parts = set() if self.lean else {"all", "scores", "summaries", "events", *["levels"] * self.levels}
+        if self.titled_at and "summaries" in parts:
+            parts.add("titles")
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
         return parts | {"links"} if self.link else parts
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from graphdb_comm.store.analysis import history, pages, removing
 from graphdb_comm.store.analysis.publishers.summaries import read_summaries
@@ -10,6 +11,7 @@ from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.migrations import current_format
+from graphdb_comm.store.upgrades.titles import adopt_titles
 
 _OBSOLETE = ("next_salt", "long_keys", "loose_ends", "roster_writes", "lease_lock")  # on the analysis's node
 
@@ -20,6 +22,8 @@ def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
         _page_events(scope, lease)
     if state.community_label == GRAPH_BUILDER_LABEL:
         _serve_graph_builder(scope, lease)
+    if state.head.token and adopt_titles(scope, lease, state):
+        state = replace(state, titled_at=datetime.now(UTC))
     state = replace(state, format=current_format())
     lease.write([], {}, changes=dict.fromkeys(_OBSOLETE) | state.properties())
     return state

@@ -50,6 +50,9 @@ class Publisher(ABC):
         """Whether those statements found what they expected. If not, the commit rolls back and asks for them again."""
         return True
 
+    def write_ahead(self) -> None:  # noqa: B027
+        """For a commit in batches, before the model is stored: what the next job could not make up for."""
+
     @abstractmethod
     def write_in_batches(self) -> None:
         """After the model has been stored, under the mark `unfinished`."""

@@ -58,7 +58,7 @@ class Summaries(Publisher):
         return [text for type in types for text in self._scope.for_both_parts("write/link_parents", parent_type=type)]
 
     def at_once(self) -> tuple[list[str], dict[str, Any]]:
-        statements = self._scope.for_both_parts("write/end_summaries", *_WRITES, "write/summary_counts")
+        statements = ended_summaries.ending(self._scope) + self._scope.for_both_parts(*_WRITES, "write/summary_counts")
         return statements + self._linking(), {
             "ended": self._ended,
             "summaries": self._view.summaries(self._whole),
