@@ -29,7 +29,7 @@ def check_label(scope: Scope) -> None:
 
 def _has_unique_ids(scope: Scope, label: str) -> bool:
     with suppress(Error):  # a user may lack the right to list constraints
-        return [label, "id"] in scope.connection.read(statement("schema/unique_properties"))[0]
+        return [label, "id"] in scope.connection.read(statement("schema/unique_properties"), besides=[])[0]
     return False
 
 
