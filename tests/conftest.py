@@ -66,7 +66,7 @@ def driver(
     After each change of the schema, the server takes some seconds to plan all statements anew.
     """
     if "no_schema" not in request.fixturenames:
-        monkeypatch.setattr(indexes, "_drop", lambda connection, name: None)
+        monkeypatch.setattr(indexes, "drop_index", lambda connection, name: None)
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
         delete_graph(driver)
         yield driver

@@ -24,6 +24,7 @@ from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
 from graphdb_comm.store.graph import change_writer, new_names, parts
+from graphdb_comm.store.graph.indexes import existing_indexes
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.protocol import Glance
 from graphdb_comm.store.session import migrations
@@ -132,7 +133,7 @@ class Neo4jStore:
         chosen = state.selection
         if wanted := {(label, key) for label in chosen.labels if (key := chosen.key_of(label))} - self._searched:
             self._searched |= wanted
-            for label, key in sorted(wanted - indexes.existing_indexes(self._connection).keys()):
+            for label, key in sorted(wanted - existing_indexes(self._connection).keys()):
                 advice = indexes.index_statement(label, key)
                 log.warning("Looking for new nodes scans all %s nodes. To spare that, run: %s", label, advice)
 

@@ -2,50 +2,21 @@
 
 from __future__ import annotations
 
-import hashlib
 from contextlib import suppress
 
-from graphdb_comm.errors import Error, InputError
+from graphdb_comm.errors import Error
 from graphdb_comm.runtime.progress import log, task
-from graphdb_comm.store.analysis.state import AnalysisState, Index, read_states
+from graphdb_comm.store.analysis.state import AnalysisState, read_states
+from graphdb_comm.store.graph.indexes import LOOKUP_PREFIX, Index, create_index, drop_index, existing_indexes
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
-from graphdb_comm.store.session.migrations import change_schema
-from graphdb_comm.store.session.statements import as_written, quoted, statement
-
-_PREFIX, _KEY_PREFIX = "graphdb_comm_lookup_", "graphdb_comm_key_"
-
-
-def existing_indexes(connection: Connection) -> dict[Index, str]:
-    """Their names. One of the package's own that has failed is dropped first."""
-    found = {}
-    for name, label, properties, has_failed in connection.read(statement("schema/indexes"))[0]:
-        if not has_failed:
-            found[label, *properties] = name
-        elif name.startswith(_PREFIX):
-            _drop(connection, name)
-    return found
-
-
-def _create(connection: Connection, template: str, prefix: str, index: Index) -> str:
-    name = prefix + hashlib.sha256("\0".join(index).encode()).hexdigest()[:16]
-    properties = ", ".join(f"n.{quoted(property)}" for property in index[1:])
-    change_schema(
-        connection,
-        statement(template, {"index": name, "label": quoted(index[0]), "properties": properties}),
-        is_instant=prefix == _PREFIX,
-    )
-    return name
-
-
-def _drop(connection: Connection, name: str) -> None:
-    change_schema(connection, statement("schema/drop_index", {"index": quoted(name)}), is_instant=True)
+from graphdb_comm.store.session.statements import as_written, statement
 
 
 def start_indexes(connection: Connection, state: AnalysisState) -> list[str]:
     """Have the server build those that the analysis lacks, and return their names."""
     missing = sorted(state.indexes and state.indexes - existing_indexes(connection).keys())
-    return [_create(connection, "schema/create_index", _PREFIX, index) for index in missing]
+    return [create_index(connection, "schema/create_index", LOOKUP_PREFIX, index) for index in missing]
 
 
 def await_indexes(connection: Connection, names: list[str]) -> None:
@@ -68,28 +39,15 @@ def drop_unneeded_indexes(connection: Connection, *, without: str | None = None)
     """Drop and return those of the package's own that no analysis needs, apart from the one named `without`."""
     existing = existing_indexes(connection)  # first, since an analysis is stored before its indexes are made
     needed = {index for state in read_states(connection) if state.name != without for index in state.indexes}
-    unneeded = [index for index, name in existing.items() if name.startswith(_PREFIX) and index not in needed]
+    unneeded = [index for index, name in existing.items() if name.startswith(LOOKUP_PREFIX) and index not in needed]
     for index in unneeded:
-        _drop(connection, existing[index])
+        drop_index(connection, existing[index])
     return unneeded
 
 
 def index_statement(label: str, key: str) -> str:
     """For the user to run."""
     return statement("schema/users_index", {"label": as_written(label), "property": as_written(key)})
-
-
-def ensure_unique_key(connection: Connection, label: str, key: str) -> bool:
-    """False if an index of the user's is in its place. It belongs to the loaded graph, and outlasts every analysis."""
-    if name := existing_indexes(connection).get((label, key)):
-        return name.startswith(_KEY_PREFIX)
-    try:
-        _create(connection, "schema/create_key_constraint", _KEY_PREFIX, (label, key))
-    except StatementError as error:
-        if error.code != "ConstraintCreationFailed":
-            raise
-        raise InputError(f"Several {label} nodes have the same {key}. Load under another --label or --key.") from error
-    return True
 
 
 def unique_properties(connection: Connection, besides: tuple[str, ...] = ()) -> dict[str, str]:

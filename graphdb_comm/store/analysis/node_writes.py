@@ -63,7 +63,7 @@ class NodeWrites:
         self._findings.foreign.update(foreign.tolist())
         self._findings.element_ids.update(zip(rows[moved].tolist(), found.element_ids[moved].tolist(), strict=True))
         self._findings.lost.update(np.setdiff1d(nodes, np.append(foreign, rows[moved])).tolist())
-        if not view.state.lean and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
+        if "all" in view.state.published and len(placed := foreign[model.memberships.counts(foreign, was=True) > 0]):
             sweep_lists(view.scope, self._lease, view.state.published, view.element_ids(placed))
         return rows[moved]
 

@@ -21,7 +21,7 @@ _NODES_AT_ONCE = 10_000
 
 def read_published(scope: Scope, state: AnalysisState, snapshot: Snapshot, strength: np.ndarray) -> Published:
     nodes, count = snapshot.nodes, len(strength)
-    if state.lean:  # each node looks for its further communities again
+    if "all" not in state.published:  # each node looks for its further communities again
         is_placed = (nodes.holds >= 0) & (nodes.holds < state.totals.next_id)
         return Published(
             is_placed.astype(int), nodes.holds[is_placed], np.full(is_placed.sum(), -1.0), 0 * strength, {}, {}

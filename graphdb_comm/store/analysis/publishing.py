@@ -61,11 +61,11 @@ class View:
         model, primary = self.model, self.model.primary(nodes)
         values = self._identities(nodes) | {"primary": model.ids(primary).tolist()}
         values["least_degree"] = 0 if self.state.selection.query else 1
-        if not self.state.lean:
+        if "all" in self.state.published:
             held = model.memberships.of(nodes)
             values["firsts"], values["communities"] = offsets_of(held.counts).tolist(), model.ids(held.targets).tolist()
             values["scores"] = held.values.tolist()
-        if self.state.levels and not self.state.lean:  # each value of NAME_levels is sent once
+        if "levels" in self.state.published:  # each value of NAME_levels is sent once
             communities, line_of = numbered(primary)
             values["lines"], values["line_of"] = _without_gaps(model.ids(model.lines(communities))), line_of.tolist()
         return values

@@ -9,14 +9,13 @@ from typing import Any
 
 from graphdb_comm.model.model import Totals
 from graphdb_comm.store.analysis.pages import Head
+from graphdb_comm.store.graph.indexes import Index
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
 from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
 from graphdb_comm.store.session.statements import statement
 from graphdb_comm.store.upgrades.state import upgraded_properties
-
-Index = tuple[str, ...]  # a label, and then properties
 
 KEEP_VERSIONS = 1_000
 LABEL_PART = "label "
@@ -97,14 +96,16 @@ class AnalysisState:
         """For users' queries by community."""
         return (
             set()
-            if self.lean or len(self.indexed_labels) > MANY_LABELS
+            if "indexes" not in self.published or len(self.indexed_labels) > MANY_LABELS
             else {(label, self.name) for label in self.indexed_labels}
         )
 
     @property
     def published(self) -> set[str]:
-        """What it writes besides each node's primary community."""
-        parts = set() if self.lean else {"all", "scores", "summaries", "events", *["levels"] * self.levels}
+        """What it writes besides each node's primary community. All that `lean` does follows from this."""
+        parts = set() if self.lean else {"all", "scores", "summaries", "events", "indexes"}
+        if self.levels and "all" in parts:
+            parts.add("levels")
         if self.titled_at and "summaries" in parts:
             parts.add("titles")
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()

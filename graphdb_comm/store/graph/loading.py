@@ -18,9 +18,9 @@ from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import DRIFT, Links
 from graphdb_comm.errors import Error, InputError
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis.indexes import ensure_unique_key
 from graphdb_comm.store.graph.change_writer import link_locks
 from graphdb_comm.store.graph.decoding import hashable
+from graphdb_comm.store.graph.indexes import ensure_unique_key
 from graphdb_comm.store.graph.load_plan import LoadPlan, Relationships
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.driver_errors import StatementError

@@ -18,7 +18,7 @@ _OBSOLETE = ("next_salt", "long_keys", "loose_ends", "roster_writes", "lease_loc
 
 def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
     """One that has no model gets it from the job that follows, like one whose pages are lost."""
-    if not state.lean:
+    if "events" in state.published:
         _page_events(scope, lease)
     if state.community_label == GRAPH_BUILDER_LABEL:
         _serve_graph_builder(scope, lease)
