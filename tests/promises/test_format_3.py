@@ -1,9 +1,13 @@
 """Format 3 had a model, with tenants, shared nodes, vectors, signs and a history."""
 
+import itertools
+import sys
+
 import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.store.session.migrations import current_format
+from tests.history.processes import Job, Kill, WarmParent
 from tests.live.graphs import cypher
 from tests.live.test_graph_builder import assert_it_reads_them
 from tests.promises import record
@@ -80,3 +84,32 @@ def test_titles_by_the_best_connected_members_are_told_from_the_users(driver):
     for name in record.USERS_TITLES:
         db.analysis(name).describe(level="all", write=True)
     assert "c28" not in str(texts(db)) and theirs <= {title for _, title in texts(db).values()}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["shop", "topic", "ring"])
+def test_the_next_job_finishes_a_killed_upgrade(driver, neo4j_server, name):
+    def with_unsynced_change():
+        db = restored(driver, RELEASE, [name])
+        cypher(db, "MATCH (n:Client {id: 'c12'}) DETACH DELETE n")
+        return db
+
+    def outcome(db):
+        parts = record.what_it_reads(db, [name])[name] | record.its_past(db, [name])[name]
+        summaries = "MATCH (s:CommunitySummary|CommunityUpperSummary) RETURN properties(s) ORDER BY s.id"
+        return cypher(db, summaries), {part: columns | {"at": None} for part, columns in parts.items()}
+
+    (db := with_unsynced_change()).analysis(name).sync()
+    undisturbed = outcome(db)
+    with WarmParent(neo4j_server.uri, neo4j_server.auth, [Job(name, "sync", {"dry_run": True})]) as parent:
+        for write in itertools.count(1):
+            db = with_unsynced_change()
+            with parent.worker(neo4j_server.uri) as worker:
+                killed, error, *_ = worker.run(Job(name, "sync", {}), Kill(write, "writes"))
+            assert not error
+            db.analysis(name).sync()
+            assert outcome(gdc.connect(driver)) == undisturbed, write
+            if not killed:
+                break
+    assert write > 3
