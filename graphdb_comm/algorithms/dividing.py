@@ -48,7 +48,10 @@ def divide(
     members = _memberships(cover, slots)
     inside = interiors(graph, members)._replace(strength=graph.strength[members.nodes])
     parts = louvain(inside, resolution / total)
-    between, owner = contracted(inside, parts, int(parts.max()) + 1), _owners(parts, members.communities)
+    owner = _owners(parts, members.communities)
+    if np.bincount(owner).max() == 1:
+        return cover
+    between = contracted(inside, parts, len(owner))
     by_chance = sum_by(owner, resolution * between.strength * ((volume[owner] - between.strength) / total), len(volume))
     real = sum_by(owner[between.neighbours], between.weights, len(volume))
     gains = (by_chance - real >= (LEAST_GAIN - TOLERANCE) * volume)[members.communities]

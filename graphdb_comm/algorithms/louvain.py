@@ -9,9 +9,7 @@ import math
 
 import numpy as np
 
-from graphdb_comm.algorithms.calibration.pieces import split_disconnected
 from graphdb_comm.core.contraction import add_row, contracted
-from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.graph import Graph, build_graph
 from graphdb_comm.core.indexing import natural, span
 from graphdb_comm.core.kernels import TOLERANCE, kernel, sum_by
@@ -51,10 +49,12 @@ def _optimised(graph: Graph, chance: np.ndarray, sizes: np.ndarray, max_size: fl
     labels, load = np.arange(count, dtype=np.int32), sizes.copy()
     if not _move_nodes(graph, labels, graph.strength.copy(), chance, sizes, load, max_size):
         return labels
-    used = np.flatnonzero(np.bincount(labels))
+    used = np.bincount(labels).nonzero()[0]
     number = np.empty(count, np.int32)
     number[used] = np.arange(len(used))
     labels = number[labels]
+    if len(used) == 1:
+        return labels
     above = _optimised(contracted(graph, labels, len(used)), chance[used], load[used], max_size)
     if (above != np.arange(len(used))).any():
         labels = above[labels]
@@ -77,7 +77,27 @@ def _merged_pairs(graph: Graph, chance: float, most: int) -> np.ndarray:
 
 def connected_parts(graph: Graph, labels: np.ndarray) -> np.ndarray:
     """Each node's connected piece of its part, numbered without gaps by their lowest node."""
-    return split_disconnected(graph, Cover(np.arange(graph.node_count + 1), labels)).communities
+    parts = np.full(graph.node_count, -1, np.int32)
+    _number_pieces(graph, labels.astype(np.int32, copy=False), parts, np.empty_like(parts))
+    return parts
+
+
+@kernel
+def _number_pieces(graph: Graph, labels: np.ndarray, parts: np.ndarray, stack: np.ndarray) -> None:
+    offsets, neighbours, _, _ = graph
+    count = 0
+    for first in range(len(parts)):
+        if parts[first] < 0:
+            parts[first], stack[0], height = count, first, 1
+            while height:
+                height -= 1
+                node = natural(stack[height])
+                for at in span(offsets[node], offsets[node + 1]):
+                    other = natural(neighbours[at])
+                    if labels[other] == labels[first] and parts[other] < 0:
+                        parts[other], stack[height] = count, other
+                        height += 1
+            count += 1
 
 
 @kernel

@@ -46,7 +46,7 @@ def run_partitions(method: Method, given: Partitioned, *, levels: bool = True, s
         method.check_input(graph, names, labels_held)
     place, own, first = np.zeros(graph.node_count, np.int32), dict[int, Levels](), 0
     members, held, counts = [], [], []
-    with task(f"Running {method.algorithm} for each tenant", graph.node_count) as progress:
+    with task(f"Running {method.algorithm} for each tenant", graph.node_count, hides_steps=True) as progress:
         for partition, nodes in given.parts():
             place[nodes] = np.arange(len(nodes))
             against = negative and negative.part(nodes, place)

@@ -7,7 +7,6 @@ import numpy as np
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.indexing import natural, pack, prefetch, subroutine
 from graphdb_comm.core.kernels import kernel
-from graphdb_comm.core.ordering import stable_order
 
 
 def contracted(graph: Graph, labels: np.ndarray, count: int) -> Graph:
@@ -18,9 +17,23 @@ def contracted(graph: Graph, labels: np.ndarray, count: int) -> Graph:
     room = min(len(graph.neighbours), int(count) ** 2) + 1  # pages that no row reaches are never touched
     parts = Graph(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.empty(room), np.zeros(count))
     labels = labels.astype(np.int32) + 1
-    members = np.append(stable_order(labels), [0] * 8)
-    _sum_links(graph, labels, members, np.cumsum(np.bincount(labels, minlength=count + 1)), parts)
-    return parts._replace(neighbours=parts.neighbours[: parts.offsets[-1]], weights=parts.weights[: parts.offsets[-1]])
+    members, stops = np.zeros(len(labels) + 8, np.int64), np.zeros(count + 2, np.int64)
+    _sort_by_label(labels, members, stops)
+    _sum_links(graph, labels, members, stops, parts)
+    used = parts.offsets[-1]
+    return Graph(parts.offsets, parts.neighbours[:used], parts.weights[:used], parts.strength)
+
+
+@kernel
+def _sort_by_label(labels: np.ndarray, members: np.ndarray, stops: np.ndarray) -> None:
+    """List the nodes by label, and note where each label's end."""
+    for label in labels:
+        stops[label + 1] += 1
+    for label in range(1, len(stops)):
+        stops[label] += stops[label - 1]
+    for node in range(len(labels)):
+        members[stops[labels[node]]] = node
+        stops[labels[node]] += 1
 
 
 @subroutine

@@ -26,7 +26,7 @@ class Cover(NamedTuple):
     @property
     def nodes(self) -> np.ndarray:
         """The node of each membership."""
-        return np.cumsum(np.bincount(self.offsets[1:], minlength=1)[:-1])  # several times faster than np.repeat
+        return np.bincount(self.offsets[1:], minlength=1)[:-1].cumsum()  # several times faster than np.repeat
 
     @property
     def limit(self) -> int:

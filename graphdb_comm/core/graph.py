@@ -31,7 +31,7 @@ class Graph(NamedTuple):
 
     @property
     def degree(self) -> np.ndarray:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def volume(self) -> float:

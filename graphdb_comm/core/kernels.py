@@ -64,8 +64,8 @@ def over_ranges(work: Callable[[int, int], T], offsets: np.ndarray) -> list[T]:
     `offsets` holds the running cost of the rows, as in a CSR matrix. Plain threads over kernels that release the
     GIL compile several times faster than numba's `parallel=True`, and are safe to fork.
     """
-    rows, threads = len(offsets) - 1, thread_count()
-    if threads == 1 or offsets[-1] < _SMALLEST_THREADED_WORK:
+    rows = len(offsets) - 1
+    if offsets[-1] < _SMALLEST_THREADED_WORK or (threads := thread_count()) == 1:
         return [work(0, rows)]
     inner = np.searchsorted(offsets, np.linspace(0, offsets[-1], 2 * threads + 1)[1:-1])
     cuts = [0, *inner.tolist(), rows]
@@ -76,14 +76,14 @@ def over_ranges(work: Callable[[int, int], T], offsets: np.ndarray) -> list[T]:
 def offsets_of(lengths: np.ndarray) -> np.ndarray:
     """CSR offsets for rows of these lengths."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=offsets[1:])
     return offsets
 
 
 def positions_in(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """The ranges `start .. start + length`, one after another."""
-    ends = np.cumsum(lengths, dtype=np.int64)
-    return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)
+    ends = np.add.accumulate(lengths, dtype=np.int64)
+    return (starts - ends + lengths).repeat(lengths) + np.arange(ends[-1] if len(ends) else 0)
 
 
 def sum_by(groups: np.ndarray, values: np.ndarray, group_count: int) -> np.ndarray:

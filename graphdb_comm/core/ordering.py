@@ -6,12 +6,14 @@ import numpy as np
 
 from graphdb_comm.core.kernels import TOLERANCE
 
+_FEW = 200  # keys, which numpy sorts sooner than they are packed
+
 
 def stable_order(keys: np.ndarray) -> np.ndarray:
     """The stable argsort of integer keys that are not negative."""
     bits = len(keys).bit_length()
-    if int(keys.max(initial=0)).bit_length() + bits > 63:
-        return np.argsort(keys, kind="stable")
+    if len(keys) < _FEW or int(keys.max(initial=0)).bit_length() + bits > 63:
+        return keys.argsort(kind="stable")
     # numpy sorts values several times faster than it sorts positions.
     packed = np.left_shift(keys, bits, dtype=np.int64)
     packed |= np.arange(len(keys))

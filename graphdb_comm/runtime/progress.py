@@ -8,12 +8,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 log = logging.getLogger("graphdb_comm")
 
 _QUIET_SECONDS = 1.0  # work that ends sooner shows nothing
 _LOG_EVERY_SECONDS = 10.0
 _terminal = threading.Lock()  # one bar at a time
+_are_steps_hidden = ContextVar("are_steps_hidden", default=False)
 
 
 class Task:
@@ -54,14 +56,22 @@ class Task:
 
 
 @contextmanager
-def task(description: str, total: float | None = None) -> Iterator[Task]:
-    """Show a bar on a terminal, or log a line now and then, while the block runs."""
+def task(description: str, total: float | None = None, *, hides_steps: bool = False) -> Iterator[Task]:
+    """Show a bar on a terminal, or log a line now and then, while the block runs.
+
+    With `hides_steps`, the tasks inside the block show nothing, and so need no thread each.
+    """
     work = Task(description, total)
+    if _are_steps_hidden.get():
+        yield work
+        return
     display = threading.Thread(target=work.show, daemon=True)
     display.start()
+    token = _are_steps_hidden.set(hides_steps)
     try:
         yield work
     finally:
+        _are_steps_hidden.reset(token)
         work.finished.set()
         display.join()
 

@@ -1,4 +1,4 @@
-"""The ladder: nested partitions of the graph of communities, one for each halving of the resolution."""
+"""The ladder: nested partitions of the graph of communities, one for each halving of the resolution that merges any."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def ladder(
     """
     graph, total = contracted(graph, labels, count), graph.volume
     rungs = [Rung(math.inf, np.arange(count), graph.strength)]
-    if graph.edge_count == 0:
+    if graph.edge_count == 0 or count <= 2:  # two could only become one
         return rungs
     against = against and contracted(against, labels, count)
     best = _clustered(graph, 1 / total, against)
@@ -48,15 +48,20 @@ def ladder(
     for power in range(highest, LOWEST_POWER - 1, -1):
         if power == 0:
             (graph, against), labels = above, best
-        elif graph.edge_count:
+        elif graph.node_count <= 2 or not graph.edge_count or (not against and _stay_apart(graph, 2.0**power / total)):
+            continue
+        else:
             parts = _clustered(graph, 2.0**power / total, against)
             (graph, against), labels = _contracted(graph, against, parts), parts[rungs[-1].labels]
-        else:
-            continue
         if graph.strength.max() > LARGEST_SHARE * total * (1 + TOLERANCE):
             break
         rungs.append(Rung(2.0**power, labels, graph.strength))
     return rungs
+
+
+def _stay_apart(graph: Graph, chance: float) -> bool:
+    """Whether no two nodes gain by coming together."""
+    return bool((graph.weights < chance * graph.strength.repeat(graph.degree) * graph.strength[graph.neighbours]).all())
 
 
 def _clustered(graph: Graph, chance: float, against: Graph | None) -> np.ndarray:

@@ -32,8 +32,8 @@ class Basics(NamedTuple):
 
 def basic_communities(graph: Graph, leaning: Leaning, nodes: np.ndarray, others: np.ndarray) -> Iterator[Basics]:
     """The distinct basics of the marked links, largest first, then by members. The links come sorted by node."""
-    blocks = _cuts(_room(graph, nodes, others), MOST_AT_ONCE)
-    if len(blocks) <= 1:
+    is_small = len(nodes) * graph.node_count <= MOST_AT_ONCE
+    if is_small or len(blocks := _cuts(_room(graph, nodes, others), MOST_AT_ONCE)) <= 1:
         yield _ordered(graph, _gathered(graph, leaning, nodes, others))
         return
     # A batch is a range of sizes, which keeps both the order and the duplicates together.

@@ -26,7 +26,8 @@ MOST_ROUNDS = 32
 
 def join_camps(graph: Graph, cover: Cover, *, resolution: float = 1.0, eligible: np.ndarray | None = None) -> Cover:
     """Merge the parts of camps on a whole graph. Numbers, connectedness and `eligible` are as for `coarsen`."""
-    if not _may_be_parts(graph, cover, cover.limit, resolution).any():
+    limit = cover.limit
+    if limit < 3 or not _may_be_parts(graph, cover, limit, resolution).any():  # two parts need a rest beside them
         return cover
     return merged_to(1, graph, cover, resolution, eligible, partial(_camp_pairs, resolution), MOST_ROUNDS)
 

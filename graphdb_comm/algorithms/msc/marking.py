@@ -40,6 +40,8 @@ def _hub_rows(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """The longest rows as bits, in no more room than `graph.neighbours`, after each node's first bit or -1."""
     degree, count = graph.degree, graph.node_count
     hubs = np.flatnonzero(degree > LONG_ROW)
+    if not len(hubs):
+        return np.full(count, -1), np.zeros(1, np.uint8)
     hubs = hubs[np.argsort(-degree[hubs])[: 8 * graph.neighbours.nbytes // max(count, 1)]]
     first_bit, bits = np.full(count, -1), np.zeros(len(hubs) * count // 8 + 1, np.uint8)
     first_bit[hubs] = np.arange(len(hubs)) * count
