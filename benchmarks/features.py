@@ -15,7 +15,7 @@ from benchmarks.graphs import dataset
 from benchmarks.timing import medians, timed
 from benchmarks.updates import Updates
 from graphdb_comm.algorithms.nearest import Nearest
-from graphdb_comm.core.vectors import DEFAULT_TOP_K, unit_vectors
+from graphdb_comm.core.vectors import DEFAULT_TOP_K, Closeness
 
 TENANTS, LINKS_EACH = 1_000, 1_000
 VECTORS, WIDTH, TOPICS = 100_000, 384, 500
@@ -72,11 +72,14 @@ def vectors(_: int) -> dict[str, float]:
                 both()
         seconds = both()
         store(range(100), values[-100:] + rng.normal(size=(100, WIDTH)))
-        return seconds | {"vectors, sync": timed(analysis.sync), "recall": _recall(unit_vectors(list(values))[0])}
+        return seconds | {
+            "vectors, sync": timed(analysis.sync),
+            "recall": _recall(Closeness().prepared(list(values))[0]),
+        }
 
 
 def _recall(units: np.ndarray) -> float:
-    links = Nearest(units, DEFAULT_TOP_K).links()
+    links = Nearest(units, Closeness()).links()
     found = set(zip(links.sources.tolist(), links.targets.tolist(), strict=True))
     exact = np.argpartition(-units[:_SAMPLE] @ units.T, DEFAULT_TOP_K)[:, : DEFAULT_TOP_K + 1].tolist()
     pairs = [(node, other) for node, others in enumerate(exact) for other in others if other != node]

@@ -18,9 +18,9 @@ from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs import apply, detect, drop, replay, sync
 from graphdb_comm.jobs.checked_method import requested_method
+from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
-from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, status
 from graphdb_comm.jobs.reading.past import Moment
 from graphdb_comm.jobs.reading.stored_result import stored_result
@@ -31,6 +31,8 @@ from graphdb_comm.results.explanation import Explanation
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.durations import seconds_in
+from graphdb_comm.sources.building import source_for
+from graphdb_comm.sources.reading import with_all_links
 from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE
 
 
@@ -55,6 +57,7 @@ class Analysis:
         self,
         algorithm: str | None = None,
         *,
+        tenant: Any = None,
         write: bool = True,
         overwrite: bool = False,
         link: bool | None = None,
@@ -80,17 +83,18 @@ class Analysis:
 
         The option `start_level` makes a level, "best" or "auto" the analysis's level 0, which the nodes then hold.
 
+        With `tenant` it reads and redoes only that one, under the stored settings.
+
         >>> friends.detect().nodes_written  # nothing has changed
         0
         >>> len(friends.detect("msc", k=1, write=False).communities)
         1
         """
-        return detect.detect(
-            self._named,
-            requested_method(algorithm, options),
-            detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label),
-            wait,
-        )
+        request = requested_method(algorithm, options)
+        settings = detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label)
+        if tenant is None:
+            return detect.detect(self._named, request, settings, wait)
+        return detect_tenant(self._named, tenant, request, settings, wait)
 
     def apply(
         self,
@@ -125,6 +129,7 @@ class Analysis:
         self,
         nodes: Iterable[Any] | None = None,
         *,
+        tenant: Any = None,
         scan: bool = False,
         scan_every: str | float | timedelta | None = None,
         dry_run: bool = False,
@@ -133,20 +138,24 @@ class Analysis:
         """Catch up with what other programs have done to the graph.
 
         It scans the graph, unless nothing has been committed or the analysis has `changed_at`. `scan=True` scans all
-        the same and also checks all that is stored, and `scan_every` does if the last scan is that old. With `nodes` it
-        looks only there: list an end of each changed link, and each deleted node.
+        the same and also checks all that is stored, and `scan_every` does if the last scan is that old: with
+        `changed_at`, by default an hour. With `nodes` it reads only around those: list an end of each changed link,
+        and each node that has changed or gone. With `tenant` it reads only that one.
 
         >>> _ = db.driver.execute_query("MATCH (n:Person {id: 'fay'}) CREATE (n)-[:KNOWS]->(:Person {id: 'gus'})")
         >>> friends.sync().moved["node"].tolist()
         ['gus']
         """
         age = None if scan_every is None else timedelta(seconds=min(seconds_in(scan_every, "--scan-every"), 1e10))
-        if nodes is None:
+        if nodes is None and tenant is None:
             return sync.sync(self._named, scan=bool(scan) or age or False, dry_run=dry_run, wait=wait)
-        if scan or age:
+        if nodes is not None and (scan or age):
             raise InputError("Naming nodes skips the scan. Give either the nodes or scan.")
-        names = list(nodes) if isinstance(nodes, Iterable) and not isinstance(nodes, str | bytes) else [nodes]
-        return sync.sync_nodes(self._named, names, dry_run=dry_run, wait=wait)
+        if age:
+            raise InputError("A sync of one tenant reads all of it each time. Leave out scan_every.")
+        is_one = isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable | None)
+        names = [nodes] if is_one else None if nodes is None else list(nodes)
+        return sync.sync_part(self._named, names, tenant, scan=bool(scan), dry_run=dry_run, wait=wait)
 
     def replay(
         self,
@@ -340,7 +349,7 @@ class Analysis:
         """
         named = self._named
         scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()))
-        snapshot = completed(scope, snapshot)[0] if scope.selection.embedding else snapshot
+        snapshot = with_all_links(source_for(scope.selection), named.reader(scope), snapshot)
         return compare_on(source_of(scope, snapshot, stored=False), truth, reading, level)
 
     def status(self) -> dict[str, Any]:

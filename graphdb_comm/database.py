@@ -173,7 +173,7 @@ class Database:
         weight: str | Mapping[str, str | float] | _Default | None = _Default.AS_STORED,
         key: str | Mapping[str, str] | _Default | None = _Default.AS_STORED,
         query: str | None = None,
-        via: str | Iterable[str] | None = None,
+        via: str | Iterable[str] | Mapping[str, Mapping[str, Any]] | None = None,
         through: str | Iterable[str] | None = None,
         max_shared: int | None = None,
         similarity: Literal["count", "jaccard", "cosine", "resource_allocation"] | None = None,
@@ -189,6 +189,8 @@ class Database:
         embedding_share: float | None = None,
         negative: Literal["drop", "repel", "refuse"] | None = None,
         min_weight: float | None = None,
+        min_similarity: float | None = None,
+        metric: Literal["cosine", "euclidean"] | None = None,
     ) -> Analysis:
         """The analysis whose communities stand in the node property `name`. Nothing is read or written yet.
 
@@ -202,16 +204,18 @@ class Database:
         `via` links nodes that share a node with that label, which they may reach `through` one more. `max_shared`
         leaves out shared nodes with more members, `similarity` weighs the links, and `top_k` keeps each node's
         strongest. `path` is several labels to pass in order, and `also` adds relationships between the members.
+        `via` may map each label to its own `weight`, which multiplies its links, `max_shared` and `where`.
         `query` is Cypher that returns the links as source, target and weight.
 
         `partition_by` is the property that holds a node's tenant, or several that do together. Each tenant gets the
         communities that it would get alone.
         `embedding` is one that holds a vector. It adds links to each node's `top_k` nearest, at first 10, and these get
-        `embedding_share` of all the weight, at first half.
+        `embedding_share` of all the weight, at first half. `min_similarity` leaves out those that are less alike.
+        `metric` is by default "euclidean" for vectors of up to 3 numbers, and else "cosine".
 
         A negative weight is refused, unless `negative` is "drop" or "repel". `min_weight` leaves out lighter links.
 
-        `changed_at` is a timestamp that your writers set on relationships, by which `sync` can do without a scan.
+        `changed_at` is a timestamp that your writers set on relationships or nodes. It spares `sync` the scan.
 
         `detect` stores the choice, so later jobs need only the name.
 
@@ -226,7 +230,7 @@ class Database:
             **{"query": query, "via": via, "through": through, "caption": caption},
             **{"max_shared": max_shared, "similarity": similarity, "top_k": top_k, "path": path, "also": also},
             **{"partition_by": partition_by, "embedding": embedding, "embedding_share": embedding_share},
-            **{"negative": negative, "min_weight": min_weight},
+            **{"negative": negative, "min_weight": min_weight, "min_similarity": min_similarity, "metric": metric},
         }
         keywords: dict[str, Any] = {part: value for part, value in optional.items() if value is not None}
         keywords |= {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,8 @@ class VectorKeywords(TypedDict, total=False):
     embedding: Any
     embedding_share: float | None
     top_k: int | None
+    min_similarity: float | None
+    metric: Literal["cosine", "euclidean"] | None
 
 
 class GraphKeywords(VectorKeywords, ReadKeywords, total=False):
@@ -45,6 +47,7 @@ def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options:
 
     `embedding` adds links to each node's `top_k` nearest neighbours, which get `embedding_share` of all the weight. It
     is a DataFrame indexed by node, a mapping, a file with a node in each row, or the name of a node attribute.
+    `min_similarity` and `metric` are as for `Database.analysis`.
 
     >>> import networkx as nx
     >>> gdc.detect(nx.karate_club_graph(), "cbcd", min_degree=5, k=2).communities["size"].tolist()

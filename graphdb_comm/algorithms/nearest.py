@@ -1,4 +1,4 @@
-"""Links from each node to those whose vectors are nearest, by cosine."""
+"""Links from each node to those whose vectors are nearest."""
 
 from __future__ import annotations
 
@@ -7,46 +7,54 @@ from collections.abc import Callable
 import numpy as np
 
 from graphdb_comm.algorithms.approximate_search import approximate_links
-from graphdb_comm.algorithms.exact_search import all_links_from, exact_links
-from graphdb_comm.core.ordering import grouped
-from graphdb_comm.core.snapshot import Links
-from graphdb_comm.runtime.progress import task
+from graphdb_comm.algorithms.exact_search import all_links_from, best_candidates, exact_links
+from graphdb_comm.core.kernels import TOLERANCE, thread_count
+from graphdb_comm.core.snapshot import NO_LINKS, Links
+from graphdb_comm.core.vectors import Closeness
 
 MOST_EXACT_STEPS = 200_000_000_000  # multiplications; some seconds' worth
+LEAST_FOR_TREE, _WIDEST_FOR_TREE = 2_000, 16  # vectors, and numbers in each
 
 
 class Nearest:
-    """`vectors` are of length 1, or else 0, and in single precision. A node chooses among its own tenant's.
+    """`vectors` are as `Closeness.prepared` gives them, without the faulty ones.
 
-    A link stands if either end chose it. Its weight is the cosine, which must be above 0. Ties go to the lower rank.
+    A link stands if either end chose it. Its weight is the similarity, which must be above 0. Ties go to the lower row.
     """
 
-    def __init__(self, vectors: np.ndarray, top_k: int, tenants: np.ndarray | None = None) -> None:
-        self.top_k, self._vectors = top_k, vectors
-        self._tenants = np.where(vectors.any(axis=1), 1 if tenants is None else tenants + 1, 0)
-        self._members = dict(grouped(self._tenants))
+    def __init__(self, vectors: np.ndarray, closeness: Closeness) -> None:
+        self._vectors, self._closeness = vectors, closeness
+        self._by_distance = bool(closeness.is_by_distance(vectors.shape[1]))
 
-    def links(self) -> Links:
-        """Each once, from its lower to its higher end."""
-        with task("Finding the nearest neighbours", int(np.count_nonzero(self._tenants))) as progress:
-            found = (self._search(nodes, progress.advance) for tenant, nodes in self._members.items() if tenant)
-            return Links.joined(list(found)).once()
+    def links(self, advance: Callable[[float], None] = lambda _: None) -> Links:
+        """Each once, from its lower to its higher end. `advance` is told of the nodes done."""
+        (count, width), links = self._vectors.shape, None
+        if not count:
+            return NO_LINKS
+        top_k = min(self._closeness.top_k, count)
+        if self._by_distance and count >= LEAST_FOR_TREE and width <= _WIDEST_FOR_TREE:
+            links = self._by_tree(top_k)
+        elif not self._by_distance and count**2 * (width + 32) > MOST_EXACT_STEPS:
+            links = approximate_links(self._vectors, top_k, advance)
+        links = links or exact_links(self._vectors, np.arange(count), top_k, advance, self._by_distance)
+        return self._close_enough(links).once()
 
-    def links_from(self, nodes: np.ndarray, top_k: int | None) -> Links:
+    def links_from(self, rows: np.ndarray, top_k: int | None) -> Links:
         """The strongest of each of these. With no `top_k` all of them, a little too heavy: that is to rule some out."""
-        found = []
-        for tenant, places in grouped(self._tenants[nodes]):
-            if tenant:
-                members = self._members[tenant]
-                own, rows = self._of(members), np.searchsorted(members, nodes[places])
-                found.append((exact_links(own, rows, top_k) if top_k else all_links_from(own, rows)).numbered(members))
-        return Links.joined(found)
+        if not len(rows):
+            return NO_LINKS
+        if top_k is None:
+            return self._close_enough(all_links_from(self._vectors, rows, self._by_distance))
+        return self._close_enough(exact_links(self._vectors, rows, top_k, by_distance=self._by_distance))
 
-    def _of(self, members: np.ndarray) -> np.ndarray:
-        return self._vectors if len(members) == len(self._vectors) else self._vectors[members]
+    def _close_enough(self, links: Links) -> Links:
+        least = self._closeness.min_similarity
+        return links.take(links.weights * (1 + TOLERANCE) >= least) if least else links
 
-    def _search(self, members: np.ndarray, advance: Callable[[float], None]) -> Links:
-        own, top_k = self._of(members), min(self.top_k, len(members))
-        is_quick = len(own) ** 2 * (own.shape[1] + 32) <= MOST_EXACT_STEPS
-        links = None if is_quick else approximate_links(own, top_k, advance)
-        return (links or exact_links(own, np.arange(len(own)), top_k, advance)).numbered(members)
+    def _by_tree(self, top_k: int) -> Links:
+        from scipy.spatial import KDTree
+
+        count = min(2 * top_k + 1, len(self._vectors))  # more than are chosen, so that most ties are among them
+        candidates = np.sort(KDTree(self._vectors).query(self._vectors, count, workers=thread_count())[1], axis=1)
+        scores = np.ones(candidates.shape, np.float32)
+        return best_candidates(self._vectors, np.arange(len(candidates)), candidates, scores, top_k, True)

@@ -29,30 +29,33 @@ class Projection:
     With `top_k`, only those among the strongest of either end, where a tie goes to the lower rank.
     """
 
-    def __init__(self, incidence: Incidence, count: int, similarity: str, top_k: int | None) -> None:
-        members, shared, weights, _ = self.incidence = incidence
-        self.top_k, self._count, self._kind = top_k, count, SIMILARITIES.index(similarity)
+    def __init__(
+        self, incidence: Incidence, count: int, similarity: str, top_k: int | None, factors: np.ndarray | None = None
+    ) -> None:
+        """`factors` multiply what each shared node adds to a link."""
+        members, shared, weights, _ = incidence
+        self._top_k, self._count, self._kind = top_k, count, SIMILARITIES.index(similarity)
         sizes, by_shared = incidence.member_counts, stable_order(shared.astype(np.int64))
         self._rows = offsets_of(np.bincount(members, minlength=count)), shared, weights
         self._columns = offsets_of(sizes), members[by_shared], weights[by_shared]
-        self.worth = np.ones(len(sizes))  # of each shared node
+        self._worth = np.ones(len(sizes)) if factors is None else factors.copy()
         if self._kind == _RESOURCE_ALLOCATION:
-            self.worth /= np.where(sizes > 0, sum_by(shared, weights, len(sizes)), 1)
+            self._worth /= np.where(sizes > 0, sum_by(shared, weights, len(sizes)), 1)
         is_cosine = self._kind == _COSINE
         self._size = np.sqrt(sum_by(members, weights**2, count)) if is_cosine else sum_by(members, weights, count)
         self._steps = sum_by(members, sizes[shared], count).astype(np.int64)
 
     def links(self, advance: Callable[[float], None] = lambda _: None) -> Links:
         """Each once, from its lower to its higher end. `advance` is told of the steps done."""
-        links = self._project(np.arange(self._count), self.top_k, not self.top_k, advance)
-        return links.once() if self.top_k else links
+        links = self._project(np.arange(self._count), self._top_k, not self._top_k, advance)
+        return links.once() if self._top_k else links
 
     def links_from(self, nodes: np.ndarray, top_k: int | None) -> Links:
         """All links of each of these members, or its own strongest."""
         return self._project(nodes, top_k, False, lambda _: None)
 
     def _project(self, nodes: np.ndarray, top_k: int | None, once: bool, advance: Callable[[float], None]) -> Links:
-        steps, terms = self._steps[nodes], (self._rows, self._columns, self.worth, self._size, self._kind, top_k or 0)
+        steps, terms = self._steps[nodes], (self._rows, self._columns, self._worth, self._size, self._kind, top_k or 0)
 
         def work(first: int, stop: int) -> Links:
             room = int(np.minimum(steps[first:stop], top_k or self._count).sum())  # only what is used takes memory
@@ -82,12 +85,14 @@ def _strongest(
     jaccard              Σ min(x(u, s), x(v, s)) / Σ max(x(u, s), x(v, s))
     cosine               the count / (|x(u)| |x(v)|)
     resource allocation  Σ x(u, s) x(v, s) / x(s), where x(s) is the sum over all members of s
+
+    `worth` multiplies each term above the line.
     """
     starts, shared, weights = rows
     member_starts, members, member_weights = columns
     sources, targets, values = out
     common, met, used = np.zeros(len(size)), np.zeros(len(size) + 1, np.int32), 0
-    is_met = np.zeros(len(size), np.bool_)
+    is_met, least = np.zeros(len(size), np.bool_), np.zeros(len(size))
     for node in nodes:
         found = 0
         for at in range(starts[node], starts[node + 1]):
@@ -96,19 +101,21 @@ def _strongest(
                 met[found] = other
                 found += not is_met[other]
                 is_met[other] = True
-                common[other] += (
-                    min(weights[at], theirs) if kind == _JACCARD else weights[at] * theirs * worth[shared[at]]
-                )
+                if kind == _JACCARD:
+                    least[other] += min(weights[at], theirs)
+                    common[other] += min(weights[at], theirs) * worth[shared[at]]
+                else:
+                    common[other] += weights[at] * theirs * worth[shared[at]]
         kept = 0
         for index in range(found):
             other = met[index]
             value, common[other], is_met[other] = common[other], 0.0, False
-            if other == node or (other < node and once):
-                continue
             if kind == _JACCARD:
-                value /= size[node] + size[other] - value
+                value, least[other] = value / (size[node] + size[other] - least[other]), 0.0
             elif kind == _COSINE:
                 value /= size[node] * size[other]
+            if other == node or (other < node and once):
+                continue
             # Sorted by insertion. Single precision makes ties of sums that differ only by their order.
             place = used + kept
             while top_k and place > used:

@@ -47,6 +47,11 @@ def rows_by_key(model: Model, nodes: Nodes) -> np.ndarray:
     return model.by_name.find(nodes.names, model.tenant_rows(nodes.tenants, adding=False))
 
 
+def rows_among(model: Model, nodes: Nodes, among: np.ndarray) -> np.ndarray:
+    """The same for all nodes that may be among these rows, of which some may have another key by now."""
+    return _identify(model, nodes, among, True).row_of
+
+
 def told_apart(model: Model, snapshot: Snapshot) -> Snapshot:
     """Of several nodes with one key, the one that the model knows keeps it. The others go by their element id."""
     nodes = snapshot.nodes
@@ -155,8 +160,7 @@ def _identify(model: Model, nodes: Nodes, among: np.ndarray, by_key: bool) -> Ma
 
 def _take(model: Model, nodes: Nodes, found: Match, is_wanted: np.ndarray | bool, by_key: bool = True) -> Match:
     now, (row_of, gone) = model.nodes.now, found
-    placed = gone[model.memberships.counts(gone) > 0]
-    moved, left = _left_behind(model, nodes) if len(placed) and by_key else (NO_ROWS, NO_ROWS)
+    moved, left = _left_behind(model, nodes) if by_key and now.serial[gone].any() else (NO_ROWS, NO_ROWS)
     serials = np.zeros(len(row_of), np.int64)
     serials[moved] = now.serial[left]  # the node still has it
     nodes.serials[~nodes.is_keyless & (now.serial[row_of] > 0)] = -1  # not read beside a key, and to be removed
@@ -164,10 +168,11 @@ def _take(model: Model, nodes: Nodes, found: Match, is_wanted: np.ndarray | bool
     # An element id, or a key of another kind, may name some other node by now.
     if len(nameless := gone[(now.serial[gone] > 0) | (not by_key)]):
         model.set_names(nameless, np.full(len(nameless), None))
-    if len(placed):  # what stands at its address now is not to be cleared for it
-        is_taken = np.isin(placed, model.by_address.all(model.addresses_of(nodes.element_ids)))
-        model.nodes.set(placed[is_taken], address=-1)
-    return Match(_note(model, nodes, row_of, is_wanted, serials), gone)
+    row_of = _note(model, nodes, row_of, is_wanted, serials)
+    if len(seen := gone[now.address[gone] != -1]):  # what stands at such an address now is not to be cleared for it
+        heirs = np.setdiff1d(model.by_address.all(now.address[seen]), seen)
+        model.nodes.set(np.intersect1d(model.by_address.all(now.address[heirs]), seen), address=-1)
+    return Match(row_of, gone)
 
 
 def _note(

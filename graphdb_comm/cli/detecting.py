@@ -21,6 +21,7 @@ from graphdb_comm.cli.flags import (
     Projected,
     Selected,
     Server,
+    Tenant,
     Truth,
     Wait,
     level_of,
@@ -158,6 +159,7 @@ def detect(
     *,
     write: Annotated[bool, Option("--write/--no-write", help="Whether to write the communities to the nodes.")] = True,
     changed_at: ChangedAt = None,
+    tenant: Tenant = None,
     showing: Showing,
     writing: Writing,
     how: AlgorithmFlags,
@@ -168,7 +170,7 @@ def detect(
     showing.check()
     with _connect_while_compiling(where, how.algorithm) as db:
         analysis = db.analysis(where.name, changed_at=changed_at, **selection)
-        result = analysis.detect(how.algorithm, write=write, **vars(writing), **options)
+        result = analysis.detect(how.algorithm, write=write, tenant=tenant, **vars(writing), **options)
         return showing.summary(result, (db, analysis if write else None))
 
 

@@ -61,7 +61,7 @@ EachWeight = Annotated[
 EachKey = Annotated[
     list[str] | None, text("The property that names a node, '' for none; or LABEL=PROPERTY, repeated. [default: id]")
 ]
-ChangedAt = Annotated[str | None, text("A timestamp that your writers set on relationships; '' for none.")]
+ChangedAt = Annotated[str | None, text("A timestamp that your writers set on what they change; '' for none.")]
 Limit = Annotated[int | None, Option(min=0, help="Show at most this many rows.", metavar="N")]
 
 
@@ -141,6 +141,8 @@ class Embedded(Selected):
     embedding: Embedding = None
     embedding_share: Annotated[float | None, text("The vectors' share of all the weight. [default: 0.5]", "X")] = None
     top_k: Annotated[int | None, text("Keep each node's strongest links. [default: all, or 10 by vectors]", "N")] = None
+    min_similarity: Annotated[float | None, text("Link no vectors that are less alike; 0 for no limit.", "X")] = None
+    metric: Annotated[str | None, text("cosine or euclidean. [default: cosine, but not for 2 or 3 numbers]")] = None
 
     def vectors(self) -> dict[str, Any]:
         return {name: value for name, value in given(self).items() if name in Embedded.__annotations__}
@@ -156,6 +158,9 @@ class Projected(Embedded):
     where: Annotated[str | None, text("A condition in Cypher on the node n; '' for none.", "CYPHER")] = None
     link_where: Annotated[str | None, text("A condition in Cypher on the relationship r.", "CYPHER")] = None
     via: Annotated[list[str] | None, text("Link nodes that share a node with this label. Repeat it.", "LABEL")] = None
+    via_weight: Annotated[list[str] | None, text("Multiply the links by one label of --via.", "LABEL=X")] = None
+    via_max_shared: Annotated[list[str] | None, text("That label's own --max-shared.", "LABEL=N")] = None
+    via_where: Annotated[list[str] | None, text("A condition on that label's nodes n.", "LABEL=CYPHER")] = None
     through: Annotated[list[str] | None, text("Reach the shared nodes over one with this label.", "LABEL")] = None
     max_shared: Annotated[int | None, text("Leave out shared nodes with more members; 0 for no limit.", "N")] = None
     similarity: Annotated[str | None, text("count, jaccard, cosine or resource_allocation. [default: count]")] = None
@@ -169,8 +174,22 @@ class Projected(Embedded):
     def selection(self) -> dict[str, Any]:
         plain = {name: value for name, value in given(self).items() if name in Projected.__annotations__}
         plain = {name: value for name, value in plain.items() if name not in ("weight", "key") and value != []}
+        rules = {rule: plain.pop(f"via_{rule}") for rule in ("weight", "max_shared", "where") if f"via_{rule}" in plain}
+        if rules:
+            plain["via"] = _by_label(self.via or [], rules)
         weight, key = _one_or_each("--weight", self.weight, _number_or_name), _one_or_each("--key", self.key, str)
         return plain | self.vectors() | self._basics(weight, key)
+
+
+def _by_label(labels: list[str], rules: dict[str, list[str]]) -> dict[str, dict[str, Any]]:
+    """From repeated LABEL=VALUE for each rule."""
+    found: dict[str, dict[str, Any]] = {label: {} for label in labels}
+    for rule, texts in rules.items():
+        for label, is_pair, value in (text.partition("=") for text in texts):
+            if not is_pair or label not in found:
+                raise gdc.InputError(f"--via-{rule.replace('_', '-')} takes LABEL=VALUE, for a label that --via names.")
+            found[label][rule] = value if rule == "where" else _number_or_name(value)
+    return found
 
 
 def _one_or_each(flag: str, values: list[str] | None, read: Callable[[str], Any]) -> Any:

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import ChangedAt, DryRun, Projected, Selected, Wait, duration, text
+from graphdb_comm.cli.flags import ChangedAt, DryRun, Projected, Selected, Tenant, Wait, duration, text
 from graphdb_comm.cli.printing import table, update_line
 from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.cli.sync_loop import keep_syncing
@@ -65,9 +65,12 @@ def sync(
     *,
     every: Annotated[str | None, duration("Keep catching up at this interval, such as 30s.")] = None,
     node: Annotated[list[str] | None, text("A node that changed, which skips the scan. Repeat it.", "NODE")] = None,
+    tenant: Tenant = None,
     changed_at: ChangedAt = None,
     scan: Annotated[bool, Option("--scan", help="Scan the whole graph, whatever else is known.")] = False,
-    scan_every: Annotated[str | None, duration("Scan when the last scan is this old, such as 1h.")] = None,
+    scan_every: Annotated[
+        str | None, duration("Scan when the last scan is this old. [default: 1h with --changed-at]")
+    ] = None,
     metrics_file: Annotated[str | None, text("Write figures for Prometheus after each round.", "FILE")] = None,
     dry_run: DryRun = False,
     wait: Wait = None,
@@ -83,6 +86,7 @@ def sync(
     interval = None if every is None else seconds_in(every, "--every")
     watch = Watch(metrics_file, where.name, where.database)
     keywords: dict[str, Any] = {"nodes": node or None, "scan": scan, "scan_every": scan_every, "dry_run": dry_run}
+    keywords["tenant"] = tenant
     with watch.noting_failure(where.connect) as db:
         watch.connected_to(db.name)
         analysis = watch.noting_failure(lambda: db.analysis(where.name, changed_at=changed_at, **where.selection()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,6 @@ class Nodes(NamedTuple):
     holds: np.ndarray  # in the analysis's property
     known: np.ndarray  # objects: the property that holds known members, if any
     tenants: np.ndarray  # objects; None without `partition_by`
-    vectors: np.ndarray  # under `embedding`, the fingerprint of each, or a fault as in core/vectors.py
 
     def take(self, nodes: np.ndarray) -> Nodes:
         return Nodes(self.element_ids[nodes], *(column[nodes] for column in self[1:]))
@@ -107,6 +106,9 @@ class Snapshot:
     odd_weights: OddWeights = field(default_factory=OddWeights)
     incidence: Incidence | None = None  # what the links are projected from, under `via`
     crowded: Incidence | None = None  # what `max_shared` has left out of that
+    shared_kinds: np.ndarray | None = None  # for each shared node, its place among the selection's kinds
+    widths: np.ndarray | None = None  # under `embedding`, by node, as a `VectorPage` has them
+    fingerprints: np.ndarray | None = None
     nearest: Links | None = None  # under `embedding`, the part of the links that the vectors give
     across_tenants: int = 0  # relationships that are left out
 
@@ -117,7 +119,8 @@ class Snapshot:
         nearest = self.nearest and self.nearest.among(rank)
         incidence, crowded = (it and it.renumbered(rank) for it in (self.incidence, self.crowded))
         links, own = self.links.among(rank), self.nodes.take(nodes)
-        return replace(self, nodes=own, links=links, incidence=incidence, crowded=crowded, nearest=nearest)
+        by_node = {name: it[nodes] for name in ("widths", "fingerprints") if (it := getattr(self, name)) is not None}
+        return replace(self, nodes=own, links=links, incidence=incidence, crowded=crowded, nearest=nearest, **by_node)
 
     def summed(self) -> Links:
         """Rows that give the links when they are added up, even if it is unweighted."""
@@ -129,3 +132,17 @@ class Snapshot:
     def graph(self) -> Graph:
         sources, targets, weights = self.links
         return build_graph(len(self.nodes.names), sources, targets, weights if self.weighted else None)
+
+
+class Wanted(NamedTuple):
+    """What to read again: nodes by their names or element ids, and the pairs of `starts` and `ends`."""
+
+    names: Sequence[Any] = ()
+    ids: Sequence[str] = ()
+    starts: Sequence[str] = ()
+    ends: Sequence[str] = ()
+
+
+class Part(NamedTuple):
+    snapshot: Snapshot
+    loaded: np.ndarray  # flags the nodes that were asked for; the others are their neighbours

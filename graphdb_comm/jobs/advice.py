@@ -20,6 +20,7 @@ from graphdb_comm.store.graph.schema_paths import Path, read_paths_between_label
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.graph.shared_nodes import crowded_nodes
+from graphdb_comm.store.session.statements import as_written, statement
 
 _PATHS_SHOWN = 12
 _COMMANDS_SHOWN = 5
@@ -30,7 +31,7 @@ def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
     if not len(snapshot.nodes.names):
         reason = "no node meets --where" if chosen.where else "it has no nodes"
     elif chosen.embedding:
-        return f"{chosen.describe()} has no links, and no two of its nodes have a vector in {chosen.embedding!r}."
+        return f"{chosen.describe()} has no links, and {_why_no_nearest(chosen, snapshot)}"
     elif snapshot.across_tenants or chosen.weighing.judges_sums:
         which = "stay inside a tenant" if snapshot.across_tenants else "weigh enough"
         return f"{chosen.describe()} has no links that {which}."
@@ -47,6 +48,21 @@ def why_no_links(scope: Scope, snapshot: Snapshot) -> str:
         reason = "no relationship that it selects joins two of its nodes"
     paths = read_paths_between_labels(scope, chosen.labels)
     return f"{chosen.describe()} has no links: {reason}.\n{_paths_and_commands(paths, chosen.labels, scope.name)}"
+
+
+def _why_no_nearest(chosen: Selection, snapshot: Snapshot) -> str:
+    assert chosen.embedding and snapshot.widths is not None
+    if np.count_nonzero(snapshot.widths > 0) > 1:
+        lower = " Give a lower --min-similarity." if chosen.min_similarity else ""
+        return f"no two of its vectors in {chosen.embedding!r} are usable and alike.{lower}"
+    if (snapshot.widths < 0).any():
+        labels = ":" + "|".join(map(as_written, chosen.labels)) if chosen.labels else ""
+        conversion = statement("schema/users_vectors", {"labels": labels, "vector": as_written(chosen.embedding)})
+        return (
+            f"its values of {chosen.embedding!r} are text or the like, not lists of numbers. "
+            f"To convert text such as '[1, 2]', run: {conversion}"
+        )
+    return f"no two of its nodes have a vector in {chosen.embedding!r}."
 
 
 def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_written: bool) -> None:
@@ -72,7 +88,7 @@ def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_w
             )
     if (
         snapshot.incidence is not None
-        and not chosen.max_shared
+        and not all(kind.max_shared for kind in chosen.shared_kinds)
         and (crowded := crowded_nodes(scope, snapshot.incidence))
     ):
         log.warning(

@@ -1,27 +1,24 @@
-"""How a job finds what other programs have changed: by their stamps where it can, or else by reading and comparing."""
+"""Planning a round of `sync`: find what to read again, let the source make changed links of it, and follow those."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.changes.batch import find_named, removing
-from graphdb_comm.changes.compare import compare_all, of_pairs
-from graphdb_comm.changes.nodes import Doubt, match_all, match_some, misplaced, repeated, told_apart
-from graphdb_comm.changes.projection import are_few, changed_links
-from graphdb_comm.core.snapshot import NOTHING, OddWeights, Snapshot
+from graphdb_comm.changes.nodes import misplaced, repeated, told_apart
+from graphdb_comm.core.snapshot import NO_LINKS, OddWeights, Snapshot, Wanted
 from graphdb_comm.jobs.loading import next_state
-from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
-from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.repairs import find_repairs, writable
-from graphdb_comm.jobs.sharing import past_max_shared, take_shares
+from graphdb_comm.jobs.tenants import narrowed, no_such_tenant
+from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
@@ -29,127 +26,166 @@ from graphdb_comm.model.saving import has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.model.updating import update
 from graphdb_comm.runtime.progress import Stopwatch, log
-from graphdb_comm.store.analysis.checking import Repairs
+from graphdb_comm.runtime.wording import series
+from graphdb_comm.sources.patches import link_changes
+from graphdb_comm.sources.reading import matched, read_all, read_some, rows_named
+from graphdb_comm.sources.source import NeedsScan, Reading
 from graphdb_comm.store.analysis.plan import Plan
+from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState
-from graphdb_comm.store.graph.parts import can_be_asked_for, read_part
 from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.shared_nodes import projected_links
-from graphdb_comm.store.graph.stamps import Mark
-from graphdb_comm.store.graph.vectors import VectorCache
-from graphdb_comm.store.graph.whole import read_whole
 from graphdb_comm.store.session.threads import meanwhile
 
+_CROWDS_NAMED = 5
 
-class Round(NamedTuple):
+
+class SyncPlan(NamedTuple):
     plan: Plan
     odd_weights: OddWeights
-    has_scanned: bool
-    others: frozenset[str] = frozenset()  # the stamped relationships that are no links, and that its mark counts
-    crowds: Sequence[dict[str, Any]] = ()  # the shared nodes that have just grown past `max_shared`
+    crowds: Sequence[dict[str, Any]]  # the shared nodes that have just grown past `max_shared`
+    has_scanned: bool = False
 
     def has_news(self, previous: AnalysisState) -> bool:
         """Whether there is anything to commit."""
         plan = self.plan
         before, after = (
-            (it.bad_weights, it.across_tenants, it.mark and it.mark.other_ends) for it in (previous, plan.state)
+            (it.bad_weights, it.across_tenants, it.mark and (it.mark.other_ends, it.mark.has_stamped_nodes))
+            for it in (previous, plan.state)
         )
         return before != after or plan.is_whole or len(plan.repairs) > 0 or has_changes(plan.delta.model)
 
 
-def follow(current: LoadedModel, changes: LinkChanges, clock: Stopwatch) -> Delta:
+def follow(current: LoadedModel, changes: LinkChanges, clock: Stopwatch, rerun: np.ndarray = NO_ROWS) -> Delta:
     state = current.state
     with clock.stage("detect"):
-        return update(
-            current.model,
-            changes,
-            Method(state.algorithm, state.options),
-            levels=state.levels,
-            version=state.version + 1,
+        method = Method(state.algorithm, state.options)
+        return update(current.model, changes, method, levels=state.levels, version=state.version + 1, rerun=rerun)
+
+
+def warn_of_crowds(crowds: Sequence[dict[str, Any]]) -> None:
+    for limit in dict.fromkeys(it["max_shared"] for it in crowds):
+        own = [f"{it['shared']} ({it['members']:,} members)" for it in crowds if it["max_shared"] == limit]
+        named = own if len(own) <= _CROWDS_NAMED else [*own[:_CROWDS_NAMED], f"{len(own) - _CROWDS_NAMED:,} more"]
+        log.warning(
+            "%s %s grown past the max_shared of %d, and no longer link%s anyone. "
+            "For a higher limit, run detect with --max-shared.",
+            series(named),
+            *(("have", limit, "") if own[1:] else ("has", limit, "s")),
         )
 
 
-def plan_round(analysis: NamedAnalysis, current: LoadedModel, clock: Stopwatch, *, is_thorough: bool) -> Round:
-    """A thorough one scans, and checks all that is stored."""
-    previous, model = current.state, current.model
-    scope, property = analysis.scope(previous), analysis.stamp_property(previous)
-    marking, newer = Marking(analysis, scope, property), None
-    if marking.stamps and previous.mark and property == previous.changed_at:
-        with clock.stage("stamps"):
-            newer = marking.stamps.newer(previous.mark)
-    others = frozenset(newer.others if newer else ())
-    identity, counted = analysis.database.stamped.get(analysis.name, ("", frozenset()))
-    # A relationship that is no link changes the counts, and so could hide a deletion.
-    is_sure = not others or (identity == previous.identity and others <= counted)
-    if newer and previous.mark and is_sure and not is_thorough and not current.needs_repair:
-        found = _plan_parts(current, newer.parts, LinkChanges(), clock)
-        if found and marking.agrees(model.totals.link_ends + previous.mark.other_ends):
-            state, position = found.plan.state, marking.position
-            mark = Mark(position.time, position.stamp, previous.mark.other_ends)
-            found.plan.state = replace(state, mark=mark, synced_at=state.updated_at)
-            return found._replace(others=others)
-        model.rollback()
-    return _plan_scan(analysis, current, marking, clock, is_thorough or current.needs_repair)._replace(others=others)
+def plan_round(
+    analysis: NamedAnalysis,
+    current: LoadedModel,
+    clock: Stopwatch,
+    *,
+    names: Sequence[Any] | None = None,
+    tenant: Any = None,
+    is_thorough: bool = False,
+) -> SyncPlan:
+    """By the names, the tenant or the stamps, or else by a scan. A thorough one trusts nothing that is stored."""
+    planner, (scope, tenants) = _Planner(analysis, current, clock), narrowed(analysis, current, tenant)
+    if current.needs_repair or current.model.totals.is_scan_due:
+        return planner.by_scan(is_thorough=True)
+    with suppress(NeedsScan):
+        if names is not None:
+            return planner.by_names(scope, tenants, names)
+        if tenants is None and not is_thorough:
+            return planner.by_stamps()
+    current.model.rollback()
+    if tenants is None:
+        return planner.by_scan(is_thorough=is_thorough)
+    return planner.by_tenant(scope, tenants, is_thorough=is_thorough)
 
 
-def plan_named(analysis: NamedAnalysis, current: LoadedModel, names: Sequence[Any], clock: Stopwatch) -> Round:
-    """Take the links of these nodes as they are now. One that is not there has none."""
-    scope, model = analysis.scope(current.state), current.model
-    names = list(as_keys(scope, names, model.totals.key_kind).values())
-    if can_be_asked_for(scope, names) and not current.needs_repair:
-        known = np.array(sorted(set(find_named(model, names).values())), np.int64)
-        with clock.stage("read"):
-            part = read_part(scope, names, model.element_ids(known).tolist())
-        if part and (found := _plan_parts(current, [part.snapshot], removing(model, known), clock)):
-            return found
-        model.rollback()
-    return _plan_scan(
-        analysis, current, Marking(analysis, scope, current.state.changed_at), clock, current.needs_repair
-    )
+class _Planner:
+    def __init__(self, analysis: NamedAnalysis, current: LoadedModel, clock: Stopwatch) -> None:
+        self._analysis, self._current, self._clock = analysis, current, clock
+        self._state, self._model, self._scope = current.state, current.model, analysis.scope(current.state)
+        self._source = analysis.source(current.state.selection)
+
+    @cached_property
+    def _watermark(self) -> Watermark:
+        return Watermark(self._analysis, self._scope, self._analysis.stamp_property(self._state))
+
+    def by_names(self, scope: Scope, tenants: np.ndarray | None, names: Sequence[Any]) -> SyncPlan:
+        """A node that is not there has no links."""
+        names = list(as_keys(scope, names, self._model.totals.key_kind).values())
+        return self._in_part(scope, Wanted(names), rows_named(self._model, names, tenants))
+
+    def by_stamps(self) -> SyncPlan:
+        watermark, model = self._watermark, self._model
+        with self._clock.stage("stamps") if self._state.mark else nullcontext():
+            stamped = watermark.search(self._state)
+        if not stamped:
+            raise NeedsScan
+        found = self._in_part(self._scope, wanted := watermark.wanted(model, stamped))
+        if unexplained := watermark.unexplained(model, stamped, wanted):
+            model.rollback()
+            found = self._in_part(self._scope, wanted._replace(ids=[*wanted.ids, *unexplained]))
+        if not (state := watermark.after_search(model, found.plan.state, stamped)):
+            raise NeedsScan
+        found.plan.state = state
+        return found
+
+    def by_tenant(self, scope: Scope, tenants: np.ndarray, *, is_thorough: bool) -> SyncPlan:
+        reading, delta = self._read_and_follow(scope, tenants, is_thorough)
+        state = next_state(self._state, delta, saw_everything=False)
+        plan = Plan(state, delta, self._repairs(state, delta, reading, is_thorough), has_read_nodes=True)
+        return SyncPlan(plan, reading.snapshot.odd_weights, reading.crowds)
+
+    def by_scan(self, *, is_thorough: bool) -> SyncPlan:
+        previous, model, store = self._state, self._model, self._analysis.store
+        if previous.unfinished:
+            log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
+        with self._clock.stage("scan"):
+            self._watermark.before_scan()
+        with meanwhile(
+            *[] if is_thorough or previous.lean else [partial(store.has_all_summaries, previous, model)]
+        ) as counted:
+            reading, delta = self._read_and_follow(self._scope, None, is_thorough)
+        model.totals, snapshot = model.totals._replace(is_scan_due=False), reading.snapshot
+        state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)
+        state = replace(state, bad_weights=snapshot.odd_weights.bad, across_tenants=snapshot.across_tenants)
+        state = self._watermark.after_scan(model, state)
+        is_thorough = is_thorough or not all(future.result() for future in counted)
+        repairs = self._repairs(state, delta, reading, is_thorough)
+        with self._clock.stage("scan"):
+            is_damaged = is_thorough and self._current.is_stored and store.is_damaged(previous)
+        plan = Plan(state, delta, repairs, has_read_nodes=True, is_whole=is_damaged)
+        return SyncPlan(plan, snapshot.odd_weights, reading.crowds, has_scanned=True)
+
+    def _in_part(self, scope: Scope, wanted: Wanted, asked: np.ndarray = NO_ROWS) -> SyncPlan:
+        model = self._model
+        with self._clock.stage("read"):
+            reading = read_some(self._source, self._analysis.reader(scope), model, wanted, asked)
+            changes = link_changes(model, self._source.follow(model, reading))
+        delta = follow(self._current, changes, self._clock)
+        state = next_state(self._state, delta, saw_everything=False)
+        repairs = writable(model, state, Repairs(misplaced(model, reading.snapshot.nodes, reading.row_of)))
+        return SyncPlan(Plan(state, delta, repairs), reading.snapshot.odd_weights, reading.crowds)
+
+    def _read_and_follow(self, scope: Scope, tenants: np.ndarray | None, is_thorough: bool) -> tuple[Reading, Delta]:
+        model = self._model
+        with self._clock.stage("scan"):
+            reading = read_and_match(self._analysis, self._current, scope, tenants)
+            reading.is_thorough = is_thorough
+            changes = link_changes(model, self._source.follow(model, reading))
+        reading.snapshot.links = NO_LINKS  # they would add to the peak memory of the update
+        return reading, follow(self._current, changes, self._clock)
+
+    def _repairs(self, state: AnalysisState, delta: Delta, reading: Reading, is_thorough: bool) -> Repairs:
+        with self._clock.stage("scan"):
+            wrong = misplaced(self._model, reading.snapshot.nodes, reading.row_of)
+            return find_repairs(self._analysis.store, state, delta, wrong, self._state, is_thorough=is_thorough)
 
 
-def _plan_parts(current: LoadedModel, parts: list[Snapshot], first: LinkChanges, clock: Stopwatch) -> Round | None:
-    numbers, odd = [], OddWeights()
-    for part in parts:
-        found = match_some(
-            current.model, part.nodes, np.zeros(len(part.nodes.names), np.bool_), NO_ROWS, part.nodes.element_ids[:0]
-        )
-        if isinstance(found, Doubt):
-            return None
-        numbers.append(found.row_of)
-        odd = odd.plus(part.odd_weights)
-    delta = follow(current, LinkChanges.joined([first, *map(of_pairs, parts, numbers)]), clock)
-    nodes = [misplaced(current.model, part.nodes, number) for part, number in zip(parts, numbers, strict=True)]
-    state = next_state(current.state, delta, saw_everything=False)
-    repairs = writable(current.model, state, Repairs(np.concatenate([NO_ROWS, *nodes])))
-    return Round(Plan(state, delta, repairs), odd, False)
-
-
-def _plan_scan(
-    analysis: NamedAnalysis, current: LoadedModel, marking: Marking, clock: Stopwatch, is_thorough: bool
-) -> Round:
-    previous, model, scope = current.state, current.model, analysis.scope(current.state)
-    if previous.unfinished:
-        log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
-    counting = [] if is_thorough or previous.lean else [partial(analysis.store.has_all_summaries, previous, model)]
-    with clock.stage("scan"):
-        with meanwhile(*counting) as counted:
-            snapshot = read_whole(scope, project=not scope.selection.is_only_shared)
-        snapshot = without_twins(scope, model, snapshot)
-        number, changes = _compare(scope, model, snapshot, analysis.database.vector_cache(scope.name))
-        crowds = past_max_shared(scope, model, snapshot, number)
-    nodes, odd, across = snapshot.nodes, snapshot.odd_weights, snapshot.across_tenants
-    del snapshot
-    delta = follow(current, changes, clock)
-    state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)
-    state = marking.after(replace(state, bad_weights=odd.bad, across_tenants=across))
-    is_thorough = is_thorough or not all(future.result() for future in counted)
-    with clock.stage("scan"):
-        repairs = find_repairs(
-            analysis.store, state, delta, misplaced(model, nodes, number), previous, is_thorough=is_thorough
-        )
-        is_damaged = is_thorough and current.is_stored and analysis.store.is_damaged(previous)
-    return Round(Plan(state, delta, repairs, has_read_nodes=True, is_whole=is_damaged), odd, True, crowds=crowds)
+def read_and_match(analysis: NamedAnalysis, current: LoadedModel, scope: Scope, tenants: np.ndarray | None) -> Reading:
+    """All of the scope, which is that of these tenants' rows if any are given."""
+    snapshot = read_all(analysis.source(scope.selection), graph := analysis.reader(scope))
+    if tenants is not None and not len(tenants) and not len(snapshot.nodes.names):
+        raise no_such_tenant(current.state, scope.tenants[0])
+    return matched(graph, current.model, without_twins(scope, current.model, snapshot), tenants)
 
 
 def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
@@ -160,21 +196,3 @@ def without_twins(scope: Scope, model: Model, snapshot: Snapshot) -> Snapshot:
             snapshot.nodes.names[twins].tolist()[0],
         )
     return told_apart(model, snapshot)
-
-
-def _compare(scope: Scope, model: Model, snapshot: Snapshot, cache: VectorCache) -> tuple[np.ndarray, LinkChanges]:
-    """The model's row for each node that was read, and the changes."""
-    nodes = snapshot.nodes
-    is_wanted = (nodes.holds != NOTHING) | (nodes.vectors > 0)
-    for ends in (*snapshot.links[:2], *(it.members for it in (snapshot.incidence, snapshot.crowded) if it)):
-        is_wanted[ends] = True
-    number = match_all(model, nodes, is_wanted)
-    if snapshot.incidence:
-        projection, changed = take_shares(scope, model, snapshot, number)
-        changed = np.union1d(changed, model.nodes.changed("name", "tenant"))
-        if scope.selection.is_only_shared:
-            if are_few(len(changed), len(number)):
-                return number, LinkChanges(changed_links(model.links, projection, number, changed, snapshot.weighted))
-            snapshot.links = projected_links(scope, projection)
-    link_nearest(scope, model, snapshot, number, cache)
-    return number, compare_all(model, snapshot, number)

@@ -12,35 +12,36 @@ from typing import NamedTuple
 import numpy as np
 
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.changes.compare import compare_all
 from graphdb_comm.changes.nodes import match_all, misplaced
 from graphdb_comm.changes.renewing import in_rank_order, parallel_and_negative, take_graph
 from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.core.snapshot import NO_LINKS, NOTHING, Snapshot
+from graphdb_comm.core.vectors import refuse_idle_min_weight
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.advice import advise, why_no_links
-from graphdb_comm.jobs.catching_up import without_twins
+from graphdb_comm.jobs.catching_up import warn_of_crowds, without_twins
 from graphdb_comm.jobs.checked_method import MethodRequest
 from graphdb_comm.jobs.committing import commit
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.loading import loaded, next_state
-from graphdb_comm.jobs.marking import Marking
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
-from graphdb_comm.jobs.nearest import link_nearest
 from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.repairs import find_repairs
-from graphdb_comm.jobs.sharing import past_max_shared, take_shares, warn_of_crowds
+from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.churn import Churn, churn_of
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import Reweighed
-from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.updating import run
 from graphdb_comm.results.result import Result, warn_if_it_means_little
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import Stopwatch, log
+from graphdb_comm.sources.building import source_for
+from graphdb_comm.sources.patches import forget_sources, link_changes
+from graphdb_comm.sources.reading import links_by_rank
+from graphdb_comm.sources.source import Reading
 from graphdb_comm.store.analysis.community_label import check_label
 from graphdb_comm.store.analysis.history import at_level, event_rows
 from graphdb_comm.store.analysis.plan import Plan
@@ -48,7 +49,6 @@ from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection, as_names, properties_of
-from graphdb_comm.store.graph.vectors import VectorCache
 from graphdb_comm.store.session.threads import meanwhile
 
 
@@ -71,7 +71,7 @@ def detect(
     if write:
         analysis.store.migrate()
     with analysis.leased(wait, writing=write) as (previous, lease):
-        state = _with_settings(previous or AnalysisState(analysis.name, levels=True), given)
+        state = with_settings(previous or AnalysisState(analysis.name, levels=True), given)
         method, levels = request.over(Method(state.algorithm, state.options)), state.levels
         # Seeds and known members that are kept from an earlier run may have gone since.
         strict = method.options.keys() & {"seeds", "known"} <= request.options.keys()
@@ -80,19 +80,13 @@ def detect(
             scope = replace(scope, lean=state.lean, community_label=state.community_label)
             if scope.selection.negative == "repel":
                 method.check_repels()
-            marking = Marking(analysis, scope, analysis.stamp_property(previous) if write else None)
             if write:
                 _refuse_overwriting(replace(scope, levels=levels), previous, given.overwrite)
+            watermark = Watermark(analysis, scope, analysis.stamp_property(previous) if write else None)
+            watermark.before_scan()
             keeps_key = previous is not None and previous.selection == scope.selection
             scope, snapshot = read_for_run(analysis, replace(scope, levels=levels), keeps_key=keeps_key)
         is_new = not previous or previous.selection.graph != scope.selection.graph
-        # An empty database is how a graph begins that apply is to fill.
-        has_links = (snapshot.links.weights > 0).any() or np.count_nonzero(snapshot.nodes.vectors > 0) > 1
-        is_unlinked = not has_links and (previous or len(snapshot.nodes.names) or scope.selection.where)
-        if is_new and is_unlinked and not may_be_empty:
-            if write:
-                raise InputError(f"Nothing was written, since {why_no_links(scope, snapshot)}")
-            log.warning("%s", why_no_links(scope, snapshot))
         if write and previous:
             _warn_of_another_graph(previous, scope.selection)
         if seeds := request.options.get("seeds"):
@@ -116,16 +110,18 @@ def detect(
         with loaded(analysis, previous) if previous else _beginning(analysis, state) as current:
             with clock.stage("detect"):
                 snapshot = without_twins(scope, current.model, snapshot)
-                cache = analysis.database.vector_cache(scope.name) if write else VectorCache()
-                number = _match(
-                    scope, current, snapshot, cache, is_new=is_new, may_refuse=write and not state.overwrite
+                reading = _matched(
+                    analysis, scope, current, snapshot, may_refuse=is_new and write and not state.overwrite
                 )
+                changes = _follow(analysis, scope, current.model, reading, is_new=is_new, is_written=write)
+                if is_new and not may_be_empty:
+                    _refuse_if_unlinked(scope, snapshot, current.model, previous, is_written=write)
                 source = source_of(scope, snapshot, stored=write)
                 advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
-                churn = _take(current, snapshot, graph, number, is_new=is_new)
+                churn = _take(current, reading, graph, changes)
                 model, nodes = current.model, np.arange(graph.node_count)
                 delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
-            state = marking.after(next_state(state, delta, saw_everything=True, was_full_run=True))
+            state = watermark.after_scan(model, next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
             result = result_of(model, nodes, source, method, events)
             with meanwhile(partial(warn_if_it_means_little, result)):
@@ -151,45 +147,62 @@ def _beginning(analysis: NamedAnalysis, state: AnalysisState) -> Iterator[Loaded
         analysis.database.models[analysis.name] = current
 
 
-def _match(
-    scope: Scope, current: LoadedModel, snapshot: Snapshot, cache: VectorCache, *, is_new: bool, may_refuse: bool
-) -> np.ndarray:
-    """Tell the held model of the nodes that were read, and return its row for each."""
+def _matched(
+    analysis: NamedAnalysis, scope: Scope, current: LoadedModel, snapshot: Snapshot, *, may_refuse: bool
+) -> Reading:
+    """Tell the loaded model of the nodes that were read."""
     model, nodes, chosen = current.model, snapshot.nodes, scope.selection
     keys = [(it.key, it.keys, it.qualified_keys, it.partition_by) for it in (current.state.selection, chosen)]
-    model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by))
-    number, everyone = match_all(model, nodes, by_key=keys[0] == keys[1]), np.arange(model.nodes.count)
-    is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(number) == 0)
-    if is_new and may_refuse and is_foreign.any():
+    model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by), is_scan_due=False)
+    row_of = match_all(model, nodes, by_key=keys[0] == keys[1])
+    is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(row_of) == 0)
+    if may_refuse and is_foreign.any():
         raise _foreign(scope.name, f"The node {nodes.names[is_foreign].tolist()[0]!r}")
-    if snapshot.incidence:
-        take_shares(scope, model, snapshot, number)
-        warn_of_crowds(scope, [] if is_new else past_max_shared(scope, model, snapshot, number))
-    elif model.shares.entries:
-        model.shares.replace(everyone, Lists(np.zeros(len(everyone), np.int64), *NO_LINKS[1:]))
-    if current.state.selection.embedding and not chosen.embedding:
-        model.nearest.change(model.nearest.differences(None))
-        model.nodes.set(everyone, vector=0.0)
-    link_nearest(scope, model, snapshot, number, cache, anew=True)
-    return number
+    return Reading(analysis.reader(scope), snapshot, row_of, is_thorough=True, is_anew=True)
 
 
-def _take(current: LoadedModel, snapshot: Snapshot, graph: Graph, number: np.ndarray, *, is_new: bool) -> Churn | None:
-    """Replace the held model by one with the graph that was read. Returns what has changed, if that can be said."""
-    model, is_comparable = current.model, not is_new and not current.model.totals.is_run_due
-    links, before = model.reweighed(compare_all(model, snapshot, number)) if is_comparable else Reweighed()
-    others = parallel_and_negative(graph, snapshot.links)
-    snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
+def _follow(
+    analysis: NamedAnalysis, scope: Scope, model: Model, reading: Reading, *, is_new: bool, is_written: bool
+) -> Reweighed | None:
+    """Give the snapshot all its links. Returns those that have changed since the model, if that can be said."""
+    if is_new:
+        forget_sources(model)
+    source = analysis.source(scope.selection) if is_written else source_for(scope.selection)
+    patch = source.follow(model, reading)
+    if not source.is_direct:
+        reading.snapshot.links, reading.snapshot.weighted = links_by_rank(model, reading, patch), patch.weighted
+    if is_new or model.totals.is_run_due:
+        return None
+    warn_of_crowds(reading.crowds)
+    return model.reweighed(link_changes(model, patch))
+
+
+def _refuse_if_unlinked(
+    scope: Scope, snapshot: Snapshot, model: Model, previous: AnalysisState | None, *, is_written: bool
+) -> None:
+    """But an empty database is how a graph begins that apply is to fill."""
+    if model.nearest.entries:
+        refuse_idle_min_weight(scope.selection.min_weight, scope.selection.closeness, model.unblended.entries)
+    if not (snapshot.links.weights > 0).any() and (previous or len(snapshot.nodes.names) or scope.selection.where):
+        if is_written:
+            raise InputError(f"Nothing was written, since {why_no_links(scope, snapshot)}")
+        log.warning("%s", why_no_links(scope, snapshot))
+
+
+def _take(current: LoadedModel, reading: Reading, graph: Graph, changes: Reweighed | None) -> Churn | None:
+    """Replace the loaded model by one with the graph that was read."""
+    others = parallel_and_negative(graph, reading.snapshot.links)
+    reading.snapshot.links = NO_LINKS  # they would be a sixth of the run's peak memory
     current.is_intact = False
-    current.model, rows = in_rank_order(model, number)
-    del model
+    current.model, rows = in_rank_order(current.model, reading.row_of)
     take_graph(current.model, graph, *others)
     return_freed_memory()
+    links, before = changes or Reweighed()
     churn = churn_of(current.model, Reweighed(links.numbered(rows), before))  # which also settles a recovered model
-    return churn if is_comparable else None
+    return None if changes is None else churn
 
 
-def _with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
+def with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
     kept = state.keep_versions if given.keep_versions is None else given.keep_versions
     if not isinstance(kept, Integral) or isinstance(kept, bool) or not 0 <= kept < 2**31:
         raise InputError(f"keep_versions cannot be {kept!r}. Give a whole number from 0.")

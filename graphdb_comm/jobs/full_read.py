@@ -22,6 +22,7 @@ from graphdb_comm.results.frames import event_frame
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import series
+from graphdb_comm.sources.reading import read_all
 from graphdb_comm.store.analysis.history import read_events
 from graphdb_comm.store.graph.attributes import read_attributes
 from graphdb_comm.store.graph.captions import caption_properties, read_captions, read_labels
@@ -29,7 +30,6 @@ from graphdb_comm.store.graph.nodes import read_nodes
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import DEFAULT_KEY, Selection
 from graphdb_comm.store.graph.traits import read_features
-from graphdb_comm.store.graph.whole import read_whole
 
 
 def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = False) -> tuple[Scope, Snapshot]:
@@ -37,7 +37,7 @@ def read_for_run(analysis: NamedAnalysis, scope: Scope, *, keeps_key: bool = Fal
 
     An analysis that has known its nodes by their key `keeps_key` though some have come to share one.
     """
-    snapshot = read_whole(scope)
+    snapshot = read_all(analysis.source(scope.selection), analysis.reader(scope))
     refuse_bad_weights(snapshot.odd_weights, scope.selection)
     chosen, nodes = scope.selection, snapshot.nodes
     # A query with no label is about the nodes that it returns.

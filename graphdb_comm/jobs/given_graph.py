@@ -11,48 +11,31 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm import files
-from graphdb_comm.algorithms.nearest import Nearest
-from graphdb_comm.algorithms.options import checked, whole
 from graphdb_comm.core.attributes import Columns
 from graphdb_comm.core.captions import SAMPLE, USUAL, likely_captions, says_nothing
 from graphdb_comm.core.features import MOST_PROPERTIES, Feature, feature_of, is_telling
-from graphdb_comm.core.graph import Graph, build_graph, negative_graph
+from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import require_existing
-from graphdb_comm.core.snapshot import NO_LINKS, Links
-from graphdb_comm.core.vectors import (
-    DEFAULT_SHARE,
-    DEFAULT_TOP_K,
-    checked_share,
-    scale_for,
-    unit_vectors,
-    warn_of_odd_vectors,
-)
-from graphdb_comm.core.weighing import Weighing
-from graphdb_comm.errors import InputError
+from graphdb_comm.core.vectors import refuse_idle_min_weight
 from graphdb_comm.files.keywords import read_edges, read_options
+from graphdb_comm.jobs.given_vectors import GivenVectors
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.capacity import require_memory
 
 
 def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
     reading = dict(keywords)
-    embedding, share, top_k = (reading.pop(name, None) for name in ("embedding", "embedding_share", "top_k"))
-    if embedding is None and (share, top_k) != (None, None):
-        raise InputError(
-            "For a file, top_k and embedding_share are about vectors. Give --embedding (embedding= in Python)."
-        )
-    share = checked_share(DEFAULT_SHARE if share is None else share)
-    top_k = checked("embedding", {"top_k": whole("")}, {"top_k": top_k}).get("top_k", DEFAULT_TOP_K)
+    vectors = GivenVectors.taken_from(reading)
     edges, values = read_edges(data, reading), list[Any]()
-    if embedding is not None:
-        edges, values = files.read_vectors(edges, embedding)
-    require_memory(
-        len(edges.names), len(edges.sources) + min(top_k, len(values)) * len(values), "Use a part of the graph"
-    )
+    if vectors.embedding is not None:
+        refuse_idle_min_weight(read_options(reading).weighing.min_weight, vectors.closeness, len(edges.sources))
+        edges, values = files.read_vectors(edges, vectors.embedding)
+    nearest = min(vectors.closeness.top_k, len(values)) * len(values)
+    require_memory(len(edges.names), len(edges.sources) + nearest, "Use a part of the graph")
     order, graph, negative = edges.ranked_signed(read_options(reading).weighing)
     names, attributes = edges.names[order], edges.ranked_attributes(order)
     if values:
-        graph, negative = _with_nearest(graph, negative, names, [values[at] for at in order.tolist()], top_k, share)
+        graph, negative = vectors.added_to(graph, negative, names, [values[at] for at in order.tolist()], None)
     attribute = attributes.nodes.get
 
     @cache
@@ -105,18 +88,6 @@ def _caption_attributes(keys: np.ndarray, columns: Columns) -> list[str]:
 
 def _sample(values: Any) -> Any:
     return values[:: len(values) // SAMPLE + 1]
-
-
-def _with_nearest(
-    graph: Graph, negative: Graph | None, names: np.ndarray, values: list[Any], top_k: int, share: float
-) -> tuple[Graph, Graph | None]:
-    vectors, faults = unit_vectors(values)
-    warn_of_odd_vectors(names, faults)
-    nearest, against = Nearest(vectors, top_k).links(), Links(*negative.links()) if negative else NO_LINKS
-    (scale,) = scale_for(share, np.array([graph.volume / 2]), np.array([nearest.weights.sum()]))
-    parts = [Links(*graph.links()), Links(*against[:2], -against.weights), Links(*nearest[:2], scale * nearest.weights)]
-    links = Weighing(negative="repel").links(Links.joined(parts))
-    return build_graph(len(names), *links), negative_graph(len(names), *links)
 
 
 def _of_neighbours(

@@ -14,15 +14,13 @@ from graphdb_comm.changes.renewing import parallel_and_negative, take_graph
 from graphdb_comm.core.kernels import start_compiler
 from graphdb_comm.errors import Error
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
-from graphdb_comm.jobs.nearest import link_nearest
-from graphdb_comm.jobs.sharing import take_shares
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.recovering import recover
 from graphdb_comm.runtime.progress import log, task
+from graphdb_comm.sources.reading import read_all, with_all_links
 from graphdb_comm.store.analysis.published import read_published
 from graphdb_comm.store.analysis.state import AnalysisState
-from graphdb_comm.store.graph.whole import read_whole
 from graphdb_comm.store.session.threads import meanwhile
 
 
@@ -72,18 +70,16 @@ def _caught_up(
 
 def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:
     scope, model = analysis.scope(state), Model()
-    snapshot = told_apart(model, read_whole(scope))
+    source, reader = analysis.source(state.selection), analysis.reader(scope)
+    snapshot = told_apart(model, read_all(source, reader))
     nodes, has_result = snapshot.nodes, state.detected_at is not None
     model.totals = state.totals._replace(has_result=has_result, is_run_due=state.unfinished or not has_result)
     # Keyless nodes keep the serials that they have, so that these need no writing.
-    number = match_all(model, nodes)
+    match_all(model, nodes)
     serials, first = np.unique(nodes.serials, return_index=True)
     is_kept = (serials > 0) & (serials < state.totals.next_serial)
     model.nodes.set(first[is_kept], serial=serials[is_kept])
-    if snapshot.incidence:
-        take_shares(scope, model, snapshot, number)
-    link_nearest(scope, model, snapshot, number, analysis.database.vector_cache(state.name))
-    graph = snapshot.graph()
+    graph = with_all_links(source, reader, snapshot, model).graph()
     take_graph(model, graph, *parallel_and_negative(graph, snapshot.links))
     recover(model, read_published(scope, state, snapshot, graph.strength), state.version)
     return model

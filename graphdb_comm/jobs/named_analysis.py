@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -15,15 +15,19 @@ from graphdb_comm.errors import InputError, NoSuchAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
+from graphdb_comm.sources.building import source_for
+from graphdb_comm.sources.reader import GraphReader
+from graphdb_comm.sources.source import Source
+from graphdb_comm.sources.vector_cache import VectorCache
 from graphdb_comm.store.analysis.checks import Checks
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.captions import caption_properties
 from graphdb_comm.store.graph.filters import filter_on
 from graphdb_comm.store.graph.named_properties import check_properties
+from graphdb_comm.store.graph.reader import Neo4jReader
 from graphdb_comm.store.graph.scope import Scope, tokens
 from graphdb_comm.store.graph.selection import Selection
-from graphdb_comm.store.graph.selection_keywords import check_together
-from graphdb_comm.store.graph.vectors import VectorCache
+from graphdb_comm.store.graph.selection_keywords import OF_VECTORS, check_together
 from graphdb_comm.store.neo4j_store import scope_of
 from graphdb_comm.store.protocol import Store
 from graphdb_comm.store.session.connection import Connection
@@ -42,7 +46,7 @@ def seconds_to_wait(wait: Wait) -> float | None:
 
 def _as_typed(part: str, value: Any) -> str:
     values = value if isinstance(value, tuple) else () if value is None else (value,)
-    shown = (f"{each[0]}={each[1]}" if isinstance(each, tuple) else repr(each) for each in values)
+    shown = (f"{each[0]}={each[1]}" if type(each) is tuple else repr(each) for each in values)
     option = _OPTION_OF.get(part, part)
     return f"the {option} {', '.join(shown)}" if values else f"no {option}{' by type' * (part == 'weights')}"
 
@@ -68,13 +72,11 @@ class OpenDatabase:
 
     connection: Connection
     store: Store
+    reader: Callable[[Scope], GraphReader] = Neo4jReader
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
     models: dict[str, LoadedModel] = field(default_factory=dict)  # by name, those that no job is using
-    stamps: dict[tuple[Any, ...], list[str]] = field(default_factory=dict)  # the types that have an index on one
-    stamped: dict[str, tuple[str, frozenset[str]]] = field(
-        default_factory=dict
-    )  # by name: a state, and the others that it counts
+    stamp_indexes: dict[Any, Any] = field(default_factory=dict)  # which types and labels have one
     vectors: dict[str, VectorCache] = field(default_factory=dict)
     _told: set[tuple[str, ...]] = field(default_factory=set)
 
@@ -110,6 +112,12 @@ class NamedAnalysis:
     @property
     def model_file(self) -> Path:
         return self.database.connection.local_file("models", self.name)
+
+    def reader(self, scope: Scope) -> GraphReader:
+        return self.database.reader(scope)
+
+    def source(self, chosen: Selection) -> Source:
+        return source_for(chosen, self.database.vector_cache(self.name))
 
     def stamp_property(self, state: AnalysisState | None) -> str | None:
         return (state.changed_at if state else None) if self.changed_at is None else self.changed_at or None
@@ -156,7 +164,7 @@ class NamedAnalysis:
         if "weight" in self.given:
             chosen = replace(chosen, weighs_shared=bool(chosen.via and chosen.weight))
         if not chosen.embedding:  # what went with a stored one lapses
-            lapsed: dict[str, Any] = {"embedding_share": Selection().embedding_share} | (
+            lapsed: dict[str, Any] = {name: getattr(Selection(), name) for name in OF_VECTORS} | (
                 {} if chosen.via else {"top_k": None}
             )
             chosen = replace(chosen, **lapsed | self.given)

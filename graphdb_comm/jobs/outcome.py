@@ -23,10 +23,15 @@ STAGES = dict.fromkeys(("read", "detect", "write"), 0.0)  # every update reports
 
 
 def carry_out(
-    analysis: NamedAnalysis, current: LoadedModel, plan: Plan, lease: Lease | None, clock: Stopwatch
+    analysis: NamedAnalysis,
+    current: LoadedModel,
+    plan: Plan,
+    lease: Lease | None,
+    clock: Stopwatch,
+    tenants: np.ndarray | None = None,
 ) -> Update:
-    """With no lease, it is a dry run."""
-    outcome = Outcome(analysis, current, plan)
+    """With no lease, it is a dry run. With the rows of some `tenants`, it tells only of those."""
+    outcome = Outcome(analysis, current, plan, tenants)
     if not lease:
         return outcome.update(clock, None)
     with clock.stage("write"):
@@ -37,16 +42,19 @@ def carry_out(
 class Outcome:
     """What a plan changes. It is taken before the commit, after which the model no longer knows what it was."""
 
-    def __init__(self, analysis: NamedAnalysis, current: LoadedModel, plan: Plan) -> None:
+    def __init__(
+        self, analysis: NamedAnalysis, current: LoadedModel, plan: Plan, tenants: np.ndarray | None = None
+    ) -> None:
         delta, model = plan.delta, current.model
         self._scope, self._model = analysis.scope(plan.state), model
-        nodes = delta.moved[[name is not None for name in last_names(model, delta.moved)]]
+        nodes = _of_tenants(model, delta.moved, tenants)
+        nodes = nodes[[name is not None for name in last_names(model, nodes)]]
         self._nodes = nodes = nodes[rank_order(name_array(last_names(model, nodes)))]
         before, after = _lists(model, nodes, was=True), _lists(model, nodes, was=False)
         ends = Links.joined([delta.links, model.parallels.changes()])
         self._foretold = Update(
             list(zip(last_names(model, nodes), before, after, strict=True)),
-            at_level(event_rows(delta.events, plan.state), 0),
+            at_level(event_rows(delta.events_of(tenants), plan.state), 0),
             nodes_moved=len(nodes),
             nodes_written=0,
             nodes_read=delta.nodes_read,
@@ -68,14 +76,18 @@ class Outcome:
         return replace(update, seconds=STAGES | clock.seconds())
 
 
+def _of_tenants(model: Model, nodes: np.ndarray, tenants: np.ndarray | None) -> np.ndarray:
+    return nodes if tenants is None else nodes[np.isin(model.nodes.now.tenant[nodes], tenants)]
+
+
 def _lists(model: Model, nodes: np.ndarray, *, was: bool) -> list[list[int]]:
     held = model.memberships.of(nodes, was=was)
     return held._replace(targets=model.ids(held.targets)).plain()
 
 
-def warn_of_foreign_values(current: LoadedModel) -> None:
+def warn_of_foreign_values(current: LoadedModel, tenants: np.ndarray | None = None) -> None:
     model, name = current.model, current.state.name
-    nodes = np.flatnonzero(model.nodes.now.is_foreign)
+    nodes = _of_tenants(model, np.flatnonzero(model.nodes.now.is_foreign), tenants)
     if len(nodes := nodes[model.memberships.counts(nodes) > 0]) and not current.state.overwrite:
         log.warning(
             "The node %r%s a value that is not this analysis's under %r or one of its lists. That is left as it is, so "

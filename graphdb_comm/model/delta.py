@@ -29,6 +29,15 @@ class Delta:
         """With their new weights."""
         return self.reweighed.links if self.reweighed else NO_LINKS
 
+    def events_of(self, tenants: np.ndarray | None) -> Sequence[Event]:
+        """By the tenants' rows. None stands for all."""
+        if tenants is None:
+            return self.events
+        table = self.model.communities
+        rows = table.touched()
+        ids = {id for it in (table.now, table.was) for id in it.id[rows[np.isin(it.tenant[rows], tenants)]].tolist()}
+        return [event for event in self.events if event.community in ids]
+
     @cached_property
     def relisted(self) -> np.ndarray:
         """The nodes that have other communities, scores or ancestors of their primary community."""

@@ -75,7 +75,7 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
         if columns := parts["memberships"]:
             model.relist(columns.pop("rows"), Lists(**columns))
         if columns := parts["shares"]:
-            (model.relist_shares if model.shared.count else model.shares.replace)(columns.pop("rows"), Lists(**columns))
+            model.relist_shares(columns.pop("rows"), Lists(**columns))
         for name in filter(parts.get, PAIRS):
             if is_checkpoint:
                 getattr(model, name).fill(signed_graph(model.nodes.count, **parts[name]))
@@ -137,16 +137,14 @@ def compacted(model: Model) -> Model:
 def _take_shares(model: Model, nodes: np.ndarray, other: Model) -> None:
     """Without the shared nodes that have no member."""
     lists = model.shares.of(nodes)
-    if model.shared.count:
-        shared, targets = numbered(lists.targets)
-        other.shared.set(other.shared.add(len(shared)), **model.shared.take(shared))
-        lists = lists._replace(targets=targets)
-    other.shares.replace(np.arange(len(nodes)), lists)
+    shared, targets = numbered(lists.targets)
+    other.shared.set(other.shared.add(len(shared)), **model.shared.take(shared))
+    other.shares.replace(np.arange(len(nodes)), lists._replace(targets=targets))
 
 
-def taken(model: Model, nodes: np.ndarray, communities: np.ndarray | None = None) -> Model:
-    """A model of these nodes in this order, with all their `communities`, by default all. It has no links yet."""
-    other, alive = Model(), model.alive() if communities is None else communities
+def taken(model: Model, nodes: np.ndarray) -> Model:
+    """A model of these nodes in this order, which hold all memberships. It has no links yet."""
+    other, alive = Model(), model.alive()
     rows, columns = other.add_nodes(len(nodes)), model.nodes.take(nodes)
     if columns["name"].dtype == object:
         columns["name"] = name_array(columns["name"].tolist())

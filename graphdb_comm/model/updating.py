@@ -30,13 +30,10 @@ def update(
 ) -> Delta:
     """Follow the changes. What they touch is marked with the version. The caller commits it all, or rolls it back.
 
-    The tenants in `rerun`, given by their rows, get a full run that checks its input as `detect` does.
+    The tenants in `rerun`, given by their rows, get a full run.
     """
     work, is_comparable = _Update(model, method, levels, version), not model.totals.is_run_due
     churn, tenant_of = churn_of(model, model.set_links(changes)), model.nodes.now.tenant
-    if len(rerun):
-        count = model.nodes.count
-        method.check_names(model.nodes.now.name[:count], model.nodes.now.known[:count])
     touched = distinct(tenant_of[churn.nodes])
     is_new_or_empty = (model.tenants.was.link_ends[touched] == 0) | (model.tenants.now.link_ends[touched] == 0)
     anew = distinct(np.append(rerun, touched[is_new_or_empty])) if is_comparable else np.arange(model.tenants.count)

@@ -7,7 +7,7 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.runtime import capacity
-from graphdb_comm.store.graph import shared_nodes
+from graphdb_comm.sources import shared as shared_nodes
 from tests.api.graphs import contents, rows
 from tests.api.shops import IDENTIFIERS, fraud, hold, links_of, projected, ring_holdings, taste
 from tests.cli.running import answer

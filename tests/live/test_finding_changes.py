@@ -146,7 +146,7 @@ def test_counts_reveal_what_has_no_stamp(db, stamped, change):
     check_invariants(db)
 
 
-def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, stamped, caplog):
+def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, stamped, caplog, monkeypatch):
     write_outside(db, [(11, 12, 3.5)])
     assert [stamped.sync(scan=scan).nodes_written for scan in (False, True)] == [0, 1]
     (message,) = [record.getMessage() for record in caplog.get_records("setup") if "Run: " in record.getMessage()]
@@ -154,9 +154,15 @@ def test_a_weight_with_no_stamp_waits_for_a_scan_and_the_index_advice_works(db, 
     cypher(db, "UNWIND range(1, 2000) AS at CREATE (:Other)-[:LINK {at: at}]->(:Other)")  # for the planner's estimates
     cypher(db, "CALL db.awaitIndexes()")
     cypher(db, "CALL db.prepareForReplanning()")
-    scope = stamped._named.scope(stamped._named.stored())
-    text = scope.statement("stamps/newer", r="r:LINK", stamp="at", n_times_counted="1", m_times_counted="1")
-    summary = db.driver.execute_query(f"EXPLAIN {text}", time=1, stamp=1, most=1, heaviest=1, missing=1).summary
+    read, searches = connection.Connection.read, []
+    monkeypatch.setattr(
+        connection.Connection,
+        "read",
+        lambda own, text, **more: searches.append((text, more)) or read(own, text, **more),
+    )
+    stamped.sync()
+    ((text, values),) = [it for it in searches if "most" in it[1]]
+    summary = db.driver.execute_query(f"EXPLAIN {text}", values).summary
     plan = summary.plan["args"]["string-representation"]
     assert "IndexSeekByRange" in plan and "Scan" not in plan
 

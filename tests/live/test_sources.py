@@ -128,24 +128,28 @@ def test_vectors_alone_place_the_nodes_and_only_the_changed_ones_are_fetched(db,
     vectors = (np.eye(3)[np.arange(30) % 3] + np.random.default_rng(1).random((30, 3)) / 9).tolist()
     odd = [None, [0.0, 0.0, 0.0], [1.0, float("nan"), 0.0], [1.0, 2.0], "text", [], [3, 0, 0]]
     cypher(db, SET_VALUES, rows=[[node, None, vector] for node, vector in enumerate(vectors + odd)])
-    analysis = by_address.analysis(label="Node", embedding="vector", top_k=5)
-    fetch, fetched = stored_vectors._fetch, []
+    analysis = by_address.analysis(label="Node", embedding="vector", top_k=5, metric="cosine")
+    fetch, fetched = stored_vectors.read_vectors, []
     assert analysis.detect().to_sets() == [{*range(0, 30, 3), 36}, {*range(1, 30, 3)}, {*range(2, 30, 3)}]
     for told in (
-        "for 6 nodes: 1 with none (30), 2 with one that is all zeros or not finite (31, 32)",
-        "(33, 35)",
+        "for 6 nodes: 2 with none (30, 35), 2 with one that is all zeros or not finite (31, 32)",
+        "(33)",
         "(34)",
     ):
         assert told in caplog.text
 
-    monkeypatch.setattr(stored_vectors, "_fetch", lambda *given: fetched.append(len(given[2])) or fetch(*given))
+    def counting(scope, ids, names, *, with_values):
+        fetched.extend([len(ids)] if with_values else [])
+        return fetch(scope, ids, names, with_values=with_values)
+
+    monkeypatch.setattr(stored_vectors, "read_vectors", counting)
     cypher(db, SET_VALUES, rows=[[0, None, vectors[1]], [3, None, None], [40, None, vectors[2]]])
     moved = answer("sync")["moved"]  # as a new process, which has only the file
-    assert ([it["node"] for it in moved], fetched) == ([0, 3, 40], [2])
+    assert ([it["node"] for it in moved], fetched) == ([0, 3, 40], [3])
     cypher(db, "MATCH (a:Node {id: 1}), (b:Node {id: 2}) CREATE (a)-[:LINK]->(b)")
     analysis.sync()
     explanation = analysis.explain(1)
-    assert set(explanation.neighbours["kind"]) == {"link", "vector"} and fetched == [2]
+    assert set(explanation.neighbours["kind"]) == {"link", "vector"} and fetched == [3]
     assert "and the graph itself gives it 1." in str(explanation)
     assert explanation.communities["vector_links"].sum() >= explanation.degree - 1
     with pytest.raises(gdc.InputError, match="and then run sync"):

@@ -17,6 +17,7 @@ from graphdb_comm.jobs.node_names import find_node, with_captions
 from graphdb_comm.jobs.odd_weights import refuse_bad_weights
 from graphdb_comm.jobs.reading.surroundings import Surroundings
 from graphdb_comm.jobs.tenants import names_meant
+from graphdb_comm.sources.reading import graph_as_it_is
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.keys import as_stored
 from graphdb_comm.store.graph.parts import read_strengths
@@ -31,7 +32,7 @@ def around(analysis: NamedAnalysis, name: Any, tenant: Any, options: dict[str, A
     if scope.selection.partition_by:
         name, own = find_node(scope, name)
         scope = replace(scope, tenants=(own,))
-    view = Surroundings(scope, name)
+    view = Surroundings(scope, name, lambda: graph_as_it_is(scope.selection, analysis.reader(scope)))
     is_stored = state and state.selection == scope.selection
     relationships = 0 if is_stored or view.is_whole else scope.count_relationships()
     strengths: dict[str, float] = {}

@@ -13,7 +13,6 @@ from graphdb_comm.changes.nodes import rows_by_key
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import Incidence, Links, Nodes, Snapshot
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.node_names import find_node, with_captions
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.reading.levels import chosen_level, lists_at
@@ -64,10 +63,7 @@ def _explain(view: View, name: Any, at: int) -> Explanation:
     def last_seen(name: Any) -> list[str]:
         return model.element_ids(np.array(list(find_named(model, [name]).values()), np.int64)).tolist()
 
-    def complete(snapshot: Snapshot) -> Snapshot:
-        return completed(scope, snapshot, view.own_model(), view.vector_cache)[0]
-
-    near = Surroundings(scope, name, last_seen, complete)
+    near = Surroundings(scope, name, view.graph, last_seen)
     warn_of_bad_weights(near.snapshot.odd_weights)
     snapshot, graph, node = near.snapshot, near.graph, near.node
     row = slice(graph.offsets[node], graph.offsets[node + 1])
@@ -80,7 +76,9 @@ def _explain(view: View, name: Any, at: int) -> Explanation:
     notes, crowds = _on_other_links(snapshot, node, ties), None
     if crowded := snapshot.crowded:
         found = largest_described(scope, crowded, crowded.shared[crowded.members == node], _LISTED_SHARED)
-        crowds, limit = pd.DataFrame(found, columns=["shared", "members"]), scope.selection.max_shared
+        crowds = pd.DataFrame(found, columns=["shared", "members"])
+        limits = {kind.max_shared for kind in scope.selection.shared_kinds if kind.max_shared}
+        limit = limits.pop() if len(limits) == 1 else "lower for its label"
         for it, count in found[:_TOLD_CROWDS]:
             notes.append(f"It has {it}, but {count:,} nodes share that, and max_shared is {limit}.")
     communities, closest = _communities(view, near, ties, at), _closest(scope, near, ties)

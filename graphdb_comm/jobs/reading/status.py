@@ -17,7 +17,7 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
     state = analysis.existing(state_from(stored))
     scope = analysis.scope(state)
     summaries, own_bytes, now, own_nodes = scope.connection.read(scope.statement("stored/status"), name=state.name)
-    selection, totals = state.selection, state.totals
+    selection, totals, rules = state.selection, state.totals, state.selection.rules_by_label()
     if check := analysis.database.checks.last(state):
         state = replace(state, synced_at=check.at, scanned_at=check.scanned_at, updated_at=check.at)
     times = {name: getattr(state, name) for name in ("detected_at", "synced_at", "scanned_at", "updated_at")}
@@ -28,9 +28,13 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "relationship": list(selection.types),
         "weight": dict(selection.weights) or selection.weight,
         "key": dict(selection.keys) or selection.key,
-        **{name: one_or_list(getattr(selection, name)) for name in ("via", "partition_by")},
+        "via": {label: rules.get(label, {}) for label in selection.via} if rules else one_or_list(selection.via),
+        "partition_by": one_or_list(selection.partition_by),
         **{name: list(getattr(selection, name)) for name in ("through", "path", "also")},
-        **{name: getattr(selection, name) for name in ("embedding", "negative", "min_weight")},
+        **{
+            name: getattr(selection, name)
+            for name in ("embedding", "min_similarity", "metric", "negative", "min_weight")
+        },
         "embedding_share": selection.embedding_share if selection.embedding else None,
         **{name: getattr(selection, name) for name in ("query", "where", "link_where", "max_shared", "top_k")},
         "similarity": selection.similarity if selection.via else None,

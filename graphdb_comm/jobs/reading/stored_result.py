@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from graphdb_comm.algorithms.method import Method
+from graphdb_comm.changes.nodes import rows_among
 from graphdb_comm.core.ancestry import filled
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import offsets_of
-from graphdb_comm.core.snapshot import OddWeights, Snapshot
 from graphdb_comm.jobs.full_read import source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
-from graphdb_comm.jobs.nearest import completed
 from graphdb_comm.jobs.odd_weights import warn_of_bad_weights
 from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.model.model import Model
@@ -24,8 +23,6 @@ from graphdb_comm.results.communities import Communities
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.store.analysis.history import EventRow
-from graphdb_comm.store.graph.scope import Scope
-from graphdb_comm.store.graph.whole import read_whole
 
 
 def stored_result(analysis: NamedAnalysis, tenant: Any = None) -> Result:
@@ -35,23 +32,13 @@ def stored_result(analysis: NamedAnalysis, tenant: Any = None) -> Result:
 
 def result_in(view: View) -> Result:
     """The view's communities, with its graph as it is now."""
-    scope, model = view.scope, view.own_model()
-    snapshot = read_graph(scope)
+    scope, model, snapshot = view.scope, view.model, view.graph()
     warn_of_bad_weights(snapshot.odd_weights)
-    snapshot, nodes = completed(scope, snapshot, model, view.vector_cache)
+    nodes = rows_among(model, snapshot.nodes, view.nodes)
     source = source_of(scope, snapshot, stored=False)
     title = ", tenant ".join([source.title, *map(str, scope.tenants)])
     source = replace(source, title=title, history=view.events(0))
     return result_of(model, nodes, source, Method(view.state.algorithm, view.state.options))
-
-
-def read_graph(scope: Scope) -> Snapshot:
-    """Of the scope's tenant, if it has one. A query gives the links of all, so the others are then dropped."""
-    if not (scope.tenants and scope.selection.query):
-        return read_whole(scope)
-    snapshot = read_whole(replace(scope, tenants=()))
-    own = np.flatnonzero([it in scope.tenants for it in snapshot.nodes.tenants.tolist()])
-    return replace(snapshot.take(own), across_tenants=0, odd_weights=OddWeights())
 
 
 def result_of(

@@ -9,29 +9,27 @@ import numpy as np
 
 from graphdb_comm.core.edge_list import rank_order
 from graphdb_comm.core.names import NameIndex
-from graphdb_comm.core.snapshot import Links, Nodes, Snapshot
-from graphdb_comm.jobs.nearest import completed
+from graphdb_comm.core.snapshot import Links, Nodes, Part, Snapshot
 from graphdb_comm.jobs.node_names import keys_by_caption
-from graphdb_comm.jobs.reading.stored_result import read_graph
-from graphdb_comm.store.graph.parts import Part, can_be_asked_for, read_part
+from graphdb_comm.store.graph.parts import can_be_asked_for, read_part
 from graphdb_comm.store.graph.scope import Scope
 
 
 class Surroundings:
     """A node with its links, and then more; the whole graph where the links are projected or there are too many.
 
-    `last_seen` may know where the node of a name is, and `complete` adds the links between nearest neighbours.
-    Where there are tenants, the scope is that of the node's, and the whole graph is that tenant's.
+    `whole` reads that graph, and `last_seen` may know where the node of a name is. Where there are tenants, the scope
+    is that of the node's, and the whole graph is that tenant's.
     """
 
     def __init__(
         self,
         scope: Scope,
         name: Any,
+        whole: Callable[[], Snapshot],
         last_seen: Callable[[Any], list[str]] = lambda _: [],
-        complete: Callable[[Snapshot], Snapshot] | None = None,
     ) -> None:
-        self._complete = complete or (lambda snapshot: completed(scope, snapshot)[0])
+        self._whole = whole
         self._scope, self._name, self.is_whole = scope, name, False
         is_part = not scope.tenants and can_be_asked_for(scope, [name])
         self._take(read_part(scope, [name], last_seen(name)) if is_part else None)
@@ -52,8 +50,7 @@ class Surroundings:
         self.is_whole = part is None
         if part:
             return self._hold(*part)
-        snapshot = read_graph(self._scope)
-        return self._hold(self._complete(snapshot) if self._scope.selection.embedding else snapshot)
+        return self._hold(self._whole())
 
     def _hold(self, snapshot: Snapshot, loaded: np.ndarray | None = None) -> None:
         self.snapshot, self.graph = snapshot, snapshot.graph()

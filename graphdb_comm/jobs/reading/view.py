@@ -16,19 +16,18 @@ import pandas as pd
 
 from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import spellings
+from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import find_node, require_one_tenant
 from graphdb_comm.jobs.reading.past import Past
 from graphdb_comm.jobs.tenants import tenant_row
-from graphdb_comm.model.model import Model
-from graphdb_comm.model.parts import part_of
 from graphdb_comm.model.placements import Placements
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.results.communities import checked_level
+from graphdb_comm.sources.reading import graph_as_it_is
 from graphdb_comm.store.graph.keys import as_stored
-from graphdb_comm.store.graph.vectors import VectorCache
 
 EventReader = Callable[[int], pd.DataFrame]  # from a level to its events
 
@@ -66,10 +65,6 @@ class View:
     def top(self) -> int:
         return self.model.top
 
-    @property
-    def vector_cache(self) -> VectorCache:
-        return self.analysis.database.vector_cache(self.state.name)
-
     def shows(self, tenants: np.ndarray) -> np.ndarray:
         """Flags those of these tenants' names that are in view."""
         return np.ones(len(tenants), np.bool_)
@@ -83,9 +78,9 @@ class View:
         (row,) = self.model.tenant_rows(np.fromiter([name], object), adding=False).tolist()
         return TenantView(self.analysis, self.current, row, name) if self.state.selection.partition_by else self
 
-    def own_model(self) -> Model:
-        """A copy of what is in view, to match with the graph as it is now. Only vectors need the stored links."""
-        return part_of(self.model, self.nodes, self.communities, with_graph=bool(self.state.selection.embedding))
+    def graph(self) -> Snapshot:
+        """As it is now, but for the links between nearest neighbours, which are those of the last update."""
+        return graph_as_it_is(self.scope.selection, self.analysis.reader(self.scope), self.model)
 
     def placed_nodes(self) -> np.ndarray:
         return self.nodes[self.model.memberships.counts(self.nodes) > 0]
@@ -146,10 +141,6 @@ class TenantView(View):
     @property
     def top(self) -> int:
         return len(self.model.tenants.now.resolutions[self._row] or ())
-
-    @property
-    def vector_cache(self) -> VectorCache:
-        return VectorCache()  # the analysis's own would be left with this tenant's vectors alone
 
     def shows(self, tenants: np.ndarray) -> np.ndarray:
         return _are(tenants, self._name)

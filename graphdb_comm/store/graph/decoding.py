@@ -33,7 +33,7 @@ def decode_nodes(record: Any) -> Nodes:
         np.array(record["holds"], np.int64),
         (decode_values(record[it], count) for it in ("known", "tenants")),
     )
-    return Nodes(ElementIds.plain(ids), name_array(keys), is_keyless, serials, holds, known, tenants, np.zeros(count))
+    return Nodes(ElementIds.plain(ids), name_array(keys), is_keyless, serials, holds, known, tenants)
 
 
 def decode_values(wrapped: list[list[Any]], count: int) -> np.ndarray:

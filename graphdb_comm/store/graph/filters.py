@@ -68,6 +68,11 @@ def returns_internal_ids(query: str) -> bool:
     return bool(re.search(call, re.sub(rf"{call}\s*[<>=]+\s*(?:{call}|\d+)", "", bare, flags=re.I), re.I))
 
 
+def may_read_others(condition: str) -> bool:
+    """Whether it may depend on more than the node or relationship that it is about."""
+    return bool(re.search(r"\{|-\s*[-\[]|\b(start|end)Node\b", _QUOTED.sub(" x ", condition), re.IGNORECASE))
+
+
 def may_change_by_itself(text: str) -> bool:
     """Whether it may give other rows with no commit between: by the clock, by chance, or from outside the database.
 

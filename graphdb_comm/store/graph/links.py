@@ -30,7 +30,11 @@ _BY_TEXT = {"id": "elementId", "start": "i", "with_start": ""}
 
 
 def in_link_pages(
-    scope: Scope, name: str, element_ids: ElementIds, decode: Callable[[np.ndarray, ElementIds, list[Any]], T]
+    scope: Scope,
+    name: str,
+    element_ids: ElementIds,
+    decode: Callable[[np.ndarray, ElementIds, list[Any]], T],
+    **placeholders: str,
 ) -> Iterator[T]:
     """Run a statement that gives starts, ends and weights over all the nodes, and decode each page of it.
 
@@ -39,8 +43,8 @@ def in_link_pages(
     by_number = _has_numbers(scope, element_ids)
     ask, filled = (scope.connection.read_by_numbers, _BY_NUMBER) if by_number else (scope.connection.read, _BY_TEXT)
     path_id = scope.placeholders["path_ids"]
-    text = scope.statement(name, **filled, r_id="null", path_id="null")
-    of_hub = scope.statement(name, **filled, r_id="elementId(r)", path_id=path_id)
+    text = scope.statement(name, **filled, **placeholders, r_id="null", path_id="null")
+    of_hub = scope.statement(name, **filled, **placeholders, r_id="elementId(r)", path_id=path_id)
     missing = None  # until a page shows that only some have a weight
 
     def read_rows(

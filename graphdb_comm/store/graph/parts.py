@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from graphdb_comm.core.edge_list import inverse, rank_order
 from graphdb_comm.core.names import is_plain, spellings
-from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Snapshot
+from graphdb_comm.core.snapshot import HEAVIEST, Links, Nodes, OddWeights, Part, Snapshot, Wanted
 from graphdb_comm.store.graph.decoding import MISSING, decode_nodes, decode_weights, describe_link
 from graphdb_comm.store.graph.scope import Scope
 
 MOST_ROWS = 100_000  # of relationships in one statement
 _NAMES_AT_ONCE = 20_000
-
-
-class Part(NamedTuple):
-    snapshot: Snapshot
-    loaded: np.ndarray  # flags the nodes that were asked for; the others are their neighbours
 
 
 def decode_part(scope: Scope, record: Any) -> Part:
@@ -33,33 +28,63 @@ def decode_part(scope: Scope, record: Any) -> Part:
     def link_at(row: int) -> str:
         return describe_link(nodes.names[sources[row]], nodes.names[targets[row]])
 
-    weights, odd = decode_weights(record["weights"], np.ones(len(sources), np.bool_), link_at)
+    signed = bool(scope.selection.negative)
+    weights, odd = decode_weights(record["weights"], np.ones(len(sources), np.bool_), link_at, signed=signed)
     weighted = scope.selection.weight is not None
     snapshot = Snapshot(nodes, Links(sources, targets, weights), weighted, odd if weighted else OddWeights())
     return Part(snapshot, np.isin(np.arange(len(order)), [rank[id] for id in record["found"]]))
 
 
+def read_wanted(scope: Scope, wanted: Wanted) -> Part | None:
+    """None if it has too many relationships, or a name that cannot be looked up."""
+    if scope.selection.query or not all(map(is_plain, wanted.names)):
+        return None
+    if not (direct := scope.selection.direct):
+        return _read(scope, wanted, 0)
+    return _read(replace(scope, selection=replace(scope.selection, types=direct.types)), wanted)
+
+
 def read_part(
     scope: Scope, names: Sequence[Any], element_ids: Sequence[str] = (), limit: int = MOST_ROWS
 ) -> Part | None:
-    """The nodes with these names or element ids, and all their links. None if those are too many.
+    """The nodes with these names or element ids, and all their links. None if those are too many."""
+    return _read(scope, Wanted(names, element_ids), limit)
 
-    Where the element ids turn out to be those of the names, no key is looked up: without an index, that is a scan.
+
+def _read(scope: Scope, wanted: Wanted, limit: int = MOST_ROWS) -> Part | None:
+    """Where the element ids turn out to be those of the names, no key is looked up: without an index, that is a scan.
+
+    But another tenant may have the same key.
     """
-    ids = [*element_ids, *(str(name) for name in names if isinstance(name, str) and name.count(":") == 2)]
+    names, (in_tenant, tenant) = wanted.names, scope.in_tenants()
+    ids = [*wanted.ids, *(str(name) for name in names if isinstance(name, str) and name.count(":") == 2)]
+    of_pairs = scope.statement("parts/of_pairs") if wanted.starts else ""
 
     def read(keys: list[Any]) -> Part | None:
-        text = scope.statement("read/neighbourhoods", by_key=f"UNION\n{scope.placeholders['find_by_key']}" * bool(keys))
-        record = scope.connection.read(text, page={"ids": ids, "keys": keys}, limit=limit, missing=MISSING)
-        return None if 0 < limit == len(record["starts"]) else decode_part(scope, record)
+        by_key = scope.statement("parts/by_key", in_tenant=in_tenant) if keys else ""
+        text = scope.statement("read/neighbourhoods", by_key=by_key, of_pairs=of_pairs)
+        page = {"ids": ids, "keys": keys, "starts": list(wanted.starts), "ends": list(wanted.ends)}
+        record = scope.connection.read(text, page=page, tenant=tenant, limit=limit, missing=MISSING)
+        return None if 0 < limit == len(record["starts"]) else _with_pairs(decode_part(scope, record), wanted)
 
     keys = scope.selection.key_values(names)
-    if ids or not keys:
+    if not keys or (ids and not scope.selection.partition_by):
         part = read([])
         found = set(part.snapshot.nodes.names[part.loaded].tolist()) if part else set()
         if not part or not keys or all(found.intersection(spellings(name)) for name in names):
             return part
     return read(keys)
+
+
+def _with_pairs(part: Part, wanted: Wanted) -> Part:
+    """Each wanted pair gets a row of weight 0, so that one with no selected relationship stands there too."""
+    if wanted.starts:
+        snapshot = part.snapshot
+        place_of = {id: place for place, id in enumerate(snapshot.nodes.element_ids.tolist())}
+        ends = (np.array([place_of.get(id, -1) for id in side], np.int32) for side in (wanted.starts, wanted.ends))
+        pairs = Links(next(ends), next(ends), np.zeros(len(wanted.starts)))
+        snapshot.links = Links.joined([snapshot.links, pairs.take((pairs.sources >= 0) & (pairs.targets >= 0))])
+    return part
 
 
 def find_nodes(scope: Scope, names: Sequence[Any], element_ids: Sequence[str] = ()) -> Nodes:

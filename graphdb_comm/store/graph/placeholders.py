@@ -105,6 +105,7 @@ def _for_links(chosen: Selection) -> dict[str, str]:
         "r_weight": _weight("r", chosen),
         "if_r": filter_on("r", "r", chosen.link_where) if chosen.link_where else "",
         "via": any_of(chosen.via),
+        "if_shared": "",
     }
     # From a member n to a shared node s. Labels are tested in a CASE, so that the server starts at the bound end.
     hops, passed = [f"r{at}" for at in range(len(chosen.between) + 1)], [f"t{at}" for at in range(len(chosen.between))]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphdb_comm.core.names import spellings
-from graphdb_comm.core.vectors import DEFAULT_SHARE
+from graphdb_comm.core.vectors import DEFAULT_SHARE, DEFAULT_TOP_K, Closeness
 from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.errors import InputError
-from graphdb_comm.store.graph.filters import may_change_by_itself
+from graphdb_comm.store.graph.filters import may_change_by_itself, may_read_others
 from graphdb_comm.store.session.statements import quoted
 
 OWN_LABELS = (
@@ -55,6 +55,15 @@ def properties_of(name: str, *, levels: bool = True) -> dict[str, str]:
     return {part: name + suffix for part, suffix in SUFFIXES.items() if levels or part != "levels"}
 
 
+class SharedKind(NamedTuple):
+    """Shared nodes that have the same rules."""
+
+    labels: tuple[str, ...]
+    weight: float = 1.0  # it multiplies their links
+    max_shared: int | None = None
+    where: str | None = None
+
+
 @dataclass(frozen=True)
 class Selection:
     labels: tuple[str, ...] = ()  # none stands for all of the user's
@@ -69,6 +78,7 @@ class Selection:
     link_where: str | None = None
     query: str | None = None
     via: tuple[str, ...] = ()
+    via_rules: tuple[SharedKind, ...] = ()  # for each of those labels that has its own; a max_shared of 0 is no limit
     through: tuple[str, ...] = ()
     max_shared: int | None = None
     similarity: str = "count"
@@ -79,12 +89,26 @@ class Selection:
     partition_by: tuple[str, ...] = ()
     embedding: str | None = None
     embedding_share: float = DEFAULT_SHARE
+    min_similarity: float | None = None
+    metric: str | None = None
     negative: str | None = None
     min_weight: float | None = None
 
     @property
     def weighing(self) -> Weighing:
         return Weighing(self.weight is not None, self.negative, self.min_weight)
+
+    @property
+    def closeness(self) -> Closeness:
+        return Closeness(self.top_k or DEFAULT_TOP_K, self.min_similarity, self.metric)
+
+    @property
+    def shared_kinds(self) -> list[SharedKind]:
+        """A node with the labels of several is of the first."""
+        ruled = {kind.labels[0] for kind in self.via_rules}
+        kinds = [*self.via_rules, SharedKind(tuple(label for label in self.via if label not in ruled))]
+        kinds = [it._replace(max_shared=self.max_shared) if it.max_shared is None else it for it in kinds]
+        return [kind for kind in kinds if kind.labels]
 
     @property
     def between(self) -> list[tuple[str, ...]]:
@@ -115,8 +139,28 @@ class Selection:
         return bool(self.where or self.link_where or self.partition_by) or self.weighing.judges_sums
 
     @property
+    def conditions(self) -> list[str]:
+        return [it for it in (self.where, self.link_where, *(kind.where for kind in self.via_rules)) if it]
+
+    @property
     def depends_on_clock(self) -> bool:
-        return any(may_change_by_itself(text) for text in (self.where, self.link_where, self.query) if text)
+        return any(may_change_by_itself(text) for text in (*self.conditions, self.query) if text)
+
+    @property
+    def hides_changes(self) -> bool:
+        """Whether a link may change with no change to its ends or to their own relationships."""
+        return bool(self.query or self.between) or self.depends_on_clock or any(map(may_read_others, self.conditions))
+
+    @property
+    def reads_node_properties(self) -> bool:
+        return bool(self.where or self.partition_by or self.embedding or any(kind.where for kind in self.via_rules))
+
+    @property
+    def direct(self) -> Selection | None:
+        """That of the relationships which join two members themselves, if it takes any."""
+        if not self.via:
+            return self
+        return replace(self, types=self.also, via=(), via_rules=()) if self.also else None
 
     @property
     def graph(self) -> Selection:
@@ -147,6 +191,16 @@ class Selection:
         """What the nodes of these names may have as their key."""
         return [key for name in names for key in spellings(self.split_name(name)[1])] if self.key else []
 
+    def rules_by_label(self) -> dict[str, dict[str, Any]]:
+        """As the keyword `via` takes them."""
+        usual = SharedKind(())
+        return {
+            kind.labels[0]: {
+                name: it for name in kind._fields[1:] if (it := getattr(kind, name)) != getattr(usual, name)
+            }
+            for kind in self.via_rules
+        }
+
     def describe(self) -> str:
         nodes, links = f"({'|'.join(self.labels) or 'any label'})", f"-[{'|'.join(self.types) or 'any type'}]-"
         between = [f"({'|'.join(labels)})" for labels in (*self.between, self.via, *self.between[::-1]) if labels]
@@ -159,9 +213,11 @@ class Selection:
             "max_shared": self.max_shared,
             "similarity": None if self.similarity == "count" else self.similarity,
             "also": "|".join(self.also),
+            **{label: " ".join(f"{k} {v}" for k, v in rules.items()) for label, rules in self.rules_by_label().items()},
             "top_k": self.top_k,
             "partition_by": " and ".join(self.partition_by),
-            **{name: getattr(self, name) for name in ("embedding", "negative", "min_weight")},
+            **{name: getattr(self, name) for name in ("embedding", "min_similarity", "metric")},
+            **{name: getattr(self, name) for name in ("negative", "min_weight")},
             "embedding_share": None if self.embedding_share == DEFAULT_SHARE else self.embedding_share,
         }
         shape = f"{nodes} linked by a query" if self.query else links.join([nodes, *between, nodes])
@@ -172,6 +228,7 @@ class Selection:
         plain = {name: value for name, value in vars(self).items() if name != "keys"}
         return plain | {
             "via": one_or_list(self.via),
+            "via_rules": json.dumps(self.rules_by_label()) if self.via_rules else None,
             "partition_by": one_or_list(self.partition_by),
             "weights": json.dumps(dict(self.weights)) if self.weights else None,
             "key_labels": [label for label, _ in self.keys],
@@ -184,6 +241,8 @@ def selection_from(stored: dict[str, Any]) -> Selection:
     given: dict[str, Any] = {name: stored.get(name) for name in ("weight", "key")}
     given |= {name: tuple(value) if type(value) is list else value for name, value in stored.items() if name in names}
     given["via"] = as_names(stored.get("via"), "label")
+    rules = json.loads(stored.get("via_rules", "{}"))
+    given["via_rules"] = tuple(SharedKind((label,), **own) for label, own in rules.items())
     given["partition_by"] = as_names(stored.get("partition_by"), "property")
     given["weights"] = tuple(json.loads(stored.get("weights", "{}")).items())
     given["keys"] = tuple(zip(stored.get("key_labels", ()), stored.get("key_properties", ()), strict=True))

@@ -8,24 +8,30 @@ from typing import Any
 
 from graphdb_comm.algorithms.projection import SIMILARITIES
 from graphdb_comm.core.snapshot import HEAVIEST
-from graphdb_comm.core.vectors import DEFAULT_SHARE, checked_share
+from graphdb_comm.core.vectors import checked_metric, checked_min_similarity, checked_share
 from graphdb_comm.core.weighing import check_has_weights, checked_min_weight, checked_negative
 from graphdb_comm.errors import InputError
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.graph.filters import check_condition
-from graphdb_comm.store.graph.selection import DEFAULT_KEY, DEFAULT_WEIGHT, Selection, as_names
+from graphdb_comm.store.graph.selection import DEFAULT_KEY, DEFAULT_WEIGHT, Selection, SharedKind, as_names
 
 _NAMES = {
     "label": ("labels", "label"),
     "relationship": ("types", "relationship type"),
-    "via": ("via", "label"),
     "through": ("through", "label"),
     "path": ("path", "label"),
     "also": ("also", "relationship type"),
     "caption": ("caption", "property"),
     "partition_by": ("partition_by", "property"),
 }
-_CHECKS = {"negative": checked_negative, "min_weight": checked_min_weight, "embedding_share": checked_share}
+_CHECKS = {
+    "negative": checked_negative,
+    "min_weight": checked_min_weight,
+    "embedding_share": checked_share,
+    "min_similarity": checked_min_similarity,
+    "metric": checked_metric,
+}
+OF_VECTORS = ("embedding_share", "min_similarity", "metric")
 _MOST_STEPS = 8  # of a path
 
 
@@ -41,6 +47,10 @@ def selection_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
             if not isinstance(value, str):
                 raise InputError(f"In a database, {name} is the name of a node property, not a {type(value).__name__}.")
             given[name] = as_names([value], "property")[0] if value else None
+        elif name == "via":
+            labels = as_names(value, "label")
+            kinds = [_shared_kind(label, value[label]) for label in labels] if isinstance(value, Mapping) else []
+            given |= {"via": labels, "via_rules": tuple(kind for kind in kinds if kind != SharedKind(kind.labels))}
         elif name in _CHECKS:
             given[name] = _CHECKS[name](value)
         elif name in _NAMES:
@@ -60,6 +70,19 @@ def selection_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
         else:
             given[name] = _cypher(name, value)
     return given
+
+
+def _shared_kind(label: str, rules: Any) -> SharedKind:
+    rules, valid = {} if rules is None else rules, SharedKind._fields[1:]
+    if not isinstance(rules, Mapping) or rules.keys() - set(valid):
+        raise InputError(f"via takes a dict for {label!r}, with any of {series(valid)}, not {rules!r}.")
+    weight, limit, where = (rules.get(name) for name in valid)
+    if weight is not None and not (
+        isinstance(weight, Real) and not isinstance(weight, bool) and 0 < float(weight) <= HEAVIEST
+    ):
+        raise InputError(f"The weight of {label!r} multiplies its links. Give a number above 0, not {weight!r}.")
+    limit = None if limit is None else _count("max_shared", limit, least=2) or 0
+    return SharedKind((label,), float(weight or 1), limit, None if where is None else _cypher("where", where))
 
 
 def _weight(value: Any) -> str | float:
@@ -108,8 +131,11 @@ def check_together(chosen: Selection) -> None:
         raise InputError("path takes the place of through. Give one of them; an empty path removes a stored one.")
     if len(chosen.path) > _MOST_STEPS:
         raise InputError(f"The path has {len(chosen.path)} labels, and the limit is {_MOST_STEPS}. Use a query.")
-    if not chosen.embedding and chosen.embedding_share != DEFAULT_SHARE:
-        raise InputError("embedding_share is about vectors, so it needs embedding: the property that holds them.")
+    for name in OF_VECTORS:
+        if not chosen.embedding and getattr(chosen, name) != getattr(Selection(), name):
+            raise InputError(f"{name} is about vectors, so it needs embedding: the property that holds them.")
+    if not chosen.weight and any(kind.weight != 1 for kind in chosen.via_rules):
+        raise InputError("--unweighted makes every link weigh 1, so a label of via can have no weight. Give either.")
     check_has_weights(chosen.weighing)
     if chosen.negative == "repel" and chosen.via and not chosen.also:
         raise InputError("What two nodes share cannot repel them. Use negative drop, or add direct links with also.")

@@ -1,4 +1,4 @@
-"""`via`: reading what the members share, and making links of it."""
+"""`via`: reading what the members share."""
 
 from __future__ import annotations
 
@@ -8,25 +8,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.algorithms.projection import Projection, incidence_of
+from graphdb_comm.algorithms.projection import incidence_of
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.ordering import numbered
 from graphdb_comm.core.snapshot import Incidence, Links, Nodes, OddWeights
-from graphdb_comm.errors import InputError
-from graphdb_comm.runtime.capacity import require_memory
-from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.graph.captions import describe_nodes
 from graphdb_comm.store.graph.decoding import decode_weights
+from graphdb_comm.store.graph.filters import filter_on
 from graphdb_comm.store.graph.links import in_link_pages
+from graphdb_comm.store.graph.placeholders import any_of
 from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.graph.selection import Selection, SharedKind
 
-MOST_STEPS = 50_000_000_000  # the sum of the squares of the shared nodes' member counts: some minutes of work
+_MOST_PATHS, _SHARED_AT_ONCE = 5_000, 200
 _CROWD, _CROWD_FACTOR, _CROWD_SHARE = 30, 10, 0.1  # members; times the median; of all the pairs
 _CROWDS_NAMED = 3
 
 
-def read_incidence(scope: Scope, nodes: Nodes) -> tuple[Incidence, OddWeights]:
-    """What each of the nodes shares."""
+def read_incidence(scope: Scope, nodes: Nodes, kind: SharedKind | None = None) -> tuple[Incidence, OddWeights]:
+    """What each of the nodes shares, of this kind or of any."""
     order, chosen = nodes.element_ids.storage_order(), scope.selection
 
     def decode(starts: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Any, ...]:
@@ -36,8 +35,9 @@ def read_incidence(scope: Scope, nodes: Nodes) -> tuple[Incidence, OddWeights]:
         weights, odd = decode_weights(values, np.ones(len(starts), np.bool_), path_at, signed=bool(chosen.negative))
         return order[starts], ends.packed(), weights, odd
 
+    of_kind = _of_kind(chosen, kind) if kind else ""
     nothing = order[:0], ElementIds.plain([]), np.zeros(0), OddWeights()
-    pages = in_link_pages(scope, "read/shared_neighbours", nodes.element_ids[order], decode)
+    pages = in_link_pages(scope, "read/shared_neighbours", nodes.element_ids[order], decode, if_shared=of_kind)
     members, ends, weights, odd = zip(nothing, *pages, strict=True)
     ids = ElementIds.joined(ends)
     shared, values = pd.factorize(ids.values)
@@ -47,34 +47,23 @@ def read_incidence(scope: Scope, nodes: Nodes) -> tuple[Incidence, OddWeights]:
     )
 
 
-def by_tenant(incidence: Incidence, tenants: np.ndarray) -> Incidence:
-    """A shared node counts as another in each tenant."""
-    count = int(tenants.max(initial=0)) + 1
-    pairs, shared = numbered(incidence.shared.astype(np.int64) * count + tenants[incidence.members])
-    return incidence._replace(shared=shared.astype(np.int32), shared_ids=incidence.shared_ids[pairs // count])
+def read_sharers(scope: Scope, shared: ElementIds) -> list[list[str] | None]:
+    """For each, the element ids of its members, or None where more than a few thousand paths lead to it."""
+    ids, text = shared.tolist(), scope.statement("read/sharers")
+    found: dict[str, list[str] | None] = {}
+    for at in range(0, len(ids), _SHARED_AT_ONCE):
+        rows = scope.connection.read(text, page={"ids": ids[at : at + _SHARED_AT_ONCE]}, limit=_MOST_PATHS)["shared"]
+        found |= {id: members if paths < _MOST_PATHS else None for id, paths, members in rows}
+    return [found.get(id, []) for id in ids]
 
 
-def projection_of(scope: Scope, incidence: Incidence, count: int) -> Projection:
-    """One that cannot fit is refused before it is built."""
-    chosen, sizes = scope.selection, incidence.member_counts.astype(np.float64)
-    steps, pairs = int(sizes @ sizes), min(int(sizes @ (sizes - 1)), count * (count - 1)) // 2
-    try:
-        if steps > MOST_STEPS:
-            raise InputError(
-                f"Comparing the members takes {steps:,} steps, and the limit is {MOST_STEPS:,}. Give a --max-shared."
-            )
-        way_out = "Give a --max-shared" + (" or a lower --top-k" if chosen.top_k else " or a --top-k")
-        require_memory(count, min(pairs, count * (chosen.top_k or pairs)), way_out)
-    except InputError as error:
-        (largest,) = describe_nodes(scope, incidence.shared_ids[[int(sizes.argmax())]].tolist())
-        raise InputError(f"{error} The most members, {int(sizes.max()):,}, share {largest}.") from None
-    return Projection(incidence, count, chosen.similarity, chosen.top_k)
-
-
-def projected_links(scope: Scope, projection: Projection) -> Links:
-    with task("Comparing the members", float(np.square(projection.incidence.member_counts).sum())) as progress:
-        links = projection.links(progress.advance)
-    return links if scope.selection.weight else links._replace(weights=np.ones(len(links.weights)))
+def _of_kind(chosen: Selection, kind: SharedKind) -> str:
+    """A clause that keeps the shared nodes `s` of this kind."""
+    kinds = chosen.shared_kinds
+    conditions = [f"NOT n{any_of(earlier.labels)}" for earlier in kinds[: kinds.index(kind)]]
+    conditions += [f"n{any_of(kind.labels)}"] if len(kinds) > 1 else []
+    conditions += [f"({kind.where})"] if kind.where else []
+    return filter_on("s", "n", " AND ".join(conditions)) if conditions else ""
 
 
 def crowded_nodes(scope: Scope, incidence: Incidence) -> list[tuple[str, int]]:

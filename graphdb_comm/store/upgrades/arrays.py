@@ -19,9 +19,12 @@ def upgraded_arrays(part: str, arrays: Arrays, format: int | None) -> Arrays:
 
 def _model_step(arrays: Arrays) -> Arrays:
     """Both parts of a checkpoint come here, each alone. Only "members" and a step of the log have "totals"."""
+    # Its shares lack the weights that a part of the graph is followed by, so a scan reads them again.
+    arrays = {name: values for name, values in arrays.items() if not name.startswith("shares.")}
     if "totals" not in arrays:
         return arrays
-    totals = dict(arrays["totals"].tolist())
+    totals = dict(arrays["totals"].tolist()) | {"is_scan_due": True}
+    arrays["totals"] = np.fromiter(totals.items(), object)
     if not totals["is_partitioned"]:  # the first tenant's totals stood among those of the whole
         rows = arrays.setdefault("tenants.rows", np.zeros(1, np.int64))
         arrays["tenants.resolutions"] = np.fromiter((() if row else totals["resolutions"] for row in rows), object)

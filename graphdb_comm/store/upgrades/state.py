@@ -17,4 +17,6 @@ def upgraded_properties(stored: dict[str, Any]) -> dict[str, Any]:
         retiring.append(ROSTER)
     if stored["format"] == 3 and "summaries" in retiring:
         retiring.append("events")
-    return stored | {"retiring": retiring}
+    # Format 3 took all vectors for directions, however few their numbers.
+    metric = {"metric": "cosine"} if stored["format"] == 3 and stored.get("embedding") else {}
+    return stored | {"retiring": retiring} | metric

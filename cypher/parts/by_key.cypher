@@ -1,0 +1,4 @@
+UNION
+CALL () { {{find_by_key}} }
+WITH n WHERE {{in_tenant}}
+RETURN n

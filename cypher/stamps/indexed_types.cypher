@@ -1,3 +1,0 @@
-SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
-WHERE entityType = 'RELATIONSHIP' AND properties = [$property]
-RETURN collect(labelsOrTypes[0]) AS types
