@@ -11,6 +11,7 @@ from graphdb_comm.model.pairs import links_of
 from tests.combinations.expected import Expected, pair_of
 from tests.live.graphs import scores_of
 
+_SUMMARY_FIELDS = ("id", "level", "size", "volume", "parent", "ancestors", "changed")
 _SCALE_SLACK = 1.5 * 1.001  # by which the manual lets the scale of the vectors' links be off
 
 
@@ -143,31 +144,29 @@ def check_published(graph, name, listed, expected, options):
     assert Counter(linked) == Counter(pairs if options.get("link") else [])
 
     summaries = [
-        (
-            label,
-            it["id"],
-            it.get("level", 0),
-            it["size"],
-            it["volume"],
-            it.get("parent"),
-            it["changed"],
-            it.get("tenant"),
-        )
+        {"label": label} | {field: it.get(field) for field in _SUMMARY_FIELDS} | {"tenant": _as_texts(it.get("tenant"))}
         for label in ("CommunitySummary", "CommunityUpperSummary")
         for it in graph.labelled(label).values()
         if it["analysis"] == name
     ]
-    wanted = [
-        (
-            "CommunityUpperSummary" if it["level"] else "CommunitySummary",
-            *(id, it["level"], it["size"], pytest.approx(it["volume"]), it["parent"], it["changed"], it.get("tenant")),
-        )
-        for id, it in sorted(listed.communities.items())
-    ]
-    assert sorted(summaries, key=lambda row: row[1]) == ([] if options.get("lean") else wanted)
-    for it in graph.labelled("CommunitySummary").values():
-        if it["analysis"] == name:
-            assert it.get("ancestors", []) == listed.line(it["id"])[1:], f"ancestors of {it['id']}"
+    ids = sorted(it["id"] for it in summaries)
+    assert ids == ([] if options.get("lean") else sorted(listed.communities)), f"there are summaries of {ids}"
+    for summary in summaries:
+        row = listed.communities[id := summary["id"]]
+        wanted = {field: row.get(field) for field in _SUMMARY_FIELDS} | {
+            "label": "CommunityUpperSummary" if row["level"] else "CommunitySummary",
+            "id": id,
+            "level": row["level"] or None,
+            "volume": pytest.approx(row["volume"]),
+            "ancestors": None if row["level"] else listed.line(id)[1:] or None,
+            "tenant": _as_texts(row.get("tenant")),
+        }
+        assert summary == wanted, f"a summary has {summary}, not {wanted}"
+
+
+def _as_texts(tenant):
+    """A summary holds the values of several properties in a list of one type."""
+    return ["" if value is None else str(value) for value in tenant] if isinstance(tenant, list | tuple) else tenant
 
 
 def check_all(analysis, graph, options):
