@@ -16,7 +16,7 @@ from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, G
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import apply, detect, drop, replay, sync
+from graphdb_comm.jobs import apply, detect, drop, forget, replay, sync
 from graphdb_comm.jobs.checked_method import requested_method
 from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
@@ -24,6 +24,7 @@ from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, status
 from graphdb_comm.jobs.reading.past import Moment
 from graphdb_comm.jobs.reading.stored_result import stored_result
+from graphdb_comm.jobs.titling import renew_titles
 from graphdb_comm.results.communities import Level
 from graphdb_comm.results.confidence import check_confidence
 from graphdb_comm.results.evaluation import compare_on
@@ -148,7 +149,10 @@ class Analysis:
         """
         age = None if scan_every is None else timedelta(seconds=min(seconds_in(scan_every, "--scan-every"), 1e10))
         if nodes is None and tenant is None:
-            return sync.sync(self._named, scan=bool(scan) or age or False, dry_run=dry_run, wait=wait)
+            update = sync.sync(self._named, scan=bool(scan) or age or False, dry_run=dry_run, wait=wait)
+            if update.seconds.get("scan") and not dry_run:
+                renew_titles(self._named, wait, only_if_due=not scan)
+            return update
         if nodes is not None and (scan or age):
             raise InputError("Naming nodes skips the scan. Give either the nodes or scan.")
         if age:
@@ -290,6 +294,9 @@ class Analysis:
     ) -> pd.DataFrame:
         """What each community is about, as `Result.describe` gives it. `write` stores `title` on those summaries.
 
+        A title that you have put on a summary stays, and is the one given. Updates remove a stored title that no longer
+        fits, and `detect` and a scan renew it.
+
         >>> friends.describe()["title"].tolist()
         ['cat, ann', 'dan, eve']
         """
@@ -363,6 +370,19 @@ class Analysis:
         ('msc', 2, False)
         """
         return status.status(self._named)
+
+    def forget(self, *, wait: Wait = None) -> int:
+        """Erase every trace of the nodes that have been deleted, and return how many those were.
+
+        It scans the graph first. They go from the stored model, the history, the titles that `describe` wrote, and this
+        machine's copies. An ended summary whose community held one is deleted. No setting changes.
+
+        >>> _ = db.driver.execute_query("MATCH (n:Person {id: 'fay'}) DETACH DELETE n")
+        >>> friends.forget()
+        1
+        """
+        self.sync(scan=True, wait=wait)
+        return forget.forget(self._named, wait)
 
     def drop(self, *, wait: Wait = None) -> int:
         """Remove all that the analysis wrote, and return from how many nodes. If there is none, do nothing.

@@ -194,6 +194,14 @@ def compare(
 
 
 @command()
+def forget(*, wait: Wait = None, where: Named) -> Output:
+    """Erase every trace of deleted nodes from an analysis."""
+    with where.open() as analysis:
+        count = analysis.forget(wait=wait)
+    return Output({"name": where.name, "nodes_forgotten": count}, f"Forgot {counted(count, 'deleted node')}.")
+
+
+@command()
 def drop(*, wait: Wait = None, where: Named) -> Output:
     """Remove all that an analysis wrote. The graph stays."""
     with where.connect() as db:

@@ -30,6 +30,7 @@ from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.repairs import find_repairs
+from graphdb_comm.jobs.titling import renew_titles
 from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.churn import Churn, churn_of
 from graphdb_comm.model.model import Model
@@ -46,6 +47,7 @@ from graphdb_comm.store.analysis.community_label import check_label
 from graphdb_comm.store.analysis.history import at_level, event_rows
 from graphdb_comm.store.analysis.plan import Plan
 from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState, read_states
+from graphdb_comm.store.analysis.titles import read_titles
 from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection, as_names, properties_of
@@ -123,6 +125,8 @@ def detect(
                 delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
             state = watermark.after_scan(model, next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
+            if previous and "summaries" in state.published:
+                source = replace(source, users_titles=partial(read_titles, scope, only_users=True))
             result = result_of(model, nodes, source, method, events)
             with meanwhile(partial(warn_if_it_means_little, result)):
                 if lease:
@@ -136,6 +140,8 @@ def detect(
                     warn_of_foreign_values(current)
         if lease and not scope.selection.embedding:
             analysis.database.forget_vectors(scope.name)
+    if write and "titles" in state.published:
+        renew_titles(analysis, wait)
     result.seconds = clock.seconds()
     return result
 

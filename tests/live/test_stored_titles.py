@@ -7,6 +7,7 @@ import re
 import pytest
 
 import graphdb_comm as gdc
+from tests.cli.running import said
 from tests.live.graphs import cypher, ring_of_cliques
 from tests.live.races import after_waiting_for
 
@@ -41,6 +42,24 @@ def analysis(db):
     return analysis
 
 
+def test_the_users_title_stays_and_shows(named_server, db, analysis, tmp_path):
+    cypher(db, SUMMARY + "SET s.title = s.title + ' and friends'", node="p000")
+    id, before = community_of(db, "p000"), titles(db)
+    described = analysis.describe(level="all", write=True)
+    assert titles(db) == before == dict(described[["community", "title"]].values)
+    assert dict(analysis.communities(level="all")[["community", "title"]].values) == before
+    assert before[id] in said("communities") and before[id] in said("describe")
+    analysis.report(tmp_path / "page.html")
+    assert before[id] in report_data(tmp_path / "page.html")
+
+    cypher(db, "MATCH (n:Node {id: 'p000'}) DETACH DELETE n")
+    analysis.sync(scan=True)
+    analysis.detect()
+    assert titles(db)[id] == before[id]
+    cypher(db, SUMMARY + "REMOVE s.title", node="p001")
+    assert "p001" in dict(analysis.describe(write=True)[["community", "title"]].values)[id] == titles(db)[id]
+
+
 def test_a_title_that_a_client_has_yet_to_commit_stays(db, analysis):
     text = "MATCH (s:CommunitySummary {id: 3}) SET s.title = 'mine'"
     after_waiting_for(db, text, lambda: analysis.describe(write=True))
@@ -67,6 +86,9 @@ def test_a_title_goes_with_a_member_that_it_names(db, analysis, change, batches,
     assert naming(db, "p000") == []
     lowest = analysis.communities()["community"]
     assert [titles(db)[id] for id in lowest] == [None if "p000" in before[id] else before[id] for id in lowest]
+    analysis.sync(scan=True)
+    fresh = dict(analysis.describe(level="all")[["community", "title"]].values)
+    assert titles(db) == {id: title if id in before else None for id, title in fresh.items()}
 
 
 def test_a_title_outlasts_a_few_newcomers_but_not_many(db, analysis):
@@ -75,6 +97,8 @@ def test_a_title_outlasts_a_few_newcomers_but_not_many(db, analysis):
         assert titles(db)[id] == before[id]
         analysis.apply([(f"new{count}", "p005", 1.0)])
     assert titles(db)[id] is None
+    analysis.detect()
+    assert titles(db)[id]
 
 
 def test_an_ended_summary_keeps_no_title_of_ours(db, analysis):
@@ -84,3 +108,19 @@ def test_an_ended_summary_keeps_no_title_of_ours(db, analysis):
     assert naming(db, "p000") == [] and cypher(db, "MATCH (s:CommunityEndedSummary) RETURN s.text")[0][0] == "mine"
     analysis.detect(lean=True)
     assert cypher(db, "MATCH (s:CommunityEndedSummary) RETURN count(s)")[0][0] == 1
+
+
+def test_a_title_follows_a_trait_and_a_deleted_neighbour(db, analysis):
+    cypher(db, "MATCH (n:Node) WHERE n.id < 'p010' SET n.town = 'Oslo'")
+    cypher(db, "MATCH (n:Node {town: 'Oslo'}) MERGE (b:Boss {name: 'Ann'}) CREATE (b)-[:LEADS]->(n)")
+    id = community_of(db, "p000")
+    analysis.describe(by="Boss", write=True)
+    assert titles(db)[id] == "Ann"
+    cypher(db, "MATCH (b:Boss) DETACH DELETE b")
+    analysis.sync()
+    assert naming(db, "Ann") == []
+
+    analysis.describe(write=True)
+    cypher(db, "MATCH (n:Node {town: 'Oslo'}) SET n.town = 'Bergen'")
+    analysis.sync(scan=True)
+    assert titles(db)[id] == "Bergen"

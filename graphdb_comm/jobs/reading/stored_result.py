@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from graphdb_comm.results.communities import Communities
 from graphdb_comm.results.result import Result
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.store.analysis.history import EventRow
+from graphdb_comm.store.analysis.titles import read_titles
 
 
 def stored_result(analysis: NamedAnalysis, tenant: Any = None) -> Result:
@@ -38,6 +40,8 @@ def result_in(view: View) -> Result:
     source = source_of(scope, snapshot, stored=False)
     title = ", tenant ".join([source.title, *map(str, scope.tenants)])
     source = replace(source, title=title, history=view.events(0))
+    if "summaries" in view.state.published:
+        source = replace(source, users_titles=partial(read_titles, scope, only_users=True))
     return result_of(model, nodes, source, Method(view.state.algorithm, view.state.options))
 
 

@@ -16,10 +16,15 @@ from graphdb_comm.store.graph.scope import Scope
 
 
 def version_pages(replaced: Superseded, state: AnalysisState) -> list[pages.Row]:
+    return history_pages(replaced, state.version, state.milliseconds)
+
+
+def history_pages(replaced: Superseded, version: int, at: int) -> list[pages.Row]:
+    """`at` is the version's time in milliseconds."""
     placements, links = replaced
     arrays = placements._asdict() | {"lines": placements.lines.ravel(), "width": np.array(placements.lines.shape[1:])}
     data = pack(arrays | (links._asdict() if links else {}))
-    return [page | {"at": state.milliseconds} for page in pages.cut(data, pages.HISTORY, state.version, "")]
+    return [page | {"at": at} for page in pages.cut(data, pages.HISTORY, version, "")]
 
 
 def read_times(scope: Scope, state: AnalysisState) -> dict[int, int]:

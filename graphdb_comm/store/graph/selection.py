@@ -28,7 +28,7 @@ OWN_LABELS = (
     "CommunityUpperSummary",
 )
 BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
-OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY")
+OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY", "PARENT_COMMUNITY")
 SUFFIXES = {"primary": "", "all": "_all", "scores": "_scores", "levels": "_levels", "serial": "_serial"}
 MANY_LABELS = 50  # with more, none gets a statement or an index of its own
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_KEY, DEFAULT_WEIGHT = "Node", "LINK", "id", "weight"

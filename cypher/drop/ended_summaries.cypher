@@ -1,0 +1,3 @@
+UNWIND $doomed.ids AS id
+MATCH (s:CommunityEndedSummary {analysis: $name, id: id})
+DETACH DELETE s
