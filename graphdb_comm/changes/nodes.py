@@ -165,6 +165,7 @@ def _take(model: Model, nodes: Nodes, found: Match, is_wanted: np.ndarray | bool
     serials[moved] = now.serial[left]  # the node still has it
     nodes.serials[~nodes.is_keyless & (now.serial[row_of] > 0)] = -1  # not read beside a key, and to be removed
     model.nodes.set(gone[now.is_foreign[gone]], is_foreign=False)
+    model.nodes.set(gone[~now.was_gone[gone]], was_gone=True)
     # An element id, or a key of another kind, may name some other node by now.
     if len(nameless := gone[(now.serial[gone] > 0) | (not by_key)]):
         model.set_names(nameless, np.full(len(nameless), None))

@@ -13,27 +13,34 @@ from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import Placements, Superseded, earliest, placements_of, rows_by_entry, with_present
 
 
-def changed_shares(model: Model, rows: np.ndarray, versions: Sequence[Superseded]) -> np.ndarray:
-    """For these communities, the larger of two shares that the versions have changed, net of what they undid.
+def changed_shares(model: Model, rows: np.ndarray, versions: Sequence[Superseded], since: int = 0) -> np.ndarray:
+    """For these communities, the larger of two shares that the versions after `since` have changed, net.
 
-    One is the members gained and lost, over all that it has or had. The other is the change of the links between its
-    members, over the weight of those links then or now, whichever is higher.
+    One is the members gained, lost or renamed, over all that it has or had. The other is the change of the links
+    between its members, over the weight of those links then or now, whichever is higher.
     """
     if any(it.links is None for it in versions):
         return np.ones(len(rows))
     then = earliest(with_present(model, versions))
-    before, after = (_memberships(model, it) for it in (then, placements_of(model, rows_by_entry(model, then.entries))))
+    rows_then = rows_by_entry(model, then.entries)
+    before, after = (_memberships(model, it) for it in (then, placements_of(model, rows_then)))
     count = model.communities.count
     lost, gained = (
         np.bincount(np.setdiff1d(*pair, True) % count, None, count) for pair in ((before, after), (after, before))
     )
-    of_members = (lost + gained)[rows] / (model.communities.now.size[rows] + lost[rows])
+    members, are_new = model.members(rows), np.setdiff1d(after, before, True)
+    renamed = members[model.nodes.now.renamed[members] > since]
+    places, held = np.divmod(_memberships(model, placements_of(model, renamed)), count)
+    is_new = np.isin(renamed[places] * count + held, rows_then[are_new // count] * count + are_new % count)
+    of_members = (lost + gained + np.bincount(held[~is_new], None, count))[rows] / (
+        model.communities.now.size[rows] + lost[rows]
+    )
 
     old = Links.joined([it.links for it in versions if it.links]).once()
     old = Links(rows_by_entry(model, old.sources), rows_by_entry(model, old.targets), old.weights)
     old = old.take((old.sources >= 0) & (old.targets >= 0))
     rise = model.links.weights(*old[:2]) - old.weights
-    links = model.links.at(model.members(rows))
+    links = model.links.at(members)
     links = links.take(links.sources < links.targets)
     changed, risen, inner = (
         _inside(model, *it)[rows] for it in ((old, np.abs(rise)), (old, rise), (links, links.weights))

@@ -8,7 +8,7 @@ from graphdb_comm.core.cover import membership_scores
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.core.snapshot import DRIFT
 from graphdb_comm.model.churn import Churn
-from graphdb_comm.model.model import OF_FIRST_TENANT, RECOUNT_FALL, Model
+from graphdb_comm.model.model import JUST_RENAMED, OF_FIRST_TENANT, RECOUNT_FALL, Model
 from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.stable_ids import Event
 from graphdb_comm.model.window import Window
@@ -44,6 +44,14 @@ def mark_changed(model: Model, churn: Churn | None, events: list[Event], version
         holding = (distinct(rows) for _, rows in model.holding_both_ends(churn.links))
         marked = np.concatenate([with_events, unsettled, *holding])
     model.communities.set(distinct(marked[marked >= 0]), changed=version)
+
+
+def mark_renamed(model: Model, nodes: np.ndarray, version: int) -> None:
+    """Give the version to those of the nodes that have another key, and to their communities, whose texts are stale."""
+    if len(nodes := nodes[model.nodes.now.renamed[nodes] == JUST_RENAMED]):
+        model.nodes.set(nodes, renamed=version)
+        lines = model.lines(model.memberships.of(nodes).targets)
+        model.communities.set(distinct(lines[lines >= 0]), changed=version)
 
 
 def count_totals(model: Model) -> None:

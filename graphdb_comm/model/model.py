@@ -19,6 +19,7 @@ from graphdb_comm.model.pairs import LinkChanges, PairWeights, Reweighed
 from graphdb_comm.model.ragged import Lists, Ragged
 from graphdb_comm.model.table import NO_ROWS, RowSet, UndoableTable, with_room
 
+JUST_RENAMED = -1  # until the update that follows gives it a version
 NODE_COLUMNS = {
     "name": 0,  # the key, or else the element id; None for one that is known to be gone
     "address": -1,  # where it was last seen: its element id, or the number after `Totals.prefix`
@@ -29,6 +30,8 @@ NODE_COLUMNS = {
     "negative_strength": 0.0,
     "unsettled": 0.0,  # link weight that changed before the model was recovered, and has not been followed yet
     "entry": 0,  # what the history knows it by; no other node ever gets the same
+    "renamed": np.int32(0),  # the version in which its key last changed, or JUST_RENAMED
+    "was_gone": False,  # it has been missing, so a node that has its key now may be another
     "tenant": np.int32(0),  # a row
     # Of the vector by which it chose its nearest neighbours:
     "width": np.int32(0),
@@ -219,6 +222,9 @@ class Model:
         self.totals = self.totals._replace(resolutions=max(resolutions, key=len))
 
     def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
+        is_renamed = (self.memberships.counts(nodes) > 0) & np.not_equal(names, np.array(None))
+        is_renamed[is_renamed] = self.nodes.now.name[nodes[is_renamed]] != names[is_renamed]
+        self.nodes.set(nodes[is_renamed], renamed=JUST_RENAMED)
         self.nodes.set(nodes, name=names)
 
     def is_remembered(self, nodes: np.ndarray) -> np.ndarray:

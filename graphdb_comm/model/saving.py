@@ -61,7 +61,6 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
         if columns := parts["nodes"]:
             rows = columns.pop("rows")
             model.add_nodes(max(rows[-1] + 1 - model.nodes.count, 0))
-            model.set_names(rows, columns.pop("name"))
             model.nodes.set(rows, **columns)
         if columns := parts["communities"]:
             rows = columns.pop("rows")

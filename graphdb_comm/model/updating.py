@@ -14,7 +14,7 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.churn import NO_CHURN, Churn, churn_of
 from graphdb_comm.model.delta import Delta
-from graphdb_comm.model.finishing import count_totals, mark_changed, round_volumes, score
+from graphdb_comm.model.finishing import count_totals, mark_changed, mark_renamed, round_volumes, score
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.model.parents import follow_parents
@@ -46,6 +46,7 @@ def update(
     for turn, own in turns.items() if is_comparable else ():
         with model.focused(np.array([turn - 1])):
             work.repair(own)
+    mark_renamed(model, model.nodes.changed("renamed"), version)
     return work.finished(churn if is_comparable else None)
 
 
@@ -68,6 +69,7 @@ def run(
     with model.focused(np.arange(model.tenants.count)):
         model.recount(model.focus.tenants)
         work.run(churn, (nodes, graph), strict=strict)
+    mark_renamed(model, nodes, version)
     return work.finished(churn)
 
 

@@ -119,3 +119,17 @@ def test_pruned_versions_refuse_events_and_list_all_that_changed(named_server, d
     assert analysis.communities(changed_since=start)["community"].tolist() == [1, 0]
     assert len(analysis.communities(changed_since="2020-01-01", min_change=0.9)) == 4
     assert analysis.communities(changed_since=3, min_change=0.9).empty
+
+
+@pytest.mark.parametrize("job", ["sync", "detect"])
+def test_a_changed_key_counts_as_a_change(db, job):
+    analysis = detected(db, ring_of_cliques(4))
+    cypher(db, "MATCH (n:Node {id: 7}) SET n.id = 70")
+    getattr(analysis, job)()
+    for reader in (analysis, gdc.connect(db.driver).analysis()):
+        changed = reader.communities(changed_since=1, min_change=0.1)
+        assert changed[["community", "changed", "change"]].values.tolist() == [[1, 2, 0.2]]
+    assert analysis.events().empty and analysis.moves().empty
+    analysis.apply([(5, 6, 0.01, "add")])
+    assert analysis.communities(changed_since=2, min_change=0.1).empty
+    assert analysis.sync(scan=True).version == 3

@@ -145,7 +145,7 @@ def test_an_error_counts_only_the_levels_of_the_tenant(db):
             ask(level=9, tenant="acme")
 
 
-@pytest.mark.parametrize(("key", "syncs"), [(None, 0), (None, 1)])
+@pytest.mark.parametrize(("key", "syncs"), [(None, 0), (None, 1), (None, 2), ("id", 1), ("id", 2)])
 def test_a_deleted_node_does_not_get_the_caption_of_its_successor(db, key, syncs):
     """The successor has its key and its element id. It stands in for one that the server gives a freed id."""
     add(db, "acme", {1: "Ann", 2: "Bob", 3: "Cat"})

@@ -102,7 +102,9 @@ def communities(
         if min_change is not None:
             # Where the history is pruned, nothing tells how little has changed.
             versions = view.past.replaced_after(since) if since > 0 else None
-            shares = np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()))
+            shares = (
+                np.ones(len(rows)) if versions is None else changed_shares(model, rows, list(versions.values()), since)
+            )
             frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
         frame = largest_first(_with_titles(frame, view))
         return frame.sort_values("level", kind="stable", ignore_index=True) if level == "all" else frame

@@ -45,6 +45,10 @@ def timeline(view: View, replaced: Mapping[int, Superseded], others: np.ndarray 
     shown = np.flatnonzero(np.isin(found.entries, found.entries[found.counts > 0]))
     found, versions = found.take(shown), versions[shown]
     rows = rows_by_entry(model, found.entries)
+    # A key that was gone and has come back may be another node's. That one has had it since it last was unplaced.
+    last_unplaced, unplaced = np.full(model.nodes.count + 1, -1), np.flatnonzero(found.counts == 0)
+    np.maximum.at(last_unplaced, rows[unplaced], unplaced)
+    rows[model.nodes.now.was_gone[rows] & (np.arange(len(rows)) <= last_unplaced[rows])] = -1
     return Timeline(found, versions, rows)
 
 
