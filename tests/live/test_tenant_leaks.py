@@ -81,13 +81,18 @@ REFUSED = [
 
 @pytest.mark.parametrize(
     "selection",
-    [{}, {"relationship": "LIKES", "via": "Topic", "also": "KNOWS", "max_shared": 13, "embedding": "vector"}],
-    ids=["links", "shared nodes and vectors"],
+    [
+        {},
+        {"relationship": "LIKES", "via": "Topic", "also": "KNOWS", "max_shared": 13, "embedding": "vector"},
+        {"relationship": (), "query": "MATCH (a)-[r:KNOWS]->(b) RETURN a AS source, b AS target, r.weight AS weight"},
+    ],
+    ids=["links", "shared nodes and vectors", "a query"],
 )
 def test_no_command_shows_another_tenant(named_server, db, members, selection, tmp_path, monkeypatch, caplog):
     monkeypatch.chdir(tmp_path)
     analysis = db.analysis(**ALL | selection, caption="name")
     analysis.detect()
+    analysis.describe(by="Topic", level="all", write=True)
     cypher(db, "MATCH (n:Member {org: 'acme', id: 4}) DETACH DELETE n")
     add(db, "acme", {8: "Hal", 9: "Ida"})
     analysis.sync()
@@ -103,6 +108,8 @@ def test_no_command_shows_another_tenant(named_server, db, members, selection, t
             shown += unpacked(file.read_text()) if file.suffix == ".html" else file.read_text()
             file.unlink()
         assert not MARK.search(shown), line
+    for line in ("sync --dry-run --json", "sync --json", "detect --no-write"):
+        assert not MARK.search(invoke(f"{line} --tenant acme").output + caplog.text), line
     assert "Weather" in invoke("describe --by Topic --tenant acme").stdout
     whole = analysis.describe(by="Topic")
     assert not MARK.search(whole[whole["tenant"] == "acme"].to_json())
