@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from graphdb_comm.core.names import require_existing
-from graphdb_comm.errors import InputError, NoSuchAnalysis
+from graphdb_comm.errors import NoSuchAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
@@ -21,19 +21,15 @@ from graphdb_comm.sources.source import Source
 from graphdb_comm.sources.vector_cache import VectorCache
 from graphdb_comm.store.analysis.checks import Checks
 from graphdb_comm.store.analysis.state import AnalysisState
-from graphdb_comm.store.graph.captions import caption_properties
-from graphdb_comm.store.graph.filters import filter_on
-from graphdb_comm.store.graph.named_properties import check_properties
+from graphdb_comm.store.graph.catalog import Catalog, Neo4jCatalog
 from graphdb_comm.store.graph.reader import Neo4jReader
-from graphdb_comm.store.graph.scope import Scope, tokens
+from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection
 from graphdb_comm.store.graph.selection_keywords import OF_VECTORS, check_together
 from graphdb_comm.store.neo4j_store import scope_of
 from graphdb_comm.store.protocol import Store
 from graphdb_comm.store.session.connection import Connection
-from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.lease import Lease
-from graphdb_comm.store.session.statements import statement
 
 Wait = str | float | timedelta | None
 _SHAPE = ("labels", "types", "query", "via", "through", "path")
@@ -73,6 +69,7 @@ class OpenDatabase:
     connection: Connection
     store: Store
     reader: Callable[[Scope], GraphReader] = Neo4jReader
+    catalog: Callable[[Scope], Catalog] = Neo4jCatalog
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
     models: dict[str, LoadedModel] = field(default_factory=dict)  # by name, those that no job is using
@@ -115,6 +112,9 @@ class NamedAnalysis:
 
     def reader(self, scope: Scope) -> GraphReader:
         return self.database.reader(scope)
+
+    def catalog(self, scope: Scope) -> Catalog:
+        return self.database.catalog(scope)
 
     def source(self, chosen: Selection) -> Source:
         return source_for(chosen, self.database.vector_cache(self.name))
@@ -176,20 +176,13 @@ class NamedAnalysis:
         return chosen
 
     def _check_against_database(self, chosen: Selection) -> None:
-        database = self.database
-        labels, types = tokens(database.connection)
+        database, catalog = self.database, self.catalog(Scope(self.database.connection, self.name, chosen))
+        labels, types = catalog.tokens()
         labels += sorted(database.loaded_labels.difference(labels))
         require_existing([*chosen.labels, *chosen.other_labels, *dict(chosen.keys)], labels, "label")
         types += sorted(database.loaded_types.difference(types))
         require_existing([*chosen.types, *chosen.also, *dict(chosen.weights)], types, "relationship type")
-        for option, alias, condition in (("where", "n", chosen.where), ("link_where", "r", chosen.link_where)):
-            if condition:
-                try:
-                    database.connection.read(
-                        statement("schema/check_filter", {"filter": filter_on(alias, alias, condition)})
-                    )
-                except StatementError as error:
-                    raise InputError(f"{option} is no valid condition on `{alias}`. {error}") from error
+        catalog.check_conditions()
 
     def as_selected(self, stored: AnalysisState | None) -> AnalysisState:
         """The stored state, which must exist and agree with what the caller has given."""
@@ -215,8 +208,11 @@ class NamedAnalysis:
         return scope_of(self.database.connection, state)
 
     def scope_for_run(self, state: AnalysisState | None, known: str | None = None) -> Scope:
-        chosen, connection = self.selection_for_run(state), self.database.connection
-        labels = chosen.labels or tuple(label for label in tokens(connection)[0] if label not in chosen.other_labels)
-        scope = Scope(connection, self.name, chosen, labels, known)
-        check_properties(scope, state.selection if state else Selection())
-        return replace(scope, captions=caption_properties(scope))
+        chosen = self.selection_for_run(state)
+        scope = Scope(self.database.connection, self.name, chosen, chosen.labels, known)
+        if not chosen.labels:
+            labels = tuple(label for label in self.catalog(scope).tokens()[0] if label not in chosen.other_labels)
+            scope = replace(scope, indexed_labels=labels)
+        catalog = self.catalog(scope)
+        catalog.check_properties(state.selection if state else Selection())
+        return replace(scope, captions=catalog.caption_properties())
