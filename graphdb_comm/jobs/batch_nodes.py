@@ -40,6 +40,7 @@ class BatchNodes:
         self._tenants: Sequence[Any] = ()  # in which to look
         self._tenant_of: dict[Any, Any] | None = None
         self.are_tenants_guessed = False  # from the model, which has each name just once
+        self.row_of: dict[Any, int] = {}
         if new.tenants:
             unknown = self._in_given_tenant(new.tenants)
         elif self._state.selection.partition_by:
@@ -47,12 +48,13 @@ class BatchNodes:
         else:
             unknown = self._look_up_unknown()
         self._unchecked = [name for name in self._names if name not in unknown]
-        self.start_again()
+        if unknown or self.are_tenants_guessed:
+            self.start_again()
 
     def _look_up_unknown(self) -> set[Any]:
         """Those that the model lacks. Like the next two methods, it returns the names that it has looked up."""
-        known = find_named(self._model, self._names, self._tenant_of)
-        if unknown := [name for name in self._names if name not in known]:
+        self.row_of = find_named(self._model, self._names, self._tenant_of)
+        if unknown := [name for name in self._names if name not in self.row_of]:
             self._take(self._find(unknown))
         return set(unknown)
 

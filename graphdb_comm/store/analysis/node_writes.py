@@ -75,6 +75,7 @@ class NodeWrites:
     def write_batches(self, kind: str, nodes: np.ndarray) -> np.ndarray:
         """Returns those that were passed over unexpectedly."""
         text, unexpected = self._view.statement(STATEMENTS[kind]), [NO_ROWS]
+        factor = 1 if "all" in self._view.state.published else 4  # as many properties to a batch, at one a node
 
         def write(batch: np.ndarray) -> tuple[np.ndarray, Any]:
             values = self.values(kind, batch)
@@ -83,7 +84,7 @@ class NodeWrites:
             )
 
         with task("Writing communities" if kind == "placed" else "Clearing nodes", len(nodes)) as progress:
-            for batch, record in in_parallel(write, in_batches(self._view.in_lock_order(nodes))):
+            for batch, record in in_parallel(write, in_batches(self._view.in_lock_order(nodes), factor=factor)):
                 self.written += len(record[kind])
                 unexpected.append(self.unexpected(kind, batch, record))
                 progress.advance(len(batch))

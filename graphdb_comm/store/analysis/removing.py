@@ -19,8 +19,8 @@ S = TypeVar("S", np.ndarray, list[Any])
 BATCH_ROWS = 2_000  # few enough to hold their locks for some tens of milliseconds
 
 
-def in_batches(items: S, most: int | None = None) -> Iterator[S]:
-    size = min(most or BATCH_ROWS, BATCH_ROWS)
+def in_batches(items: S, most: int | None = None, *, factor: int = 1) -> Iterator[S]:
+    size = min(most or BATCH_ROWS, BATCH_ROWS) * factor
     return (items[at : at + size] for at in range(0, len(items), size))
 
 
