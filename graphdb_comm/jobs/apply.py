@@ -21,7 +21,7 @@ from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.outcome import Outcome, carry_out, warn_of_foreign_values
-from graphdb_comm.jobs.tenants import names_meant
+from graphdb_comm.jobs.tenants import names_meant, narrowed
 from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import Stopwatch, log, task
 from graphdb_comm.runtime.wording import counted
@@ -62,7 +62,7 @@ def apply(
                 repair = plan_round(analysis, current, clock, is_thorough=True).plan
                 commit(analysis, current, repair, lease, release=False)
             update = _Applying(analysis, current, batch, destination, clock).run(lease)
-            warn_of_foreign_values(current)
+            warn_of_foreign_values(current, narrowed(analysis, current, tenant)[1])
     return replace(update, already_applied=skipped)
 
 

@@ -148,13 +148,11 @@ class ChangeWriter:
         for node in nodes:
             if node.is_keyless:
                 raise InputError(f"Another client has deleted the node {node.key!r}. Leave it out of the batch.")
-        chosen, text = (
-            scope.selection,
-            together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key")]),
-        )
-        found = decode_nodes(
-            record_of(transaction, text, {"page": {"keys": chosen.key_values([it.key for it in nodes])}})
-        )
+        chosen, tenants = scope.selection, {node.tenant for node in nodes}
+        in_tenant, tenant = replace(scope, tenants=(*tenants,) if len(tenants) == 1 else ()).in_tenants()
+        text = together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key", in_tenant=in_tenant)])
+        values = {"page": {"keys": chosen.key_values([node.key for node in nodes])}, "tenant": tenant}
+        found = decode_nodes(record_of(transaction, text, values))
         identities = zip(found.names.tolist(), found.tenants.tolist(), strict=True)
         id_of, missing = dict(zip(identities, found.element_ids.tolist(), strict=True)), defaultdict(list)
         for node in nodes:
