@@ -16,7 +16,7 @@ from graphdb_comm.changes.pair_links import Relationship
 from graphdb_comm.core.snapshot import Nodes
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.progress import log
-from graphdb_comm.store.analysis import checking, commit, indexes, model_file, pages, receipts
+from graphdb_comm.store.analysis import checking, commit, indexes, model_file, pages, receipts, titles
 from graphdb_comm.store.analysis.batch_writes import BatchWrite
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.analysis.plan import Committed, LinksWritten, Plan, Stale, TooLarge
@@ -117,6 +117,9 @@ class Neo4jStore:
 
     def _model_file(self, state: AnalysisState) -> Path:
         return self._connection.local_file("models", state.name)
+
+    def read_titles(self, state: AnalysisState, ids: Sequence[int]) -> dict[int, str]:
+        return titles.read_titles(self._scope(state), ids)
 
     def changes_done(self, state: AnalysisState, batch: Batch) -> int:
         return receipts.changes_done(self._scope(state), batch)

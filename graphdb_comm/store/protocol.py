@@ -55,6 +55,9 @@ class Store(Protocol):
     def catch_up(self, state: AnalysisState, model: Model, since: Head, *, with_graph: bool) -> bool:
         """Play the steps from `since` to `state.head` on the model. False, with none played, if none lead there."""
 
+    def read_titles(self, state: AnalysisState, ids: Sequence[int]) -> dict[int, str]:
+        """By id, for those of these communities whose summaries have one."""
+
     # What a batch of changes is about
 
     def changes_done(self, state: AnalysisState, batch: Batch) -> int:

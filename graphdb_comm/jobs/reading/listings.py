@@ -21,7 +21,6 @@ from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.model.model import Model
 from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
-from graphdb_comm.store.analysis.titles import read_titles
 
 
 def memberships(
@@ -113,7 +112,7 @@ def communities(
 def _with_titles(frame: pd.DataFrame, view: View) -> pd.DataFrame:
     """With those that are stored, if there are any."""
     ids = frame["community"].tolist()
-    titles = read_titles(view.scope, ids) if "summaries" in view.state.published else {}
+    titles = view.analysis.store.read_titles(view.state, ids) if "summaries" in view.state.published else {}
     return frame.assign(title=pd.Series(list(map(titles.get, ids)), frame.index, object)) if titles else frame
 
 
