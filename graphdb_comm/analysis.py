@@ -105,6 +105,7 @@ class Analysis:
         dry_run: bool = False,
         label: str | None = None,
         relationship: str | None = None,
+        tenant: Any = None,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
     ) -> Update:
@@ -115,6 +116,8 @@ class Analysis:
         `add_node` and `remove_node` (which removes a node's links) take no target. New nodes and links get `label` and
         `relationship`, by default the analysis's first. `reading` is as for `Database.load`.
 
+        With `tenant`, the names are that tenant's, and so are new nodes. Else a new node takes its neighbour's.
+
         With a `batch_id`, running the same batch again, as after a crash, applies only the changes that are not in.
 
         >>> friends.apply([("ann", "bob", 5.0), ("bob", "cat", 1.0, "add"), ("cat", "dan", 0)]).links_changed
@@ -123,7 +126,14 @@ class Analysis:
         batch, description = files.read_changes(changes, read_options(reading))
         announce(changes, description)
         return apply.apply(
-            self._named, batch, batch_id=batch_id, label=label, relationship=relationship, dry_run=dry_run, wait=wait
+            self._named,
+            batch,
+            batch_id=batch_id,
+            label=label,
+            relationship=relationship,
+            tenant=tenant,
+            dry_run=dry_run,
+            wait=wait,
         )
 
     def sync(
@@ -168,6 +178,7 @@ class Analysis:
         every: str | float | timedelta,
         window: str | float | timedelta | None = None,
         batch_id: str | None = None,
+        tenant: Any = None,
         wait: Wait = None,
         **reading: Unpack[ReadKeywords],
     ) -> Iterator[dict[str, Any]]:
@@ -186,10 +197,10 @@ class Analysis:
         negative = self._named.given.get("negative", stored and stored.selection.negative)
         table, description = files.read_events(events, read_options({"negative": negative} | dict(reading)))
         announce(events, description)
-        return self._replay(table, *lengths, batch_id, wait)
+        return self._replay(table, *lengths, batch_id, tenant, wait)
 
     def _replay(
-        self, table: pd.DataFrame, every: float, window: float | None, batch_id: str | None, wait: Wait
+        self, table: pd.DataFrame, every: float, window: float | None, batch_id: str | None, tenant: Any, wait: Wait
     ) -> Iterator[dict[str, Any]]:
         named = self._named
         if named.stored() is None:
@@ -200,10 +211,10 @@ class Analysis:
             detect.detect(replace(named, given=given), request, detect.Settings(), wait, may_be_empty=True)
         weighted = named.finished().selection.weight is not None
         if weighted:
-            replay.check_pairs(named, table)
+            replay.check_pairs(named, table, tenant)
         for number, step in enumerate(replay.steps(table, every, window, weighted=weighted), 1):
             id = None if batch_id is None else f"{batch_id}/{number}"
-            done = apply.apply(named, step.changes, batch_id=id, dry_run=False, wait=wait)
+            done = apply.apply(named, step.changes, batch_id=id, tenant=tenant, dry_run=False, wait=wait)
             figures = {"step": number, "until": step.until, "arrived": step.arrived, "expired": step.expired}
             yield figures | {"communities": self.status()["communities"]} | done.summary()
 

@@ -21,6 +21,7 @@ _MOVES_SHOWN = 20
 _EARLIEST_DATE, _LATEST_DATE = 3e8, 1e11  # other times are taken to be plain numbers
 
 BatchId = Annotated[str | None, text("A name for this batch, so that running it again applies each change once.", "ID")]
+BatchTenant = Annotated[str | None, text("The tenant of all the file's nodes; several values take commas.", "VALUE")]
 
 
 @command()
@@ -28,6 +29,7 @@ def apply(
     file: Annotated[str, Argument(help="Changes as source,target[,weight][,op], or - for standard input.")],
     *,
     batch_id: BatchId = None,
+    tenant: BatchTenant = None,
     dry_run: DryRun = False,
     wait: Wait = None,
     where: Selected,
@@ -45,6 +47,7 @@ def apply(
         column: dict[str, Any] = {"weight": where.weight} if where.weight else {}
         keywords: dict[str, Any] = {
             "batch_id": batch_id,
+            "tenant": tenant,
             "dry_run": dry_run,
             "wait": wait,
             **where.destination(),
@@ -107,13 +110,16 @@ def replay(
         str | None, text("dmy, mdy, ymd, seconds, milliseconds, excel or a pattern.", "FORM")
     ] = None,
     batch_id: BatchId = None,
+    tenant: BatchTenant = None,
     wait: Wait = None,
     where: Selected,
     reading: Reading,
     as_json: bool,
 ) -> Output | None:
     """Feed timed links through apply, a line a step."""
-    keywords: dict[str, Any] = reading.keywords() | where.weighing() | {"time": time, "date_format": date_format}
+    keywords: dict[str, Any] = (
+        reading.keywords() | where.weighing() | {"time": time, "date_format": date_format, "tenant": tenant}
+    )
     steps = []
     with where.open(_as_stored(where)) as analysis:
         for step in analysis.replay(file, every=every, window=window, batch_id=batch_id, wait=wait, **keywords):

@@ -23,7 +23,7 @@ class Step(NamedTuple):
     changes: list[Change]
 
 
-def check_pairs(analysis: NamedAnalysis, events: pd.DataFrame, tenant: Any = None) -> None:
+def check_pairs(analysis: NamedAnalysis, events: pd.DataFrame, tenant: Any) -> None:
     """Refuse, before the first step goes in, to add to the weight of a pair that has several relationships."""
     pairs = events[events["weight"] != 0].drop_duplicates(["source", "target"])
     ends = zip(pairs["source"].tolist(), pairs["target"].tolist(), strict=True)
