@@ -41,7 +41,7 @@ class MemoryStore:
             self.model.nodes.set(np.arange(node_count), tenant=self.model.tenant_rows(tenants))
         self.apply(links)
 
-    def apply(self, links: Iterable[Link], op: str = "add") -> Delta:
+    def apply(self, links: Iterable[Link], op: str = "add", now: float | None = None) -> Delta:
         """What it returns holds until the next call, and until then the model can undo it."""
         self.model.commit()
         self.version += 1
@@ -49,7 +49,7 @@ class MemoryStore:
         node_of = {node: node for change in batch for node in change[1:3]}
         sums = played_on_model(self.model, batch, node_of, self._weighing)
         changes = link_changes(self.model, batch, node_of, sums, self._weighing)
-        return update(self.model, changes, self.method, levels=self._levels, version=self.version)
+        return update(self.model, changes, self.method, levels=self._levels, version=self.version, now=now)
 
     @property
     def graph(self) -> Graph:

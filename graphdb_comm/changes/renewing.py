@@ -13,12 +13,12 @@ from graphdb_comm.model.saving import taken
 
 def in_rank_order(model: Model, number: np.ndarray) -> tuple[Model, np.ndarray]:
     """A model with the same communities and no links, and the new row of each old one. Gone nodes come last."""
-    parts = model.memberships, model.links, model.negative
+    parts = model.memberships, model.links, model.negative, model.former
     is_gone = np.sum([part.counts(slice(model.nodes.count)) for part in parts], axis=0) > 0
     is_gone[number] = False
     order, rows = np.append(number, np.flatnonzero(is_gone)), np.full(model.nodes.count, -1)
     rows[order] = np.arange(len(order))
-    other = taken(model, order)
+    other = taken(model, order, model.former.of(order))
     for name in [name for name in SOURCE_PAIRS if getattr(model, name).entries]:
         links = links_of(getattr(model, name).whole())
         getattr(other, name).fill(signed_graph(len(order), *links.numbered(rows)))

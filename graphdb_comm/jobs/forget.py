@@ -12,6 +12,7 @@ from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.model.deleted_nodes import deleted_nodes
 from graphdb_comm.model.delta import Delta
+from graphdb_comm.model.former import forget_gone
 from graphdb_comm.runtime.progress import log, task
 from graphdb_comm.store.analysis import forgetting
 from graphdb_comm.store.analysis.plan import Plan
@@ -39,6 +40,7 @@ def _erase_in_database(analysis: NamedAnalysis, state: AnalysisState, lease: Lea
         deleted = deleted_nodes(model, [it.placements for it in versions.values()], read_nodes(scope))
         forgetting.delete_ended_summaries(scope, lease, deleted.communities)
         forgetting.erase_from_history(scope, lease, state, versions, deleted.entries)
+        forget_gone(model, deleted.rows)
         plan = Plan(replace(state, updated_at=datetime.now(UTC)), Delta(model), Repairs(), is_whole=True)
         forgetting.delete_stray_pages(scope, lease, commit(analysis, current, plan, lease, release=False).state)
     if not deleted.names.isdisjoint(state.options.get("seeds", ())):

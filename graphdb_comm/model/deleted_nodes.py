@@ -14,6 +14,7 @@ from graphdb_comm.model.placements import Placements
 
 class Deleted(NamedTuple):
     entries: np.ndarray
+    rows: np.ndarray  # of those that the model still has
     names: set[Any]
     communities: set[int]  # the ids of those, of any level, that have held one
 
@@ -34,9 +35,10 @@ def deleted_nodes(model: Model, history: Sequence[Placements], graph: Nodes) -> 
     living += [part.entries[are_in(keyed, part.names, part.tenants)] for part in history]
     entries = np.setdiff1d(np.concatenate([now.entry[rows], *(it.entries for it in history)]), np.concatenate(living))
 
-    names, communities = set(now.name[rows[np.isin(now.entry[rows], entries)]].tolist()), set()
+    rows = rows[np.isin(now.entry[rows], entries)]
+    names, communities = set(now.name[rows].tolist()), set(model.ids(model.former.of(rows).targets).tolist())
     for part in history:
         own = part.take(np.flatnonzero(np.isin(part.entries, entries)))
         names.update(own.names.tolist())
         communities.update(own.lines[own.places].ravel().tolist())
-    return Deleted(entries, names, communities - {-1})
+    return Deleted(entries, rows, names, communities - {-1})

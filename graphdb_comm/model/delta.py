@@ -76,11 +76,12 @@ class Delta:
 
     @cached_property
     def rechained(self) -> np.ndarray:
-        """The communities that have another place in the levels, or another name."""
+        """The communities that are new or back, or have another place in the levels or another name."""
         model, table = self.model, self.model.communities
         lowest = distinct(model.memberships.of(model.regrouped).targets)
         differs = model.lines_differ(lowest, lowest)
-        rows = distinct(np.append(table.changed("id", "level", "parent", "name", "tenant"), lowest[differs]))
+        new = table.touched()[table.was.size[table.touched()] == 0]
+        rows = distinct(np.concatenate([table.changed("level", "parent", "name", "tenant"), lowest[differs], new]))
         return rows[table.now.size[rows] > 0]
 
     @property

@@ -52,6 +52,10 @@ COMMUNITY_COLUMNS = {
     "churn": 0.0,  # at level 0, since it was built
     "parent_churn": 0.0,  # since it last chose its parent
     "changed": 0,  # a version
+    # From when members last left it:
+    "former_size": 0,  # the largest that it has had at such a time
+    "former_level": 0,
+    "former_parent": 0,  # an id, or -1
     "name": None,
     "tenant": np.int32(0),
 }
@@ -70,13 +74,20 @@ TENANT_COLUMNS = {
     "levels_volume": 0.0,  # when they were built
     "levels_churn": 0.0,  # since then
     "changed_links": 0,  # since its last full run
+    "most_nodes": 0,  # that one update has regrouped
+    "most_volume": 0.0,  # since its last reload
+    "reloads_until": 0.0,  # a time, while it is being reloaded
+    # From when it last lost all its links:
+    "emptied_at": 0.0,
+    "fingerprint": 0,  # of those links; 0 once its communities cannot be put back
+    "former_levels": None,  # its resolutions and its start resolution
 }
 # The totals have a copy of these. They are published, so a model without tenants can be recovered with them.
 OF_FIRST_TENANT = ("start_resolution", "levels_volume", "changed_links")
 SOURCE_PAIRS = ("direct", "projected", "unblended", "nearest")
 TABLES, LISTS, PAIRS = (
     ("nodes", "communities", "tenants", "shared", "surplus"),
-    ("memberships", "shares"),
+    ("memberships", "former", "shares"),
     ("links", "parallels", "negative", *SOURCE_PAIRS),
 )
 _LINKS_AT_ONCE = 50_000
@@ -121,6 +132,7 @@ class Model:
         self.tenants.commit()
         self.links, self.parallels, self.negative = PairWeights(), PairWeights(), PairWeights()
         self.memberships = Ragged()  # the primary one first, each with its score
+        self.former = Ragged()  # the communities that each node has left, each with the time
         # What the sources remember. These pairs may weigh less than 0.
         self.shared, self.shares = UndoableTable(SHARED_COLUMNS), Ragged()  # and the rows of it that each member has
         self.direct, self.projected = PairWeights(), PairWeights()  # the links by `also` and by `via`
@@ -229,7 +241,8 @@ class Model:
 
     def is_remembered(self, nodes: np.ndarray) -> np.ndarray:
         """Flags those that have a link or a community, or anything from which a source may make a link."""
-        return (self.nodes.now.vector[nodes] != 0) | np.any([part.counts(nodes) for part in self._lists], axis=0)
+        counts = [part.counts(nodes) for part in self._lists if part is not self.former]
+        return (self.nodes.now.vector[nodes] != 0) | np.any(counts, axis=0)
 
     def addresses_of(self, ids: ElementIds) -> np.ndarray:
         """As `by_address` takes them."""

@@ -50,7 +50,7 @@ def _inherit(model: Model, lowest: Matching, worn: np.ndarray, added: np.ndarray
     place = np.searchsorted(worn, origin)
     inherited = np.append(added, 0)[place] * (np.append(worn, -2)[place] == origin)
 
-    is_new = np.pad((lowest.ids >= model.totals.next_id) | (parents < 0), (0, len(upper)))
+    is_new = np.pad(lowest.is_new | (parents < 0), (0, len(upper)))
     rows, origin, added = np.append(rows, upper), np.append(origin, upper), np.append(inherited, added_above)
     churn = added + np.where(origin >= 0, table.was.parent_churn[origin], 0.0)
     table.set(rows, parent_churn=churn)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -11,17 +12,19 @@ from graphdb_comm.core.graph import signed_graph
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.ordering import distinct, numbered
 from graphdb_comm.core.snapshot import Links
+from graphdb_comm.model.former import worth_keeping
 from graphdb_comm.model.model import LISTS, NODE_COLUMNS, PAIRS, TABLES, Model, Totals
 from graphdb_comm.model.pairs import links_of
 from graphdb_comm.model.ragged import Lists
 
 Arrays = dict[str, np.ndarray]
+IDLE_SHARE = 1 / 8  # of the rows, up to which a full run's checkpoint keeps the idle ones
 LACKS_SUMS = "lacks sums"  # a step with this array leaves the tenants' sums and the negative ones to be counted
 
 
 def is_of_graph(name: str) -> bool:
     """Whether only a job that follows changes needs this array. A listing does without."""
-    return name.startswith((*PAIRS, "shares", "shared", "surplus"))
+    return name.startswith((*PAIRS, "former", "shares", "shared", "surplus"))
 
 
 def has_changes(model: Model) -> bool:
@@ -73,6 +76,8 @@ def play(model: Model, steps: Sequence[Arrays], *, with_graph: bool = True) -> N
             table.set(rows, **parts[name])
         if columns := parts["memberships"]:
             model.relist(columns.pop("rows"), Lists(**columns))
+        if columns := parts["former"]:
+            model.former.replace(columns.pop("rows"), Lists(**columns))
         if columns := parts["shares"]:
             model.relist_shares(columns.pop("rows"), Lists(**columns))
         for name in filter(parts.get, PAIRS):
@@ -115,22 +120,34 @@ def from_image(array: Callable[[str], np.ndarray]) -> Model:
     return model
 
 
-def compacted(model: Model) -> Model:
-    """Without the communities that have ended and the nodes that there is no reason to remember."""
-    now, count = model.nodes.now, model.nodes.count
-    is_needed = now.is_foreign[:count] | (now.vector[:count] != 0)
-    for name in (*LISTS, *PAIRS):
-        is_needed |= getattr(model, name).counts(slice(count)) > 0
-    if is_needed.all() and len(model.alive()) == model.communities.count:
+def compacted(model: Model, *, now: float | None = None) -> Model:
+    """Without the nodes, ended communities and records of former members that there is no more reason to keep.
+
+    That takes a copy. So after a full run, when memory is at its peak, a few idle rows stay, such as unlinked nodes.
+    """
+    table, count = model.nodes.now, model.nodes.count
+    former = worth_keeping(model, time.time() if now is None else now)
+    is_needed = table.is_foreign[:count] | model.is_remembered(np.arange(count)) | (former.counts > 0)
+    idle_nodes = count - np.count_nonzero(is_needed)
+    idle_communities = model.communities.count - len(_needed_communities(model, former))
+    spare = IDLE_SHARE if len(model.regrouped) == count else 0
+    are_few = idle_nodes <= spare * count and idle_communities <= spare * model.communities.count
+    if are_few and len(former.targets) == model.former.entries:
         return model
     nodes, number = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
-    other = taken(model, nodes)
+    other = taken(model, nodes, former.take(nodes))
     for name in [name for name in PAIRS if getattr(model, name).entries]:
         lists = getattr(model, name).whole()
         targets = lists.targets if len(nodes) == count else number[lists.targets]
         getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
     other.commit()
     return other
+
+
+def _needed_communities(model: Model, former: Lists) -> np.ndarray:
+    is_needed = model.communities.now.size > 0
+    is_needed[former.targets] = True
+    return np.flatnonzero(is_needed)
 
 
 def _take_shares(model: Model, nodes: np.ndarray, other: Model) -> None:
@@ -141,26 +158,30 @@ def _take_shares(model: Model, nodes: np.ndarray, other: Model) -> None:
     other.shares.replace(np.arange(len(nodes)), lists._replace(targets=targets))
 
 
-def taken(model: Model, nodes: np.ndarray) -> Model:
-    """A model of these nodes in this order, which hold all memberships. It has no links yet."""
-    other, alive = Model(), model.alive()
+def taken(model: Model, nodes: np.ndarray, former: Lists) -> Model:
+    """A model of these nodes in this order, which hold all memberships, with these records. It has no links yet."""
+    other, kept = Model(), _needed_communities(model, former)
     rows, columns = other.add_nodes(len(nodes)), model.nodes.take(nodes)
     if columns["name"].dtype == object:
         columns["name"] = name_array(columns["name"].tolist())
     unused = {name for name, it in columns.items() if NODE_COLUMNS[name] == 0 and it.dtype != object and not it.any()}
     other.nodes.set(rows, **{name: columns[name] for name in columns.keys() - unused})  # unwritten, they take no memory
     number = np.full(model.communities.count + 1, -1)
-    number[alive] = other.communities.add(len(alive))
-    other.communities.set(number[alive], **model.communities.take(alive))
-    other.reparent(number[alive], number[model.communities.now.parent[alive]])
+    number[kept] = other.communities.add(len(kept))
+    other.communities.set(number[kept], **model.communities.take(kept))
+    other.reparent(number[kept], number[model.communities.now.parent[kept]])
     held = model.memberships.of(nodes)
     other.relist(rows, held._replace(targets=number[held.targets]))
+    if len(former.targets):
+        other.former.replace(rows, former._replace(targets=number[former.targets]))
+    most = np.bincount(former.targets, minlength=len(number))[kept] + model.communities.now.size[kept]
+    other.communities.set(number[kept], former_size=np.minimum(model.communities.now.former_size[kept], most))
     if model.shares.entries:
         _take_shares(model, nodes, other)
     surplus = np.flatnonzero(model.surplus.now.ends)
     other.surplus.set(other.surplus.add(len(surplus)), **model.surplus.take(surplus))
     other.totals = model.totals
-    tenants = distinct(np.concatenate([[0], columns["tenant"], model.communities.now.tenant[alive]]))
+    tenants = distinct(np.concatenate([[0], columns["tenant"], model.communities.now.tenant[kept]]))
     other.tenants.set(np.append(0, other.tenants.add(len(tenants) - 1)), **model.tenants.take(tenants))
     for table in (other.nodes, other.communities, other.shared) if len(tenants) < model.tenants.count else ():
         table.set(np.arange(table.count), tenant=np.searchsorted(tenants, table.now.tenant[: table.count]))

@@ -10,7 +10,10 @@ import numpy as np
 from graphdb_comm.core.cover import Cover
 from graphdb_comm.core.kernels import kernel, offsets_of, positions_in, sum_by
 from graphdb_comm.core.ordering import numbered
+from graphdb_comm.model.comebacks import Heirs, claims_of
 from graphdb_comm.model.model import Model
+
+_OF_THE_ID = ("id", "changed", "name", "former_size", "former_level", "former_parent")  # these stay in their row
 
 
 class Event(NamedTuple):
@@ -27,6 +30,7 @@ class Matching(NamedTuple):
     rows: np.ndarray  # the communities that the update has touched and that have members
     ids: np.ndarray  # what each is to be called
     origin: np.ndarray  # the old row whose id it takes, or else the one that most of it comes from, or -1
+    is_new: np.ndarray  # it did not exist at the last `commit`, though its id may be from before that
     events: list[Event]
     next_id: int
 
@@ -42,16 +46,19 @@ class _Overlaps(NamedTuple):
         return _Overlaps(*(column[rows] for column in self))
 
 
-def match_ids(model: Model, next_id: int, *, is_upper: bool, across: bool = False) -> Matching:
+def match_ids(
+    model: Model, next_id: int, now: float, *, is_upper: bool, across: bool = False, is_run: bool = False
+) -> Matching:
     """Those of level 0, or those above it. After a rebuild of the levels, a community may go on `across` them.
 
-    A match is one to one, and shares more than half of the smaller community.
+    A match is one to one, and shares more than half of the smaller community. One with no match may take back the id of
+    a community that its members have left, up to 30 days before `now`.
     """
-    now, was, rows = model.communities.now, model.communities.was, model.communities.touched()
-    rows = rows[(now.level[rows] > 0) == is_upper]
+    table, was, rows = model.communities.now, model.communities.was, model.communities.touched()
+    rows = rows[(table.level[rows] > 0) == is_upper]
     if not len(model.regrouped) or not len(rows):
-        return Matching(rows, now.id[rows], rows, [], next_id)
-    old_size, size, level = was.size[rows], now.size[rows], now.level[rows]
+        return Matching(rows, table.id[rows], rows, np.zeros(len(rows), np.bool_), [], next_id)
+    old_size, size, level = was.size[rows], table.size[rows], table.level[rows]
     overlaps, first_member = _overlaps(model, rows, is_upper, across)
 
     pairs = overlaps.take(2 * overlaps.shared > np.minimum(old_size[overlaps.old], size[overlaps.new]))
@@ -65,29 +72,51 @@ def match_ids(model: Model, next_id: int, *, is_upper: bool, across: bool = Fals
         is_match[rivals] = _first_come(pairs.old[rivals], pairs.new[rivals], len(rows))
     matches, kin = pairs.take(is_match), overlaps.take(level[overlaps.old] == level[overlaps.new])
 
-    old_ids, ids, origin = was.id[rows], np.full(len(rows), -1), np.full(len(rows), -1)
-    ids[matches.new], origin[matches.new] = old_ids[matches.old], matches.old
-    born = np.flatnonzero((ids < 0) & (size > 0))
-    born = born if is_upper else born[np.lexsort((first_member[born], -size[born]))]
-    ids[born], origin[born] = next_id + np.arange(len(born)), _holder_of_most(kin.new, kin.old, kin.shared, size)[born]
-    ended = np.flatnonzero((np.bincount(matches.old, minlength=len(rows)) == 0) & (old_size > 0))
+    sources, kept = np.full(len(rows), -1), np.zeros(len(rows), np.int64)
+    sources[matches.new], kept[matches.new] = rows[matches.old], matches.shared
+    if model.former.entries:
+        _take_back(model, Heirs(rows, sources, kept), pairs.take(~is_match), now, is_run)
+
+    old_ids, ids, goes_on = was.id[rows], was.id[sources], was.size[sources] > 0
+    born, unnamed = np.flatnonzero(~goes_on & (size > 0)), np.flatnonzero((ids < 0) & (size > 0))
+    unnamed = unnamed if is_upper else unnamed[np.lexsort((first_member[unnamed], -size[unnamed]))]
+    ids[unnamed] = next_id + np.arange(len(unnamed))
+    holders = _holder_of_most(kin.new, kin.old, kin.shared, size)
+    ended = np.flatnonzero(~np.isin(rows, sources) & (old_size > 0))
     heirs = _holder_of_most(kin.old, kin.new, kin.shared, old_size)[ended]
-    gained, lost = size[matches.new] - matches.shared, old_size[matches.old] - matches.shared
-    resized = np.flatnonzero(gained + lost)
+    gained, lost = size - kept, was.size[sources] - kept
+    resized = np.flatnonzero(goes_on & (gained + lost > 0))
 
     events, told = [], born if model.totals.has_result else born[:0]  # a first result is no news
-    for at, source in zip(told.tolist(), origin[told].tolist(), strict=True):
+    for at, source in zip(told.tolist(), holders[told].tolist(), strict=True):
         kind, other = ("split", int(old_ids[source])) if source >= 0 else ("born", None)
         events.append(Event(int(level[at]), kind, int(ids[at]), other, int(size[at]), int(size[at]), 0))
     for at, heir in zip(ended.tolist(), heirs.tolist(), strict=True):
         kind, other = ("merged", int(ids[heir])) if heir >= 0 else ("died", None)
         events.append(Event(int(level[at]), kind, int(old_ids[at]), other, 0, 0, int(old_size[at])))
-    for at, more, fewer in zip(*(it[resized].tolist() for it in (matches.new, gained, lost)), strict=True):
+    for at, more, fewer in zip(resized.tolist(), gained[resized].tolist(), lost[resized].tolist(), strict=True):
         kind = "grew" if more >= fewer else "shrank"
         events.append(Event(int(level[at]), kind, int(ids[at]), None, int(size[at]), more, fewer))
     events.sort(key=lambda event: event.community)
-    origin, is_alive = np.where(origin >= 0, rows[origin], -1), size > 0
-    return Matching(rows[is_alive], ids[is_alive], origin[is_alive], events, next_id + len(born))
+    origin, is_alive = np.where(goes_on, sources, np.where(holders >= 0, rows[holders], -1)), size > 0
+    return Matching(rows[is_alive], ids[is_alive], origin[is_alive], ~goes_on[is_alive], events, next_id + len(unnamed))
+
+
+def _take_back(model: Model, heirs: Heirs, beaten: _Overlaps, now: float, is_run: bool) -> None:
+    """Change the heirs for the ids that come back. An id that this sets free may go to a pair that had been beaten."""
+    rows, sources, kept = heirs
+    beaten, most_beaten = beaten.take(np.argsort(-beaten.shared, kind="stable")), np.zeros(len(rows) + 1, np.int64)
+    np.maximum.at(most_beaten, beaten.old, np.where(sources[beaten.new] < 0, beaten.shared, 0))
+    is_parting = (sources >= 0) & (2 * most_beaten[np.searchsorted(rows, sources)] >= kept)
+    claims = claims_of(model, heirs, is_parting, now, is_run)
+    if len(claims.places):
+        earlier = numbered(claims.earlier)[1]
+        claims = claims.take(_first_come(earlier, claims.places, len(earlier) + len(rows)))
+        sources[np.isin(sources, claims.earlier)] = -1
+        sources[claims.places], kept[claims.places] = claims.earlier, claims.stayed
+        beaten = beaten.take((sources[beaten.new] < 0) & ~np.isin(rows[beaten.old], sources))
+        beaten = beaten.take(_first_come(beaten.old, beaten.new, len(rows)))
+        sources[beaten.new], kept[beaten.new] = rows[beaten.old], beaten.shared
 
 
 def _overlaps(model: Model, rows: np.ndarray, is_upper: bool, across: bool) -> tuple[_Overlaps, np.ndarray]:
@@ -178,7 +207,7 @@ def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> N
         def place(of: np.ndarray) -> np.ndarray:
             return of + shift[of]
 
-        values = {name: column for name, column in table.take(moving).items() if name not in ("id", "changed", "name")}
+        values = {name: column for name, column in table.take(moving).items() if name not in _OF_THE_ID}
         table.set(moving, size=0, volume=0.0, negative_volume=0.0)
         table.set(place(moving), **values)
         moved = np.append(moving, children)
@@ -189,5 +218,5 @@ def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> N
     table.set(places[is_new], id=ids[is_new])
     table.truncate(count)
     touched = table.touched()
-    table.set(touched[table.now.size[touched] == 0], parent=-1)  # it may have stood under a row that is now cut off
+    table.set(touched[table.now.size[touched] == 0], parent=-1, name=None)  # its parent's row may be cut off
     model.totals = model.totals._replace(next_id=next_id)

@@ -125,7 +125,7 @@ class UndoableTable:
         self.count = self.committed_count
 
     def _copy(self, source: SimpleNamespace, target: SimpleNamespace) -> None:
-        rows = self.touched()
+        rows = self.touched() if self._written else NO_ROWS
         for name in self._written:
             getattr(target, name)[rows] = getattr(source, name)[rows]
         self._touched, self._written = RowSet(), set()

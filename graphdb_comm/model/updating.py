@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
 
@@ -18,6 +19,7 @@ from graphdb_comm.model.finishing import count_totals, mark_changed, mark_rename
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.model.parents import follow_parents
+from graphdb_comm.model.reloads import follow_reloads, note_emptied, record_turn, restorable, restore
 from graphdb_comm.model.stable_ids import Event, Matching, match_ids, take_ids
 from graphdb_comm.model.staleness import Due, better_levels, count_churn, fresh_levels, is_as_good_as_run
 from graphdb_comm.model.table import NO_ROWS
@@ -26,28 +28,53 @@ from graphdb_comm.model.window import Window
 
 
 def update(
-    model: Model, changes: LinkChanges, method: Method, *, levels: bool, version: int, rerun: np.ndarray = NO_ROWS
+    model: Model,
+    changes: LinkChanges,
+    method: Method,
+    *,
+    levels: bool,
+    version: int,
+    rerun: np.ndarray = NO_ROWS,
+    now: float | None = None,
 ) -> Delta:
     """Follow the changes. What they touch is marked with the version. The caller commits it all, or rolls it back.
 
-    The tenants in `rerun`, given by their rows, get a full run.
+    The tenants in `rerun`, given by their rows, get a full run. `now` is in seconds since 1970, and by default the
+    clock's.
     """
-    work, is_comparable = _Update(model, method, levels, version), not model.totals.is_run_due
-    churn, tenant_of = churn_of(model, model.set_links(changes)), model.nodes.now.tenant
+    work = _Update(model, method, levels, version, time.time() if now is None else now)
+    churn, tenant_of, table = churn_of(model, model.set_links(changes)), model.nodes.now.tenant, model.tenants
     touched = distinct(tenant_of[churn.nodes])
-    is_new_or_empty = (model.tenants.was.link_ends[touched] == 0) | (model.tenants.now.link_ends[touched] == 0)
-    anew = distinct(np.append(rerun, touched[is_new_or_empty])) if is_comparable else np.arange(model.tenants.count)
+    reloaded = follow_reloads(model, touched, churn.nodes, work.now)
+    if model.totals.is_run_due:
+        with model.focused(np.arange(table.count)):
+            work.run(None)
+        return work.finished(None)
 
-    # The full runs share one turn, since a turn has a fixed cost and there may be thousands of new tenants.
-    turns = churn.split(lambda nodes: np.where(np.isin(tenant_of[nodes], anew), 0, tenant_of[nodes] + 1))
-    if len(anew):
-        with model.focused(anew):
-            work.run(turns.pop(0, NO_CHURN) if is_comparable else None)
-    for turn, own in turns.items() if is_comparable else ():
-        with model.focused(np.array([turn - 1])):
+    had_links, has_links = table.was.link_ends[touched] > 0, table.now.link_ends[touched] > 0
+    anew, restored = distinct(np.concatenate([rerun, reloaded, touched[~had_links | ~has_links]])), NO_ROWS
+    if len(anew) and "known" not in method.options:  # their labels may have changed meanwhile
+        note_emptied(model, touched[had_links & ~has_links], churn.reweighed)
+        restored = restorable(model, np.setdiff1d(reloaded, rerun), work.now)
+        anew = np.setdiff1d(anew, restored)
+
+    # The first two turns are shared, since a turn has a fixed cost and there may be thousands of new tenants.
+    def turn_of(nodes: np.ndarray) -> np.ndarray:
+        turn = (tenants := tenant_of[nodes]) + 2
+        for shared, own in enumerate((anew, restored)):
+            if len(own):
+                turn[np.isin(tenants, own)] = shared
+        return turn
+
+    turns = churn.split(turn_of)
+    for turn, (tenants, job) in enumerate([(anew, work.run), (restored, work.restore)]):
+        if len(tenants):
+            with model.focused(tenants):
+                job(turns.pop(turn, NO_CHURN))
+    for turn, own in turns.items():
+        with model.focused(np.array([turn - 2])):
             work.repair(own)
-    mark_renamed(model, model.nodes.changed("renamed"), version)
-    return work.finished(churn if is_comparable else None)
+    return work.finished(churn)
 
 
 def run(
@@ -60,33 +87,39 @@ def run(
     levels: bool,
     version: int,
     strict: bool = False,
+    now: float | None = None,
 ) -> Delta:
     """A full run of all partitions on the graph of these nodes, which are in rank order.
 
     With no `churn`, all counts as changed.
     """
-    work = _Update(model, method, levels, version)
+    work = _Update(model, method, levels, version, time.time() if now is None else now)
     with model.focused(np.arange(model.tenants.count)):
         model.recount(model.focus.tenants)
+        follow_reloads(model, model.focus.tenants, nodes, work.now)
         work.run(churn, (nodes, graph), strict=strict)
-    mark_renamed(model, nodes, version)
-    return work.finished(churn)
+    return work.finished(churn, nodes)
 
 
 @dataclass(eq=False)
 class _Update:
-    """`run` and `repair` each work on the partitions that the model is focused on."""
+    """`run`, `restore` and `repair` each work on the partitions that the model is focused on."""
 
     model: Model
     method: Method
     levels: bool
     version: int
+    now: float
     events: list[Event] = field(default_factory=list)
     nodes_read: int = 0
 
     def run(self, churn: Churn | None, linked: tuple[np.ndarray, Graph] | None = None, *, strict: bool = False) -> None:
         nodes, given = graph_for_run(self.model, linked)
         self._take(churn, nodes, given, run_partitions(self.method, given, levels=self.levels, strict=strict))
+
+    def restore(self, churn: Churn) -> None:
+        restore(self.model)
+        self._end_turn(churn, self._name_and_score_all(), len(self.model.focus.nodes))
 
     def repair(self, churn: Churn) -> None:
         model, method, focus = self.model, self.method, self.model.focus
@@ -106,21 +139,23 @@ class _Update:
         worn, added = churn.by_community(model)
         if repair:
             model.communities.set(worn, churn=model.communities.now.churn[worn] + added)
-        lowest = match_ids(model, model.totals.next_id, is_upper=False)
+        lowest = match_ids(model, model.totals.next_id, self.now, is_upper=False)
 
         if focus.resolutions and not due.rebuild:
             follow_parents(model, churn, lowest, worn, added)
         if due.thorough_check and (has_start or is_cut) and self._take_run_if_better(churn, at_all_levels=is_cut):
             return None
         is_rebuilt = self.levels and not is_cut and _rebuild_levels(model, due)
-        events, held, nodes = _name(model, lowest, across=is_rebuilt), model.memberships, model.regrouped
+        events, held, nodes = self._name(lowest, across=is_rebuilt), model.memberships, model.regrouped
         relisted = nodes[held.of(nodes).differ(held.of(nodes, was=True), tolerance=None)]
         scored = distinct(np.concatenate([churn.nodes, held.index.touched(), model.with_neighbours(relisted)]))
         score(model, scored)
         self._end_turn(churn, events, len(scored))
 
-    def finished(self, churn: Churn | None) -> Delta:
+    def finished(self, churn: Churn | None, renamed: np.ndarray | None = None) -> Delta:
+        """`renamed` are the nodes that may have another key, if the model has committed that already."""
         model = self.model
+        mark_renamed(model, model.nodes.changed("renamed") if renamed is None else renamed, self.version)
         count_totals(model)
         if model.totals.is_run_due:
             history_from = model.totals.history_from if model.totals.has_result else self.version
@@ -131,8 +166,7 @@ class _Update:
         """Make a full run's communities the model's."""
         model = self.model
         take_found(model, nodes, found)
-        events = _name(model, match_ids(model, model.totals.next_id, is_upper=False), across=True)
-        score(model, model.focus.nodes)
+        events = self._name_and_score_all()
         labels, rows = community_names(self.method, given, model.primary(nodes)), model.communities.touched()
         model.communities.set(rows[np.not_equal(model.communities.now.name[rows], np.array(None))], name=None)
         model.communities.set(np.fromiter(labels, np.int64), name=np.fromiter(labels.values(), object))
@@ -155,7 +189,22 @@ class _Update:
         place(model, nodes, cover, model.add_communities(cover.limit), replaced)
         model.tenants.set(model.focus.tenants, changed_links=0)
 
+    def _name_and_score_all(self) -> list[Event]:
+        lowest = match_ids(self.model, self.model.totals.next_id, self.now, is_upper=False, is_run=True)
+        events = self._name(lowest, across=True, is_run=True)
+        score(self.model, self.model.focus.nodes)
+        return events
+
+    def _name(self, lowest: Matching, *, across: bool, is_run: bool = False) -> list[Event]:
+        """Give the communities of all levels their ids, and return what has happened to them."""
+        if not len(self.model.regrouped):
+            return []
+        upper = match_ids(self.model, lowest.next_id, self.now, is_upper=True, across=across, is_run=is_run)
+        take_ids(self.model, np.append(lowest.rows, upper.rows), np.append(lowest.ids, upper.ids), upper.next_id)
+        return lowest.events + upper.events
+
     def _end_turn(self, churn: Churn | None, events: list[Event], nodes_read: int) -> None:
+        record_turn(self.model, self.now)
         round_volumes(self.model)
         mark_changed(self.model, churn, events, self.version)
         self.events += events
@@ -174,12 +223,3 @@ def _rebuild_levels(model: Model, due: Due) -> bool:
     if due.rebuild:
         model.tenants.set(model.focus.tenants, levels_volume=model.focus.volume, levels_churn=0.0)
     return built is not None
-
-
-def _name(model: Model, lowest: Matching, *, across: bool) -> list[Event]:
-    """Give the communities of all levels their ids, and return what has happened to them."""
-    if not len(model.regrouped):
-        return []
-    upper = match_ids(model, lowest.next_id, is_upper=True, across=across)
-    take_ids(model, np.append(lowest.rows, upper.rows), np.append(lowest.ids, upper.ids), upper.next_id)
-    return lowest.events + upper.events

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from graphdb_comm.algorithms.partitions import Found, Partitioned
@@ -34,16 +36,18 @@ def take_found(model: Model, nodes: np.ndarray, found: Found) -> None:
     put_under(model, rows, found.levels)
     place(model, nodes, found.cover, rows, model.focus.nodes)
     own = [found.own_levels.get(tenant, Levels()) for tenant in tenants.tolist()]
-    model.set_resolutions(tenants, [it.resolutions for it in own])
-    model.tenants.set(
-        tenants,
-        start_resolution=[it.start_resolution for it in own],
-        levels_volume=model.tenants.now.volume[tenants],
-        levels_churn=0.0,
-        changed_links=0,
-    )
+    note_built(model, [it.resolutions for it in own], [it.start_resolution for it in own])
     if len(tenants) > 1:
         mark_tenants(model, nodes)
+
+
+def note_built(model: Model, resolutions: Sequence[tuple[float, ...]], start_resolutions: Sequence[float]) -> None:
+    """Each tenant in focus has just had all its communities replaced, by levels with these resolutions."""
+    tenants, volume = model.focus.tenants, model.tenants.now.volume
+    model.set_resolutions(tenants, resolutions)
+    model.tenants.set(
+        tenants, start_resolution=start_resolutions, levels_volume=volume[tenants], levels_churn=0.0, changed_links=0
+    )
 
 
 def place(model: Model, nodes: np.ndarray, cover: Cover, rows: np.ndarray, replaced: np.ndarray) -> None:

@@ -68,7 +68,7 @@ def test_random_changes(seed, algorithm, options):
     links = {(min(u, v), max(u, v)): weight for u, v, weight in first}
     store = MemoryStore(NODES, first, Method(algorithm, options))
     rows, head = pages.checkpoint_pages(store.model, pages.Head())
-    stored, ended, seen, replaced = list(rows), set(), [contents(store.model)], []
+    stored, ever, seen, replaced = list(rows), members_by_id(contents(store.model)), [contents(store.model)], []
     for _ in range(40):
         before, changes = contents(store.model), random_changes(rng, links)
         store.apply(changes, "set")
@@ -83,8 +83,9 @@ def test_random_changes(seed, algorithm, options):
         after = check(store.model, links, connected=algorithm != "cbcd")
         assert after == tried
         check_delta(delta, before, after, store.version)
-        assert not ended & after["communities"].keys(), "an id came back"
-        ended |= before["communities"].keys() - after["communities"].keys()
+        for id, nodes in members_by_id(after).items():
+            assert id in before["communities"] or id not in ever or nodes & ever[id], "strangers took an id"
+            ever[id] |= nodes
         lowest = [row["size"] for row in after["communities"].values() if not row["level"]]
         assert max(lowest) <= options.get("max_size", NODES)
         if algorithm == "components":

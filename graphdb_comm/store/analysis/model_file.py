@@ -26,7 +26,7 @@ from graphdb_comm.store.analysis.pages import Head
 
 LEAST_BYTES = 4_000_000  # of a checkpoint; a smaller one loads from the database as soon
 MOST_LAG_BYTES = 2_000_000  # of the log, after which a new file costs less than playing that again and again
-_LAYOUT = 4  # raise it when the model's arrays change their meaning
+_LAYOUT = 5  # raise it when the model's arrays change their meaning
 _TRAILER = struct.Struct("<QI")  # where the packed part starts, and the checksum of all before the trailer
 _CHUNK, _ALIGNMENT = 1 << 20, 64
 
