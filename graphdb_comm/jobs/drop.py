@@ -28,4 +28,5 @@ def erase_local_copies(analysis: NamedAnalysis) -> list[Path]:
     """Of the model and the vectors, in this process and on this machine. Returns the files that are in use."""
     analysis.database.models.pop(analysis.name, None)
     analysis.database.forget_vectors(analysis.name)
-    return local_files.erase_copy(analysis.model_file)
+    paths = analysis.model_file, analysis.database.connection.local_file("vectors", analysis.name)
+    return [each for path in paths for each in local_files.erase_copy(path)]

@@ -65,12 +65,15 @@ def remove_copy(path: Path) -> None:
 
 
 def erase_copy(path: Path) -> list[Path]:
-    """The same, for a caller that has let go of its own mapping. Returns those that are left."""
-    remove_copy(path)
-    if copies(path):
+    """Remove all that have its stem or its ending. Returns those that are left, since another process has them."""
+    found = [each for pattern in (f"{path.stem}*", f"*{path.suffix}*") for each in path.parent.glob(pattern)]
+    found = sorted({each for each in found if _OWN_NAME.fullmatch(each.name)})
+    if found:
         gc.collect()  # a model refers to itself, so only this unmaps it
-        remove_copy(path)
-    return copies(path)
+    for each in found:
+        with suppress(OSError):
+            each.unlink()
+    return [each for each in found if each.exists()]
 
 
 def _beside(path: Path) -> Path:

@@ -177,9 +177,12 @@ class Connection:
         return is_in
 
     def local_file(self, kind: str, name: str) -> Path:
-        """Where this machine keeps something about an analysis of this database."""
-        about = json.dumps([self.uri, self.database, name])
-        return (chosen_home() or cache_folder()) / kind / copy_name(about)
+        """Where this machine keeps something about an analysis of this database.
+
+        The ending leaves the address out, since one server may be reached under several.
+        """
+        stem, ending = (copy_name(json.dumps(it)) for it in ([self.uri, self.database, name], [self.database, name]))
+        return (chosen_home() or cache_folder()) / kind / f"{stem}.{ending[:8]}"
 
     def last_commit(self) -> str | None:
         """A value that changes with each commit of any client, or None if the server gives none."""
