@@ -10,7 +10,7 @@ from graphdb_comm.store.session.statements import folder
 from tests.api.graphs import contents, rows
 from tests.api.shops import links_of
 from tests.cli.running import answer, refusal, said
-from tests.live.graphs import check_invariants, clique, planted, ring_of_cliques, stored_links
+from tests.live.graphs import change_settings, check_invariants, clique, planted, ring_of_cliques, stored_links
 
 RECENT = "r.at > datetime() - duration('P30D')"
 
@@ -98,7 +98,7 @@ def test_a_condition_cannot_write_even_if_it_is_stored(db, condition):
     before = contents(db)[1], rows(db, "MATCH (n:Node) RETURN properties(n)")
     with pytest.raises(gdc.InputError, match="where"):
         db.analysis(where=condition).detect()
-    rows(db, "MATCH (a:CommunityAnalysis) SET a.where = $condition", condition=condition)
+    change_settings(db, lambda settings: settings["selection"].update(where=condition))
     with pytest.raises(gdc.Error):
         db.analysis().apply([(0, 1, 9.0)])
     assert (contents(db)[1], rows(db, "MATCH (n:Node) RETURN properties(n)")) == before

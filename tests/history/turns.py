@@ -1,5 +1,6 @@
 """Two long-lived processes take turns on one analysis. Nobody else writes its graph, so each version is known."""
 
+import json
 from collections import defaultdict
 
 import neo4j
@@ -58,11 +59,12 @@ class Versions:
 
 
 def _read(transaction):
-    state = "MATCH (a:CommunityAnalysis {name: $name}) RETURN a.version, size(a.resolutions)"
+    state = "MATCH (a:CommunityAnalysis {name: $name}) RETURN a.version, a.counters"
     held = """MATCH (n:Town) UNWIND n.turns_all AS id MATCH (s:CommunitySummary {analysis: $name, id: id})
               RETURN n.id, [id] + coalesce(s.ancestors, [])"""
-    ((version, top),), held = (transaction.run(text, name=NAME).values() for text in (state, held))
+    ((version, counters),), held = (transaction.run(text, name=NAME).values() for text in (state, held))
     roads = transaction.run("MATCH (a:Town)-[r:ROAD]->(b) RETURN a.id, b.id, r.weight").values()
+    top = len(json.loads(counters)["totals"]["resolutions"])
     return version, top, held, {(min(u, v), max(u, v)): weight for u, v, weight in roads}
 
 

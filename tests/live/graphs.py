@@ -1,5 +1,6 @@
 """Small graphs, and checks of a stored analysis that use none of the package's own reading."""
 
+import json
 import random
 from collections import defaultdict
 from itertools import combinations
@@ -66,6 +67,19 @@ def events_of(update):
     return [(event["kind"], event["community"], event["other"]) for event in update.summary()["events"]]
 
 
+def stored_state(db, name="community"):
+    """The analysis's properties, settings and totals, in one dict."""
+    ((node,),) = cypher(db, "MATCH (a:CommunityAnalysis {name: $name}) RETURN properties(a)", name=name)
+    return node | json.loads(node["settings"]) | json.loads(node["counters"])["totals"]
+
+
+def change_settings(db, change):
+    """Of the only analysis, behind its back. `change` alters the dict."""
+    settings = json.loads(stored_state(db)["settings"])
+    change(settings)
+    cypher(db, "MATCH (a:CommunityAnalysis) SET a.settings = $settings", settings=json.dumps(settings))
+
+
 def check_invariants(db, *, connected=True, weighted=True, name="community", links=None, label="Node"):
     """`links` are the selected ones, where they are not simply all."""
     properties = {name + suffix for suffix in ("", "_all", "_scores")}
@@ -95,7 +109,7 @@ def check_invariants(db, *, connected=True, weighted=True, name="community", lin
     for id, _, volume in summaries:
         assert volume == pytest.approx(nx.volume(graph, members[id], "weight"), rel=1e-8)
         assert not connected or nx.is_connected(graph.subgraph(members[id])), f"community {id} is in pieces"
-    ((analysis,),) = cypher(db, "MATCH (a:CommunityAnalysis {name: $name}) RETURN a", name=name)
+    analysis = stored_state(db, name)
     assert analysis["volume"] == pytest.approx(2 * graph.size("weight"), rel=1e-8)
     assert analysis["nodes"] == len(graph)
     assert analysis["next_id"] > max(members, default=-1)

@@ -1,6 +1,14 @@
 import pytest
 
-from tests.live.graphs import check_invariants, clique, cypher, detected, events_of, held, write_outside
+from tests.live.graphs import (
+    change_settings,
+    check_invariants,
+    clique,
+    detected,
+    events_of,
+    held,
+    write_outside,
+)
 
 
 @pytest.fixture(params=["apply", "sync", "detect"])
@@ -32,7 +40,7 @@ def test_a_cut_is_a_split_whose_larger_part_keeps_the_id(db, change):
 @pytest.mark.parametrize("bridge", [(3, 4), (25, 26)])
 def test_losing_the_one_link_that_held_a_community_together_splits_it(db, bridge):
     analysis = detected(db, [(node, node + 1, 1.0) for node in range(30)], k=1)
-    cypher(db, "MATCH (a:CommunityAnalysis) SET a.options = '{}'")
+    change_settings(db, lambda settings: settings.update(options={}))
     update = analysis.apply([(*bridge, 0)])
     assert ("split", 1, 0) in events_of(update)
     assert held(db)[15] == [0]

@@ -7,7 +7,16 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
-from tests.live.graphs import check_invariants, clique, cypher, detected, held, stored_links, write_outside
+from tests.live.graphs import (
+    check_invariants,
+    clique,
+    cypher,
+    detected,
+    held,
+    stored_links,
+    stored_state,
+    write_outside,
+)
 
 
 def towns(count=4, streets=4, size=5):
@@ -104,9 +113,9 @@ def test_a_users_property_stays_on_a_summary_for_as_long_as_it_lives(db):
     ids = set(all_levels(analysis)["community"])
     analysis.apply([(0, 1, 4.0), (0, 500, 3.0)])
     analysis.detect()
-    volume = cypher(db, "MATCH (a:CommunityAnalysis) RETURN a.levels_volume")[0][0]
+    volume = stored_state(db)["levels_volume"]
     analysis.apply([(u + 1000, v + 1000, weight) for u, v, weight in towns(5)])
-    assert cypher(db, "MATCH (a:CommunityAnalysis) RETURN a.levels_volume")[0][0] > 2 * volume
+    assert stored_state(db)["levels_volume"] > 2 * volume
     check_invariants(db)
     texts = dict(map(tuple, cypher(db, f"{own} WHERE s.text IS NOT NULL RETURN s.id, s.text")))
     assert texts == {id: f"about {id}" for id in ids & set(all_levels(analysis)["community"])}

@@ -38,6 +38,7 @@ def test_it_opens_whole_before_and_after_it_is_upgraded(driver, caplog):
         db.migrate()
         db = gdc.connect(driver)
     assert texts(db) == before
+    assert max(count for (count,) in cypher(db, "MATCH (a:CommunityAnalysis) RETURN size(keys(a))")) <= 20
     assert "damaged" not in caplog.text
 
 

@@ -28,7 +28,7 @@ def around(analysis: NamedAnalysis, name: Any, tenant: Any, options: dict[str, A
     scope = analysis.scope_for_run(state)
     name = as_stored(name, state.totals.key_kind if state else "")
     if tenant is not None:
-        scope = replace(scope, tenants=tuple(names_meant(AnalysisState(scope.name, scope.selection), tenant)))
+        scope = replace(scope, tenants=tuple(names_meant(AnalysisState(scope.name, selection=scope.selection), tenant)))
     if scope.selection.partition_by:
         name, own = find_node(scope, name)
         scope = replace(scope, tenants=(own,))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import neo4j
@@ -37,8 +38,9 @@ class BatchWrite:
             record_of(transaction, together([*statements, statement("schema/ping")]), values)
             return {}
 
+        marked = replace(self._state, batches=self._state.batches + 1, unfinished=True)
         try:
-            self.commit(first, [], changes={"batches": self._state.batches + 1, "unfinished": True})
+            self.commit(first, [], changes=marked.properties())
         except StatementError as error:
             if not error.lacks_memory:
                 raise

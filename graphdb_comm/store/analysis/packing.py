@@ -33,7 +33,7 @@ def pack(arrays: Arrays) -> Packed:
         stored = values.dtype.newbyteorder("<")
         if values.dtype == object:
             items = values.tolist()
-            items = items if set(map(type, items)) <= {str, int, type(None)} else list(map(_as_json, items))
+            items = items if set(map(type, items)) <= {str, int, type(None)} else list(map(as_json, items))
             values = np.frombuffer(json.dumps(items, ensure_ascii=False).encode(errors="surrogatepass"), np.uint8)
         listing.append([name, kind, stored.str, values.nbytes, lengths.dtype.str, lengths.nbytes])
         parts += [np.ascontiguousarray(values, None if stored.hasobject else stored), lengths]
@@ -46,7 +46,7 @@ def unpack(data: bytes) -> Arrays:
         if stored == "|O":
             items = json.loads(data[at : at + size].decode(errors="surrogatepass"))
             is_plain = not set(map(type, items)) & {list, dict}
-            values = np.fromiter(items if is_plain else map(_from_json, items), object, len(items))
+            values = np.fromiter(items if is_plain else map(from_json, items), object, len(items))
         else:
             values = np.frombuffer(view[at : at + size], stored).astype(np.dtype(kind).newbyteorder("="))
         at += size + length_size
@@ -68,14 +68,14 @@ def _narrowest(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _as_json(value: Any) -> Any:
-    """For the types that a key or a label can have."""
+def as_json(value: Any) -> Any:
+    """For the types that a key, a label or a stamp can have."""
     if isinstance(value, neo4j.time.Duration):
         return {"Duration": [value.months, value.days, value.seconds, value.nanoseconds]}
     if isinstance(value, neo4j.spatial.Point):
         return {"Point": [value.srid, *value]}
     if isinstance(value, tuple | list):
-        return list(map(_as_json, value))
+        return list(map(as_json, value))
     if isinstance(value, bytes):
         return {"bytes": [value.hex()]}
     if isinstance(value, uuid.UUID):
@@ -85,9 +85,9 @@ def _as_json(value: Any) -> Any:
     return value
 
 
-def _from_json(value: Any) -> Any:
+def from_json(value: Any) -> Any:
     if type(value) is not dict:
-        return tuple(map(_from_json, value)) if type(value) is list else value
+        return tuple(map(from_json, value)) if type(value) is list else value
     ((kind, (first, *rest)),) = value.items()
     if kind == "Duration":
         return neo4j.time.Duration(months=first, days=rest[0], seconds=rest[1], nanoseconds=rest[2])

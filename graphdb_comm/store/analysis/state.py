@@ -1,13 +1,16 @@
-"""What the CommunityAnalysis node holds."""
+"""What the CommunityAnalysis node holds: the settings, the head of the model, and counters."""
 
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from graphdb_comm.model.model import Totals
+from graphdb_comm.store.analysis.packing import as_json, from_json
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.graph.indexes import Index
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
@@ -15,61 +18,81 @@ from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
 from graphdb_comm.store.session.statements import statement
-from graphdb_comm.store.upgrades.state import upgraded_properties
+from graphdb_comm.store.upgrades.state import upgraded_parts
 
 KEEP_VERSIONS = 1_000
 LABEL_PART = "label "
 GRAPH_BUILDER_LABEL = "__Community__"  # of Neo4j's llm-graph-builder, which reads `level` and PARENT_COMMUNITY
 TIMES = ("detected_at", "synced_at", "scanned_at", "updated_at", "titled_at")
-_PLAIN = (
-    *("algorithm", "version", "unfinished", "link", "levels", "lean", "overwrite", "keep_versions", "fallback_key"),
-    *("format", "batches", "bad_weights", "across_tenants", "changed_at", "community_label", "titles_name_neighbours"),
-)
-_LISTS = ("indexed_labels", "captions", "retiring")
+_STATUS = ("format", "version", "unfinished")
+# Cypher cannot read JSON, so these settings are also properties. All but the last serve the queries in cypher/results.
+_FOR_QUERIES = ("types", "weight", "key", "key_labels", "key_properties", "qualified_keys", "community_label")
 
 
-@dataclass(frozen=True)
-class AnalysisState:
-    name: str
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What `detect` has been told, or has chosen."""
+
     selection: Selection = field(default_factory=Selection)
     indexed_labels: tuple[str, ...] = ()
     captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
+    fallback_key: str | None = None  # the key that it does without, for as long as several nodes have the same
+    changed_at: str | None = None  # the user's timestamp
     algorithm: str = "msc"
     options: dict[str, Any] = field(default_factory=dict)
-    totals: Totals = field(default_factory=Totals)  # a copy of the model's
-    head: Head = field(default_factory=Head)
-    version: int = 0  # rises with each job that changes something
-    unfinished: bool = False  # a write in batches has begun and not ended
-    link: bool = False
     levels: bool = False
     lean: bool = False
+    link: bool = False
+    community_label: str | None = None  # one more on the summaries
     overwrite: bool = False
     keep_versions: int = KEEP_VERSIONS
-    fallback_key: str | None = None  # the key that it does without, for as long as several nodes have the same
-    retiring: tuple[str, ...] = ()  # what it no longer publishes, and has yet to remove
-    format: int = field(default_factory=current_format)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counters:
+    """What jobs have done and found."""
+
+    totals: Totals = field(default_factory=Totals)  # a copy of the model's
     batches: int = 0  # of changes, each with a receipt
     bad_weights: int = 0  # at the last check of the whole graph
     across_tenants: int = 0  # the relationships that this left out for joining two
-    community_label: str | None = None  # one more on the summaries
-    changed_at: str | None = None  # the user's timestamp on relationships
-    mark: Mark | None = None
+    mark: Mark | None = None  # how far the stamps of `changed_at` have been read
+    retiring: tuple[str, ...] = ()  # what it no longer publishes, and has yet to remove
+    titles_name_neighbours: bool = False  # whose deletion no update notices
+
+
+@dataclass(frozen=True)
+class AnalysisState(Settings, Counters):
+    """With the head of the model, and the status that Cypher may read."""
+
+    name: str
+    head: Head = field(default_factory=Head)
+    format: int = field(default_factory=current_format)
+    version: int = 0  # rises with each job that changes something
+    unfinished: bool = False  # a write in batches has begun and not ended
     detected_at: datetime | None = None
     synced_at: datetime | None = None  # when it last looked for other programs' changes
     scanned_at: datetime | None = None  # and did so in the whole graph
-    updated_at: datetime | None = None
     titled_at: datetime | None = None  # when `describe` last stored titles, or they were renewed
-    titles_name_neighbours: bool = False  # whose deletion no update notices
+    updated_at: datetime | None = None
 
     def properties(self) -> dict[str, Any]:
-        return {
-            **self.selection.properties(),
-            **self.totals._asdict(),
-            **{name: getattr(self, name) for name in (*_PLAIN, *TIMES, *_LISTS)},
-            **{f"model_{name}": value for name, value in self.head._asdict().items()},
-            **{f"mark_{name}": getattr(self.mark, name, None) for name in Mark._fields},
-            "options": json.dumps(self.options, default=str),
+        """As the analysis's node holds it. The three parts are JSON."""
+        selection = {name: value for name, value in self.selection.properties().items() if value is not None}
+        settings = self._values(Settings) | {"selection": selection}
+        counters = self._values(Counters) | {
+            "totals": self.totals._asdict(),
+            "mark": self.mark and self.mark._replace(stamp=as_json(self.mark.stamp))._asdict(),
         }
+        parts = {"settings": settings, "head": self.head._asdict(), "counters": counters}
+        return {
+            **{name: json.dumps(part, default=_plain) for name, part in parts.items()},
+            **{name: (settings | selection).get(name) for name in _FOR_QUERIES},
+            **{name: getattr(self, name) for name in (*_STATUS, *TIMES)},
+        }
+
+    def _values(self, part: type) -> dict[str, Any]:
+        return {it.name: getattr(self, it.name) for it in fields(part)}
 
     @property
     def identity(self) -> str:
@@ -123,24 +146,27 @@ class AnalysisState:
         return {name for part, name in properties_of(self.name).items() if part in parts}
 
 
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else str(value)
+
+
 def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
     """None where there is no node, or one that only carries a lease."""
     refuse_newer((stored or {}).get("format", 0))
     if not stored or "version" not in stored:
         return None
-    stored = upgraded_properties(stored)
-    plain = {name: stored[name] for name in _PLAIN if name in stored}
-    plain |= {name: tuple(stored.get(name, ())) for name in _LISTS}
-    plain |= {name: stored[name].to_native() for name in TIMES if name in stored}
-    return AnalysisState(
-        name=stored["name"],
-        selection=selection_from(stored),
-        head=Head(**{name: stored[f"model_{name}"] for name in Head._fields if f"model_{name}" in stored}),
-        mark=Mark._make(stored.get(f"mark_{name}") for name in Mark._fields) if "mark_time" in stored else None,
-        options=json.loads(stored["options"]),
-        totals=Totals(**{name: stored[name] for name in Totals._fields if name in stored}),
-        **plain,
-    )
+    if stored["format"] < current_format():
+        settings, head, counters = upgraded_parts(stored)
+    else:
+        settings, head, counters = (json.loads(stored[name]) for name in ("settings", "head", "counters"))
+    values: dict[str, Any] = settings | counters
+    values |= {name: tuple(it) for name, it in values.items() if type(it) is list}
+    values |= {"selection": selection_from(values["selection"]), "totals": Totals(**values["totals"])}
+    if mark := values["mark"]:
+        values["mark"] = Mark(**mark | {"stamp": from_json(mark["stamp"])})
+    values |= {name: stored[name] for name in _STATUS if name in stored}
+    values |= {name: stored[name].to_native() for name in TIMES if name in stored}
+    return AnalysisState(stored["name"], Head(**head), **values)
 
 
 def read_stored(connection: Connection, name: str) -> dict[str, Any] | None:

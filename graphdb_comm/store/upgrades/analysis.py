@@ -11,9 +11,8 @@ from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.lease import Lease
 from graphdb_comm.store.session.migrations import current_format
+from graphdb_comm.store.upgrades.state import LOOSE_PROPERTIES
 from graphdb_comm.store.upgrades.titles import adopt_titles
-
-_OBSOLETE = ("next_salt", "long_keys", "loose_ends", "roster_writes", "lease_lock")  # on the analysis's node
 
 
 def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
@@ -25,7 +24,7 @@ def upgrade(scope: Scope, lease: Lease, state: AnalysisState) -> AnalysisState:
     if state.head.token and adopt_titles(scope, lease, state):
         state = replace(state, titled_at=datetime.now(UTC))
     state = replace(state, format=current_format())
-    lease.write([], {}, changes=dict.fromkeys(_OBSOLETE) | state.properties())
+    lease.write([], {}, changes=dict.fromkeys(LOOSE_PROPERTIES) | state.properties())
     return state
 
 
