@@ -150,7 +150,7 @@ def detect(
 def _beginning(analysis: NamedAnalysis, state: AnalysisState) -> Iterator[LoadedModel]:
     yield (current := LoadedModel(state, Model(), is_stored=False))
     if current.is_stored:
-        analysis.database.models[analysis.name] = current
+        analysis.models.add(current)
 
 
 def _matched(

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from graphdb_comm.changes.nodes import match_all, told_apart
 from graphdb_comm.changes.renewing import parallel_and_negative, take_graph
 from graphdb_comm.core.kernels import start_compiler
-from graphdb_comm.errors import Error
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
@@ -24,48 +22,52 @@ from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.session.threads import meanwhile
 
 
-@contextmanager
-def loaded(analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool = True) -> Iterator[LoadedModel]:
+def loaded(
+    analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool = True
+) -> AbstractContextManager[LoadedModel]:
     """The model of this state, or of a later one if a checkpoint has just replaced that.
 
-    One job has it at a time, and what that has not committed is undone.
+    The job has it to itself, and what it has not committed is undone.
     """
-    current = _caught_up(analysis, state, analysis.database.models.pop(analysis.name, None), with_graph)
-    try:
-        yield current
-    except Error:
-        _put_back(analysis, current)  # after any other exception it may be half changed
-        raise
-    _put_back(analysis, current)
+    return analysis.models.for_one(_Loader(analysis, state, with_graph))
 
 
-def _put_back(analysis: NamedAnalysis, current: LoadedModel) -> None:
-    if current.is_intact:
-        current.model.rollback()
-        analysis.database.models[analysis.name] = current
+def last_committed(
+    analysis: NamedAnalysis, state: AnalysisState, *, with_graph: bool
+) -> AbstractContextManager[LoadedModel]:
+    """The model of this state or a later one, to read. Other readers have the same, so it must not be changed."""
+    return analysis.models.shared(_Loader(analysis, state, with_graph))
 
 
-def _caught_up(
-    analysis: NamedAnalysis, state: AnalysisState, current: LoadedModel | None, with_graph: bool
-) -> LoadedModel:
-    store = analysis.store
-    if current and (current.has_graph or not with_graph):
-        if current.is_stored and state.head.token:
-            if store.catch_up(state, current.model, current.state.head, with_graph=current.has_graph):
-                return replace(current, state=state)
-        elif current.state.identity == state.identity:
-            return replace(current, state=state)
-    del current  # before another takes its memory
-    while state.head.token:
-        with task("Loading the model"), meanwhile(*[start_compiler] if with_graph else []):
-            if model := store.load(state, with_graph=with_graph):
-                return LoadedModel(state, model, with_graph)
-        earlier, state = state, analysis.existing(analysis.stored())
-        if state.head == earlier.head:
-            log.warning("A page of %r is damaged. Its communities are taken from what it has published.", state.name)
-            break
-    with task(f"Reading {state.name!r} back from the graph"):
-        return LoadedModel(state, _recovered(analysis, state), is_stored=False)
+@dataclass
+class _Loader:
+    analysis: NamedAnalysis
+    state: AnalysisState
+    with_graph: bool
+
+    def caught_up(self, spare: LoadedModel) -> LoadedModel | None:
+        state = self.state
+        if spare.is_stored and state.head.token:
+            is_level = self.analysis.store.catch_up(state, spare.model, spare.state.head, with_graph=spare.has_graph)
+        else:
+            is_level = spare.state.identity == state.identity
+        return replace(spare, state=state) if is_level else None
+
+    def load(self) -> LoadedModel:
+        while self.state.head.token:
+            with task("Loading the model"), meanwhile(*[start_compiler] if self.with_graph else []):
+                if model := self.analysis.store.load(self.state, with_graph=self.with_graph):
+                    return LoadedModel(self.state, model, self.with_graph)
+            if not self.refresh():
+                name = self.state.name
+                log.warning("A page of %r is damaged. Its communities are taken from what it has published.", name)
+                break
+        with task(f"Reading {self.state.name!r} back from the graph"):
+            return LoadedModel(self.state, _recovered(self.analysis, self.state), is_stored=False)
+
+    def refresh(self) -> bool:
+        earlier, self.state = self.state, self.analysis.existing(self.analysis.stored())
+        return self.state.head != earlier.head
 
 
 def _recovered(analysis: NamedAnalysis, state: AnalysisState) -> Model:

@@ -12,6 +12,7 @@ from typing import Any
 
 from graphdb_comm.core.names import require_existing
 from graphdb_comm.errors import NoSuchAnalysis
+from graphdb_comm.jobs.model_pool import ModelPool
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import log
@@ -72,7 +73,7 @@ class OpenDatabase:
     catalog: Callable[[Scope], Catalog] = Neo4jCatalog
     loaded_labels: set[str] = field(default_factory=set)  # these exist even if the load had nothing to give them
     loaded_types: set[str] = field(default_factory=set)
-    models: dict[str, LoadedModel] = field(default_factory=dict)  # by name, those that no job is using
+    models: dict[str, ModelPool] = field(default_factory=dict)  # by name
     stamp_indexes: dict[Any, Any] = field(default_factory=dict)  # which types and labels have one
     vectors: dict[str, VectorCache] = field(default_factory=dict)
     _told: set[tuple[str, ...]] = field(default_factory=set)
@@ -118,6 +119,10 @@ class NamedAnalysis:
 
     def source(self, chosen: Selection) -> Source:
         return source_for(chosen, self.database.vector_cache(self.name))
+
+    @property
+    def models(self) -> ModelPool:
+        return self.database.models.setdefault(self.name, ModelPool())
 
     def stamp_property(self, state: AnalysisState | None) -> str | None:
         return (state.changed_at if state else None) if self.changed_at is None else self.changed_at or None

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.store.graph import vectors as stored_vectors
 from tests.api.shops import links_of, projected
 from tests.cli.running import answer, invoke, refusal
@@ -27,7 +28,9 @@ def stored_model(db):
     """As another process loads it."""
     other = gdc.connect(db.driver)
     other.analysis().sync(scan=True, dry_run=True)
-    return contents(other._open.models["community"].model)
+    named = other.analysis()._named
+    with loaded(named, named.stored()) as current:
+        return contents(current.model)
 
 
 def assert_current(db, analysis):

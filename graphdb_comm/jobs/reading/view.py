@@ -18,7 +18,7 @@ from graphdb_comm.core.edge_list import name_array
 from graphdb_comm.core.names import spellings
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.errors import InputError
-from graphdb_comm.jobs.loading import loaded
+from graphdb_comm.jobs.loading import last_committed
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import find_node, require_one_tenant
 from graphdb_comm.jobs.reading.past import Past
@@ -36,7 +36,7 @@ EventReader = Callable[[int], pd.DataFrame]  # from a level to its events
 def viewing(analysis: NamedAnalysis, tenant: Any, *, links: bool = False, result: bool = False) -> Iterator[View]:
     """The last committed version. Say whether the job needs the model's `links`, and whether it builds a `result`."""
     state = analysis.finished()
-    with loaded(analysis, state, with_graph=links or (result and bool(state.selection.embedding))) as current:
+    with last_committed(analysis, state, with_graph=links or (result and bool(state.selection.embedding))) as current:
         row = tenant_row(current, tenant)
         yield View(analysis, current) if row is None else TenantView(analysis, current, row)
 
