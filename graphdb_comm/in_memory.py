@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
 
-from graphdb_comm.algorithms.partitions import community_names
+from graphdb_comm.algorithms.partitions import Found, community_names, run_partitions
 from graphdb_comm.algorithms.registry import AlgorithmOptions
-from graphdb_comm.core.ancestry import ancestry_of
+from graphdb_comm.core.ancestry import ancestry_of, filled
 from graphdb_comm.files.known import memberships_or_property
 from graphdb_comm.files.messages import read_apart
 from graphdb_comm.files.options import ReadKeywords
@@ -31,7 +32,7 @@ class VectorKeywords(TypedDict, total=False):
 
 
 class GraphKeywords(VectorKeywords, ReadKeywords, total=False):
-    pass
+    partition_by: str | Sequence[str] | None
 
 
 class DetectKeywords(AlgorithmOptions, GraphKeywords, total=False):
@@ -49,6 +50,9 @@ def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options:
     is a DataFrame indexed by node, a mapping, a file with a node in each row, or the name of a node attribute.
     `min_similarity` and `metric` are as for `Database.analysis`.
 
+    `partition_by` names the node attribute that holds a tenant, or several. Each tenant gets the communities that it
+    would get alone, and links between tenants are left out.
+
     >>> import networkx as nx
     >>> gdc.detect(nx.karate_club_graph(), "cbcd", min_degree=5, k=2).communities["size"].tolist()
     [18, 16]
@@ -61,13 +65,20 @@ def detect(data: Any, algorithm: str = "msc", *, levels: bool = True, **options:
     with clock.stage("read"):
         source = read_source(data, reading)
     with clock.stage("detect"):
-        cover, built = source.run(method, levels=levels, strict=True)
-    names = community_names(method, source.partitioned(method), cover.primary())
-    communities = Communities(cover, np.arange(cover.limit), ancestry_of(built, cover.limit, cover.limit))
-    result = Result(source, communities, method, names)
+        given = source.partitioned(method)
+        communities = _numbered(run_partitions(method, given, levels=levels, strict=True))
+    result = Result(source, communities, method, community_names(method, given, communities.cover.primary()))
     warn_if_it_means_little(result)
     result.seconds = clock.seconds()
     return result
+
+
+def _numbered(found: Found) -> Communities:
+    """With the ids that a first `detect` in a database gives: level 0 from the largest, and then level after level."""
+    cover, count = found.cover, found.cover.limit
+    ids = cover.size_ranks() if len(found.own_levels) > 1 else np.arange(count)
+    lines = filled(np.column_stack([ids, ancestry_of(found.levels, count, count)]))[np.argsort(ids)]
+    return Communities(cover.relabelled(ids), lines[:, 0], lines[:, 1:])
 
 
 def compare(data: Any, truth: Any = None, *, level: Level = 0, **reading: Unpack[GraphKeywords]) -> pd.DataFrame:

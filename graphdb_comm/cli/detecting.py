@@ -96,7 +96,7 @@ def run(
     from graphdb_comm.jobs.checked_method import MethodRequest
     from graphdb_comm.runtime.progress import Stopwatch, log
 
-    clock, options, names, vectors = Stopwatch(), how.keywords(), where.destination(), where.vectors()
+    clock, options, names, of_nodes = Stopwatch(), how.keywords(), where.destination(), where.of_nodes()
     showing.check()
     if file is None:
         log.info(_EXAMPLE_CREDIT)
@@ -104,15 +104,15 @@ def run(
     keywords = reading.keywords() | where.weighing()
     if no_db:
         algorithm, levels = how.algorithm or DEFAULT_ALGORITHM, writing.levels is not False
-        return showing.summary(gdc.detect(file, algorithm, levels=levels, **options, **keywords, **vectors), None)
+        return showing.summary(gdc.detect(file, algorithm, levels=levels, **options, **keywords, **of_nodes), None)
     with clock.stage("parse"):
         edges = read_edges(file, keywords)
         if where.embedding:
-            edges, vectors = files.with_vectors(edges, where.embedding), vectors | {"embedding": "embedding"}
+            edges, of_nodes = files.with_vectors(edges, where.embedding), of_nodes | {"embedding": "embedding"}
     with clock.stage("connect"):
         db = _connect_while_compiling(where, how.algorithm)
     with db:
-        chosen: dict[str, Any] = vectors | where.weighing() | {"weight": None if where.unweighted else "weight"}
+        chosen: dict[str, Any] = of_nodes | where.weighing() | {"weight": None if where.unweighted else "weight"}
         # A bad name, or an option that the stored algorithm lacks, is refused before anything is written.
         analysis = db.analysis(where.name, **chosen)
         if options and not how.algorithm:
@@ -187,7 +187,7 @@ def compare(
     if file is not None:
         return listing(
             "algorithms",
-            gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weighing(), **where.vectors()),
+            gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weighing(), **where.of_nodes()),
         )
     with where.open() as analysis:
         return listing("algorithms", analysis.compare(truth, **level_of(level), **reading.keywords()))

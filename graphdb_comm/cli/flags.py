@@ -143,8 +143,12 @@ class Embedded(Selected):
     top_k: Annotated[int | None, text("Keep each node's strongest links. [default: all, or 10 by vectors]", "N")] = None
     min_similarity: Annotated[float | None, text("Link no vectors that are less alike; 0 for no limit.", "X")] = None
     metric: Annotated[str | None, text("cosine or euclidean. [default: cosine, but not for 2 or 3 numbers]")] = None
+    partition_by: Annotated[
+        list[str] | None, text("The node property that holds a tenant; '' for none. Repeat it.")
+    ] = None
 
-    def vectors(self) -> dict[str, Any]:
+    def of_nodes(self) -> dict[str, Any]:
+        """The options that read the nodes' properties: vectors and tenants."""
         return {name: value for name, value in given(self).items() if name in Embedded.__annotations__}
 
 
@@ -166,9 +170,6 @@ class Projected(Embedded):
     similarity: Annotated[str | None, text("count, jaccard, cosine or resource_allocation. [default: count]")] = None
     path: Annotated[list[str] | None, text("Reach them over several labels. Repeat it, in order.", "LABEL")] = None
     also: Annotated[list[str] | None, text("With --via, a type that links members directly. Repeat it.", "TYPE")] = None
-    partition_by: Annotated[
-        list[str] | None, text("The node property that holds a tenant; '' for none. Repeat it.")
-    ] = None
     query: Annotated[str | None, text("Cypher that returns the links: source, target, weight.", "CYPHER")] = None
 
     def selection(self) -> dict[str, Any]:
@@ -178,7 +179,7 @@ class Projected(Embedded):
         if rules:
             plain["via"] = _by_label(self.via or [], rules)
         weight, key = _one_or_each("--weight", self.weight, _number_or_name), _one_or_each("--key", self.key, str)
-        return plain | self.vectors() | self._basics(weight, key)
+        return plain | self.of_nodes() | self._basics(weight, key)
 
 
 def _by_label(labels: list[str], rules: dict[str, list[str]]) -> dict[str, dict[str, Any]]:

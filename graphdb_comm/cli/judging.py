@@ -113,7 +113,7 @@ def _in_memory(
 
     if out is not None:
         check_output(out, TABLE_ENDINGS)
-    keywords = how.keywords() | reading.keywords() | where.weighing() | where.vectors()
+    keywords = how.keywords() | reading.keywords() | where.weighing() | where.of_nodes()
     if file is None:
         if keywords or how.algorithm or where.label or where.relationship or where.key:
             raise gdc.InputError("With no file this is about the stored analysis. To change that one, run detect.")

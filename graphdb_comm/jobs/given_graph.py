@@ -18,6 +18,7 @@ from graphdb_comm.core.graph import Graph
 from graphdb_comm.core.names import require_existing
 from graphdb_comm.core.vectors import refuse_idle_min_weight
 from graphdb_comm.files.keywords import read_edges, read_options
+from graphdb_comm.jobs.given_tenants import by_tenant
 from graphdb_comm.jobs.given_vectors import GivenVectors
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.capacity import require_memory
@@ -25,18 +26,20 @@ from graphdb_comm.runtime.capacity import require_memory
 
 def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
     reading = dict(keywords)
-    vectors = GivenVectors.taken_from(reading)
+    vectors, partition_by = GivenVectors.taken_from(reading), reading.pop("partition_by", None)
     edges, values = read_edges(data, reading), list[Any]()
     if vectors.embedding is not None:
         refuse_idle_min_weight(read_options(reading).weighing.min_weight, vectors.closeness, len(edges.sources))
         edges, values = files.read_vectors(edges, vectors.embedding)
     nearest = min(vectors.closeness.top_k, len(values)) * len(values)
     require_memory(len(edges.names), len(edges.sources) + nearest, "Use a part of the graph")
-    order, graph, negative = edges.ranked_signed(read_options(reading).weighing)
+    tenants = by_tenant(edges, partition_by)
+    order, graph, negative = tenants.edges.ranked_signed(read_options(reading).weighing)
     names, attributes = edges.names[order], edges.ranked_attributes(order)
     if values:
-        graph, negative = vectors.added_to(graph, negative, names, [values[at] for at in order.tolist()], None)
-    attribute = attributes.nodes.get
+        numbers = None if tenants.numbers is None else tenants.numbers[order]
+        graph, negative = vectors.added_to(graph, negative, names, [values[at] for at in order.tolist()], numbers)
+    attribute, passed = attributes.nodes.get, tenants.attributes
 
     @cache
     def captions() -> Sequence[str | None] | None:
@@ -51,7 +54,8 @@ def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
         kinds = [own.split(":") if own else [] for own in labels() or ()]
         columns = {name: kinds if name == "labels" and any(kinds) else own for name, own in attributes.nodes.items()}
         if by is None:
-            return list(filter(is_telling, (feature_of(*column) for column in list(columns.items())[:MOST_PROPERTIES])))
+            tried = [column for column in columns.items() if column[0] not in passed][:MOST_PROPERTIES]
+            return list(filter(is_telling, (feature_of(*column) for column in tried)))
         require_existing(
             by, [*columns, *sorted({kind for own in kinds for kind in own})], "node attribute or label", "graph"
         )
@@ -74,6 +78,8 @@ def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
         labels=labels,
         titles_by_caption=True,
         negative=negative,
+        tenants=None if tenants.names is None else tenants.names[order],
+        across_tenants=tenants.across,
     )
 
 
