@@ -24,6 +24,7 @@ from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.sources.reading import read_all
 from graphdb_comm.store.analysis.history import read_events
+from graphdb_comm.store.analysis.state import owned_properties
 from graphdb_comm.store.graph.attributes import read_attributes
 from graphdb_comm.store.graph.captions import caption_properties, read_captions, read_labels
 from graphdb_comm.store.graph.nodes import read_nodes
@@ -95,7 +96,7 @@ def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
     own, incidence, chosen = snapshot.nodes, snapshot.incidence, scope.selection
     element_ids = own.element_ids
 
-    telling = cache(lambda: read_features(scope, own, incidence, None))
+    telling = cache(lambda: read_features(scope, own, incidence, None, owned_properties(scope.connection)))
 
     def node_property(name: str) -> Sequence[Any] | None:
         nodes = read_nodes(replace(scope, known=name))
@@ -118,11 +119,11 @@ def source_of(scope: Scope, snapshot: Snapshot, *, stored: bool) -> SourceGraph:
         own.names,
         snapshot.graph(),
         node_property,
-        lambda by: telling() if by is None else read_features(scope, own, incidence, by),
+        lambda by: telling() if by is None else read_features(scope, own, incidence, by, ()),
         captions,
         lambda level: event_frame(read_events(scope, 0, level)) if stored else None,
         snapshot.odd_weights.missing,
-        attributes=lambda: read_attributes(scope, element_ids),
+        attributes=lambda: read_attributes(scope, element_ids, owned_properties(scope.connection)),
         labels=lambda: read_labels(scope, element_ids),
         shows_captions=bool(scope.captions),
         titles_by_caption=bool(scope.captions),

@@ -113,7 +113,7 @@ def test_an_export_of_neo4j_is_loaded_with_all_that_it_holds(db):
     analysis = db.analysis(label=["Person", "Film"])
     analysis.detect()
     scope = analysis._named.scope(analysis._named.stored())
-    stored = read_attributes(scope, read_nodes(scope).element_ids)
+    stored = read_attributes(scope, read_nodes(scope).element_ids, [])
     assert stored.nodes.keys() == {"id", "file_id", "name", "born", "title", "labels"}
     assert stored.nodes["labels"] == [":Actor:Person", ":Person", ":Film"]
     assert sorted(zip(stored.targets.tolist(), *stored.links.values(), strict=True)) == [

@@ -175,3 +175,8 @@ def read_stored(connection: Connection, name: str) -> dict[str, Any] | None:
 
 def read_states(connection: Connection) -> list[AnalysisState]:
     return [state for stored in connection.read(statement("stored/analyses"))[0] if (state := state_from(stored))]
+
+
+def owned_properties(connection: Connection) -> list[str]:
+    """Those that any analysis writes on the user's nodes."""
+    return [name for state in read_states(connection) for name in state.node_properties]

@@ -9,7 +9,6 @@ import numpy as np
 from graphdb_comm.core.attributes import Attributes, with_labels
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.files.values.attributes import attribute_columns
-from graphdb_comm.store.analysis.state import read_states
 from graphdb_comm.store.graph.links import in_link_pages
 from graphdb_comm.store.graph.positions import Positions
 from graphdb_comm.store.graph.scope import Scope
@@ -21,9 +20,9 @@ _PAGE_NODES = 2_000
 Record = dict[str, Any]
 
 
-def read_attributes(scope: Scope, element_ids: ElementIds) -> Attributes:
-    """Properties, labels and types, without what any analysis has written or `load` gives by default."""
-    labels, nodes = _read_nodes(scope, element_ids)
+def read_attributes(scope: Scope, element_ids: ElementIds, owned: list[str]) -> Attributes:
+    """Properties, labels and types, without the `owned` properties of analyses, or what `load` gives by default."""
+    labels, nodes = _read_nodes(scope, element_ids, owned)
     if not any(labels) and scope.selection.key == DEFAULT_KEY:
         nodes = [_without(record, DEFAULT_KEY) for record in nodes]  # the file has it as the node's id
     # The links of a projection are no relationships.
@@ -34,14 +33,13 @@ def read_attributes(scope: Scope, element_ids: ElementIds) -> Attributes:
     return Attributes(of_nodes, sources, targets, of_links)
 
 
-def _read_nodes(scope: Scope, element_ids: ElementIds) -> tuple[list[list[str]], list[Record]]:
-    own = [name for state in read_states(scope.connection) for name in state.node_properties]
+def _read_nodes(scope: Scope, element_ids: ElementIds, owned: list[str]) -> tuple[list[list[str]], list[Record]]:
     text = scope.statement("read/node_attributes")
     labels: list[list[str]] = [[]] * len(element_ids)
     records: list[Record] = [{}] * len(element_ids)
 
     def read(first: int) -> Any:
-        page = {"ids": element_ids[first : first + _PAGE_NODES].tolist(), "own": own}
+        page = {"ids": element_ids[first : first + _PAGE_NODES].tolist(), "own": owned}
         return first, scope.connection.read(text, page=page)["nodes"]
 
     for first, rows in in_parallel(read, range(0, len(element_ids), _PAGE_NODES)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,6 @@ from graphdb_comm.core.features import LONGEST_TEXT, MOST_ITEMS, MOST_PROPERTIES
 from graphdb_comm.core.names import require_existing
 from graphdb_comm.core.snapshot import Incidence, Nodes
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis.state import read_states
 from graphdb_comm.store.graph.captions import labels_and_values
 from graphdb_comm.store.graph.foreign_nodes import are_foreign
 from graphdb_comm.store.graph.named_properties import property_names
@@ -25,14 +24,15 @@ from graphdb_comm.store.session.threads import in_parallel
 _VALUES_AT_ONCE = 50_000
 
 
-def read_features(scope: Scope, nodes: Nodes, shared: Incidence | None, by: Sequence[str] | None) -> list[Feature]:
-    """Those that `by` names, or else all that may tell something."""
+def read_features(
+    scope: Scope, nodes: Nodes, shared: Incidence | None, by: Sequence[str] | None, owned: Collection[str]
+) -> list[Feature]:
+    """Those that `by` names, or else all that may tell something. `owned` are the properties of analyses."""
     chosen, labels = scope.selection, tokens(scope.connection)[0]
     with task("Reading the nodes' properties"):
         names = property_names(scope)
         if by is None:
-            passed = {name for state in read_states(scope.connection) for name in state.node_properties}
-            passed |= {*chosen.key_properties, *chosen.partition_by, chosen.embedding or ""}
+            passed = {*owned, *chosen.key_properties, *chosen.partition_by, chosen.embedding or ""}
             names = [name for name in names if name not in passed][:MOST_PROPERTIES]
             found = [it for it in _read_values(scope, nodes, names, with_labels=len(labels) > 1) if is_telling(it)]
             return found + ([_of_nodes(scope, _of_own_tenant(scope, nodes, shared))] if shared else [])
