@@ -5,6 +5,7 @@ from __future__ import annotations
 import bz2
 import gzip
 import io
+import json
 import lzma
 import os
 import re
@@ -16,7 +17,6 @@ from typing import Any
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.encoding import to_utf8
 from graphdb_comm.files.messages import cause, listed, shown
 from graphdb_comm.files.options import LAYOUTS, ReadOptions
 
@@ -37,6 +37,7 @@ _ENDINGS = {"gml": "gml", "graphml": "graphml", "gexf": "gexf", "json": "json", 
 # Some of these would pass for an edge list, and give the wrong graph.
 _FOREIGN_ENDINGS = {"dimacs", "dl", "dot", "gdf", "gv", "html", "lgl", "metis", "ods", "tgf", "xls", "xml"}
 _HEAD_BYTES = 16_384
+_XML_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.IGNORECASE | re.ASCII)
 
 
 @dataclass
@@ -59,12 +60,33 @@ def open_source(given: Any, options: ReadOptions) -> InputFile:
     has_layout = options.format in LAYOUTS
     kind = (None if has_layout else options.format) or _binary_format(name, data)
     if kind not in ("xlsx", "parquet", "npy"):
-        data, encoding = to_utf8(name, data, "utf-8" if is_decoded else options.encoding)
-        notes += encoding
+        declared = _XML_CODE_PAGE.match(data)
+        encoding = "utf-8" if is_decoded else options.encoding or (declared[1].decode() if declared else None)
+        data = _as_utf8(name, data, encoding, notes)
         if has_layout:
             kind = "json" if re.match(_SIGNATURES["json"], data) else "csv"
         kind = kind or _text_format(name, data, ending)
     return InputFile(name, data, kind, notes, ending)
+
+
+def _as_utf8(name: str, data: bytes, given: str | None, notes: list[str]) -> bytes:
+    """With "\\n" line ends and no byte-order marks, which files that were joined have in the middle too."""
+    encoding = given or json.detect_encoding(data)  # one of the Unicode forms
+    fix = "Name its encoding, such as --encoding cp1252 (Western Europe) or cp1250 (Central), or save it as UTF-8"
+    try:
+        data = data.decode(encoding).replace("\ufeff", "").encode()
+    except UnicodeDecodeError as error:
+        place = f"{name}, line {limits.line_at(data, error.start)}"
+        raise InputError(f"{place} is not valid {error.encoding}, or is not text. {fix}.") from error
+    except (LookupError, ValueError) as error:
+        raise InputError(f"{name} cannot be read as {shown(encoding)}. {fix}.") from error
+    if b"\0" in data:
+        raise InputError(
+            f"{name}, line {limits.line_at(data, data.index(0))} holds a zero byte, so is not text. {fix}."
+        )
+    if not encoding.startswith("utf-8"):
+        notes.append(encoding)
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
 
 
 def _read(given: Any) -> tuple[str, bytes, bool]:

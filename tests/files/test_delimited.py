@@ -22,7 +22,7 @@ SPELLINGS = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no bom": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
-    "cp1252": CLEAN.encode("cp1252"),
+    "utf-32 with no bom": CLEAN.encode("utf-32-le"),
     "gzip": gzip.compress(CLEAN.encode(), mtime=0),  # part of a test's id, which all processes must agree on
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
@@ -209,17 +209,21 @@ def test_a_table_with_no_rows_is_an_empty_graph(text):
 
 def test_the_description_says_how_the_file_was_read():
     text = "Friends\nFrom;To;Weight;Note\nann;José;1,5;x\nAnn;bob;;y\n".encode("cp1252")
-    assert read(text).description == (
-        "Read the stream: semicolon-separated; encoding guessed as cp1252, which gives 'José' (--encoding sets it); "
+    assert read(text, encoding="cp1252").description == (
+        "Read the stream: semicolon-separated; cp1252; "
         "1 title line skipped; header in line 2; columns source = 'From', target = 'To', weight; ignored 'Note'; "
         "'ann' and 'Ann' are different nodes; decimal commas; 1 missing weight taken as 1"
     )
 
 
-def test_a_code_page_is_told_from_enough_text():
-    names = ["Иван Петров", "Мария Смирнова", "Алексей Иванов", "Ольга Кузнецова", "Дмитрий Соколов", "Елена Попова"]
-    text = "source,target\n" + "".join(f"{names[0]},{name}\n" for name in names[1:])
-    assert read(text.encode("cp1251")).names.tolist() == names
+@pytest.mark.parametrize(
+    ("name", "page"), [("Jiří", "cp1250"), ("José", "cp1252"), ("Иван", "cp1251"), ("王伟", "gbk")]
+)
+def test_a_code_page_is_never_guessed(name, page):
+    data = f"source,target\n{name},bob\n".encode(page)
+    assert "line 2 is not valid utf-8" in refusal(data)
+    assert "--encoding cp1252" in refusal(data)
+    assert read(data, encoding=page).names.tolist() == [name, "bob"]
 
 
 def test_standard_input(monkeypatch):
@@ -239,6 +243,7 @@ def test_a_zip_of_one_file(tmp_path):
         ("", {}, "is empty"),
         (SPELLINGS["gzip"][:-9], {}, "cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xff\xfe\xd8\x00", {}, "not text"),
+        (b"a,b\nb,c\0\0", {}, "line 2 holds a zero byte"),
         (CLEAN.encode() + b"Zo\xeb,bob,1\n", {}, "line 5 is not valid utf-8"),
         ("digraph G {\n a -> b\n}\n", {}, "format that cannot be read"),
         ("who,age,city\nann,30,Rome\nbob,40,Oslo\n", {}, "--source"),
