@@ -11,7 +11,7 @@ import scipy.io
 import scipy.sparse
 
 from graphdb_comm.files import read_graph
-from tests.files.reading import links, read, refusal
+from tests.files.reading import links, read, refusal, weights
 from tests.shared_data import data_file
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}<graph>\n{}</graph></graphml>'
@@ -106,6 +106,22 @@ def test_graphml_types_defaults_and_another_weight():
     assert "'calls'" in refusal(text, weight="visits")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "%MATRIXMARKET matrix coordinate integer general\n3 3 1\n% note\n\n 2\t1 +2.5e+0 ",
+        "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1 2.5\n",
+        "%%MatrixMarket matrix array real symmetric\n2 2\n0\n2.5\n0\n",
+    ],
+)
+def test_matrix_market_as_people_write_it(text):
+    assert weights(read(text)) == {frozenset((1, 2)): 2.5}
+
+
+def test_an_empty_matrix():
+    assert len(read("%%MatrixMarket matrix array real general\n0 0\n").names) == 0
+
+
 def test_a_declared_encoding():
     text = '\n<?xml version="1.0" encoding="ISO-8859-2"?>' + GRAPHML.format("", '<node id="Paweł"/>')
     assert read(text.encode("iso-8859-2")).names.tolist() == ["Paweł"]
@@ -153,8 +169,11 @@ def test_node_link_dialects(document):
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: '3' stands where"),
         ("*Vertices 2\n*Edges\n1 2 1,5\n2 1 x\n", "line 4: the weight 'x'"),
         (MATRIX + "2 2 2\n1 2 1\n", "promises 2 entries"),
-        (MATRIX + "2 2 1\n0 2 1\n", "line 4: (0, 2) is outside"),
-        (MATRIX + "2 2 1\n1 2 -1\n", "line 4: the weight '-1'"),
+        (MATRIX + "2 2 1\n0 2 1\n", "Line 4: Row index out of bounds"),
+        (MATRIX + "2 2 1\n1 2 -1\n", "entry (1, 2): the weight -1.0 is negative"),
+        (MATRIX + "2 2 1\n1 2 1,5\n", "line 4: '1 2 1,5' is not an entry"),
+        (MATRIX + "2 2 2\n1 2\n2 1 5\n", "line 5: '2 1 5' is not an entry"),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n1\n2\n", "promises 3 entries"),
         (MATRIX + "2 3 1\n1 2 1\n", "square"),
         (MATRIX.replace("real", "complex") + "2 2 1\n1 2 1 1\n", "real, general or symmetric"),
         ('{"nodes": [{"name": "a"}], "links": [{"source": 0, "target": 1}]}', "past the end"),

@@ -19,7 +19,7 @@ CASES = {
     "types": (":START_ID,:END_ID,:TYPE\n" + "".join(f"1,2,T{n}\n" for n in range(2001)), "2,000 labels or types"),
     "npy shape": (
         b"\x93NUMPY\1\0\x43\0" + b"{'descr':'<f8','fortran_order':False,'shape':(999999,999999)}".ljust(67),
-        "smaller",
+        "cannot be read as an array",
     ),
     "json keys": (json.dumps([{str(key): 1} for key in range(limits.COLUMNS + 1)]), "2,000 columns"),
     "xml nesting": ("<graphml>" + "<a>" * 100_000, "nested deeper"),
