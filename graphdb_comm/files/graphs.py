@@ -15,12 +15,12 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.arrays import npy_array, read_array
 from graphdb_comm.files.formats import READERS
-from graphdb_comm.files.formats.apoc import apoc_columns, read_apoc_json, read_apoc_table
+from graphdb_comm.files.formats.apoc import apoc_columns, read_apoc_table, read_neo4j_json
 from graphdb_comm.files.formats.node_link import node_link_part, read_node_link
 from graphdb_comm.files.layouts.adjacency import read_adjacency
 from graphdb_comm.files.layouts.choice import as_declared, layout_of
 from graphdb_comm.files.layouts.joining import with_nodes
-from graphdb_comm.files.layouts.link_table import no_links, read_link_table
+from graphdb_comm.files.layouts.link_table import add_cytoscapes_ends, no_links, read_link_table
 from graphdb_comm.files.layouts.matrix import read_matrix
 from graphdb_comm.files.layouts.node_table import NodeTable, holds_nodes, read_node_table
 from graphdb_comm.files.layouts.sif import read_sif
@@ -83,7 +83,7 @@ def _read_file(data: Any, options: ReadOptions) -> EdgeList:
         return read_array(npy_array(source), source.name, options)
     if source.format == "json":
         value = parse_json(source)
-        if edges := read_apoc_json(source, value, options):
+        if edges := read_neo4j_json(source, value, options):
             return edges
         if part := node_link_part(value):
             return read_node_link(source, part, options)
@@ -111,6 +111,8 @@ def _by_layout(rows: RawRows, options: ReadOptions) -> EdgeList | Table:
 
 
 def _from_table(table: Table, options: ReadOptions) -> EdgeList:
+    if not (options.source or options.target or options.layout == "nodes"):
+        add_cytoscapes_ends(table)
     if options.layout is None and (columns := apoc_columns(table.header)):
         return read_apoc_table(table, columns, options)
     if options.layout != "nodes" and (options.layout or options.bipartite or not holds_nodes(table)):

@@ -138,3 +138,24 @@ def test_a_third_column_under_a_commented_header_is_asked_about():
 
 def test_codes_get_no_question():
     assert read("payer,payee,invoice\nann,bob,INV001\nbob,ann,INV002\n", header=True).weights.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("options", [{"min_weight": 0.5}, {"negative": "drop"}])
+@pytest.mark.parametrize("title", ["Distance", "cost", "dist_km", "pathLength", "p-value", "distance_score"])
+def test_a_distance_or_a_cost_is_not_taken_for_the_weights(title, options):
+    text = f"ID1,ID2,{title}\na,b,0.25\nb,c,4\n"
+    assert "is not a strength" in refusal(text, **options)
+    assert read(text).weights.tolist() == [1, 1]
+    assert read(text, weight=title, **options).weights.tolist() == [0.25, 4]
+
+
+@pytest.mark.parametrize("header", ["source,target,cost_weight", "source,target,Value (km)", "# town city distance"])
+def test_a_distance_where_the_weights_usually_stand(header):
+    text = f"{header}\na,b,0.25\nb,c,4\n"
+    assert "is not a strength" in refusal(text.replace(",", " ") if "#" in header else text)
+
+
+def test_only_a_name_that_means_strength_is_taken_for_a_least_weight():
+    text = "source,target,{}\na,b,0.25\nb,c,4\n"
+    assert "--weight 3" in refusal(text.format("hamming"), min_weight=0.5)
+    assert read(text.format("cosine_similarity"), min_weight=0.5).weights.tolist() == [0.25, 4]

@@ -1,4 +1,4 @@
-"""What APOC exports from Neo4j as CSV and JSON. Its GraphML is read with the rest."""
+"""What APOC and Neo4j Browser export as CSV and JSON. APOC's GraphML is read with the rest."""
 
 from __future__ import annotations
 
@@ -10,12 +10,14 @@ from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.files.formats.document import Document
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
+from graphdb_comm.files.tables.sample import SAMPLE_ROWS
 from graphdb_comm.files.tables.table import Table, cell_text, text_of
 from graphdb_comm.files.values.cells import table_attributes
 
 Record = dict[str, Any]
 
 _OWN_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
+_IDS = ("id", "identity", "elementId")  # APOC has the first, and Browser the others
 _WEIGHTS = ("weight", "value")
 
 
@@ -45,45 +47,59 @@ def read_apoc_table(table: Table, columns: list[int], options: ReadOptions) -> E
     return document.edge_list(options, _WEIGHTS)
 
 
-def read_apoc_json(source: InputFile, value: Any, options: ReadOptions) -> EdgeList | None:
-    """Lines, a list, `nodes` and `rels`, or the rows of a query. None if it is other JSON."""
+def read_neo4j_json(source: InputFile, value: Any, options: ReadOptions) -> EdgeList | None:
+    """Lines, a list, `nodes` and `rels`, or the rows of a query, which may hold paths. None if it is other JSON."""
     records = value if isinstance(value, list) else [value]
-    if not any(_entities(records[:1])):
+    if not any(_entities(records[:SAMPLE_ROWS])):
         return None
-    document = Document(source, "APOC's JSON", "record")
+    document = Document(source, "Neo4j's JSON", "record")
     links: dict[Any, tuple[int, Record]] = {}
     for place, record in enumerate(records, 1):
         for entity in _entities(record):
-            if entity["type"] == "node":
+            if _is_link(entity):  # the rows of a query repeat a relationship
+                links.setdefault(_id_of(entity) or len(links), (place, entity))
+            else:
                 _add_node(document, place, entity)
-            else:  # the rows of a query repeat a relationship
-                links.setdefault(cell_text(entity.get("id")) or len(links), (place, entity))
-    # A query that returns pairs of nodes is a table of links, and a list of `links` makes it node-link JSON.
-    if not links and isinstance(records[0], dict) and _has_other_links(records[0]):
-        return None
     for place, link in links.values():
-        start, end = (_add_node(document, place, link[side]) for side in ("start", "end"))
-        document.add_link(place, start, end, _properties(link), cell_text(link.get("label")))
+        ends = (link.get(side, link.get(f"{side}NodeElementId")) for side in ("start", "end"))
+        start, end = (
+            _add_node(document, place, it if isinstance(it, dict) and "id" in it else {"id": it}) for it in ends
+        )
+        document.add_link(place, start, end, _properties(link), cell_text(link.get("label", link["type"])))
+    for place, row in enumerate([] if links else records, 1):
+        if isinstance(row, dict) and row.keys() & {"links", "edges", "elements", "graph"}:
+            return None  # node-link JSON
+        cells = row if isinstance(row, dict) else {}
+        nodes = [_id_of(cell) for cell in cells.values() if _is_node(cell)]
+        if len(nodes) > 2:
+            raise document.fault(place, "it is unclear which of its nodes are linked", "Return the relationships too")
+        if len(nodes) == 2:
+            document.add_link(place, nodes[0], nodes[1], {key: it for key, it in cells.items() if not _is_node(it)})
     return document.edge_list(options, _WEIGHTS)
 
 
-def _has_other_links(record: Record) -> bool:
-    return sum(map(_is_entity, record.values())) > 1 or bool(record.keys() & {"links", "edges", "elements", "graph"})
-
-
-def _is_entity(value: Any) -> bool:
-    if not isinstance(value, dict):
+def _is_node(value: Any) -> bool:
+    if not isinstance(value, dict) or not value.keys() <= {"type", "labels", "properties", *_IDS}:
         return False
-    if value.get("type") == "relationship":
-        return isinstance(value.get("start"), dict) and isinstance(value.get("end"), dict)
-    return value.get("type") == "node" and "id" in value and value.keys() <= {"type", "id", "labels", "properties"}
+    return value.get("type") == "node" if "id" in value else "labels" in value and bool(_id_of(value))
+
+
+def _is_link(value: Any) -> bool:
+    if not isinstance(value, dict) or "type" not in value:
+        return False
+    is_apocs = value["type"] == "relationship" and all(isinstance(value.get(side), dict) for side in ("start", "end"))
+    return is_apocs or value.keys() >= {"identity", "start", "end"} or "startNodeElementId" in value
+
+
+def _id_of(entity: Record) -> str:
+    return cell_text(next((entity[key] for key in _IDS if key in entity), None))
 
 
 def _entities(value: Any) -> Iterator[Record]:
     waiting = [value]
     while waiting:
         value = waiting.pop()
-        if _is_entity(value):
+        if _is_node(value) or _is_link(value):
             yield value
         elif isinstance(value, dict | list):
             waiting += reversed(value.values() if isinstance(value, dict) else value)
@@ -95,7 +111,7 @@ def _properties(entity: Record) -> Record:
 
 def _add_node(document: Document, place: int, node: Record) -> str:
     """A node comes again with each of its relationships, with or without its properties."""
-    id, labels = cell_text(node.get("id")), node.get("labels")
+    id, labels = _id_of(node), node.get("labels")
     if id not in document.nodes:
         document.add_node(place, id, _properties(node))
         document.labels[id] = list(map(cell_text, labels)) if isinstance(labels, list) else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,8 @@ from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.columns import Roles, link_roles
-from graphdb_comm.files.tables.table import Table, text_of
-from graphdb_comm.files.tables.vocabulary import part_of
+from graphdb_comm.files.tables.table import Table, objects, text_of
+from graphdb_comm.files.tables.vocabulary import CYTOSCAPE, LINKS, part_of
 from graphdb_comm.files.values.cells import table_attributes
 from graphdb_comm.files.values.ids import keep_complete, link_ends, table_ends
 from graphdb_comm.files.values.kinds import doubt_about_kinds, end_kinds, named_by_kind, shared_id
@@ -21,6 +22,21 @@ from graphdb_comm.files.values.numbers import table_weights
 def no_links(options: ReadOptions) -> EdgeList:
     none = np.zeros(0, np.int64)
     return EdgeList(none, none, none, None if options.unweighted else np.zeros(0))
+
+
+def add_cytoscapes_ends(table: Table) -> None:
+    """Its table of edges has them only in names such as `A (binds) B`."""
+    if not table.header or LINKS.find(table.header) or not (found := CYTOSCAPE.find(table.header)):
+        return
+    names, types = (text_of(table.columns[at]).to_pylist() for at in found)
+    split = [
+        name.split(f" ({type}) ") if f" ({type}) " in name else re.split(r" \([^()]*\) ", name)
+        for name, type in zip(names, types, strict=True)
+    ]
+    if 2 * sum(len(ends) == 2 for ends in split) > len(split):
+        table.notes.append(f"ends taken from {table.title(found[0])}")
+        table.header = [*table.header, "source", "target"]
+        table.columns += [objects([ends[side] if len(ends) == 2 else None for ends in split]) for side in (0, 1)]
 
 
 def read_link_table(table: Table, options: ReadOptions) -> EdgeList:

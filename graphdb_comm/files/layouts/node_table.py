@@ -40,7 +40,7 @@ def _id_column(table: Table) -> int | None:
     if "ID" in parts:
         return parts.index("ID")
     first = next((at for at, word in enumerate(words) if word not in ROW_NUMBERS), None)  # after pandas' index
-    found = [words.index(word) for word in NODE_IDS if word in words]
+    found = [words.index(word) for word in (*NODE_IDS, "sharedname") if word in words]  # the last is Cytoscape's
     is_named = first is not None and (words[first].endswith("id") or words[first] in ("name", "label"))
     return found[0] if found else first if is_named else None
 

@@ -21,9 +21,11 @@ from graphdb_comm.files.tables.vocabulary import (
     LINKS,
     OPERATIONS,
     ROW_NUMBERS,
+    STRENGTHS,
     TIMES,
     WEIGHTS,
     Vocabulary,
+    names_cost,
     operation_of,
     word_of,
 )
@@ -186,6 +188,7 @@ def link_roles(
     if weight is None and not options.unweighted:
         weighty = [word for word in map(word_of, table.header or []) if re.fullmatch(r".*weight|weight[^e].*", word)]
         weight = usual_column(table, (*WEIGHTS, *weighty), (source, target, time))
+        _refuse_cost(table, weight)
     if timed and time is None:
         time = usual_column(table, TIMES, (source, target, weight))
     op = usual_column(table, OPERATIONS, (source, target, weight, time)) if with_op else None
@@ -202,19 +205,29 @@ def link_roles(
                 rest = [at for at in rest if _may_weigh(table.columns[at], at in later)]
             weight = _weight_column(table, rest, with_op) if rest else None
         else:
-            numeric = [at for at in rest if at > target and _holds_amounts(table, at)]
             needs_weights = options.negative in ("drop", "repel") or bool(options.min_weight)
-            if needs_weights and len(numeric) == 1:
-                weight = numeric[0]
-            elif numeric and (needs_weights or with_op or not (LINKS.find(table.header) or options.source)):
-                raise InputError(
-                    f"{table.name}: it is unclear whether {table.title(numeric[0])} holds the weights. "
-                    f"Pass --weight {numeric[0] + 1} if it does, or else --unweighted."
-                )
+            numeric = [at for at in rest if (needs_weights or at > target) and _holds_amounts(table, at)]
+            if numeric and (needs_weights or with_op or not (LINKS.find(table.header) or options.source)):
+                weight = next((at for at in numeric if not names_cost(table.header[at])), numeric[0])
+                _refuse_cost(table, weight)
+                if not (needs_weights and len(numeric) == 1 and STRENGTHS.search(word_of(table.header[weight]))):
+                    raise InputError(
+                        f"{table.name}: it is unclear whether {table.title(weight)} holds the weights. "
+                        f"Pass --weight {weight + 1} if it does, or else --unweighted."
+                    )
     roles = Roles(source, target, weight, time if timed else None, op)
     hint = " (--weight names the weights)" if weight is None and not options.unweighted else ""
     note_roles(table, roles._asdict(), hint, "kept" if keeps_rest else "ignored")
     return roles
+
+
+def _refuse_cost(table: Table, column: int | None) -> None:
+    if column is not None and table.header and names_cost(table.header[column]):
+        raise InputError(
+            f"{table.name}: {table.title(column)} seems to be a distance or a cost, which is not a strength: a heavy "
+            "link is a close one. Add a column weight, such as 1 / (1 + distance), or pass --unweighted and no "
+            f"--min-weight, or --weight {column + 1} if more does mean closer."
+        )
 
 
 def note_roles(table: Table, roles: dict[str, int | None], hint: str = "", fate: str = "ignored") -> None:

@@ -17,7 +17,7 @@ from graphdb_comm.files.tables.sample import (
     offset_of,
     rows_of,
 )
-from graphdb_comm.files.tables.vocabulary import Vocabulary, word_of
+from graphdb_comm.files.tables.vocabulary import Vocabulary, names_cost, word_of
 from graphdb_comm.runtime.wording import counted
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
@@ -75,7 +75,7 @@ def tabs_between_numbers(text: bytes) -> bytes:
 def _is_heading(line: str, cells: list[str], delimiter: str, options: ReadOptions) -> bool:
     """Of a comment with a cell for each column, which a sentence can have by chance."""
     named = {word_of(name) for name in (options.weight, options.time) if name and not name.isdecimal()}
-    if options.header or not named.isdisjoint(map(word_of, cells)):
+    if options.header or not named.isdisjoint(map(word_of, cells)) or any(map(names_cost, cells[2:3])):
         return True
     is_prose = delimiter == " " or f"{delimiter} " in line or any(map(NUMERIC.fullmatch, cells))
     return not is_prose and len(cells) > 2

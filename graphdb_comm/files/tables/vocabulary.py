@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from graphdb_comm.files import limits
@@ -26,6 +27,14 @@ ROLES = re.compile(
     r"follow|friend|parent|child|manage|boss|superv|mentor|refer|invit|neighbo|contact|partner|peer|other|linked|"
     r"related|similar|send|receiv|recipient|call|pay|buy|sell|lend|borrow|winner|loser|rate[re]|trust|cit(ed|ing)|"
     r"left|right|first|second|prev|next|home|away|orig|dest|who|reply|mention|retweet|target"
+)
+_COSTS = re.compile(
+    r"distan|dissim|diverg|length|durat|latenc|delay|penalt|"
+    r"\b(dist|cost|km|mile|meter|metre|error|loss|[pe] ?val(ue)?)s?\b"
+)
+# Words for what is high where a link is strong.
+STRENGTHS = re.compile(
+    r"^sim|similar|cos|jacc|corr|^r(ho)?$|score|rating|sign$|amount|freq|count|affin|confid|trust|prob"
 )
 # A column of neo4j-admin's import: name:TYPE(id space){options}
 IMPORT_FIELD = re.compile(r"([^:,;|\t]*):(\w+)(\[\])? ?(?:\(([^()]*)\))? ?(\{[^{}]*\})?")
@@ -77,6 +86,11 @@ def word_of(name: str) -> str:
     return re.sub(r"(?<=\w)\s?\(.*\)$|(?<=\w):\w+$|[\W_]", "", name[:100].casefold())
 
 
+def names_cost(name: str) -> bool:
+    """Whether it names what is low where a link is strong, as dist_km and pathLength do."""
+    return bool(_COSTS.search(re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]", " ", name[:100]).lower()))
+
+
 def part_of(name: str) -> str:
     """What follows the colon in a column of neo4j-admin's, such as START_ID or LONG."""
     field = IMPORT_FIELD.fullmatch(name) if ":" in name else None
@@ -101,6 +115,9 @@ NODES = Vocabulary(
     [*((id, trait) for id in NODE_IDS for trait in TRAITS), *(("name", trait) for trait in TRAITS if trait != "name")],
     parts=(("ID", "ID"),),
 )
-LINKS_OR_NODES = LINKS._replace(pairs=LINKS.pairs + NODES.pairs, parts=LINKS.parts + NODES.parts)
+CYTOSCAPE = Vocabulary(
+    ("name", "type"), [*product(("sharedname", "name"), ("sharedinteraction", "interaction", "suid"))]
+)
+LINKS_OR_NODES = LINKS._replace(pairs=LINKS.pairs + NODES.pairs + CYTOSCAPE.pairs, parts=LINKS.parts + NODES.parts)
 CHANGES = LINKS._replace(lone_cells=True)
 MEMBERS = Vocabulary(("node", "community"), [(node, group) for group in _COMMUNITIES for node in _NODES])
