@@ -37,7 +37,6 @@ class MemoryStore:
         self.model, self.method, self._levels, self.version = Model(), method, levels, 0
         self.model.set_names(self.model.add_nodes(node_count), np.arange(node_count))
         if tenants is not None:
-            self.model.totals = self.model.totals._replace(is_partitioned=True)
             self.model.nodes.set(np.arange(node_count), tenant=self.model.tenant_rows(tenants))
         self.apply(links)
 

@@ -159,7 +159,7 @@ def _matched(
     """Tell the loaded model of the nodes that were read."""
     model, nodes, chosen = current.model, snapshot.nodes, scope.selection
     keys = [(it.key, it.keys, it.qualified_keys, it.partition_by) for it in (current.state.selection, chosen)]
-    model.totals = model.totals._replace(is_partitioned=bool(chosen.partition_by), is_scan_due=False)
+    model.totals = model.totals._replace(is_scan_due=False)
     row_of = match_all(model, nodes, by_key=keys[0] == keys[1])
     is_foreign = (nodes.holds != NOTHING) & (model.memberships.counts(row_of) == 0)
     if may_refuse and is_foreign.any():

@@ -110,7 +110,6 @@ class Totals(NamedTuple):
     resolutions: Sequence[float] = ()  # of a tenant that has the most levels
     start_resolution: float = 0.0
     levels_volume: float = 0.0
-    is_partitioned: bool = False
     history_from: int = 1  # the version since which the nodes have had their entries
     has_unsettled: bool = False
     has_result: bool = False  # a full run has been stored
@@ -297,9 +296,6 @@ class Model:
         changes = LinkChanges(*(it._replace(weights=it[2] * (tenant[it[0]] == tenant[it[1]])) for it in changes))
         parts = zip((self.links, self.parallels, self.negative), changes, strict=True)
         return LinkChanges(*(part.diff(own) for part, own in parts))
-
-    def has_news(self, changes: LinkChanges) -> bool:
-        return any(len(part.weights) for part in self.diff(changes))
 
     def reweighed(self, diff: LinkChanges) -> Reweighed:
         """These changes beside the weights that the pairs had at the last `commit`."""

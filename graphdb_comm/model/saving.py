@@ -134,11 +134,11 @@ def compacted(model: Model, *, now: float | None = None) -> Model:
     are_few = idle_nodes <= spare * count and idle_communities <= spare * model.communities.count
     if are_few and len(former.targets) == model.former.entries:
         return model
-    nodes, number = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
+    nodes, row_of = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
     other = taken(model, nodes, former.take(nodes))
     for name in [name for name in PAIRS if getattr(model, name).entries]:
         lists = getattr(model, name).whole()
-        targets = lists.targets if len(nodes) == count else number[lists.targets]
+        targets = lists.targets if len(nodes) == count else row_of[lists.targets]
         getattr(other, name).replace(np.arange(len(nodes)), Lists(lists.counts[nodes], targets, lists.values))
     other.commit()
     return other
@@ -166,16 +166,16 @@ def taken(model: Model, nodes: np.ndarray, former: Lists) -> Model:
         columns["name"] = name_array(columns["name"].tolist())
     unused = {name for name, it in columns.items() if NODE_COLUMNS[name] == 0 and it.dtype != object and not it.any()}
     other.nodes.set(rows, **{name: columns[name] for name in columns.keys() - unused})  # unwritten, they take no memory
-    number = np.full(model.communities.count + 1, -1)
-    number[kept] = other.communities.add(len(kept))
-    other.communities.set(number[kept], **model.communities.take(kept))
-    other.reparent(number[kept], number[model.communities.now.parent[kept]])
+    row_of = np.full(model.communities.count + 1, -1)
+    row_of[kept] = other.communities.add(len(kept))
+    other.communities.set(row_of[kept], **model.communities.take(kept))
+    other.reparent(row_of[kept], row_of[model.communities.now.parent[kept]])
     held = model.memberships.of(nodes)
-    other.relist(rows, held._replace(targets=number[held.targets]))
+    other.relist(rows, held._replace(targets=row_of[held.targets]))
     if len(former.targets):
-        other.former.replace(rows, former._replace(targets=number[former.targets]))
-    most = np.bincount(former.targets, minlength=len(number))[kept] + model.communities.now.size[kept]
-    other.communities.set(number[kept], former_size=np.minimum(model.communities.now.former_size[kept], most))
+        other.former.replace(rows, former._replace(targets=row_of[former.targets]))
+    most = np.bincount(former.targets, minlength=len(row_of))[kept] + model.communities.now.size[kept]
+    other.communities.set(row_of[kept], former_size=np.minimum(model.communities.now.former_size[kept], most))
     if model.shares.entries:
         _take_shares(model, nodes, other)
     surplus = np.flatnonzero(model.surplus.now.ends)

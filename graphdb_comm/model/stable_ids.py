@@ -122,22 +122,22 @@ def _take_back(model: Model, heirs: Heirs, beaten: _Overlaps, now: float, is_run
 def _overlaps(model: Model, rows: np.ndarray, is_upper: bool, across: bool) -> tuple[_Overlaps, np.ndarray]:
     """By place among the rows. With the place of each new community's first member, which settles ties."""
     count, (before, after, weights) = len(rows), _regrouped(model)
-    number = model.scratch("community numbers", model.communities.count)
-    number[rows], number[-1] = np.arange(count), count  # the last stands for a missing ancestor
+    place_of = model.scratch("community numbers", model.communities.count)
+    place_of[rows], place_of[-1] = np.arange(count), count  # the last stands for a missing ancestor
 
     def at_levels(held: Cover, *, was: bool) -> list[Cover]:
         if not is_upper:
-            return [held.relabelled(number)]
+            return [held.relabelled(place_of)]
         communities, place = numbered(held.communities)
         cover = Cover(held.offsets, place.astype(np.int32))
-        return [cover.merged(number[column]) for column in model.lines(communities, was=was).T[1:]]
+        return [cover.merged(place_of[column]) for column in model.lines(communities, was=was).T[1:]]
 
-    olds, news, size = at_levels(before, was=True), at_levels(after, was=False), model.communities.now.size[rows]
+    earlier, later, size = at_levels(before, was=True), at_levels(after, was=False), model.communities.now.size[rows]
     old_size = model.communities.was.size[rows]
-    staying = old_size - sum(sum_by(it.communities, weights[it.nodes], count + 1)[:count] for it in olds)
+    staying = old_size - sum(sum_by(it.communities, weights[it.nodes], count + 1)[:count] for it in earlier)
     going_on = np.flatnonzero(staying)
     parts = [_Overlaps(going_on, going_on, staying[going_on])]
-    for old, new in product(olds, news) if across else zip(olds, news, strict=False):
+    for old, new in product(earlier, later) if across else zip(earlier, later, strict=False):
         nodes, counts = old.nodes, new.counts[old.nodes]
         beside = new.communities[positions_in(new.offsets[nodes], counts)]
         part = _Overlaps(np.repeat(old.communities, counts), beside, np.repeat(weights[nodes], counts))
@@ -150,7 +150,7 @@ def _overlaps(model: Model, rows: np.ndarray, is_upper: bool, across: bool) -> t
     if not is_upper:
         held = model.memberships.of(model.regrouped).targets
         first_member = np.full(count, len(held))
-        np.minimum.at(first_member, number[held], np.arange(len(held)))
+        np.minimum.at(first_member, place_of[held], np.arange(len(held)))
     return _summed(parts, count), first_member
 
 

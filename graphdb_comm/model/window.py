@@ -31,18 +31,18 @@ class Window:
         if len(loaded) == count:
             self.nodes, self.graph, self.loaded = np.arange(count), model.graph(), np.ones(count, np.bool_)
         else:
-            links, number = model.links.of(loaded), model.scratch("node numbers", count)
+            links, place_of = model.links.of(loaded), model.scratch("node numbers", count)
             near = [loaded.astype(np.int32), links.targets]
             if model.negative.entries:
                 near.append(model.negative.of(loaded).targets)
-            self.nodes = _numbered(np.concatenate(near), number, count)
+            self.nodes = _numbered(np.concatenate(near), place_of, count)
             degree, self.loaded = np.zeros(len(self.nodes), np.int64), np.zeros(len(self.nodes), np.bool_)
-            degree[number[loaded]], self.loaded[number[loaded]] = links.counts, True
+            degree[place_of[loaded]], self.loaded[place_of[loaded]] = links.counts, True
             strength = model.nodes.now.strength[self.nodes]
-            self.graph = Graph(offsets_of(degree), number[links.targets], links.values, strength)
-        held, number = model.memberships.of(self.nodes), model.scratch("community numbers", model.communities.count)
-        self.communities = _numbered(held.targets, number, model.communities.count)
-        self.cover = Cover(offsets_of(held.counts), number[held.targets])
+            self.graph = Graph(offsets_of(degree), place_of[links.targets], links.values, strength)
+        held, place_of = model.memberships.of(self.nodes), model.scratch("community numbers", model.communities.count)
+        self.communities = _numbered(held.targets, place_of, model.communities.count)
+        self.cover = Cover(offsets_of(held.counts), place_of[held.targets])
         self.wanted = np.zeros(len(self.nodes), np.bool_)  # the nodes whose links the work has asked for
 
     def flags(self, nodes: np.ndarray) -> np.ndarray:
@@ -136,15 +136,15 @@ def rework(model: Model, nodes: np.ndarray, work: Callable[[Window], Cover]) -> 
         nodes = distinct(np.append(nodes, wanted))
 
 
-def _numbered(values: np.ndarray, number: np.ndarray, limit: int) -> np.ndarray:
-    """The distinct values in order. `number` gets the place of each."""
+def _numbered(values: np.ndarray, place_of: np.ndarray, limit: int) -> np.ndarray:
+    """The distinct values in order. `place_of` gets the place of each."""
     if 16 * len(values) < limit:
         found = distinct(values).astype(np.int64)
     else:
         flags = np.zeros(limit, np.bool_)
         flags[values] = True
         found = np.flatnonzero(flags)
-    number[found] = np.arange(len(found))
+    place_of[found] = np.arange(len(found))
     return found
 
 

@@ -18,7 +18,6 @@ from graphdb_comm.jobs.reading.stored_result import known_names
 from graphdb_comm.jobs.reading.timeline import Timeline, about_nodes, of_node, present, require_one_node, timeline
 from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.model.drift import changed_shares, repeats
-from graphdb_comm.model.model import Model
 from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
 
@@ -97,7 +96,7 @@ def communities(
             rows = rows[(now.level[rows] == at) | ((now.level[rows] < at) & (now.parent[rows] < 0))]
         rows = rows[~repeats(model, rows)] if distinct else rows
         rows = rows[(now.changed[rows] > since) & (now.size[rows] >= least)]
-        frame = _community_frame(model, rows, with_level=level == "all")
+        frame = _community_frame(view, rows, with_level=level == "all")
         if min_change is not None:
             # Where the history is pruned, nothing tells how little has changed.
             versions = view.past.replaced_after(since) if since > 0 else None
@@ -116,14 +115,14 @@ def _with_titles(frame: pd.DataFrame, view: View) -> pd.DataFrame:
     return frame.assign(title=pd.Series(list(map(titles.get, ids)), frame.index, object)) if titles else frame
 
 
-def _community_frame(model: Model, rows: np.ndarray, *, with_level: bool) -> pd.DataFrame:
-    now = model.communities.now
+def _community_frame(view: View, rows: np.ndarray, *, with_level: bool) -> pd.DataFrame:
+    model, now = view.model, view.model.communities.now
     frame = pd.DataFrame({"community": now.id[rows], "size": now.size[rows], "volume": now.volume[rows]})
     churn = np.where(now.level[rows] > 0, now.parent_churn[rows], now.churn[rows])
     parents = pd.arrays.IntegerArray(model.ids(now.parent[rows]), now.parent[rows] < 0)
     frame = with_names(frame.assign(churn=churn), known_names(model, now.id[rows]))
     frame = frame.assign(parent=parents, changed=now.changed[rows], **{"level": now.level[rows]} if with_level else {})
-    tenants = model.tenants.now.name[now.tenant[rows]] if model.totals.is_partitioned else None
+    tenants = model.tenants.now.name[now.tenant[rows]] if view.state.selection.partition_by else None
     return with_objects(frame, "tenant", tenants)
 
 

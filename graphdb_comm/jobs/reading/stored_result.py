@@ -49,7 +49,7 @@ def result_of(
     model: Model, nodes: np.ndarray, source: SourceGraph, method: Method, events: Sequence[Sequence[EventRow]] = ()
 ) -> Result:
     placements = placements_of(model, nodes)
-    found = communities_in(placements, placements.top if model.totals.is_partitioned else model.top)
+    found = communities_in(placements, model.top if source.tenants is None else placements.top)
     names = known_names(model, found.ids) if "known" in method.options else {}
     by_number = {int(np.searchsorted(found.ids, id)): name for id, name in names.items()}
     return Result(source, found, method, by_number, events)

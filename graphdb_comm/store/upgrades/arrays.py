@@ -24,8 +24,9 @@ def _model_step(arrays: Arrays) -> Arrays:
     if "totals" not in arrays:
         return arrays
     totals = dict(arrays["totals"].tolist()) | {"is_scan_due": True}
+    has_tenants = totals.pop("is_partitioned")
     arrays["totals"] = np.fromiter(totals.items(), object)
-    if not totals["is_partitioned"]:  # the first tenant's totals stood among those of the whole
+    if not has_tenants:  # the first tenant's totals stood among those of the whole
         rows = arrays.setdefault("tenants.rows", np.zeros(1, np.int64))
         arrays["tenants.resolutions"] = np.fromiter((() if row else totals["resolutions"] for row in rows), object)
         for name in ("start_resolution", "levels_volume", "changed_links"):

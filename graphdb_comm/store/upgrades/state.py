@@ -64,7 +64,6 @@ _TOTALS = [
     "resolutions",
     "start_resolution",
     "levels_volume",
-    "is_partitioned",
     "history_from",
     "has_unsettled",
     "has_result",
@@ -75,7 +74,7 @@ _HEAD = ["token", "step", "checkpoint", "checkpoint_bytes", "log_bytes"]
 _MARK = ["time", "stamp", "other_ends"]
 
 LOOSE_PROPERTIES = [
-    *(*_SELECTION, *_SETTINGS, "options", *_TOTALS, *_COUNTERS, "retiring"),
+    *(*_SELECTION, *_SETTINGS, "options", *_TOTALS, *_COUNTERS, "retiring", "is_partitioned"),
     *(f"model_{name}" for name in _HEAD),
     *(f"mark_{name}" for name in _MARK),
     *("next_salt", "long_keys", "loose_ends", "roster_writes", "lease_lock"),  # of formats 1 and 2
