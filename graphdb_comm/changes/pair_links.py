@@ -115,7 +115,10 @@ class PairLinks:
             self._reweigh(weight, change)
         elif weight:
             total = self._sum_with(weight, change)
-            self._reweigh(total, change) if total else self.delete()
+            if total or len(self._counted) > 1:  # a sum that cancels is no order to delete several
+                self._reweigh(total, change)
+            else:
+                self.delete()
 
     def _sum_with(self, weight: float, change: Change) -> float:
         present, link = self.total, f"the link {change.source!r} - {change.target!r}"

@@ -59,13 +59,13 @@ def test_a_new_weight_for_several_relationships_is_refused(db, request, way, is_
     if way == "in batches":
         request.getfixturevalue("in_batches")
     harmless = [(2, node, 1) for node in range(10, 16)]
-    for op in ("set", "add"):
+    for change in ((5, "set"), (5, "add"), (-10, "add")):
         with pytest.raises(gdc.InputError, match=r"0 - 1 has several relationships.*append.*delete"):
             if way == "replay":
                 events = pd.DataFrame([*harmless, (0, 1, 5)], columns=["source", "target", "weight"])
                 list(analysis.replay(events.assign(time=range(7)), every=1))
             else:
-                analysis.apply([*harmless, (0, 1, 5, op)], dry_run=way == "dry run")
+                analysis.apply([*harmless, (0, 1, *change)], dry_run=way == "dry run")
     assert weights(db) == "[3, 7]"
     assert cypher(db, "MATCH (n:Own) RETURN count(n)")[0][0] == 3
 
