@@ -32,7 +32,9 @@ def deleted_nodes(model: Model, history: Sequence[Placements], graph: Nodes) -> 
 
     is_there = are_in(there, now.name[rows], model.tenants.now.name[now.tenant[rows]])
     living = [now.entry[rows[is_there | (model.memberships.counts(rows) > 0)]]]
-    living += [part.entries[are_in(keyed, part.names, part.tenants)] for part in history]
+    # The history may have a key from before a change, so it counts only for a node that the model has dropped.
+    by_history = [it.entries[are_in(keyed, it.names, it.tenants)] for it in history]
+    living.append(np.setdiff1d(np.concatenate([rows[:0], *by_history]), now.entry[rows]))
     entries = np.setdiff1d(np.concatenate([now.entry[rows], *(it.entries for it in history)]), np.concatenate(living))
 
     rows = rows[np.isin(now.entry[rows], entries)]

@@ -97,3 +97,18 @@ def test_the_history_of_the_others_stays_and_goes_on(named_server, db, graph):
     version = analysis.apply([("later", "n22", 1.0)]).version
     assert gdc.connect(db.driver).analysis().moves(since=version - 1)["node"].tolist() == ["later"]
     check_invariants(db)
+
+
+def test_a_node_is_forgotten_though_another_has_taken_its_former_key(db, graph):
+    analysis = db.analysis(label="Node", relationship="LINK")
+    analysis.detect()
+    for change in (
+        "MATCH (n {id: 'n7'}), (m {id: 'n22'}) CREATE (n)-[:LINK]->(m)",
+        f"MATCH (n {{id: 'n7'}}) SET n.id = '{MARK}7'",
+        "CREATE (:Node {id: 'n7'})",
+    ):
+        cypher(db, change)
+        analysis.sync()
+    delete_marked(db)
+    assert analysis.forget() == 6
+    assert traces(db) == []
