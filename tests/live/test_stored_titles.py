@@ -42,7 +42,8 @@ def analysis(db):
     return analysis
 
 
-def test_the_users_title_stays_and_shows(named_server, db, analysis, tmp_path):
+def test_the_users_title_stays_and_shows(named_server, db, analysis, tmp_path, monkeypatch):
+    monkeypatch.setattr("graphdb_comm.store.analysis.titles._MOST_LOOKED_UP", 12)  # a level, but not all of them
     cypher(db, SUMMARY + "SET s.title = s.title + ' and friends'", node="p000")
     id, before = community_of(db, "p000"), titles(db)
     described = analysis.describe(level="all", write=True)

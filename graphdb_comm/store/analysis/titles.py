@@ -10,7 +10,7 @@ from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
 
-_READ_AT_ONCE = 50_000
+_MOST_LOOKED_UP = 2_000  # ids; for more, all titles are read
 
 
 class AutoTitle(NamedTuple):
@@ -36,12 +36,10 @@ def read_auto_titles(scope: Scope) -> list[AutoTitle]:
 
 def read_titles(scope: Scope, ids: Sequence[int], *, only_users: bool = False) -> dict[int, str]:
     """By id, for those of these communities that have one."""
+    is_few, wanted = len(ids) <= _MOST_LOOKED_UP, set(ids)
     return {
         id: str(title)
-        for at in range(0, len(ids), _READ_AT_ONCE)
-        for text in scope.for_both_parts("stored/titles")
-        for id, title, is_ours in scope.connection.read(text, name=scope.name, page={"ids": ids[at:][:_READ_AT_ONCE]})[
-            0
-        ]
-        if not (only_users and is_ours)
+        for text in scope.for_both_parts("stored/titles" if is_few else "stored/all_titles")
+        for id, title, is_ours in scope.connection.read(text, name=scope.name, page={"ids": ids if is_few else []})[0]
+        if id in wanted and not (only_users and is_ours)
     }
