@@ -234,6 +234,7 @@ class Model:
 
     def set_names(self, nodes: np.ndarray, names: np.ndarray) -> None:
         is_renamed = (self.memberships.counts(nodes) > 0) & np.not_equal(names, np.array(None))
+        is_renamed &= self.nodes.now.serial[nodes] == 0  # a restore changes the element ids of those with no key
         is_renamed[is_renamed] = self.nodes.now.name[nodes[is_renamed]] != names[is_renamed]
         self.nodes.set(nodes[is_renamed], renamed=JUST_RENAMED)
         self.nodes.set(nodes, name=names)
