@@ -44,7 +44,8 @@ OUTSIDE_WORK = {
 
 @pytest.mark.parametrize("work", OUTSIDE_WORK)
 def test_sync_finds(db, work):
-    analysis = detected(db, ring_of_cliques(4) + clique([200, 201, 202]))
+    # In so small a graph one change has the levels checked, which may write any node.
+    analysis = detected(db, ring_of_cliques(4) + clique([200, 201, 202]), levels=False)
     cypher(db, "MATCH (a:Node {id: 3}) CREATE (a)-[:LINK]->(:Waiting {id: 77})")
     text, written = OUTSIDE_WORK[work]
     cypher(db, text)
