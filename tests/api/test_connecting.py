@@ -1,6 +1,8 @@
+import asyncio
 import logging
 import socket
 
+import neo4j
 import pytest
 
 import graphdb_comm as gdc
@@ -30,6 +32,12 @@ def test_a_uri_is_announced_without_its_password(neo4j_server, caplog):
     assert neo4j_server.auth[1] not in caplog.text + repr(db)
     with pytest.raises(gdc.ConnectError, match="closed"):
         db.analyses()
+
+
+def test_an_async_driver_is_told_of_threads(closed_uri):
+    driver = neo4j.AsyncGraphDatabase.driver(closed_uri)
+    assert "asyncio.to_thread" in refusal(gdc.InputError, driver)
+    asyncio.run(driver.close())
 
 
 @pytest.mark.filterwarnings("error")

@@ -45,6 +45,11 @@ _KINDS = "categories" if neo4j.__version__.startswith("5.") else "classification
 
 class Connection:
     def __init__(self, target: Any, auth: Any, database: str | None) -> None:
+        if isinstance(target, neo4j.AsyncDriver):
+            raise InputError(
+                "connect takes no async driver. Give it the URI, or a neo4j.GraphDatabase.driver. From async code, "
+                "run each call in a thread: await asyncio.to_thread(analysis.match, nodes)."
+            )
         self._owns_driver = not isinstance(target, neo4j.Driver)
         if self._owns_driver:
             resolved = resolve(target, auth, database)
