@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, Literal, Unpack
@@ -21,8 +21,9 @@ from graphdb_comm.jobs.checked_method import requested_method
 from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
-from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, status
+from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, match, status
 from graphdb_comm.jobs.reading.past import Moment
+from graphdb_comm.jobs.reading.question import checked_question
 from graphdb_comm.jobs.reading.stored_result import stored_result
 from graphdb_comm.jobs.titling import renew_titles
 from graphdb_comm.results.communities import Level
@@ -347,6 +348,31 @@ class Analysis:
         [[0, 2, True], [1, 1, False]]
         """
         return explain.explain(self._named, node, level, tenant)
+
+    def match(
+        self,
+        nodes: Iterable[Any] | Mapping[Any, float] | None = None,
+        *,
+        vector: Any = None,
+        shares: Mapping[str, Any] | None = None,
+        tenant: Any = None,
+        level: Level = 0,
+        top: int | None = 5,
+        properties: str | Iterable[str] | None = None,
+    ) -> pd.DataFrame:
+        """The communities that a new node would be tied to, the likeliest first. It writes nothing.
+
+        The node has these `nodes` as its neighbours, by key or caption, or as a map to the links' weights. It has this
+        `vector`, and `shares` these nodes of each label, each named by its key, its caption or a map of its properties.
+
+        The columns are community, score (the share of the node's link weight), size, title and because, and then the
+        `properties` of the summaries. `attrs` lists what was passed over: unknown, over_max_shared, too_weak (below
+        `min_weight`) and alone (nodes that it would be linked to, and that are in no community).
+
+        >>> friends.match(["ann", "bob", "eve"])[["community", "because"]].values.tolist()
+        [[0, 'linked to ann and bob'], [1, 'linked to eve']]
+        """
+        return match.match(self._named, checked_question(nodes, shares, vector), tenant, level, top, properties)
 
     def around(self, node: Any, *, tenant: Any = None, **options: Unpack[GrowthOptions]) -> pd.DataFrame:
         """The community around a node, by one expansion that reads only its surroundings and writes nothing.

@@ -22,6 +22,11 @@ def all_links_from(vectors: np.ndarray, rows: np.ndarray, by_distance: bool) -> 
     return Links(rows[near], far, scores[near, far].astype(np.float64) + _STEP)
 
 
+def rounded_cosines(vectors: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    """With no BLAS, whose threads would contend with those of a service."""
+    return np.rint(np.einsum("ij,j->i", vectors, vector).astype(np.float64) / _STEP) * _STEP
+
+
 def exact_links(
     vectors: np.ndarray,
     rows: np.ndarray,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from graphdb_comm.algorithms.approximate_search import approximate_links
-from graphdb_comm.algorithms.exact_search import all_links_from, best_candidates, exact_links
+from graphdb_comm.algorithms.exact_search import all_links_from, best_candidates, exact_links, rounded_cosines
 from graphdb_comm.core.kernels import TOLERANCE, thread_count
 from graphdb_comm.core.snapshot import NO_LINKS, Links
 from graphdb_comm.core.vectors import Closeness
@@ -46,6 +46,15 @@ class Nearest:
         if top_k is None:
             return self._close_enough(all_links_from(self._vectors, rows, self._by_distance))
         return self._close_enough(exact_links(self._vectors, rows, top_k, by_distance=self._by_distance))
+
+    def weights_to(self, vector: np.ndarray) -> Links:
+        """From one more vector, which takes the row after the last, to all that are close enough."""
+        if self._by_distance:
+            weights = 1 / (1 + np.linalg.norm(self._vectors - vector, axis=1).astype(np.float64))
+        else:
+            weights = rounded_cosines(self._vectors, vector)
+        rows = np.flatnonzero(weights > 0)
+        return self._close_enough(Links(np.full(len(rows), len(weights)), rows, weights[rows]))
 
     def _close_enough(self, links: Links) -> Links:
         least = self._closeness.min_similarity

@@ -76,6 +76,8 @@ class OpenDatabase:
     models: dict[str, ModelPool] = field(default_factory=dict)  # by name
     stamp_indexes: dict[Any, Any] = field(default_factory=dict)  # which types and labels have one
     vectors: dict[str, VectorCache] = field(default_factory=dict)
+    last_matched: dict[str, AnalysisState] = field(default_factory=dict)  # by name
+    naming: dict[Any, dict[str, set[type]]] = field(default_factory=dict)  # which properties name a shared node
     _told: set[tuple[str, ...]] = field(default_factory=set)
 
     @cached_property

@@ -13,7 +13,15 @@ from graphdb_comm.store.graph.selection import Selection
 
 
 def source_for(chosen: Selection, cache: VectorCache | None = None) -> Source:
-    source = source_without_vectors(chosen)
+    return _with_vectors(source_without_vectors(chosen), chosen, cache)
+
+
+def source_for_newcomers(chosen: Selection, cache: VectorCache) -> Source:
+    """It takes the neighbours that a caller names even where the selection takes no relationships between members."""
+    return _with_vectors(_with_shared(chosen) if chosen.via else Relationships(chosen.weighing), chosen, cache)
+
+
+def _with_vectors(source: Source, chosen: Selection, cache: VectorCache | None) -> Source:
     if not chosen.embedding:
         return source
     nearest = NearestVectors(chosen.closeness, cache or VectorCache())
@@ -21,10 +29,17 @@ def source_for(chosen: Selection, cache: VectorCache | None = None) -> Source:
 
 
 def source_without_vectors(chosen: Selection) -> Source:
-    weighing = chosen.weighing
     if not chosen.via:
-        return Relationships(weighing)
-    shared = SharedNodes(chosen.shared_kinds, chosen.similarity, chosen.top_k, weighted=weighing.weighted)
+        return Relationships(chosen.weighing)
     if chosen.also:
-        return Sum({"direct": Relationships(Weighing(weighing.weighted)), "projected": shared}, weighing)
-    return Sum({"projected": shared}, weighing) if chosen.min_weight else shared
+        return _with_shared(chosen)
+    return Sum({"projected": _shared(chosen)}, chosen.weighing) if chosen.min_weight else _shared(chosen)
+
+
+def _with_shared(chosen: Selection) -> Source:
+    direct = Relationships(Weighing(chosen.weighing.weighted))
+    return Sum({"direct": direct, "projected": _shared(chosen)}, chosen.weighing)
+
+
+def _shared(chosen: Selection) -> Source:
+    return SharedNodes(chosen.shared_kinds, chosen.similarity, chosen.top_k, weighted=chosen.weighing.weighted)

@@ -15,6 +15,7 @@ from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import PairWeights
 from graphdb_comm.model.table import NO_ROWS
+from graphdb_comm.sources.newcomer import Newcomer, Ties
 from graphdb_comm.sources.patches import remember
 from graphdb_comm.sources.reader import GraphReader
 from graphdb_comm.sources.source import Patch, Reading, Source
@@ -52,6 +53,10 @@ class Sum(_Combined):
         rows = Links.joined([pairs._replace(weights=part.weights(*pairs[:2])) for part in parts])
         return Patch(self.weighing.by_pair(rows)[0], reading.replaced if reading.is_thorough else NO_ROWS)
 
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        ties = Ties.joined([part.would_link(graph, model, newcomer) for part in self.parts.values()])
+        return ties.judged(self.weighing)
+
 
 @dataclass
 class Blend(_Combined):
@@ -68,6 +73,11 @@ class Blend(_Combined):
         weights = own.weights(*pairs[:2]), scale * scaled.weights(*pairs[:2])
         links = Weighing(negative="repel").by_pair(Links.joined([pairs._replace(weights=it) for it in weights]))[0]
         return Patch(links, reading.replaced if reading.is_thorough else NO_ROWS)
+
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        own, scaled = (part.would_link(graph, model, newcomer) for part in self.parts.values())
+        scale = model.tenants.now.vector_scale[newcomer.tenant]
+        return Ties.joined([own, scaled._replace(weights=scale * scaled.weights)])
 
     def _refit(self, model: Model, parts: Sequence[PairWeights], renewed: np.ndarray, *, is_anew: bool) -> np.ndarray:
         """Keep each tenant's sums, and set its scale where that is too far off. Returns those tenants' nodes."""

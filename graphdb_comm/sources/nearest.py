@@ -25,12 +25,14 @@ from graphdb_comm.core.vectors import (
     require_memory_for,
     warn_of_odd_vectors,
 )
+from graphdb_comm.errors import InputError
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.progress import task
+from graphdb_comm.sources.newcomer import BY_VECTOR, Newcomer, Ties
 from graphdb_comm.sources.reader import GraphReader
 from graphdb_comm.sources.source import NeedsScan, Patch, Reading
-from graphdb_comm.sources.strongest import are_few, chosen_again
+from graphdb_comm.sources.strongest import are_few, chosen_again, chosen_for_newcomer
 from graphdb_comm.sources.vector_cache import VectorCache
 
 
@@ -76,6 +78,27 @@ class NearestVectors:
             self.cache.keep_only(now.digest[: model.nodes.count])
         cleared = np.concatenate([NO_ROWS, *(it.cleared for it in patches)])
         return Patch(Links.joined([it.rows for it in patches]), cleared)
+
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        if newcomer.vector is None or not (width := int(model.tenants.now.vector_width[newcomer.tenant])):
+            return Ties()
+        (vector,), (fault,) = self.closeness.prepared([newcomer.vector], width)
+        if fault <= 0:
+            raise InputError(f"The vector must be {width:,} finite numbers, like the graph's, and not all zeros.")
+        now, members = model.nodes.now, model.nodes_of(newcomer.tenant)
+        usable = members[(now.width[members] == width) & (now.digest[members] != 0)]
+
+        def fetch(places: np.ndarray) -> None:
+            rows = usable[places]
+            for page in graph.vectors(model.element_ids(rows), now.name[rows], with_values=True):
+                vectors, faults = self.closeness.prepared(page.values, width)
+                self.cache.add(vectors[faults > 0])
+
+        places, matrix = self.cache.table(newcomer.tenant, now.digest[usable], width, fetch)
+        _, targets, weights = Nearest(matrix, self.closeness).weights_to(vector)
+        nodes = usable[places[targets]]
+        is_chosen = chosen_for_newcomer(model.nearest, nodes, weights, self.closeness.top_k)
+        return Ties(nodes[is_chosen], weights[is_chosen], np.full(int(is_chosen.sum()), BY_VECTOR))
 
     @staticmethod
     def _present(reading: Reading) -> np.ndarray:

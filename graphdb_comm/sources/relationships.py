@@ -10,6 +10,7 @@ import pandas as pd
 from graphdb_comm.core.snapshot import Snapshot
 from graphdb_comm.core.weighing import Weighing
 from graphdb_comm.model.model import Model
+from graphdb_comm.sources.newcomer import Newcomer, Ties
 from graphdb_comm.sources.reader import GraphReader
 from graphdb_comm.sources.source import Patch, Reading
 
@@ -38,3 +39,6 @@ class Relationships:
         if not np.array_equal(row_of, np.arange(len(row_of))):  # else it spares a copy as large as the graph
             links = links.numbered(row_of)
         return Patch(links, reading.replaced, self.weighing.weighted)
+
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        return newcomer.neighbours.judged(self.weighing)

@@ -25,10 +25,11 @@ from graphdb_comm.model.ragged import Lists
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.capacity import require_memory
 from graphdb_comm.runtime.progress import task
+from graphdb_comm.sources.newcomer import Newcomer, Ties
 from graphdb_comm.sources.patches import remember
 from graphdb_comm.sources.reader import GraphReader
 from graphdb_comm.sources.source import Patch, Reading
-from graphdb_comm.sources.strongest import are_few, chosen_again
+from graphdb_comm.sources.strongest import are_few, chosen_again, chosen_for_newcomer
 from graphdb_comm.store.graph.selection import SharedKind
 
 MOST_STEPS = 50_000_000_000  # the sum of the squares of the shared nodes' member counts: some minutes of work
@@ -94,11 +95,38 @@ class SharedNodes:
             rows=patch.rows if self._weighted else patch.rows._replace(weights=np.sign(patch.rows[2]))
         )
 
-    def _are_crowded(self, model: Model, rows: np.ndarray, *, was: bool = False) -> np.ndarray:
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        is_full = self._room(model, newcomer.shared) < 1
+        if not len(members := model.sharers(own := newcomer.shared[~is_full])):
+            return Ties()
+        members = members[rank_order(model.nodes.now.name[members])] if self._top_k else members
+        lists = model.shares.of(members)
+        counts = self._room(model, lists.targets) >= np.isin(lists.targets, newcomer.shared)
+        owners, targets, last = lists.owners[counts], lists.targets[counts], len(members)
+        shared, places = numbered(np.append(targets, own))
+        incidence = Incidence(
+            np.append(owners, np.full(len(own), last)).astype(np.int32),
+            places.astype(np.int32),
+            np.append(lists.values[counts], np.ones(len(own))),
+            model.ids_at(model.shared.now.address[shared]),
+        )
+        factors = self._factors[model.shared.now.kind[shared]]
+        links = Projection(incidence, last + 1, self._similarity, None, factors).links_from(np.array([last]), None)
+        weights = np.zeros(last)
+        weights[links.targets] = links.weights
+        if self._top_k:
+            weights *= chosen_for_newcomer(model.projected, members, weights, self._top_k)
+        is_cause = np.isin(targets, own) & (weights[owners] > 0)
+        owners, weights = owners[is_cause], weights if self._weighted else np.sign(weights)
+        return Ties(members[owners], weights[owners] / np.bincount(owners)[owners], targets[is_cause].astype(np.int64))
+
+    def _room(self, model: Model, rows: np.ndarray, *, was: bool = False) -> np.ndarray:
+        """For how many more members, under `max_shared`. An earlier selection may have had more kinds."""
         table = model.shared.was if was else model.shared.now
-        return table.members[rows] > self._limits.take(
-            table.kind[rows], mode="clip"
-        )  # an earlier selection may have had more
+        return self._limits.take(table.kind[rows], mode="clip") - table.members[rows]
+
+    def _are_crowded(self, model: Model, rows: np.ndarray, *, was: bool = False) -> np.ndarray:
+        return self._room(model, rows, was=was) < 0
 
     def _take_shares(self, model: Model, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
         """Returns the members whose links may change, and the model's row for each shared node that was read."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.snapshot import Links, Snapshot
 from graphdb_comm.model.model import Model
+from graphdb_comm.sources.newcomer import Newcomer, Ties
 from graphdb_comm.sources.reader import GraphReader
 
 
@@ -59,3 +60,6 @@ class Source(Protocol):
 
     def follow(self, model: Model, reading: Reading) -> Patch:
         """Remember what has been read, and return how the links change by it."""
+
+    def would_link(self, graph: GraphReader, model: Model, newcomer: Newcomer) -> Ties:
+        """The links that it would give one more node. Other threads may be reading the model, so it stays as it is."""

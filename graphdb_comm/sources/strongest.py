@@ -45,6 +45,20 @@ def chosen_again(pairs: PairWeights, links_from: LinksFrom, top_k: int, changed:
     return Links.joined([new, kept, old._replace(weights=np.zeros(len(old.weights)))]).once()
 
 
+def chosen_for_newcomer(pairs: PairWeights, nodes: np.ndarray, weights: np.ndarray, top_k: int) -> np.ndarray:
+    """Flags those of a new node's links that either end would choose.
+
+    The newcomer gives a tie to the earlier of the nodes. It has no key, so it loses every tie at the other end.
+    """
+    flags, single = np.ones(len(nodes), np.bool_), weights.astype(np.float32)
+    _rule_out(*pairs.heap(), pairs.values, nodes.astype(np.int64), weights * (1 - _TIE), top_k, flags)
+    best = (
+        np.flatnonzero(single >= np.partition(single, -top_k)[-top_k]) if len(nodes) > top_k else np.arange(len(nodes))
+    )
+    flags[best[np.argsort(-single[best], kind="stable")[:top_k]]] = True
+    return flags
+
+
 @kernel
 def _rule_out(
     starts: np.ndarray,

@@ -27,15 +27,23 @@ from graphdb_comm.model.placements import Placements
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.results.communities import checked_level
 from graphdb_comm.sources.reading import graph_as_it_is
+from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.graph.keys import as_stored
 
 EventReader = Callable[[int], pd.DataFrame]  # from a level to its events
 
 
 @contextmanager
-def viewing(analysis: NamedAnalysis, tenant: Any, *, links: bool = False, result: bool = False) -> Iterator[View]:
+def viewing(
+    analysis: NamedAnalysis,
+    tenant: Any,
+    *,
+    links: bool = False,
+    result: bool = False,
+    state: AnalysisState | None = None,
+) -> Iterator[View]:
     """The last committed version. Say whether the job needs the model's `links`, and whether it builds a `result`."""
-    state = analysis.finished()
+    state = state or analysis.finished()
     with last_committed(analysis, state, with_graph=links or (result and bool(state.selection.embedding))) as current:
         row = tenant_row(current, tenant)
         yield View(analysis, current) if row is None else TenantView(analysis, current, row)
@@ -45,6 +53,7 @@ class View:
     """All of the analysis. The model may be shared with other readers, so it must not be changed."""
 
     in_words = ""  # for a message, after what the view lacks
+    tenant_row: int | None = None
 
     def __init__(self, analysis: NamedAnalysis, current: LoadedModel) -> None:
         self.analysis, self.current, self.state, self.model = analysis, current, current.state, current.model
@@ -127,7 +136,8 @@ class TenantView(View):
     def __init__(self, analysis: NamedAnalysis, current: LoadedModel, row: int, name: Any = None) -> None:
         """`name` is needed only for a tenant that the model lacks, whose row is -1."""
         super().__init__(analysis, current)
-        self._row, self._name = row, self.model.tenants.now.name[row] if row >= 0 else name
+        self._row = self.tenant_row = row
+        self._name = self.model.tenants.now.name[row] if row >= 0 else name
         self.scope = replace(self.scope, tenants=(self._name,))
 
     @cached_property

@@ -10,16 +10,19 @@ import numpy as np
 
 from graphdb_comm.core.captions import USUAL, by_likelihood, likely_captions, says_nothing
 from graphdb_comm.core.element_ids import ElementIds
+from graphdb_comm.core.names import spellings
 from graphdb_comm.store.graph.decoding import decode_values, hashable
 from graphdb_comm.store.graph.foreign_nodes import are_foreign
 from graphdb_comm.store.graph.placeholders import any_of
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import DEFAULT_LABEL, MANY_LABELS
+from graphdb_comm.store.session.statements import quoted
 from graphdb_comm.store.session.threads import in_parallel
 
 _PAGE = 20_000
 _LONGEST_VALUE = 60
 _LONGEST_SAMPLED = 200
+_VALUES = ("value", "number", "address", "email")  # what an identifier's own property is often called
 _LABELS_SAMPLED = 10  # of many
 
 
@@ -89,9 +92,12 @@ def _by_node(scope: Scope, name: str, element_ids: ElementIds, **more: Any) -> l
 
 
 def find_by_caption(scope: Scope, captions: Sequence[str]) -> dict[str, list[tuple[Any, Any]]]:
-    """For each that some node has, the name and the tenant of those nodes. It reads every node of the scope."""
+    """For each that some node has, the name and the tenant of those nodes. Without an index, it is a scan."""
     page, (in_tenant, tenant) = {"captions": list(captions), "properties": scope.captions or USUAL}, scope.in_tenants()
-    text = scope.statement("read/nodes_by_caption", in_tenant=in_tenant)
+    is_joined = len(scope.selection.caption) > 1
+    indexable = "true" if is_joined else " OR ".join(f"n.{quoted(it)} IN $page.values" for it in page["properties"])
+    page["values"] = [value for caption in captions for value in spellings(caption)]
+    text = scope.statement("read/nodes_by_caption", in_tenant=in_tenant, may_have_it=indexable)
     return {
         caption: list(zip(map(hashable, names), decode_values(tenants, len(names)).tolist(), strict=True))
         for caption, names, tenants in scope.connection.read(text, page=page, tenant=tenant)["found"]
@@ -115,11 +121,21 @@ def labels_and_values(scope: Scope, element_ids: Sequence[str]) -> list[tuple[st
         rows.update(scope.connection.read(text, page={"ids": list(element_ids[at : at + _PAGE])})[0])
 
     def described(labels: list[str], pairs: list[list[Any]]) -> tuple[str, Any]:
-        values = {name: value for name, value in pairs if not name.startswith(scope.name)}
-        # Text says more than a number, and anything more than an id.
-        others = sorted(values, key=lambda name: (name.lower().endswith("id"), not isinstance(values[name], str), name))
-        best = [*(name for name in scope.selection.caption if name in values), *by_likelihood(values), *others]
+        values = dict(pairs)
+        best = most_telling(scope, values)
         label = next((label for label in labels if label in scope.selection.via), labels[0] if labels else "node")
-        return label, values[best[0]] if best else None
+        return label, values[best] if best else None
 
     return [described(*rows[id]) if id in rows else ("node that has gone", None) for id in element_ids]
+
+
+def most_telling(scope: Scope, values: dict[str, Any]) -> str | None:
+    """Of any node's properties, the one to call it by. Text says more than a number, and anything more than an id."""
+    names = [name for name in values if not name.startswith(scope.name)]
+    others = sorted(
+        names,
+        key=lambda it: (it.lower().endswith("id"), it.lower() not in _VALUES, not isinstance(values[it], str), it),
+    )
+    return next(
+        iter([*(name for name in scope.selection.caption if name in names), *by_likelihood(names), *others]), None
+    )

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+from contextlib import suppress
 
-from graphdb_comm.errors import InputError
+from graphdb_comm.errors import Error, InputError
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.driver_errors import StatementError
 from graphdb_comm.store.session.migrations import change_schema
@@ -24,6 +25,14 @@ def existing_indexes(connection: Connection) -> dict[Index, str]:
         elif name.startswith(LOOKUP_PREFIX):
             drop_index(connection, name)
     return found
+
+
+def indexed_properties(connection: Connection, label: str) -> set[str] | None:
+    """Those that have an index of their own. None for a user who lacks the right to list them."""
+    with suppress(Error):
+        rows = connection.read(statement("schema/indexes"))[0]
+        return {own[0] for _, its_label, own, has_failed in rows if its_label == label and not (own[1:] or has_failed)}
+    return None
 
 
 def create_index(connection: Connection, template: str, prefix: str, index: Index) -> str:
