@@ -113,8 +113,8 @@ class Database:
 
         `data` is anything that `gdc.detect` takes. All of it is checked before any is written, and loading it again
         changes nothing. `reading` settles what a file leaves open: source, target and weight (columns), unweighted,
-        format, encoding, delimiter, decimal, header, sheet, nodes, bipartite and skip_incomplete. `label` and
-        `relationship` are by default the file's own, or else Node and LINK.
+        format, encoding, delimiter, decimal, header, sheet, nodes, bipartite, skip_incomplete, embedding_id and
+        embedding_columns. `label` and `relationship` are by default the file's own, or else Node and LINK.
 
         A negative weight is refused, unless `negative` is "repel", which stores it, or "drop". That and `min_weight`
         leave links out. `embedding` is vectors as for `gdc.detect`, which go into the node property of that name.
@@ -128,10 +128,11 @@ class Database:
             as_names([name], kind)
         asked = [None if isinstance(name, _Fallback) else name for name in (label, relationship)]
         with clock.stage("read"):
-            edges = read_edges(data, reading).without_dropped(read_options(reading).weighing)
-            graph = plan_load(
-                edges if embedding is None else files.with_vectors(edges, embedding), asked[0], asked[1], key
-            )
+            options = read_options(reading)
+            edges = read_edges(data, reading, embedding).without_dropped(options.weighing)
+            if embedding is not None:
+                edges = files.with_vectors(edges, embedding, options)
+            graph = plan_load(edges, asked[0], asked[1], key)
             del edges
         labels, types = graph.labels, sorted(graph.relationships) or [DEFAULT_TYPE]
         database = self._open

@@ -92,7 +92,7 @@ def run(
     """Load a file, detect, and write communities to the nodes."""
     from graphdb_comm import files
     from graphdb_comm.algorithms.method import Method
-    from graphdb_comm.files.keywords import read_edges
+    from graphdb_comm.files.keywords import read_edges, read_options
     from graphdb_comm.jobs.checked_method import MethodRequest
     from graphdb_comm.runtime.progress import Stopwatch, log
 
@@ -106,9 +106,10 @@ def run(
         algorithm, levels = how.algorithm or DEFAULT_ALGORITHM, writing.levels is not False
         return showing.summary(gdc.detect(file, algorithm, levels=levels, **options, **keywords, **of_nodes), None)
     with clock.stage("parse"):
-        edges = read_edges(file, keywords)
+        edges = read_edges(file, keywords, where.embedding)
         if where.embedding:
-            edges, of_nodes = files.with_vectors(edges, where.embedding), of_nodes | {"embedding": "embedding"}
+            edges = files.with_vectors(edges, where.embedding, read_options(keywords))
+            of_nodes |= {"embedding": "embedding"}
     with clock.stage("connect"):
         db = _connect_while_compiling(where, how.algorithm)
     with db:
@@ -142,7 +143,7 @@ def load(
 
     names = where.destination()
     keywords = reading.keywords() | where.weighing()
-    edges = read_edges(file, keywords)
+    edges = read_edges(file, keywords, embedding)
     with where.connect() as db:
         loaded = db.load(edges, wait=wait, embedding=embedding, **names, **keywords, key=where.key or "id")
     counts = f"{counted(loaded['nodes'], 'node')} and {counted(loaded['edges'], 'relationship')}"

@@ -36,6 +36,8 @@ class GraphReading(Reading):
     bipartite: Annotated[
         bool | None, Option("--bipartite/--no-bipartite", help="Whether a link's ends are two kinds of node.")
     ] = None
+    embedding_id: Annotated[str | None, text("The nodes' column in the table of vectors, or order.", "COLUMN")] = None
+    embedding_columns: Annotated[str | None, text("Its columns of numbers, such as 3-10, x,y or PC.", "COLUMNS")] = None
 
     def keywords(self) -> dict[str, Any]:
         return {name: value for name, value in super().keywords().items() if value != []}

@@ -34,6 +34,7 @@ class EdgeList:
     types: list[str] | None = None  # of each row
     keys: np.ndarray | None = None  # where each kind has ids of its own: 1 for the node User:1
     is_directed: bool = False  # by its source's word
+    listed: np.ndarray | None = None  # the node of each row of its tables of nodes, as a position in `names`
 
     def ranked(self) -> tuple[np.ndarray, Graph]:
         """The order that sorts `names`, and the graph whose node i is `names[order[i]]`."""

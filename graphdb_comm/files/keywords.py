@@ -32,13 +32,20 @@ def announce(data: Any, description: str) -> None:
         log.info("%s", description)
 
 
-def read_edges(data: Any, keywords: Mapping[str, Any]) -> EdgeList:
+def read_edges(data: Any, keywords: Mapping[str, Any], embedding: Any = None) -> EdgeList:
+    """If the graph is its own table of vectors, it is empty until those are read."""
+    options = read_options(keywords)
+    if embedding is None and (options.embedding_id or options.embedding_columns):
+        raise InputError("--embedding-id and --embedding-columns are about a table of vectors. Give it to --embedding.")
     if isinstance(data, EdgeList):
         return data
+    are_files = all(isinstance(it, str | os.PathLike) and os.path.isfile(it) for it in (data, embedding))
+    if os.path.samefile(data, embedding) if are_files else data is embedding is not None:
+        return files.read_graph([], replace(options, weight=None))
     with task("Reading"):
-        edges = files.read_graph(data, read_options(keywords))
+        edges = files.read_graph(data, options)
     announce(data, edges.description)
-    for warning in edges.warnings:
+    for warning in edges.warnings if embedding is None or len(edges.sources) else ():
         log.warning("%s", warning)
     if edges.labels is None and _joins_two_kinds(edges):
         log.warning(

@@ -7,7 +7,8 @@ from graphdb_comm.errors import InputError
 MIB = 1 << 20
 
 LINE_BYTES = 4 * MIB
-COLUMNS = 2_000
+COLUMNS = 5_000  # a vector may have 4,096 numbers
+KINDS = 2_000
 FREE_CELLS = 20_000_000
 NESTING = 100
 DATA_BYTES = 4096 * MIB
@@ -52,8 +53,8 @@ def check_shape(name: str, width: int, height: int, given: int) -> None:
 
 def check_kinds(name: str, count: int) -> None:
     """Each takes statements of its own to load."""
-    if count > COLUMNS:
-        raise InputError(f"{name} has more than the limit of {COLUMNS:,} labels or types. Leave some out.")
+    if count > KINDS:
+        raise InputError(f"{name} has more than the limit of {KINDS:,} labels or types. Leave some out.")
 
 
 def check_nesting(place: str, depth: int) -> None:

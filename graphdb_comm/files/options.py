@@ -42,6 +42,8 @@ class ReadOptions:
     nodes: Any = None  # a table of nodes to go with a table of links, or a list of them
     bipartite: bool | None = None  # whether the two ends of a link are different kinds of node
     skip_incomplete: bool = False  # leave out the rows that lack an end, and do not refuse them
+    embedding_id: str | None = None  # the column of nodes in a table of vectors, or "order"
+    embedding_columns: str | None = None  # those of its numbers
     negative: str | None = None  # drop or repel
     min_weight: float | None = None
 
@@ -76,6 +78,8 @@ class ReadOptions:
         given = {
             "--nodes": self.nodes is not None,
             "--bipartite": self.bipartite,
+            "--embedding-id": self.embedding_id,
+            "--embedding-columns": self.embedding_columns,
             f"--format {self.format}": self.layout not in (None, "edgelist"),
         }
         for flag, is_given in given.items():
@@ -101,6 +105,8 @@ class ReadKeywords(TypedDict, total=False):
     nodes: Any
     bipartite: bool | None
     skip_incomplete: bool
+    embedding_id: str | int | None
+    embedding_columns: str | None
     negative: Literal["drop", "repel", "refuse"] | None
     min_weight: float | None
 

@@ -14,46 +14,67 @@ import pandas as pd
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
+from graphdb_comm.files.arrays import npy_array
+from graphdb_comm.files.keywords import announce
+from graphdb_comm.files.layouts.vector_table import VectorColumns, as_vector
 from graphdb_comm.files.messages import listed, read_apart, shown
-from graphdb_comm.files.options import ReadOptions
+from graphdb_comm.files.options import DEFAULTS, ReadOptions
+from graphdb_comm.files.source import is_file, open_source
 from graphdb_comm.files.tables.reader import read_table
-from graphdb_comm.files.tables.table import Table
-from graphdb_comm.files.tables.vocabulary import NODE_IDS, NODES, word_of
+from graphdb_comm.files.tables.table import Table, objects
+from graphdb_comm.files.tables.vocabulary import VECTORS
 from graphdb_comm.files.values.attributes import storable
-from graphdb_comm.files.values.ids import id_cells, own_id, typed_names
-from graphdb_comm.files.values.numbers import read_numbers
+from graphdb_comm.files.values.cells import table_attributes
+from graphdb_comm.files.values.ids import id_cells, typed_names
 
-_LISTED = re.compile(r"\s*[\[(]?(.*?)[\])]?\s*", re.DOTALL)
+_OPTIONS = ("encoding", "decimal", "skip_incomplete", "embedding_id", "embedding_columns")
+_WORD2VEC = re.compile(rb"(\d{1,12}) (\d{1,6}) *(?=\n(.*))")  # the numbers of rows and of dimensions
 
 
-def read_vectors(edges: EdgeList, given: Any) -> tuple[EdgeList, list[Any]]:
+def read_vectors(edges: EdgeList, given: Any, options: ReadOptions = DEFAULTS) -> tuple[EdgeList, list[Any]]:
     """The graph with the nodes that have only a vector, and for each of its nodes the vector or None.
 
-    `given` is a table by node, a mapping, an attribute's name, or the stem of numbered ones such as e0 and e1.
+    `given` is a table, an array, a mapping, an attribute's name, or the stem of numbered ones such as e0 and e1.
     """
     if isinstance(given, str) and not os.path.isfile(given):
         return edges, _of_attributes(edges, given)
-    names, rows = _by_node(given)
-    index, count = NameIndex(edges.names), len(edges.names)
-    places = np.array([index.find(name) for name in names], np.int64)
-    if count and len(names) and (places < 0).all():
+    index, is_whole_graph = NameIndex(edges.names), not len(edges.names)
+    if not is_whole_graph:  # the other options are about the graph's own file
+        options = ReadOptions(**{name: getattr(options, name) for name in _OPTIONS})
+    flags = [f"--{name.replace('_', '-')}" for name in (vars(options) if is_whole_graph else _OPTIONS)]
+    with read_apart("node,e0,e1", flags):
+        table = _table_of(given, options)
+        columns = VectorColumns(table, index, options)
+    names = _nodes_of(edges, table, columns, options.embedding_id)
+    new = [name for name in dict.fromkeys(names) if index.find(name) < 0]
+    if not is_whole_graph and len(new) == len(set(names)) > 0:
         raise InputError(
             f"No node of the graph, such as {shown(edges.names[0])}, is among those with a vector, such as "
-            f"{shown(names[0])}. Check that both name their nodes alike."
+            f"{shown(names[0])}. Check that both name their nodes alike, or pass --embedding-id COLUMN, or "
+            "--embedding-id order if the rows are in the order of the nodes."
         )
-    new = [name for name, place in zip(names, places.tolist(), strict=True) if place < 0]
-    places[places < 0] = count + np.arange(len(new))
-    if len(set(new)) < len(new) or len(np.unique(places)) < len(places):
-        raise InputError("A node has more than one vector. Give each node one row.")
-    vectors = [None] * (count + len(new))
-    for place, row in zip(places.tolist(), rows, strict=True):
-        vectors[place] = row
-    return _with_nodes(edges, new), vectors
+    edges = _with_nodes(edges, new)
+    places = pd.Index(list(map(NameIndex(edges.names).find, names)))
+    if places.has_duplicates:
+        row = int(places.duplicated().argmax())
+        raise InputError(
+            f"{table.where(row)}: the node {shown(names[row])} has a vector already. "
+            "Give each node one row, or name the column of nodes with --embedding-id."
+        )
+    if is_whole_graph and table.header:
+        edges.attributes = table_attributes(table, columns.others, options.decimal)
+    if columns.others:
+        table.notes.append(
+            f"{'kept' if edges.attributes and is_whole_graph else 'ignored'} {table.titles(columns.others)}"
+        )
+    announce(given, table.description)
+    by_place = dict(zip(places.tolist(), columns.vectors, strict=True))
+    return edges, list(map(by_place.get, range(len(edges.names))))
 
 
-def with_vectors(edges: EdgeList, given: Any) -> EdgeList:
+def with_vectors(edges: EdgeList, given: Any, options: ReadOptions = DEFAULTS) -> EdgeList:
     """As the attribute `embedding`, for a load."""
-    edges, vectors = read_vectors(edges, given)
+    edges, vectors = read_vectors(edges, given, options)
     stored = [
         it.astype(float) if isinstance(it, np.ndarray) and it.dtype.kind in "iuf" else storable(it) for it in vectors
     ]
@@ -72,7 +93,7 @@ def _with_nodes(edges: EdgeList, new: list[Any]) -> EdgeList:
 
 def _of_attributes(edges: EdgeList, name: str) -> list[Any]:
     if name in edges.attributes:
-        return list(map(_as_vector, edges.attributes[name]))
+        return list(map(as_vector, edges.attributes[name]))
     columns = [values for own, values in edges.attributes.items() if re.fullmatch(rf"{re.escape(name)}[_ .]?\d+", own)]
     if not columns:
         others = f" The attributes are {listed(list(edges.attributes), 10)}." if edges.attributes else ""
@@ -80,47 +101,75 @@ def _of_attributes(edges: EdgeList, name: str) -> list[Any]:
     return [None if row.count(None) == len(row) else list(row) for row in zip(*columns, strict=True)]
 
 
-def _by_node(given: Any) -> tuple[list[Any], list[Any]]:
+def _table_of(given: Any, options: ReadOptions) -> Table:
+    if is_file(given):
+        source = open_source(given, options)
+        if source.format == "npy":
+            return _array_table(npy_array(source), source.name)
+        counts = _WORD2VEC.match(source.data)
+        if not counts or len(counts[3].split()) != int(counts[2]) + 1:
+            return read_table(source, VECTORS, options)
+        source = replace(source, data=source.data[counts.end() :], notes=["word2vec", *source.notes])
+        table = read_table(source, VECTORS, replace(options, delimiter=" ", header=False))
+        if len(table) != int(counts[1]):
+            raise InputError(f"{table.name} promises {int(counts[1])} vectors, and has {len(table)}. Get a fresh copy.")
+        return table
+    if isinstance(given, np.ndarray):
+        return _array_table(given, "The vectors")
     if isinstance(given, Mapping | pd.Series):
-        return [own_id(name) for name, _ in given.items()], [_as_vector(value) for _, value in given.items()]
-    if isinstance(given, pd.DataFrame):
-        if isinstance(given.index, pd.RangeIndex) and len(given.columns) and word_of(str(given.columns[0])) in NODE_IDS:
-            given = given.set_index(given.columns[0])
-        columns = [given.iloc[:, at] for at in range(given.shape[1])]
-        table = Table("The vectors", list(map(str, given.columns)), columns, range(len(given)), "row", from_file=False)
-        return list(map(own_id, given.index)), _rows(table, range(len(columns)))
-    if not isinstance(given, str | os.PathLike):
+        header, columns = ["node", "vector"], [objects(list(given.keys())), objects([it for _, it in given.items()])]
+    elif isinstance(given, pd.DataFrame):
+        header = [str(given.index.name or ""), *map(str, given.columns)]
+        columns = [pd.Series(given.index.to_flat_index()), *(given.iloc[:, at] for at in range(given.shape[1]))]
+    else:
         raise InputError(
             f"Vectors cannot be read from this {type(given).__name__}. Pass a DataFrame indexed by node, a mapping, "
-            "a path, or the name of a node attribute."
+            "an array, a path, or the name of a node attribute."
         )
-    with read_apart("node,e0,e1"):
-        table = read_table(given, NODES, ReadOptions())
-        if len(table.columns) < 2:
-            raise InputError(f"{table.name} holds no vectors. Give it a node in each row, and then its numbers.")
-        return typed_names(id_cells(table, 0)).tolist(), _rows(table, range(1, len(table.columns)))
+    return Table("The vectors", header, columns, range(len(given)), from_file=False)
 
 
-def _rows(table: Table, columns: range) -> list[Any]:
-    """A column for each number, or one that holds them all."""
-    if len(columns) == 1 and table.columns[columns[0]].dtype.kind not in "iuf":
-        return list(map(_as_vector, table.columns[columns[0]].tolist()))
-    numbers = [read_numbers(table.columns[at], table.where, [], None, table.delimiter) for at in columns]
-    for at, (values, missing) in zip(columns, numbers, strict=True):
-        if len(values) and np.isnan(values).all() and not missing.all():
-            raise InputError(
-                f"{table.name}: {table.title(at)} holds no numbers. Keep only the nodes and their vectors."
-            )
-    is_blank = np.all([it.missing for it in numbers], axis=0)
-    rows: Any = np.column_stack([it.values for it in numbers]) if numbers else []
-    return [None if blank else row for row, blank in zip(rows, np.atleast_1d(is_blank).tolist(), strict=False)]
+def _array_table(array: np.ndarray, name: str) -> Table:
+    if array.ndim != 2 or array.dtype.kind not in "iufb":
+        raise InputError(f"{name}: the shape is {array.shape}, of {array.dtype}. Give a row of numbers for each node.")
+    return Table(name, None, [objects(list(array))], range(len(array)), notes=["an array"])
 
 
-def _as_vector(value: Any) -> Any:
-    """Text such as [0.1, 0.2] or 0.1;0.2 is read."""
-    if isinstance(value, str) and (inner := _LISTED.fullmatch(value)):
-        try:
-            return [float(item) for item in re.split(r"[\s,;]+", inner[1]) if item] or None
-        except ValueError:
-            return value
-    return None if value is pd.NA or (isinstance(value, float) and value != value) else value
+def _nodes_of(edges: EdgeList, table: Table, columns: VectorColumns, asked: str | None) -> list[Any]:
+    """Each row's node. A table that counts from 0 must not be shifted against a graph that counts from 1."""
+    if (id := columns.id) is None:
+        return _in_order(edges, table)
+    ids = typed_names(id_cells(table, id)) if table.from_file else name_array(id_cells(table, id))
+    first = ids.min(initial=2) if ids.dtype != object else 2
+    is_range = first in (0, 1) and np.array_equal(np.sort(ids) - first, np.arange(len(ids)))
+    own, others = set(map(str, ids.tolist())), set(map(str, edges.names.tolist()))
+    is_apart = is_range and asked is None and not (own <= others or others <= own)
+    if asked == "order" or (is_apart and columns.counts_rows(id)):
+        nodes = _in_order(edges, table)
+        return [nodes[at] for at in ids - first] if is_range else nodes
+    if is_apart and edges.names.dtype != object and (edges.names.min() == 0) != (first == 0):
+        raise InputError(
+            f"{table.name} numbers its nodes from {first}, and the graph from {edges.names.min()}. Pass "
+            f"--embedding-id order if its first is the graph's first, or else --embedding-id {id + 1}."
+        )
+    table.notes.append(f"nodes in {table.title(id)}")
+    return ids.tolist()
+
+
+def _in_order(edges: EdgeList, table: Table) -> list[Any]:
+    """For rows that name no node: those of a table of nodes, or the numbers from 0 or from 1."""
+    names, count = edges.names, len(table)
+    is_numbered = names.dtype != object and bool((np.diff(names) > 0).all())
+    if edges.listed is not None and len(edges.listed) == count:
+        nodes = names[edges.listed]
+    elif not len(names) or (is_numbered and names[0] == 0 and names[-1] < count):
+        nodes = np.arange(count)
+    elif is_numbered and names[0] > 0 and names[-1] == count:
+        nodes = np.arange(1, count + 1)
+    else:
+        raise InputError(
+            f"{table.name}: it is unclear which nodes its {count:,} rows belong to. Give --nodes a table of the nodes "
+            "in the same order, or name a column of them with --embedding-id."
+        )
+    table.notes.append(f"a row for each node in turn, from {listed(nodes[:1])}")
+    return nodes.tolist()

@@ -27,10 +27,10 @@ from graphdb_comm.runtime.capacity import require_memory
 def read_source(data: Any, keywords: Mapping[str, Any]) -> SourceGraph:
     reading = dict(keywords)
     vectors, partition_by = GivenVectors.taken_from(reading), reading.pop("partition_by", None)
-    edges, values = read_edges(data, reading), list[Any]()
+    edges, values = read_edges(data, reading, vectors.embedding), list[Any]()
     if vectors.embedding is not None:
         refuse_idle_min_weight(read_options(reading).weighing.min_weight, vectors.closeness, len(edges.sources))
-        edges, values = files.read_vectors(edges, vectors.embedding)
+        edges, values = files.read_vectors(edges, vectors.embedding, read_options(reading))
     nearest = min(vectors.closeness.top_k, len(values)) * len(values)
     require_memory(len(edges.names), len(edges.sources) + nearest, "Use a part of the graph")
     tenants = by_tenant(edges, partition_by)

@@ -95,3 +95,13 @@ def test_a_name_cannot_steer_the_terminal():
     output = said("run escape.csv --no-db")
     assert "\x1b" not in output
     assert "社区" in output
+
+
+@pytest.mark.parametrize("command", ["run", "load"])
+@pytest.mark.parametrize("graph", ["friends.csv", "vectors.csv"])
+def test_a_table_of_vectors_reaches_the_database(server, driver, command, graph):
+    Path("vectors.csv").write_text(",who,year,a,b\n0,ann,2020,0.5,1.5\n1,eve,2021,2.5,0.25\n")
+    result = invoke(f"{command} {graph} --embedding vectors.csv --embedding-columns a,b")
+    assert result.stderr.count("Read vectors.csv") == 1
+    rows = driver.execute_query("MATCH (n:Node) WHERE n.embedding IS NOT NULL RETURN n.id, n.embedding").records
+    assert dict(map(tuple, rows)) == {"ann": [0.5, 1.5], "eve": [2.5, 0.25]}

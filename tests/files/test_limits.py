@@ -11,17 +11,17 @@ from tests.files.reading import read, refusal
 LAUGHS = '<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
 CASES = {
     "line": ("a,b\n" + "x" * (limits.LINE_BYTES + 1), "line 2 is longer"),
-    "columns": ("1," * limits.COLUMNS + "1\n", "2,000 columns"),
-    "late columns": ("1,2\n" * 300 + "1," * limits.COLUMNS + "1\n", "2,000 columns"),
+    "columns": ("1," * limits.COLUMNS + "1\n", "5,000 columns"),
+    "late columns": ("1,2\n" * 300 + "1," * limits.COLUMNS + "1\n", "5,000 columns"),
     "padding": ("1,2\n" * 20_000 + "1," * 1500 + "1\n", "far longer"),
-    "matrix columns": (("0," * limits.COLUMNS + "1\n") * 3, "2,000 columns"),
+    "matrix columns": (("0," * limits.COLUMNS + "1\n") * 3, "5,000 columns"),
     "list line": ("a pp b\nb pp " + "x " * limits.LINE_BYTES, "line 2 is longer"),
     "types": (":START_ID,:END_ID,:TYPE\n" + "".join(f"1,2,T{n}\n" for n in range(2001)), "2,000 labels or types"),
     "npy shape": (
         b"\x93NUMPY\1\0\x43\0" + b"{'descr':'<f8','fortran_order':False,'shape':(999999,999999)}".ljust(67),
         "cannot be read as an array",
     ),
-    "json keys": (json.dumps([{str(key): 1} for key in range(limits.COLUMNS + 1)]), "2,000 columns"),
+    "json keys": (json.dumps([{str(key): 1} for key in range(limits.COLUMNS + 1)]), "5,000 columns"),
     "xml nesting": ("<graphml>" + "<a>" * 100_000, "nested deeper"),
     "gml nesting": ("graph [" + " a [" * 100_000, "nested deeper"),
     "json nesting": ("[" * 1_000_000, "nested too deeply"),

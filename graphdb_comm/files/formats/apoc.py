@@ -65,7 +65,9 @@ def read_neo4j_json(source: InputFile, value: Any, options: ReadOptions) -> Edge
         start, end = (
             _add_node(document, place, it if isinstance(it, dict) and "id" in it else {"id": it}) for it in ends
         )
-        document.add_link(place, start, end, _properties(link), cell_text(link.get("label", link["type"])))
+        document.add_link(
+            place, start, end, _properties(link), cell_text(link.get("label" if "id" in link else "type"))
+        )
     for place, row in enumerate([] if links else records, 1):
         if isinstance(row, dict) and row.keys() & {"links", "edges", "elements", "graph"}:
             return None  # node-link JSON

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from graphdb_comm.core.attributes import Columns
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
@@ -61,6 +63,7 @@ def with_nodes(edges: EdgeList, tables: list[NodeTable], name: str, from_file: b
     lines = [edges.description + "".join(f"; {note}" for note in notes)] if edges.description else []
     description = "\n".join([*lines, *(nodes.table.description for nodes in tables)])
     own_labels = labels if any(map(any, labels)) else None
+    edges = replace(edges, listed=np.array([at for positions in rows_of for at in positions], np.int64))
     return replace(edges, names=names, keys=keys, labels=own_labels, attributes=attributes, description=description)
 
 

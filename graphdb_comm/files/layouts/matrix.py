@@ -27,7 +27,7 @@ from graphdb_comm.files.layouts.squares import (
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.header import first_row, header_position, names_measures
+from graphdb_comm.files.tables.header import counts_from, first_row, header_position, names_measures
 from graphdb_comm.files.tables.sample import OR_LINKS, TITLE_ROWS, Guess, RawRows, Row, cells_of
 from graphdb_comm.files.tables.table import Table, describe, series_of
 from graphdb_comm.files.tables.vocabulary import LINKS, LINKS_OR_NODES
@@ -107,7 +107,7 @@ def _likelihood(block: Block, options: ReadOptions) -> int:
 
 
 def _is_counting(names: list[str]) -> bool:
-    return any(names == [str(first + at) for at in range(len(names))] for first in (0, 1))
+    return counts_from(0, names) or counts_from(1, names)
 
 
 def _is_mostly_zeros(raw: RawRows, options: ReadOptions) -> bool:

@@ -11,10 +11,20 @@ from graphdb_comm.core.attributes import Columns
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.columns import is_unique, only_these_share_values
+from graphdb_comm.files.tables.columns import is_unique, only_these_share_values, some_values
 from graphdb_comm.files.tables.header import names_measures
+from graphdb_comm.files.tables.sample import NUMERIC
 from graphdb_comm.files.tables.table import Table, text_of
-from graphdb_comm.files.tables.vocabulary import LINKS, NODE_IDS, ROLES, ROW_NUMBERS, TRAITS, part_of, word_of
+from graphdb_comm.files.tables.vocabulary import (
+    LINKS,
+    NODE_IDS,
+    ROLES,
+    ROW_NUMBERS,
+    TRAITS,
+    numbered_columns,
+    part_of,
+    word_of,
+)
 from graphdb_comm.files.values.cells import table_attributes
 from graphdb_comm.files.values.ids import id_cells, keep_complete, typed_names
 from graphdb_comm.files.values.kinds import id_space, kind_in
@@ -47,7 +57,18 @@ def _id_column(table: Table) -> int | None:
 
 def holds_nodes(table: Table) -> bool:
     """Whether the rows are nodes. `id,parent` and `id,who,whom` are links."""
-    if not table.header or LINKS.find(table.header) or (id := _id_column(table)) is None:
+    if not table.header or LINKS.find(table.header):
+        return False
+    runs = numbered_columns(table.header).values()
+    if any(
+        run[0] == 1
+        and len(run) > 2
+        and all(map(NUMERIC.fullmatch, cells := some_values(table.columns[1], 10)))
+        and "." in "".join(cells)
+        for run in runs
+    ):
+        return True  # a name and then a vector
+    if (id := _id_column(table)) is None:
         return False
     words = [word_of(title) for title in table.header]
     others = [at for at, word in enumerate(words) if at != id and word not in ROW_NUMBERS]

@@ -133,7 +133,7 @@ def is_unique(column: pd.Series) -> bool:
 
 def _likeness(table: Table, columns: list[int]) -> dict[tuple[int, int], float]:
     """For each two of these columns, the share of their values that both hold."""
-    values = {at: _some_values(table.columns[at], 100_000) for at in columns[:6]}
+    values = {at: some_values(table.columns[at], 100_000) for at in columns[:6]}
     return {(a, b): len(values[a] & values[b]) / max(1, len(values[a] | values[b])) for a, b in combinations(values, 2)}
 
 
@@ -144,7 +144,7 @@ def only_these_share_values(table: Table, free: list[int]) -> bool:
 
 
 def _likely_ends(table: Table, free: list[int], least: float = 0.2) -> tuple[int, int] | None:
-    varied = [at for at in free[:8] if len(_some_values(table.columns[at])) > 4 and not _holds_dates(table.columns[at])]
+    varied = [at for at in free[:8] if len(some_values(table.columns[at])) > 4 and not _holds_dates(table.columns[at])]
     shares = {pair: share for pair, share in _likeness(table, varied).items() if share > least}
     return next((pair for pair, share in shares.items() if share > 0.9 * max(shares.values())), None)
 
@@ -159,7 +159,7 @@ def _refuse_other_ends(table: Table, source: int, target: int, rest: list[int]) 
     first, second, third = (table.columns[at] for at in (source, target, rest[0]))
     if LINKS.find(table.header or []) and not (word_of(table.title(source)) in _SPANS and _holds_dates(first)):
         return
-    shared, thirds = _likeness(table, [source, target])[source, target], _some_values(third)
+    shared, thirds = _likeness(table, [source, target])[source, target], some_values(third)
     # Small ids and whole weights have values in common by chance, so an innocent first column takes more to unseat.
     least = 0.2 if _holds_dates(first) or is_unique(first) else max(0.5, min(2 * shared, 0.9))
     pair = _likely_ends(table, [source, target, *rest], least)
@@ -234,29 +234,29 @@ def note_roles(table: Table, roles: dict[str, int | None], hint: str = "", fate:
     titles = {role: table.title(at) for role, at in roles.items() if at is not None}
     parts = [role if title.lower() == repr(role) else f"{role} = {title}" for role, title in titles.items()]
     table.notes.append(f"columns {', '.join(parts)}" if table.header else ", ".join(parts))
-    if rest := [table.title(at) for at in range(len(table.columns)) if at not in roles.values()]:
-        table.notes.append(f"{fate} {', '.join(rest[:6])}{', ...' if len(rest) > 6 else ''}{hint}")
+    if rest := [at for at in range(len(table.columns)) if at not in roles.values()]:
+        table.notes.append(f"{fate} {table.titles(rest)}{hint}")
 
 
-def _some_values(column: pd.Series, rows: int = 50 * SAMPLE_ROWS) -> set[str]:
+def some_values(column: pd.Series, rows: int = 50 * SAMPLE_ROWS) -> set[str]:
     return set(pc.unique(text_of(column.iloc[:rows])).to_pylist()).difference(BLANKS, MARKERS)
 
 
 def _has_numbers(column: pd.Series) -> bool:
-    return any(map(NUMERIC.fullmatch, _some_values(column)))
+    return any(map(NUMERIC.fullmatch, some_values(column)))
 
 
 def _op_column(table: Table, rest: list[int], weight: int | None) -> int | None:
     """Whatever it is called, a column of "add" and "delete" must not be ignored."""
     for at in rest:
-        if any(map(operation_of, _some_values(table.columns[at]))):
+        if any(map(operation_of, some_values(table.columns[at]))):
             return at
     is_fourth = not table.header and len(rest) + (weight is not None) > 1
     return rest[-1] if is_fourth and not _has_numbers(table.columns[rest[-1]]) else None
 
 
 def _holds_amounts(table: Table, at: int) -> bool:
-    values, word = _some_values(table.columns[at]), word_of((table.header or [])[at])
+    values, word = some_values(table.columns[at]), word_of((table.header or [])[at])
     is_numeric = 2 * sum(map(is_amount, values)) >= len(values) > 0
     return is_numeric and word not in (*TIMES, *ROW_NUMBERS) and not looks_like_times(table.columns[at])
 
@@ -274,7 +274,7 @@ def _time_column(table: Table, rest: list[int], source: int) -> int:
 
 def _may_weigh(column: pd.Series, follows_ends: bool) -> bool:
     """What comes before the ends is more often a time or a record's number."""
-    values = _some_values(column)
+    values = some_values(column)
     is_record = len(column) >= 8 and all(map(str.isdigit, values)) and is_unique(column)
     return any(map(is_amount, values)) and (follows_ends or not (is_record or _rises(column) or _holds_dates(column)))
 

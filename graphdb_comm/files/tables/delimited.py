@@ -13,10 +13,10 @@ from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables import tidy
 from graphdb_comm.files.tables.delimiter import find_delimiter
 from graphdb_comm.files.tables.grid import irregular_grid, regular_grid, split_rows
-from graphdb_comm.files.tables.header import first_row, table_of
+from graphdb_comm.files.tables.header import counts_from, first_row, table_of
 from graphdb_comm.files.tables.sample import NUMERIC, RawRows, Row, head_lines, offset_of, rows_of
 from graphdb_comm.files.tables.table import Table
-from graphdb_comm.files.tables.vocabulary import Vocabulary
+from graphdb_comm.files.tables.vocabulary import NODE_IDS, VECTORS, Vocabulary, word_of
 
 
 def delimited_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
@@ -73,11 +73,11 @@ def _table(raw: RawRows, text: bytes, delimiter: str, vocabulary: Vocabulary, op
     grid = grid or irregular_grid(name, text[offset:], top.number, delimiter)
     table = table_of(name, "line", grid, notes, vocabulary, options)
     table.delimiter = delimiter
-    _check_overflow(table)
+    _check_overflow(table, vocabulary)
     return table
 
 
-def _check_overflow(table: Table) -> None:
+def _check_overflow(table: Table, vocabulary: Vocabulary) -> None:
     """Cells beyond the header come from a delimiter inside a value, which shifts the rest of the row."""
     header = table.header
     if not header or header[-1]:
@@ -85,8 +85,9 @@ def _check_overflow(table: Table) -> None:
     width = max((at + 1 for at, name in enumerate(header) if name), default=0)
     filled = [(column != "").to_numpy(bool) for column in table.columns[width:]]
     is_shifted = len(filled) == 1 and len(table) > 2 and filled[0].all()
-    if is_shifted and table.columns[0].tolist() == [str(row + 1) for row in range(len(table))]:
-        table.header = ["", *header[:-1]]  # R writes row numbers with no name above them
+    names_rows = vocabulary is VECTORS and word_of(header[0]) not in NODE_IDS
+    if is_shifted and (names_rows or counts_from(1, table.columns[0].tolist())):
+        table.header = ["", *header[:-1]]  # R writes the names of the rows with no name above them
         return
     row = min(int(cells.argmax()) for cells in filled if cells.any())
     raise InputError(

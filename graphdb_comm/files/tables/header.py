@@ -14,10 +14,11 @@ from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.grid import Grid
 from graphdb_comm.files.tables.sample import NUMERIC, SAMPLE_ROWS, TITLE_ROWS, Row, commonest
 from graphdb_comm.files.tables.table import Table, series_of
-from graphdb_comm.files.tables.vocabulary import LONE_NAMES, OPERATIONS, TIMES, WEIGHTS, Vocabulary, word_of
+from graphdb_comm.files.tables.vocabulary import LONE_NAMES, OPERATIONS, TIMES, VECTORS, WEIGHTS, Vocabulary, word_of
 from graphdb_comm.files.values.numbers import is_amount
 from graphdb_comm.runtime.wording import counted
 
+_STARTS_NUMBERS = re.compile(r"(c?[\[({])?\s*[-+−]?[.,]?\d[^A-DF-Za-df-z]*$")
 _QUOTED = r'(?s)^".*"$'
 _NOT_TEXT = r"(?s)^(|null|true|false|[-+]?[0-9][-+0-9.,eE]*|[\[{(].*|point\(.*)$"
 
@@ -108,6 +109,10 @@ def table_of(name: str, unit: str, grid: Grid, notes: list[str], vocabulary: Voc
 def _is_header(place: str, first: list[str], body: Grid, vocabulary: Vocabulary, options: ReadOptions) -> bool:
     given = (options.source, options.target, options.weight, options.time)
     words = set(map(word_of, first)) - {""}
+    if vocabulary is VECTORS:  # a row of data has numbers, or a list of them
+        numbers = [cell for cell in first if _STARTS_NUMBERS.match(cell)]
+        is_counting = len(numbers) > 1 and numbers[0].isdecimal() and counts_from(int(numbers[0][:9]), numbers)
+        return not numbers or not first[0] or is_counting
     if any(name and not name.isdecimal() and word_of(name) in words for name in given):
         return True
     pair = vocabulary.find(first)
@@ -144,7 +149,11 @@ def _is_header(place: str, first: list[str], body: Grid, vocabulary: Vocabulary,
 def _is_numbering(cells: list[str]) -> bool:
     """The header 0,1,2 that pandas writes for columns with no names."""
     numbers = cells if cells[0] else cells[1:]
-    return len(numbers) > 1 and numbers == [str(number) for number in range(len(numbers))]
+    return len(numbers) > 1 and counts_from(0, numbers)
+
+
+def counts_from(start: int, cells: list[str]) -> bool:
+    return cells == [str(start + at) for at in range(len(cells))]
 
 
 def _recurs(first: list[str], body: Grid, ends: tuple[int, int]) -> bool:

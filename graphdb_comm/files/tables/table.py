@@ -38,6 +38,10 @@ class Table:
     def title(self, column: int) -> str:
         return shown(self.header[column]) if self.header and self.header[column] else f"column {column + 1}"
 
+    def titles(self, columns: Sequence[int]) -> str:
+        names = list(map(self.title, columns))
+        return ", ".join(names if len(names) <= 6 else [*names[:2], "...", names[-1]])
+
     @property
     def description(self) -> str:
         return describe(self.name, self.notes)
