@@ -16,6 +16,7 @@ from graphdb_comm.core.weighing import note_direction
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted, series
 from graphdb_comm.store.analysis.indexes import index_statement, unique_properties
+from graphdb_comm.store.graph.catalog import Catalog
 from graphdb_comm.store.graph.schema_paths import Path, read_paths_between_labels
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import MANY_LABELS, OWN_TYPES, Selection
@@ -65,7 +66,7 @@ def _why_no_nearest(chosen: Selection, snapshot: Snapshot) -> str:
     return f"no two of its nodes have a vector in {chosen.embedding!r}."
 
 
-def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_written: bool) -> None:
+def advise(scope: Scope, catalog: Catalog, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_written: bool) -> None:
     chosen = scope.selection
     if len(snapshot.links.weights) > graph.edge_count and is_new and not chosen.is_projection:
         note_direction(*snapshot.links[:2])
@@ -80,7 +81,7 @@ def advise(scope: Scope, snapshot: Snapshot, graph: Graph, *, is_new: bool, is_w
             *(MANY_LABELS, scope.name, index_statement(scope.indexed_labels[0], scope.name)),
         )
     if chosen.via and is_new:
-        direct = set(scope.connection.read(scope.statement("read/direct_types"))["types"])
+        direct = set(catalog.direct_types())
         if left_out := sorted(direct - {*chosen.also, *OWN_TYPES}):
             (log.warning if chosen.types else log.info)(
                 "Links of the type %s between members are left out. To add them, run detect with %s (also= in Python).",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -46,9 +46,8 @@ from graphdb_comm.sources.source import Reading
 from graphdb_comm.store.analysis.community_label import check_label
 from graphdb_comm.store.analysis.history import at_level, event_rows
 from graphdb_comm.store.analysis.plan import Plan
-from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState, read_states
+from graphdb_comm.store.analysis.state import GRAPH_BUILDER_LABEL, AnalysisState
 from graphdb_comm.store.analysis.titles import read_titles
-from graphdb_comm.store.graph.nodes import has_property
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.graph.selection import Selection, as_names, properties_of
 from graphdb_comm.store.session.threads import meanwhile
@@ -83,7 +82,7 @@ def detect(
             if scope.selection.negative == "repel":
                 method.check_repels()
             if write:
-                _refuse_overwriting(replace(scope, levels=levels), previous, given.overwrite)
+                _refuse_overwriting(analysis, replace(scope, levels=levels), previous, given.overwrite)
             watermark = Watermark(analysis, scope, analysis.stamp_property(previous) if write else None)
             watermark.before_scan()
             keeps_key = previous is not None and previous.selection == scope.selection
@@ -119,7 +118,7 @@ def detect(
                 if is_new and not may_be_empty:
                     _refuse_if_unlinked(scope, snapshot, current.model, previous, is_written=write)
                 source = source_of(scope, snapshot, stored=write)
-                advise(scope, snapshot, graph := source.graph, is_new=is_new, is_written=write)
+                advise(scope, analysis.catalog(scope), snapshot, graph := source.graph, is_new=is_new, is_written=write)
                 churn = _take(current, reading, graph, changes)
                 model, nodes = current.model, np.arange(graph.node_count)
                 delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
@@ -238,22 +237,23 @@ def _foreign(name: str, which: str) -> InputError:
     )
 
 
-def _refuse_overwriting(scope: Scope, previous: AnalysisState | None, overwrite: bool) -> None:
+def _refuse_overwriting(analysis: NamedAnalysis, scope: Scope, previous: AnalysisState | None, overwrite: bool) -> None:
     """Refuse a run that would begin to write a property which is the user's or another analysis's."""
-    _refuse_clashing_names(scope, is_new=previous is None)
+    others, catalog = analysis.store.read_states(), analysis.catalog(scope)
+    _refuse_clashing_names(scope, () if previous else others)
     if scope.lean:
         return
     own, names = {*previous.published, *previous.retiring} if previous else set(), properties_of(scope.name)
     if previous and "all" not in own and not overwrite:
         for part in ("all", "scores"):
-            if has_property(scope, names[part]):
+            if catalog.has_property(names[part]):
                 raise _foreign(scope.name, "A node")
     if scope.levels and "levels" not in own:
-        name, others = names["levels"], read_states(scope.connection)
+        name = names["levels"]
         is_read = name in (scope.selection.key, scope.known) or any(
             name in (it.name, it.selection.key) for it in others
         )
-        if is_read or (not overwrite and has_property(scope, name)):
+        if is_read or (not overwrite and catalog.has_property(name)):
             ways = "--no-levels" if is_read else "--no-levels or --overwrite"
             raise InputError(f"The property {name!r} is in use. Choose another --name, or run detect with {ways}.")
 
@@ -266,12 +266,12 @@ def _warn_of_another_graph(previous: AnalysisState, chosen: Selection) -> None:
         )
 
 
-def _refuse_clashing_names(scope: Scope, *, is_new: bool) -> None:
+def _refuse_clashing_names(scope: Scope, others: Sequence[AnalysisState]) -> None:
     own = set(properties_of(scope.name, levels=False).values())
     chosen = scope.selection
     check_label(scope)
     if clash := own & {*chosen.key_properties, scope.known, *chosen.partition_by, chosen.embedding}:
         raise InputError(f"The analysis would overwrite {clash.pop()!r}, which it reads. Choose another --name.")
-    for other in read_states(scope.connection) if is_new else ():
+    for other in others:
         if clash := own & {*properties_of(other.name, levels=other.levels).values(), *other.selection.key_properties}:
             raise InputError(f"The analysis {other.name!r} uses the property {clash.pop()!r}. Choose another --name.")
