@@ -74,7 +74,7 @@ class Changer:
 
     def turn_over(self):
         """The same nodes stand in new groups, with all their relationships and vectors new."""
-        nodes, self.graph.relationships = list(self.graph.labelled("Node")), {}
+        nodes, self.graph.relationships = list(self.graph.labelled("Member")), {}
         self._rng.shuffle(nodes)
         for team in TEAMS:
             own = [node for node in nodes if self._place_of(node)["team"] == team]
@@ -88,11 +88,11 @@ class Changer:
         """The nodes of a group are deleted, and made again as the user had them."""
         old, group = self.graph.copy(), self._place_of(self._some_nodes(1)[0])["group"]
         new = {}
-        for id, node in old.labelled("Node").items():
+        for id, node in old.labelled("Member").items():
             if node.get("group") == group:
                 self.graph.detach_delete(id)
                 new[id] = self.graph.create(
-                    "Node", **{it: node.get(it) for it in ("id", "team", "floor", "group", "vector")}
+                    "Member", **{it: node.get(it) for it in ("id", "team", "floor", "group", "vector")}
                 )
         for type, start, end, properties in old.relationships.values():
             if start in new or end in new:
@@ -106,7 +106,7 @@ class Changer:
         """Of one node, or of it and its group."""
         (first,), team, with_group = self._some_nodes(1), self._rng.choice(TEAMS), self._rng.random() < 0.5
         group, floor = self._place_of(first)["group"], self._rng.choice([1, 1, 2, None])
-        for id, node in self.graph.labelled("Node").items():
+        for id, node in self.graph.labelled("Member").items():
             if id == first or (with_group and node.get("group") == group):
                 is_taken = node.get("team") != team and node["id"] in self._keys_beside(team) and self._keys_repeat
                 self.graph.set(id, team=team, floor=floor, id=self._new_key(team) if is_taken else node["id"])
@@ -122,8 +122,8 @@ class Changer:
             self.graph.set(node, vector=self._vector(self._rng.randrange(20)) if self._rng.random() < 0.8 else None)
 
     def hide_or_show(self):
-        hidden = [id for id, node in self.graph.labelled("Node").items() if "hidden" in node]
-        for node in self._some_nodes(2):
+        hidden = [id for id, node in self.graph.nodes.items() if "hidden" in node.properties]
+        for node in self._some_nodes(2) + self._some(self.graph.labelled("Phone"), 1):
             self.graph.set(node, hidden=True)
         for node in self._some(hidden, 2):
             self.graph.set(node, hidden=None)
@@ -146,14 +146,14 @@ class Changer:
             del self.graph.relationships[id]
 
     def delete_shared_nodes(self):
-        for shared in self._some([id for id, node in self.graph.nodes.items() if node.label != "Node"], 3):
+        for shared in self._some([id for id, node in self.graph.nodes.items() if node.label != "Member"], 3):
             self.graph.detach_delete(shared)
 
     def _some(self, items, most):
         return self._rng.sample(list(items), min(self._rng.randint(1, most), len(items)))
 
     def _some_nodes(self, most):
-        return self._some(self.graph.labelled("Node"), most)
+        return self._some(self.graph.labelled("Member"), most)
 
     def _place_of(self, node):
         properties = self.graph.nodes[node].properties
@@ -161,7 +161,7 @@ class Changer:
 
     def _teammates(self, node):
         team = self._place_of(node)["team"]
-        return [id for id, other in self.graph.labelled("Node").items() if other.get("team") == team]
+        return [id for id, other in self.graph.labelled("Member").items() if other.get("team") == team]
 
     def _weight(self, about):
         sign = -1 if self._signed and self._rng.random() < 0.12 else 1
@@ -175,7 +175,7 @@ class Changer:
         self.graph.relate(one, "LINK", other, weight=self._weight(about))
 
     def _link_at_random(self, count):
-        nodes = list(self.graph.labelled("Node"))
+        nodes = list(self.graph.labelled("Member"))
         for _ in range(count):
             self._link(self._rng.choice(nodes), self._rng.choice(nodes))
 
@@ -188,11 +188,11 @@ class Changer:
 
     def _add_node(self, team, group):
         place = {"team": team, "floor": 2 if group % 4 == 3 else 1, "group": group}
-        return self.graph.create("Node", id=self._new_key(team), **place, vector=self._vector(group))
+        return self.graph.create("Member", id=self._new_key(team), **place, vector=self._vector(group))
 
     def _keys_beside(self, team):
         """Those that a node of this team may not take."""
-        nodes = self.graph.labelled("Node").values()
+        nodes = self.graph.labelled("Member").values()
         return {node["id"] for node in nodes if not self._keys_repeat or node.get("team") == team}
 
     def _new_key(self, team):

@@ -20,7 +20,7 @@ class InModel:
 
     def __init__(self, analysis):
         with loaded(analysis._named, analysis._named.stored()) as current:
-            model, self.links = current.model, {}
+            model, self.state, self.links = current.model, current.state, {}
             now = model.nodes.now
             names = list(zip(model.tenants.now.name[now.tenant].tolist(), now.name.tolist(), strict=True))
             linked = set()
@@ -41,7 +41,7 @@ class InModel:
 def check_links(links, expected, options):
     """The model's links are those of a fresh read. Each tenant's links between vectors have a scale of their own."""
     wanted, slack, cosines = expected.links(), {}, defaultdict(dict)
-    for pair, cosine in expected.cosines().items():
+    for pair, cosine in expected.nearest().items():
         cosines[pair[0][0]][pair] = cosine
     for tenant, own in cosines.items():
         scale = sum(links.get(pair, 0) - wanted.get(pair, 0) for pair in own) / sum(own.values())
@@ -132,6 +132,8 @@ def check_published(graph, name, listed, expected, options):
             wanted[f"{name}_scores"] = pytest.approx([score for _, score in own], abs=2e-6)
             if options.get("levels", True):
                 wanted[f"{name}_levels"] = listed.line(own[0][0])
+        if own and "key" in options:
+            wanted[f"{name}_serial"] = node.properties.get(f"{name}_serial", "some serial")
         held = {key: value for key, value in node.properties.items() if key.split("_")[0] == name}
         assert held == wanted, f"node {node.properties.get('id')} holds {held}, not {wanted}"
 
@@ -175,10 +177,10 @@ def check_all(analysis, graph, options):
     check_links(model.links, expected, options)
     check_recount(listed, model.links, options)
     check_published(graph, analysis.name, listed, expected, options)
-    check_status(analysis.status(), listed)
+    check_totals(model.state, listed)
     return model, listed
 
 
-def check_status(status, listed):
+def check_totals(state, listed):
     lowest = sum(row["level"] == 0 for row in listed.communities.values())
-    assert (status["nodes"], status["communities"], status["unfinished"]) == (len(listed.memberships), lowest, False)
+    assert (state.totals.nodes, state.totals.communities, state.unfinished) == (len(listed.memberships), lowest, False)

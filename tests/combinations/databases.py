@@ -1,4 +1,4 @@
-"""Where a draw runs. Each database has `connect`, `read` and `write`."""
+"""A draw's way to Neo4j. `InMemory` has the same methods."""
 
 from collections import defaultdict
 
@@ -17,6 +17,8 @@ _SET_OR_DELETE = """UNWIND $rows AS row MATCH {} WHERE elementId(x) = row[0]
 
 
 class OnNeo4j:
+    can_link = True
+
     def __init__(self, driver):
         self._driver, self._ages = driver, {}
 
@@ -37,10 +39,12 @@ class OnNeo4j:
         return self._ages.get(row[0], "z"), row[1], row[-1].get("id", 0), row[-1].get("weight", 0)
 
     def write(self, before, after):
-        """What differs, in one transaction."""
+        """What differs, in one transaction. Returns the element ids of what is new."""
         self._ages = {id: age for id, age in self._ages.items() if id in after.nodes or id in after.relationships}
         with self._driver.session() as session:
-            self._ages |= {stored: id for id, stored in session.execute_write(_write, before, after).items()}
+            stored = session.execute_write(_write, before, after)
+        self._ages |= {new: id for id, new in stored.items()}
+        return stored
 
 
 def _write(transaction, before, after):

@@ -4,22 +4,23 @@ import math
 from collections import defaultdict
 from itertools import combinations
 
-from tests.combinations.options import LINK_FILTERS, NODE_FILTERS, names_in
+from tests.combinations.options import names_in
+from tests.in_memory.selecting import meets
 
 
 class Expected:
-    """A node goes by its tenant and its key. `links` and `cosines` are by pairs of those, in the order of the keys."""
+    """A node goes by its tenant and its key. `links` and `nearest` are by pairs of those, in the order of the keys."""
 
     def __init__(self, graph, options):
         self._graph, self._options = graph, options
-        is_selected = NODE_FILTERS.get(options.get("where"), lambda _: True)
         self.names = {
-            id: (tenant_of(node, options), node["id"])
+            id: (tenant_of(node, options), node.get(options.get("key", "id"), id))
             for id, node in graph.labelled(options["label"]).items()
-            if is_selected(node)
+            if meets(options.get("where"), node)
         }
-        passes = LINK_FILTERS.get(options.get("link_where"), lambda _: True)
-        self.relationships = [it for it in graph.relationships.values() if passes(it.properties)]
+        self.relationships = [
+            it for it in graph.relationships.values() if meets(options.get("link_where"), it.properties)
+        ]
         self._is_weighted = options.get("weight", "weight") is not None
 
     def links(self):
@@ -36,6 +37,9 @@ class Expected:
         least = max(options.get("min_weight", 0) - 1e-9, 1e-9)
         repels = options.get("negative") == "repel"
         return {pair: total for pair, total in sums.items() if (abs(total) if repels else total) >= least}
+
+    def all_pairs(self):
+        return self.links().keys() | self.nearest().keys()
 
     def _direct(self):
         for type, start, end, properties in self.relationships:
@@ -65,52 +69,63 @@ class Expected:
             ]
         return paths
 
+    def _rules(self, shared):
+        via, usual = self._options["via"], {"weight": 1, "max_shared": self._options.get("max_shared", math.inf)}
+        return usual | via[self._graph.nodes[shared].label] if isinstance(via, dict) else usual
+
     def _shared(self):
         options, sharers = self._options, defaultdict(lambda: defaultdict(float))
         for member, shared, weight in self._paths():
-            name = self.names[member]
-            own = sharers[name[0], shared]
-            own[name] = own[name] + weight if options.get("weight") else 1
-        sharers = {shared: own for shared, own in sharers.items() if len(own) <= options.get("max_shared", math.inf)}
+            if meets(self._rules(shared).get("where"), self._graph.nodes[shared].properties):
+                name = self.names[member]
+                own = sharers[name[0], shared]
+                own[name] = own[name] + weight if options.get("weight") else 1
+        sharers = {it: own for it, own in sharers.items() if len(own) <= self._rules(it[1])["max_shared"]}
         held = defaultdict(dict)
         for shared, own in sharers.items():
             for name, weight in own.items():
                 held[name][shared] = weight
 
         def similarity(one, other):
-            both = one.keys() & other.keys()
+            both = {it: self._rules(it[1])["weight"] for it in one.keys() & other.keys()}
+            products = {it: factor * one[it] * other[it] for it, factor in both.items()}
             match options.get("similarity", "count"):
                 case "count":
-                    return sum(one[it] * other[it] for it in both)
+                    return sum(products.values())
                 case "jaccard":
-                    least = sum(min(one[it], other[it]) for it in both)
-                    return least / (sum(one.values()) + sum(other.values()) - least)
+                    most = sum(max(one.get(it, 0), other.get(it, 0)) for it in one | other)
+                    return sum(factor * min(one[it], other[it]) for it, factor in both.items()) / most
                 case "cosine":
-                    lengths = math.hypot(*one.values()) * math.hypot(*other.values())
-                    return sum(one[it] * other[it] for it in both) / lengths
+                    return sum(products.values()) / math.hypot(*one.values()) / math.hypot(*other.values())
                 case "resource_allocation":
-                    return sum(one[it] * other[it] / sum(sharers[it].values()) for it in both)
+                    return sum(product / sum(sharers[it].values()) for it, product in products.items())
 
         pairs = {pair_of(*two) for own in sharers.values() for two in combinations(own, 2)}
         links = {pair: similarity(held[pair[0]], held[pair[1]]) for pair in pairs}
         return _strongest(links, options.get("top_k"), digits=6).items()
 
-    def cosines(self):
+    def nearest(self):
         """The links between nearest vectors, before they are scaled."""
-        if "embedding" not in self._options:
-            return {}
-        tenants = defaultdict(dict)
+        options, tenants = self._options, defaultdict(dict)
         for id, name in self.names.items():
-            if vector := self._graph.nodes[id].properties.get(self._options["embedding"]):
-                tenants[name[0]][name] = [value / math.hypot(*vector) for value in vector]
-        cosines = {
-            pair_of(one, other): round(sum(x * y for x, y in zip(own[one], own[other], strict=True)), 5)
+            if vector := self._graph.nodes[id].properties.get(options.get("embedding")):
+                tenants[name[0]][name] = vector
+        similarity = _closeness if options.get("metric") == "euclidean" else _cosine
+        links = {
+            pair_of(one, other): weight
             for own in tenants.values()
             for one, other in combinations(own, 2)
+            if (weight := similarity(own[one], own[other])) >= options.get("min_similarity", 1e-9)
         }
-        return _strongest(
-            {pair: it for pair, it in cosines.items() if it > 0}, self._options.get("top_k", 10), digits=5
-        )
+        return _strongest(links, options.get("top_k", 10), digits=9)
+
+
+def _cosine(one, other):
+    return round(sum(x * y for x, y in zip(one, other, strict=True)) / math.hypot(*one) / math.hypot(*other), 5)
+
+
+def _closeness(one, other):
+    return 1 / (1 + math.dist(one, other))
 
 
 def tenant_of(node, options):

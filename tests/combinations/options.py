@@ -5,11 +5,14 @@ import random
 from typing import Any, NamedTuple
 
 import graphdb_comm as gdc
+from tests.in_memory.selecting import CONDITIONS, QUERIES
 
-# Conditions in Cypher, each with the same in Python.
-NODE_FILTERS = {"n.hidden IS NULL": lambda node: "hidden" not in node}
-LINK_FILTERS = {"r.muted IS NULL": lambda link: "muted" not in link}
-QUERY = "MATCH (a:Node)-[r:LINK]->(b:Node) RETURN a AS source, b AS target, r.weight AS weight"
+# Cypher, each with the same in Python.
+SHOWN, HEARD = "n.hidden IS NULL", "r.muted IS NULL"
+CONDITIONS.update({SHOWN: lambda node: "hidden" not in node, HEARD: lambda link: "muted" not in link})
+QUERY = "MATCH (a:Member)-[r:LINK]->(b:Member) RETURN a AS source, b AS target, r.weight AS weight"
+QUERIES[QUERY] = lambda graph: graph.of_type("LINK").values()
+_RULES = {"Phone": {"weight": 0.5, "where": SHOWN}, "Card": {"max_shared": 5}}
 
 
 class Option(NamedTuple):
@@ -25,22 +28,26 @@ class Option(NamedTuple):
 OPTIONS = [
     Option("partition_by", ["team", "team", ["team", "floor"]], 0.5),
     Option("keys_repeat", [True], 0.4, needs="partition_by"),  # in other tenants
-    Option("where", [*NODE_FILTERS], 0.25),
-    Option("via", ["Phone", ["Phone", "Card"]], 0.35),
+    Option("where", [SHOWN], 0.25),
+    Option("via", ["Phone", ["Phone", "Card"], _RULES], 0.35),
     Option("through", ["Account"], 0.2, needs="via"),
     Option("also", ["LINK"], 0.4, needs="via"),
     Option("max_shared", [4, 7], 0.5, needs="via"),
     Option("similarity", ["jaccard", "cosine", "resource_allocation"], 0.5, needs="via"),
     Option("query", [QUERY], 0.1, excludes="via"),
     Option("relationship", ["LINK"], 1, excludes="via query"),
-    Option("link_where", [*LINK_FILTERS], 0.25, excludes="query"),
+    Option("link_where", [HEARD], 0.25, excludes="query"),
     Option("embedding", ["vector"], 0.25),
     Option("embedding_share", [0.2], 0.5, needs="embedding"),
+    Option("metric", ["euclidean"], 0.3, needs="embedding"),
+    Option("min_similarity", [0.4], 0.3, needs="embedding"),
     Option("top_k", [2, 4], 0.6, needs="via embedding"),
     Option("negative", ["drop", "repel"], 0.35, needs="relationship also query"),
     Option("min_weight", [0.45, 2.5], 0.25),
     Option("weight", [None, "weight"], 0.3, excludes="negative min_weight"),
     Option("changed_at", ["at"], 0.6),
+    Option("stamps_only_nodes", [True], 0.3, needs="changed_at"),
+    Option("key", [None], 0.15, excludes="keys_repeat"),
     Option("algorithm", ["leiden", "leiden", "components", "cbcd", "bncsa", "expansion"], 0.6),
     Option("lean", [True], 0.3),
     Option("link", [True], 0.15, excludes="lean"),
@@ -49,12 +56,12 @@ OPTIONS = [
     Option("max_size", [4, 9], 0.25),
 ]
 _OF_THE_GRAPH = inspect.signature(gdc.Database.analysis).parameters
-_OF_THE_TEST = {"keys_repeat"}
+_OF_THE_TEST = {"keys_repeat", "stamps_only_nodes"}
 
 
 def draw_options(seed: int) -> dict[str, Any]:
     """Each option has random numbers of its own, so that a new one leaves the others as they were."""
-    drawn = {"label": "Node"}
+    drawn = {"label": "Member"}
     for option in OPTIONS:
         rng = random.Random(f"{seed}/{option.name}")
         fits = not drawn.keys() & option.excludes.split() and (not option.needs or drawn.keys() & option.needs.split())
@@ -62,6 +69,8 @@ def draw_options(seed: int) -> dict[str, Any]:
             drawn[option.name] = rng.choice(option.values)
     if drawn.get("negative") == "repel" and drawn.get("algorithm", "msc") != "msc":
         drawn["algorithm"] = "leiden"  # no other can repel
+    if drawn.get("via") is _RULES and "weight" in drawn:
+        drawn["weight"] = "weight"  # without weights, a label can have none
     return drawn
 
 

@@ -6,8 +6,24 @@ import pytest
 
 from tests.combinations.databases import OnNeo4j
 from tests.combinations.draw import Draw
+from tests.combinations.options import OPTIONS, draw_options
+from tests.in_memory.database import InMemory
+
+SEEDS = range(1, 41)
 
 
-@pytest.mark.parametrize("seed", [4, 12, 24])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_in_memory(seed):
+    Draw(InMemory(), seed, alone=["a"]).run(steps=8)
+
+
+@pytest.mark.parametrize("seed", [11, 13, 33])
 def test_on_neo4j(driver, seed):
-    Draw(OnNeo4j(driver), seed, alone=["a"]).run(steps=6)
+    Draw(OnNeo4j(driver), seed, alone=[]).run(steps=8)
+
+
+def test_the_seeds_draw_every_value_of_every_option():
+    drawn = [draw_options(seed) for seed in SEEDS]
+    for option in OPTIONS:
+        for value in option.values:
+            assert any(option.name in it and it[option.name] == value for it in drawn), (option.name, value)
