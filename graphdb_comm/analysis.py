@@ -227,15 +227,17 @@ class Analysis:
         level: Level | None = None,
         as_of: Moment | None = None,
         tenant: Any = None,
+        roles: bool = False,
     ) -> pd.DataFrame:
         """The stored memberships (node, community, score, primary): all, those of a community, or those of a node.
 
         `level` is by default 0, or that of the community. `as_of` is a version, a time, or an age such as "7d".
+        `roles` adds the columns of `Result.roles`.
 
         >>> friends.memberships(1)["node"].tolist()
         ['eve', 'fay', 'dan']
         """
-        return listings.memberships(self._named, community, node, level, as_of, tenant)
+        return listings.memberships(self._named, community, node, level, as_of, tenant, bool(roles))
 
     def communities(
         self,
@@ -246,6 +248,7 @@ class Analysis:
         min_change: float | None = None,
         distinct: bool = False,
         tenant: Any = None,
+        aggregate: Mapping[str, str] | None = None,
     ) -> pd.DataFrame:
         """The stored communities, the largest first: community, size, volume, churn, parent and changed.
 
@@ -254,10 +257,16 @@ class Analysis:
         has changed since then, and gives it as `change`. `level="all"` adds the column level, and `distinct` then
         leaves out a community that has the same members as one below it.
 
+        `aggregate` adds a column for each Cypher aggregate over the members `n`, and ranks by the first.
+
+        >>> friends.communities(aggregate={"e": "sum(CASE WHEN n.id CONTAINS 'e' THEN 1 ELSE 0 END)"})["e"].tolist()
+        [1, 0]
         >>> friends.communities()["size"].tolist()
         [3, 3]
         """
-        return listings.communities(self._named, level, changed_since, min_size, min_change, distinct, tenant)
+        return listings.communities(
+            self._named, level, changed_since, min_size, min_change, distinct, tenant, aggregate
+        )
 
     def levels(self, *, tenant: Any = None) -> pd.DataFrame:
         """A row a stored level: level, communities, largest, modularity and auto. It reads the whole graph.

@@ -31,6 +31,7 @@ def members(
     level: Level = None,
     as_of: Annotated[str | None, _moment("As they were at")] = None,
     tenant: Tenant = None,
+    roles: Annotated[bool, Option("--roles", help="Add inner_share, participation and is_cut.")] = False,
     out: Out = None,
     limit: Limit = None,
     where: Named,
@@ -46,7 +47,7 @@ def members(
                 "A graph file holds all the present communities. For others, write a table such as .csv."
             )
     with where.open() as analysis:
-        frame = analysis.memberships(community, node=node, as_of=as_of, tenant=tenant, **level_of(level))
+        frame = analysis.memberships(community, node=node, as_of=as_of, tenant=tenant, roles=roles, **level_of(level))
         if out is None:
             return listing("memberships", frame, limit)
         if is_graph_file(out):
@@ -75,13 +76,16 @@ def communities(
     ] = False,
     tenant: Tenant = None,
     min_size: Annotated[int | None, Option(min=0, help="Only those with this many members.", metavar="N")] = None,
+    aggregate: Annotated[
+        list[str] | None, text("Rank by a figure such as total=sum(n.amount). Repeat it.", "NAME=CYPHER")
+    ] = None,
     graphrag: Annotated[str | None, text("Write all levels as GraphRAG's table, such as a .parquet.", "FILE")] = None,
     limit: Limit = None,
     where: Named,
 ) -> Output:
     """List the communities, the largest first."""
     if graphrag is not None:
-        if (level, changed_since, min_size, min_change, distinct) != (None, None, None, None, False):
+        if distinct or aggregate or (level, changed_since, min_size, min_change) != (None, None, None, None):
             raise gdc.InputError("GraphRAG's table holds all the communities. Leave out the other flag that selects.")
         return _write_graphrag(graphrag, tenant, where)
     with where.open() as analysis:
@@ -90,10 +94,18 @@ def communities(
             min_size=min_size,
             min_change=min_change,
             distinct=distinct,
+            aggregate=dict(map(_named_expression, aggregate or ())),
             tenant=tenant,
             **level_of(level),
         )
     return listing("communities", frame, limit)
+
+
+def _named_expression(flag: str) -> tuple[str, str]:
+    name, is_pair, expression = flag.partition("=")
+    if not is_pair or "(" in name:
+        raise gdc.InputError(f"--aggregate takes NAME=CYPHER, such as 'total=sum(n.amount)', not {flag!r}.")
+    return name.strip(), expression
 
 
 def _write_graphrag(path: str, tenant: str | None, where: Named) -> Output:

@@ -93,10 +93,12 @@ def with_captions(frame: pd.DataFrame, scope: Scope, element_ids: ElementIds) ->
 
 def captions_of_rows(scope: Scope, model: Model, rows: np.ndarray, *, are_published: bool = True) -> list[str | None]:
     """Of the model's nodes that are still what it knows them as. A row may be -1."""
+    return read_captions_of_known(scope, known_nodes(model, rows, are_published=are_published))
+
+
+def known_nodes(model: Model, rows: np.ndarray, *, are_published: bool = True) -> KnownNodes:
     now = model.nodes.now
     names = np.where(rows >= 0, now.name[rows], np.array(None))
     is_placed = (model.memberships.counts(rows) > 0) & are_published  # only then a keyless node has its serial
     tenants = model.tenants.now.name[now.tenant[rows]]
-    return read_captions_of_known(
-        scope, KnownNodes(model.element_ids(rows), names, now.serial[rows], is_placed, tenants)
-    )
+    return KnownNodes(model.element_ids(rows), names, now.serial[rows], is_placed, tenants)

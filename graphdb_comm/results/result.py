@@ -21,6 +21,7 @@ from graphdb_comm.core.features import Feature
 from graphdb_comm.core.levels import Levels
 from graphdb_comm.errors import Error
 from graphdb_comm.metrics.hierarchy import level_modularities
+from graphdb_comm.metrics.roles import member_roles
 from graphdb_comm.results.communities import LEVEL_NAMES, Communities, Level, checked_level
 from graphdb_comm.results.confidence import by_community, check_confidence, confidence_of
 from graphdb_comm.results.frames import event_frame, largest_first, membership_frame, records, with_names, with_objects
@@ -289,6 +290,17 @@ class Result:
         )
         frame = pd.DataFrame({"node": source.names[nodes], "community": own._ids[primary[nodes]], "confidence": values})
         return self._about_nodes(frame, nodes) if by == "node" else by_community(frame, own.communities)
+
+    def roles(self) -> pd.DataFrame:
+        """The memberships, with what each member is to its community.
+
+        inner_share is its part of the weight of the links inside. participation is 0 if all its links go to one
+        community, and nears 1 as they spread over many. is_cut says whether the community falls apart without it.
+
+        >>> gdc.detect([(1, 2), (2, 3)]).roles()[["node", "inner_share", "is_cut"]].values.tolist()
+        [[1, 0.25, False], [2, 0.5, True], [3, 0.25, False]]
+        """
+        return self.memberships.assign(**member_roles(self._source.graph, self._cover))
 
     def to_sets(self) -> list[set[Any]]:
         """A set of nodes a community, by rising id, as networkx takes them.

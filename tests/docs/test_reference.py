@@ -67,7 +67,7 @@ def test_every_json_field_is_listed(reader):
     commands = (
         "migrate; run; load friends.csv; detect; apply changes.csv; sync; replay calls.csv --every 1d; members; "
         "members --out out.csv; communities; events; status; explain Valjean; moves; describe; "
-        "confidence --runs 1; around Myriel; "
+        "confidence --runs 1; around Myriel; match --node Myriel; "
         "evaluate --truth truth.csv; compare; report out.html; drop; server status; server stop"
     )
     listed = code_words(read("docs/commands.md").partition("\n## JSON\n")[2])

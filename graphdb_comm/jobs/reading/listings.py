@@ -14,20 +14,25 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.reading.levels import ChosenLevel, chosen_level, is_named
 from graphdb_comm.jobs.reading.past import version_or_time
+from graphdb_comm.jobs.reading.ranking import ranked_by
+from graphdb_comm.jobs.reading.roles import with_roles
 from graphdb_comm.jobs.reading.stored_result import known_names
 from graphdb_comm.jobs.reading.timeline import Timeline, about_nodes, of_node, present, require_one_node, timeline
 from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.model.drift import changed_shares, repeats
 from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import largest_first, membership_frame, with_names, with_objects
+from graphdb_comm.store.graph.aggregates import checked_aggregates
 
 
 def memberships(
-    analysis: NamedAnalysis, community: int | None, node: Any, level: Level | None, as_of: Any, tenant: Any
+    analysis: NamedAnalysis, community: int | None, node: Any, level: Level | None, as_of: Any, tenant: Any, roles: bool
 ) -> pd.DataFrame:
     if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
         raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
-    with viewing(analysis, tenant, result=is_named(level)) as view:
+    if roles and as_of is not None:
+        raise InputError("Roles need the links, which are known only as they are now. Give either roles or as_of.")
+    with viewing(analysis, tenant, links=roles, result=is_named(level)) as view:
         at = None if level is None else chosen_level(view, level, None if as_of is None else MOST_LEVELS - 1)
         if as_of is None:
             line = present(view, _asked_nodes(view, community, node))
@@ -52,7 +57,9 @@ def memberships(
                 )
         if "known" in view.state.options:
             frame = with_names(frame, known_names(view.model, view.model.ids(view.communities)))
-        return about_nodes(frame, view, line, lists.owners[frame.index]).reset_index(drop=True)
+        places = lists.owners[frame.index]
+        frame = with_roles(frame, view.model, at, line.rows[places]) if roles else frame
+        return about_nodes(frame, view, line, places).reset_index(drop=True)
 
 
 def _asked_nodes(view: View, community: int | None, node: Any) -> np.ndarray:
@@ -81,7 +88,9 @@ def communities(
     min_change: float | None,
     distinct: bool,
     tenant: Any,
+    aggregate: Any,
 ) -> pd.DataFrame:
+    expressions = {} if aggregate is None else checked_aggregates(aggregate)
     least = 0 if min_size is None else whole_number(min_size, "min_size is a number of members")
     since = -1 if changed_since is None else version_or_time(changed_since, "changed_since")
     if min_change is not None and not (isinstance(min_change, Real) and 0 <= float(min_change) <= 1):
@@ -105,6 +114,7 @@ def communities(
             )
             frame = frame.assign(change=shares.round(6))[shares.round(6) >= min_change]
         frame = largest_first(_with_titles(frame, view))
+        frame = ranked_by(frame, view, expressions) if expressions else frame
         return frame.sort_values("level", kind="stable", ignore_index=True) if level == "all" else frame
 
 

@@ -31,6 +31,11 @@ _STEADY = set(
         tostringornull tolower toupper trim ltrim rtrim left right substring split replace duration point""",
     )
 )
+_EXAMPLES = {
+    "where": ("condition", "n.active"),
+    "link_where": ("condition", "r.amount > 10"),
+    "aggregate": ("expression", "sum(n.amount)"),
+}
 _CLOSED_BY = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -48,8 +53,8 @@ def check_condition(condition: str, option: str) -> None:
     faults += ["a \\u escape; write the character itself"] * bool(re.search(r"\\u", condition, re.IGNORECASE))
     faults += ["brackets that do not match"] * (not _is_balanced(bare))
     if faults:
-        example = "n.active" if option == "where" else "r.amount > 10"
-        raise InputError(f"{option} holds {faults[0]}. Give one condition that only reads, such as {example}.")
+        kind, example = _EXAMPLES[option]
+        raise InputError(f"{option} holds {faults[0]}. Give one {kind} that only reads, such as {example}.")
 
 
 def _is_balanced(text: str) -> bool:
