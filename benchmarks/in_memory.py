@@ -14,7 +14,7 @@ import graphdb_comm as gdc
 from benchmarks.graphs import HUGE, Dataset
 from benchmarks.timing import medians, timed
 from graphdb_comm import metrics
-from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.registry import UNGUIDED
 from graphdb_comm.core.cover import cover_from_pairs
 from graphdb_comm.metrics.accuracy import within_truth
 
@@ -49,7 +49,7 @@ def measure(name: str, data: Dataset, repeats: int, *, is_quick: bool, is_scored
     coordinates = sources.astype(np.uint64), targets.astype(np.uint64)
     for_networkit = networkit.GraphFromCoo((weights, coordinates), n=len(names), weighted=True)
 
-    algorithms = ["msc", "leiden"] if is_quick else [name for name in ALGORITHMS if name != "components"]
+    algorithms = ["msc", "leiden"] if is_quick else [name for name in UNGUIDED if name != "components"]
     work = {algorithm: partial(gdc.detect, edges, algorithm) for algorithm in algorithms}
     for algorithm in work:
         gdc.detect(edges[:1000], algorithm)  # loads its kernels

@@ -23,6 +23,7 @@ from graphdb_comm.metrics import quality
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
 
+SIZE_LIMITS = {"min_size", "max_size"}
 _WORTH_TIDYING = 500_000  # links; a thousand tenants should not each wait for it
 
 
@@ -41,6 +42,9 @@ class Method:
     def known_property(self) -> str | None:
         known = self.options.get("known")
         return known if isinstance(known, str) else None
+
+    def without_size_limits(self) -> Method:
+        return Method(self.algorithm, {name: it for name, it in self.options.items() if name not in SIZE_LIMITS})
 
     def check_repels(self) -> None:
         if not self.record.repels:
@@ -153,7 +157,7 @@ class Method:
             for name, label in known:
                 node = index.find(name)
                 if node >= 0 and label_of.setdefault(node, label) != label:
-                    raise InputError(f"The known member {name!r} is in two communities. cbcd allows one a node.")
+                    raise InputError(f"The known member {name!r} is in two communities. Give each node one.")
         numbers = np.full(len(names), -1, np.int32)
         labels: dict[Any, int] = {}
         for node in sorted(label_of):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,13 +69,23 @@ def run_partitions(method: Method, given: Partitioned, *, levels: bool = True, s
 
 
 def community_names(method: Method, given: Partitioned, primary: np.ndarray) -> dict[int, Any]:
-    """By community, the label of the known members whose primary community it is."""
+    """By community, the label of its known members, or the commonest label where a size limit has cut or joined any."""
+    if "known" not in method.options:
+        return {}
+    label_of: dict[int, Any] = {}
+    if (unlimited := method.without_size_limits()) != method:
+        whole = run_partitions(unlimited, given, levels=False).cover.primary()
+        names = community_names(unlimited, given, whole)
+        label_of = {node: names[number] for node, number in enumerate(whole.tolist()) if number in names}
+    else:
+        for _, nodes in given.parts():
+            held = None if given.labels_held is None else given.labels_held[nodes]
+            numbers, labels = method.known_labels(given.names[nodes], held)
+            label_of |= {int(nodes[place]): labels[numbers[place]] for place in np.flatnonzero(numbers >= 0).tolist()}
     found: dict[int, Any] = {}
-    for _, nodes in given.parts() if "known" in method.options else ():
-        held = None if given.labels_held is None else given.labels_held[nodes]
-        numbers, labels = method.known_labels(given.names[nodes], held)
-        for place in np.flatnonzero((numbers >= 0) & (primary[nodes] >= 0)).tolist():
-            found[int(primary[nodes[place]])] = labels[numbers[place]]
+    for (community, label), _ in Counter((int(primary[node]), it) for node, it in label_of.items()).most_common():
+        if community >= 0:
+            found.setdefault(community, label)
     return found
 
 

@@ -20,6 +20,7 @@ class Algorithm(NamedTuple):
     options: dict[str, Option]
     takes_max_size: bool = False  # whether `detect` does; either way, what it returns is then cut to that size
     repels: Literal["itself", "afterwards", None] = None  # how it heeds negative links, if it can
+    needs_known: bool = False  # it cannot run without known members, so `compare` leaves it out
 
 
 DEFAULT_ALGORITHM = "msc"
@@ -28,6 +29,7 @@ _OF_ALL = {
     "max_size": whole("the most nodes in a community; larger ones are cut", 2),
     "start_level": level("a level, best or auto, to make level 0 and so write to the nodes"),
 }
+_KNOWN = members("known members, as a node,community file or a property")
 GROWTH_OPTIONS = {
     "patience": whole("additions with no gain before a growth stops [default: 3]"),
     "max_size": whole("the most nodes that one growth takes", 2),
@@ -53,7 +55,7 @@ ALGORITHMS = {
         options={
             "min_degree": whole("the least degree of a core node"),
             "k": whole("how many communities"),
-            "known": members("known members, as a node,community file or a property"),
+            "known": _KNOWN,
             **_OF_ALL,
         },
     ),
@@ -93,7 +95,15 @@ ALGORITHMS = {
         uses_weights=False,
         options=_OF_ALL,
     ),
+    "spread": Algorithm(
+        detect="graphdb_comm.algorithms.spread:detect",
+        update="graphdb_comm.model.spread:update",
+        uses_weights=True,
+        options={"known": _KNOWN, "max_size": _OF_ALL["max_size"]},
+        needs_known=True,
+    ),
 }
+UNGUIDED = [name for name, record in ALGORITHMS.items() if not record.needs_known]
 
 
 class GrowthOptions(TypedDict, total=False):

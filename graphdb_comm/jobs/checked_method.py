@@ -33,7 +33,7 @@ class MethodRequest(NamedTuple):
         if self.algorithm is not None:
             return Method(self.algorithm, self.options)
         try:
-            given = checked_method(stored.algorithm, self.options).options
+            given = _checked_options(stored.algorithm, self.options)
         except InputError as error:
             raise InputError(f"{error} For another algorithm, name it with --algorithm.") from None
         displaced = {other for name in given for other in _DISPLACES.get(name, ())}
@@ -52,10 +52,20 @@ def requested_method(algorithm: str | None, given: Mapping[str, Any]) -> MethodR
             break
     else:
         owner = owners[0] if owners else Method().algorithm
-    return MethodRequest(None, checked_method(owner, given).options)
+    return MethodRequest(None, _checked_options(owner, given))
 
 
 def checked_method(algorithm: str, given: Mapping[str, Any]) -> Method:
+    method = Method(algorithm, _checked_options(algorithm, given))
+    if method.record.needs_known and "known" not in method.options:
+        raise InputError(
+            f"{algorithm} needs some nodes' labels. Give --known a node,community file or the name of a node property "
+            '(known={"ann": "red", "bob": "blue"} in Python).'
+        )
+    return method
+
+
+def _checked_options(algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]:
     options = checked(algorithm, algorithm_named(algorithm).options, given)
     if "known" in options:
         if options.keys() & {"k", "min_degree"}:
@@ -67,4 +77,4 @@ def checked_method(algorithm: str, given: Mapping[str, Any]) -> Method:
         options["seeds"] = [spellings(seed)[0] for seed in options["seeds"]]
         if not options["seeds"]:
             raise InputError("seeds is empty. Name at least one node, or leave it out.")
-    return Method(algorithm, options)
+    return options

@@ -51,6 +51,9 @@ def update(
             work.run(None)
         return work.finished(None)
 
+    if method.known_property:  # only a full run ties a label to a community
+        relabelled = model.nodes.changed("known")
+        rerun = np.append(rerun, tenant_of[relabelled[model.links.counts(relabelled) > 0]])
     had_links, has_links = table.was.link_ends[touched] > 0, table.now.link_ends[touched] > 0
     anew, restored = distinct(np.concatenate([rerun, reloaded, touched[~had_links | ~has_links]])), NO_ROWS
     if len(anew) and "known" not in method.options:  # their labels may have changed meanwhile

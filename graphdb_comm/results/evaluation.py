@@ -12,7 +12,7 @@ import pandas as pd
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import ALGORITHMS, listed
+from graphdb_comm.algorithms.registry import UNGUIDED, listed
 from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.levels import Levels
@@ -62,9 +62,11 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], leve
     if source.graph.is_weighted:
         log.info("%s ignore the weights. All are scored with them.", listed(lambda it: not it.uses_weights))
     if source.negative:
-        log.info("%s cannot repel, and see only the positive links.", listed(lambda it: not it.repels))
+        log.info(
+            "%s cannot repel, and see only the positive links.", listed(lambda it: not it.repels and not it.needs_known)
+        )
     rows = []
-    for algorithm in ALGORITHMS:
+    for algorithm in UNGUIDED:
         method = Method(algorithm)
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()

@@ -12,12 +12,12 @@ import pytest
 import graphdb_comm as gdc
 from graphdb_comm.algorithms.expansion.closeness import closeness
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.registry import UNGUIDED
 from graphdb_comm.core import kernels
 from tests.algorithms.array_graphs import as_graph, groups_of, small_graphs
 from tests.algorithms.msc_graphs import assert_sound, random_graph
 
-pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
+pytestmark = pytest.mark.parametrize("algorithm", UNGUIDED)
 
 
 def planted_rows(seed=1, groups=8):

@@ -10,7 +10,7 @@ import pytest
 from graphdb_comm.algorithms.diagnosis import diagnose, noise_in
 from graphdb_comm.algorithms.levels import build_levels
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.registry import UNGUIDED
 from graphdb_comm.algorithms.triangles import has_few_triangles
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
@@ -105,7 +105,7 @@ def test_levels_that_were_left_out_are_not_held_against_a_result():
     assert diagnosed(graph, cover_from_labels(np.arange(60) // 2), Levels(), "msc", {}) == []
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNGUIDED)
 def test_tiny_graphs_and_scattered_crumbs_get_no_warning(algorithm):
     for graph in [union(nx.empty_graph(50)), star(20), union(*[nx.complete_graph(3)] * 200)]:
         assert warnings_for(graph, algorithm) == []

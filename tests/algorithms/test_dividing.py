@@ -7,7 +7,7 @@ from graphdb_comm.algorithms import expansion, msc
 from graphdb_comm.algorithms.calibration import recalibrate
 from graphdb_comm.algorithms.dividing import cut_to_size, divide, divide_into
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.registry import UNGUIDED
 from graphdb_comm.core.cover import cover_from_labels
 from graphdb_comm.core.graph import build_graph
 from graphdb_comm.core.levels import Levels
@@ -84,7 +84,7 @@ def test_a_region_serves_for_the_chosen_and_new_numbers_come_after_all_that_are_
 
 
 @pytest.mark.parametrize("max_size", [2, 7])
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNGUIDED)
 def test_max_size_holds_and_the_uncut_communities_are_level_one(algorithm, max_size):
     method = Method(algorithm, {"max_size": max_size})
     for seed in (0, 2, 3):

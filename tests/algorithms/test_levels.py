@@ -10,7 +10,7 @@ from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
 from graphdb_comm.algorithms.levels.likeness import effective_count
 from graphdb_comm.algorithms.louvain import louvain
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import ALGORITHMS
+from graphdb_comm.algorithms.registry import UNGUIDED
 from graphdb_comm.core.contraction import contracted
 from graphdb_comm.core.cover import cover_from_labels, cover_from_pairs
 from graphdb_comm.core.graph import build_graph
@@ -52,7 +52,7 @@ def test_a_planted_hierarchy_is_found():
         assert [set(range(first, first + size)) for first in range(0, 320, size)] in found
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", UNGUIDED)
 def test_levels_nest_are_connected_and_get_coarser(algorithm):
     tops = []
     for seed in range(8):
