@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from graphdb_comm.analysis import Analysis
     from graphdb_comm.database import Database, connect
     from graphdb_comm.in_memory import compare, detect
+    from graphdb_comm.results.change import Change
     from graphdb_comm.results.evaluation import evaluate
     from graphdb_comm.results.explanation import Explanation
     from graphdb_comm.results.result import Result
@@ -29,6 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "BusyError",
+    "Change",
     "ConnectError",
     "Database",
     "Error",
@@ -45,6 +47,7 @@ __all__ = [
 # Imported on first use, so that the command line starts without numpy, pandas or the driver.
 _HOMES = {
     "Analysis": "analysis",
+    "Change": "results.change",
     "Database": "database",
     "Explanation": "results.explanation",
     "Result": "results.result",

@@ -16,7 +16,7 @@ from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, G
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
-from graphdb_comm.jobs import apply, detect, drop, forget, replay, sync
+from graphdb_comm.jobs import apply, detect, drop, forget, replay, sync, watching
 from graphdb_comm.jobs.checked_method import requested_method
 from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
@@ -26,6 +26,7 @@ from graphdb_comm.jobs.reading.past import Moment
 from graphdb_comm.jobs.reading.question import checked_question
 from graphdb_comm.jobs.reading.stored_result import stored_result
 from graphdb_comm.jobs.titling import renew_titles
+from graphdb_comm.results.change import Change
 from graphdb_comm.results.communities import Level
 from graphdb_comm.results.confidence import check_confidence
 from graphdb_comm.results.evaluation import compare_on
@@ -290,6 +291,40 @@ class Analysis:
         [['born', 2, 2]]
         """
         return happenings.events(self._named, since, level, last, tenant)
+
+    def watch(
+        self,
+        name: str | None = None,
+        *,
+        kinds: str | Iterable[str] | None = None,
+        level: Level | Literal["all"] = 0,
+        tenant: Any = None,
+        since: Moment | None = None,
+        every: str | float | timedelta = "1s",
+        timeout: str | float | timedelta | None = None,
+    ) -> Iterator[Change]:
+        """Yield each event from now on, or after `since`, whichever process causes it, with who joined and left.
+
+        It asks the server `every` so often, and ends after `timeout` with no event. With no `name` it stores nothing.
+
+        Under a `name`, the place is stored, and the next call goes on from there whatever `since` says. The place moves
+        when you ask for the next event, so a crash repeats one and loses none. Unread events are kept for 30 days.
+
+        >>> alerts = friends.watch("alerts", timeout=0)
+        >>> _ = friends.apply([("yan", "zoe")])
+        >>> [(change.kind, change.joined) for change in alerts]
+        [('born', ['yan', 'zoe'])]
+        """
+        return watching.watch(self._named, name, kinds, level, tenant, since, every, timeout)
+
+    def unwatch(self, name: str, *, tenant: Any = None) -> int:
+        """Remove the watchers of this name, or only that of one tenant, and return how many those were.
+
+        >>> _ = friends.watch("alerts")
+        >>> friends.unwatch("alerts")
+        1
+        """
+        return watching.unwatch(self._named, name, tenant)
 
     def moves(
         self, since: Moment | None = None, *, level: Level = 0, node: Any = None, tenant: Any = None

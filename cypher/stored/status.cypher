@@ -8,4 +8,5 @@ RETURN summaries, bytes, timestamp() AS now, 1 + pages + summaries
        + COUNT { MATCH (s:CommunityEndedSummary {analysis: $name}) WHERE s.id IS NOT NULL }
        + COUNT { MATCH (e:CommunityEvent {analysis: $name}) WHERE e.version IS NOT NULL }
        + COUNT { MATCH (e:CommunityUpperEvent {analysis: $name}) WHERE e.version IS NOT NULL }
+       + COUNT { (:CommunityWatcher {analysis: $name}) }
        + COUNT { MATCH (b:CommunityReceipt {analysis: $name}) WHERE b.batch IS NOT NULL } AS nodes

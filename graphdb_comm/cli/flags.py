@@ -40,6 +40,10 @@ def _level(more: str = "") -> Any:
     )
 
 
+def moment(help: str) -> Any:
+    return text(f"{help} a version, a time such as 2024-12-31T18:00Z, or an age such as 7d.", "WHEN")
+
+
 def duration(help: str) -> Any:
     """Checked with the flags, so before a server is started or a graph is loaded."""
     return Option(help=help, metavar="TIME", show_default=False, callback=_check_duration)

@@ -10,7 +10,20 @@ from typer import Argument, Option
 import graphdb_comm as gdc
 from graphdb_comm.cli.algorithm_flags import GrowthFlags
 from graphdb_comm.cli.app import STALE, Output, command
-from graphdb_comm.cli.flags import Level, Levels, Limit, Named, Out, Projected, Tenant, Truth, duration, level_of, text
+from graphdb_comm.cli.flags import (
+    Level,
+    Levels,
+    Limit,
+    Named,
+    Out,
+    Projected,
+    Tenant,
+    Truth,
+    duration,
+    level_of,
+    moment,
+    text,
+)
 from graphdb_comm.cli.printing import cell, figures, level_table, listing
 from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.durations import seconds_in
@@ -19,17 +32,13 @@ from graphdb_comm.runtime.wording import counted
 Node = Annotated[str, Argument(help="The node's key, or its element id where there is none.")]
 
 
-def _moment(help: str) -> Any:
-    return text(f"{help} a version, a time such as 2024-12-31T18:00Z, or an age such as 7d.", "WHEN")
-
-
 @command()
 def members(
     *,
     community: Annotated[int | None, Argument(help="A community's id. [default: all]")] = None,
     node: Annotated[str | None, text("Only this node's memberships.", "NODE")] = None,
     level: Level = None,
-    as_of: Annotated[str | None, _moment("As they were at")] = None,
+    as_of: Annotated[str | None, moment("As they were at")] = None,
     tenant: Tenant = None,
     roles: Annotated[bool, Option("--roles", help="Add inner_share, participation and is_cut.")] = False,
     out: Out = None,
@@ -69,7 +78,7 @@ def levels(*, tenant: Tenant = None, where: Named) -> Output:
 def communities(
     *,
     level: Levels = None,
-    changed_since: Annotated[str | None, _moment("Only those whose members or inner links changed after")] = None,
+    changed_since: Annotated[str | None, moment("Only those whose members or inner links changed after")] = None,
     min_change: Annotated[float | None, text("And of those, only if this share has changed, such as 0.2.", "X")] = None,
     distinct: Annotated[
         bool, Option("--distinct", help="Leave out one that has the same members as one below.")
@@ -120,24 +129,9 @@ def _write_graphrag(path: str, tenant: str | None, where: Named) -> Output:
 
 
 @command()
-def events(
-    *,
-    since: Annotated[str | None, _moment("Only those after")] = None,
-    tenant: Tenant = None,
-    last: Annotated[int | None, Option(min=0, help="Only this many of the latest.", metavar="N")] = None,
-    level: Level = None,
-    limit: Limit = None,
-    where: Named,
-) -> Output:
-    """List what has happened to the communities, the oldest first."""
-    with where.open() as analysis:
-        return listing("events", analysis.events(since, last=last, tenant=tenant, **level_of(level)), limit)
-
-
-@command()
 def moves(
     *,
-    since: Annotated[str | None, _moment("Only those after")] = None,
+    since: Annotated[str | None, moment("Only those after")] = None,
     node: Annotated[str | None, text("Only this node's.", "NODE")] = None,
     tenant: Tenant = None,
     level: Level = None,

@@ -14,7 +14,7 @@ from graphdb_comm.model.deleted_nodes import deleted_nodes
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.former import forget_gone
 from graphdb_comm.runtime.progress import log, task
-from graphdb_comm.store.analysis import forgetting
+from graphdb_comm.store.analysis import forgetting, watchers
 from graphdb_comm.store.analysis.plan import Plan
 from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState
@@ -37,7 +37,10 @@ def _erase_in_database(analysis: NamedAnalysis, state: AnalysisState, lease: Lea
     scope = analysis.scope(replace(state, selection=replace(state.selection, where=None)))
     with loaded(analysis, state) as current:
         model, versions = current.model, forgetting.read_all_history(scope, state)
-        deleted = deleted_nodes(model, [it.placements for it in versions.values()], read_nodes(scope))
+        deleted = deleted_nodes(model, [it.placements for it in versions.values()], nodes := read_nodes(scope))
+        tenants = set(nodes.tenants.tolist()) - {None}
+        watchers.delete_of_other_tenants(scope, tenants)
+        forgetting.note_tenants_of_events(scope, lease, versions, deleted.entries, tenants)
         forgetting.delete_ended_summaries(scope, lease, deleted.communities)
         forgetting.erase_from_history(scope, lease, state, versions, deleted.entries)
         forget_gone(model, deleted.rows)

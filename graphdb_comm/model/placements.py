@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class Placements(NamedTuple):
         return Placements._make(
             [*(column[nodes] for column in self[:4]), self.scores[slots], self.places[slots], self.lines]
         )
+
+    def tenants_by_id(self) -> dict[int, Any]:
+        """For the communities of all levels that hold any of these nodes."""
+        ids, first = np.unique(self.lines[self.places], return_index=True)
+        tenants = np.repeat(self.tenants, self.counts)[first // self.lines.shape[1]]
+        return {id: tenant for id, tenant in zip(ids.tolist(), tenants.tolist(), strict=True) if id >= 0}
 
     def emptied(self, flags: np.ndarray) -> Placements:
         """The same rows, of which the flagged ones have no community."""

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from graphdb_comm.algorithms.levels import MOST_LEVELS
-from graphdb_comm.core.edge_list import inverse, name_array, rank_order
+from graphdb_comm.core.edge_list import name_array, rank_order
 from graphdb_comm.core.ordering import stable_order
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.jobs.reading.levels import chosen_level, is_named
 from graphdb_comm.jobs.reading.listings import whole_number
 from graphdb_comm.jobs.reading.past import Past, version_or_time
-from graphdb_comm.jobs.reading.timeline import PRESENT, about_nodes, of_node, timeline
+from graphdb_comm.jobs.reading.timeline import about_nodes, of_node, timeline
 from graphdb_comm.jobs.reading.view import View, viewing
 from graphdb_comm.results.communities import Level, checked_level
 from graphdb_comm.results.frames import times_in
@@ -61,10 +61,8 @@ def moves(analysis: NamedAnalysis, since: Any, level: Level, node: Any, tenant: 
         if node is not None:
             view.placed_rows_named(node)  # refuses a key that several tenants have
             line = of_node(view, line, node)
-        # Each row of a version has what a node left, and the node's next row what it came to.
-        found, before = line.placements, np.flatnonzero(line.versions != PRESENT)
-        order, lists = stable_order(found.entries), at.lists(found)
-        after = order[inverse(order)[before] + 1]
+        found, (before, after) = line.placements, line.steps()
+        lists = at.lists(found)
         is_named_now = np.not_equal(found.names[before], np.array(None))
         moved = np.flatnonzero(lists.take(before).have_moved(lists.take(after)) & is_named_now)
         moved = moved[rank_order(name_array(found.names[before[moved]].tolist()))]

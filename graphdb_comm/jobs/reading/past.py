@@ -44,7 +44,10 @@ def version_or_time(given: Any, option: str) -> int | pd.Timestamp:
 
 
 class Past:
-    """The history up to the version of a state. What later jobs have added is left out."""
+    """The history up to the version of a state. What later jobs have added is left out.
+
+    So are the versions that only a watcher keeps from being pruned, whose event nodes have gone.
+    """
 
     def __init__(self, scope: Scope, state: AnalysisState) -> None:
         self._scope, self._state = scope, state
@@ -52,7 +55,7 @@ class Past:
     @cached_property
     def times(self) -> dict[int, int]:
         """By version, in milliseconds."""
-        return read_times(self._scope, self._state)
+        return {it: at for it, at in read_times(self._scope, self._state).items() if it > self._state.last_pruned}
 
     @cached_property
     def oldest(self) -> int:
@@ -96,7 +99,8 @@ class Past:
 
     def events(self, since: int, level: int) -> pd.DataFrame:
         """Those that are kept, after a version."""
-        return event_frame([row for row in read_events(self._scope, since, level) if row[0] <= self._state.version])
+        rows = read_events(self._scope, max(since, self._state.last_pruned), level)
+        return event_frame([row for row in rows if row[0] <= self._state.version])
 
     def require_events_since(self, given: Any) -> None:
         """Call it after reading them, since a job may prune some meanwhile."""
@@ -110,10 +114,7 @@ class Past:
         """By id, the tenant of each community that a node has left after a version. So it has all that have ended."""
         found: dict[int, Any] = {}
         for placements, _ in read_versions(self._scope, self._state, since).values():
-            lines, tenants = placements.lines[placements.places], np.repeat(placements.tenants, placements.counts)
-            ids, first = np.unique(lines, return_index=True)
-            found.update(zip(ids.tolist(), tenants[first // lines.shape[1]].tolist(), strict=True))
-        found.pop(-1, None)
+            found |= placements.tenants_by_id()
         return found
 
     def _read_after(self, version: int) -> dict[int, Superseded]:

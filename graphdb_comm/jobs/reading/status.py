@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import replace
 from typing import Any
 
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.store.analysis.example import example_query
 from graphdb_comm.store.analysis.state import read_stored, state_from
+from graphdb_comm.store.analysis.watchers import read_places
 from graphdb_comm.store.graph.selection import one_or_list
 from graphdb_comm.store.session.lease import holder_of
 
@@ -54,6 +56,10 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "communities": totals.communities if state.head.token else summaries,
         "levels": len(totals.resolutions) + 1,
         "version": state.version,
+        "watchers": [
+            {"name": watcher.name, "tenant": json.loads(watcher.tenant), "version": place.version}
+            for watcher, place in read_places(scope).items()
+        ],
         "own_nodes": own_nodes,
         "own_bytes": own_bytes,
         **{name: time and time.isoformat() for name, time in times.items()},

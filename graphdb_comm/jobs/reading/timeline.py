@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from graphdb_comm.core.edge_list import inverse
 from graphdb_comm.core.names import spellings
+from graphdb_comm.core.ordering import stable_order
 from graphdb_comm.jobs.node_names import captions_of_rows, require_one_tenant
 from graphdb_comm.jobs.reading.view import View
 from graphdb_comm.model.placements import Placements, Superseded, placements_of, rows_by_entry, with_present
@@ -26,6 +28,11 @@ class Timeline(NamedTuple):
 
     def take(self, places: np.ndarray) -> Timeline:
         return Timeline(self.placements.take(places), self.versions[places], self.rows[places])
+
+    def steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each row of a version, which has what a node left, and the node's next row, which has what it came to."""
+        before, order = np.flatnonzero(self.versions != PRESENT), stable_order(self.placements.entries)
+        return before, order[inverse(order)[before] + 1]
 
     def earliest(self) -> Timeline:
         """Each node's first row."""

@@ -23,7 +23,7 @@ from graphdb_comm.model.saving import has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis import history, pages, pruning, removing
+from graphdb_comm.store.analysis import history, pages, pruning, removing, watchers
 from graphdb_comm.store.analysis.batch_writes import BatchWrite
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
@@ -72,13 +72,13 @@ class Commit:
         )
         self.nodes = NodeWrites(view, lease, nodes)
         events = history.event_rows(delta.events, self.state)
-        self._event_pages = history.event_pages(events if self.state.keep_versions else [])
+        self._last_version = previous.version if previous else 0
+        is_kept = self.state.version > self._last_version and (self.state.keep_versions or watchers.read_places(scope))
+        self._event_pages = history.event_pages(events if is_kept else [])
         publication = Publication(view, lease, previous, delta, repairs, events, nodes)
         self._publishers = [publisher(publication) for publisher in publishers_of(self.state.published)]
         self._linked = np.concatenate([NO_ROWS, *(publisher.linked for publisher in self._publishers)])
         self._rows = len(nodes) + sum(it.row_count for it in self._publishers) + len(repairs) + len(delta.links.weights)
-        self._last_version = previous.version if previous else 0
-        is_kept = self.state.version > self._last_version and self.state.keep_versions
         self._history = version_pages(superseded_by(delta), self.state) if is_kept else []
 
     def write(self, batch: BatchWrite | None = None, *, release: bool = True) -> Committed | Stale | TooLarge:

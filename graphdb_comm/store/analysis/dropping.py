@@ -6,7 +6,7 @@ import numpy as np
 
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis import ended_summaries, pages
+from graphdb_comm.store.analysis import ended_summaries, pages, watchers
 from graphdb_comm.store.analysis.indexes import drop_unneeded_indexes
 from graphdb_comm.store.analysis.node_writes import NodeWrites
 from graphdb_comm.store.analysis.publishers import PUBLISHERS
@@ -37,5 +37,5 @@ def drop(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> int:
         delete_all(lease, [*scope.for_both_parts("drop/summaries"), ended, scope.statement("drop/receipts")])
         pages.delete_pages(scope, lease, [*pages.BY_VERSION, pages.LOG, pages.GRAPH, pages.MEMBERS])
         drop_unneeded_indexes(scope.connection, without=scope.name)
-    lease.write([], {}, changes={"version": None})
+    watchers.delete_with_analysis(scope, lease)
     return cleared

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from graphdb_comm.model.placements import Superseded
-from graphdb_comm.store.analysis import pages, removing
+from graphdb_comm.store.analysis import history, pages, removing
 from graphdb_comm.store.analysis.ended_summaries import ended_ids
+from graphdb_comm.store.analysis.packing import pack
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.analysis.versions import history_pages, read_times, read_versions
 from graphdb_comm.store.graph.scope import Scope
@@ -46,6 +48,23 @@ def _without(replaced: Superseded, entries: np.ndarray) -> Superseded | None:
     if is_kept.all() and is_link_kept.all():
         return None
     return Superseded(placements.take(np.flatnonzero(is_kept)), links and links.take(is_link_kept))
+
+
+def note_tenants_of_events(
+    scope: Scope, lease: Lease, versions: dict[int, Superseded], entries: np.ndarray, living: Collection[Any]
+) -> None:
+    """An event's tenant shows in its nodes. Before those are erased it is noted, so that a tenant's watcher still gets
+    the event. The notes on tenants that have no node left are erased."""
+    statements = [without_result(scope.statement("pages/delete")), scope.statement("pages/add")]
+    for version, arrays in history.read_event_arrays(scope, 0).items():
+        noted = before = history.noted_tenants(arrays)
+        if version in versions:
+            placements = versions[version].placements
+            noted = noted | placements.take(np.flatnonzero(np.isin(placements.entries, entries))).tenants_by_id()
+        if (noted := {id: tenant for id, tenant in noted.items() if tenant in living}) != before:
+            rows = list(pages.cut(pack(history.with_noted_tenants(arrays, noted)), pages.EVENTS, version, ""))
+            old = pages.up_to([pages.EVENTS], version, first=version) | {"limit": 2**31}
+            lease.write(statements, {"old": old, "pages": {"rows": rows}})
 
 
 def delete_ended_summaries(scope: Scope, lease: Lease, ids: Collection[int]) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.model.saving import Arrays
 from graphdb_comm.model.stable_ids import Event
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.analysis import pages
@@ -18,7 +19,7 @@ from graphdb_comm.store.session.connection import all_rows
 
 EventRow = Sequence[Any]  # the version, the time in milliseconds, and then the fields of an Event
 
-_KINDS = ("born", "died", "merged", "split", "grew", "shrank")
+KINDS = ("born", "died", "merged", "split", "grew", "shrank")
 
 
 def event_rows(events: Sequence[Event], state: AnalysisState) -> list[EventRow]:
@@ -34,32 +35,51 @@ def at_level(rows: Sequence[EventRow], level: int) -> list[EventRow]:
 def event_pages(rows: Sequence[EventRow]) -> list[pages.Row]:
     by_version = defaultdict(list)
     for version, at, level, kind, community, other, *counts in rows:
-        by_version[version].append((at, level, _KINDS.index(kind), community, -1 if other is None else other, *counts))
+        by_version[version].append((at, level, KINDS.index(kind), community, -1 if other is None else other, *counts))
     names = ("at", *Event._fields)
     packed = {version: pack(dict(zip(names, np.array(own).T, strict=True))) for version, own in by_version.items()}
     return [page for version, data in packed.items() for page in pages.cut(data, pages.EVENTS, version, "")]
 
 
-def read_paged_events(scope: Scope, since: int) -> dict[int, list[EventRow]]:
-    """By version."""
-    by_version = defaultdict(list)
-    found: dict[int, list[EventRow]] = {}
+def read_event_arrays(scope: Scope, since: int, *, must_be_whole: bool = False) -> dict[int, Arrays]:
+    """By version. A damaged one is left out, unless all `must_be_whole`."""
+    by_version, found = defaultdict(list), {}
     for page in pages.read_pages(scope, [pages.EVENTS], since + 1):
         by_version[page["serial"]].append(page)
     for version, own in by_version.items():
         try:
-            arrays = pages.joined(own)
+            found[version] = pages.joined(own)
         except pages.Damaged:
+            if must_be_whole:
+                raise
             log.warning(
                 "The page with the events of version %s of %r is damaged, and is left out.", version, scope.name
             )
-            continue
-        rows = zip(*(arrays[name].tolist() for name in ("at", *Event._fields)), strict=True)
-        found[version] = [
-            (version, at, level, _KINDS[kind], community, None if other < 0 else other, *counts)
-            for at, level, kind, community, other, *counts in rows
-        ]
     return found
+
+
+def events_in(version: int, arrays: Arrays) -> list[EventRow]:
+    rows = zip(*(arrays[name].tolist() for name in ("at", *Event._fields)), strict=True)
+    return [
+        (version, at, level, KINDS[kind], community, None if other < 0 else other, *counts)
+        for at, level, kind, community, other, *counts in rows
+    ]
+
+
+def noted_tenants(arrays: Arrays) -> dict[int, Any]:
+    """By id, the tenants that `forget` has noted, since the history may no longer tell them."""
+    return (
+        dict(zip(arrays["noted_ids"].tolist(), arrays["noted_tenants"], strict=True)) if "noted_ids" in arrays else {}
+    )
+
+
+def with_noted_tenants(arrays: Arrays, noted: dict[int, Any]) -> Arrays:
+    return arrays | {"noted_ids": np.fromiter(noted, np.int64), "noted_tenants": np.fromiter(noted.values(), object)}
+
+
+def read_paged_events(scope: Scope, since: int) -> dict[int, list[EventRow]]:
+    """By version."""
+    return {version: events_in(version, arrays) for version, arrays in read_event_arrays(scope, since).items()}
 
 
 def read_event_nodes(scope: Scope, since: int, level: int | None = None) -> list[EventRow]:

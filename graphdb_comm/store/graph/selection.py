@@ -26,6 +26,7 @@ OWN_LABELS = (
     "CommunitySummary",
     "CommunityUpperEvent",
     "CommunityUpperSummary",
+    "CommunityWatcher",
 )
 BOOKKEEPING_LABELS = (*OWN_LABELS, "__Neo4jMigration")  # never part of a user's graph
 OWN_TYPES = ("IN_COMMUNITY", "IN_UPPER_COMMUNITY", "PARENT_COMMUNITY")
