@@ -369,6 +369,9 @@ class Model:
         """The same, for a caller that sees to the sizes and volumes."""
         self.memberships.replace(nodes, lists)
         self._members.add(lists.targets, np.repeat(nodes, lists.counts))
+        self.note_regrouped(nodes)
+
+    def note_regrouped(self, nodes: np.ndarray) -> None:
         self._regrouped.add(nodes)
 
     def set_parents(self, children: np.ndarray, parents: np.ndarray) -> None:
@@ -378,7 +381,7 @@ class Model:
             self._count(members, -1)
             self.reparent(children[differs], parents[differs])
             self._count(members, 1)
-            self._regrouped.add(members)
+            self.note_regrouped(members)
 
     def reparent(self, children: np.ndarray, parents: np.ndarray) -> None:
         """The same, for a caller that sees to the sizes and volumes."""

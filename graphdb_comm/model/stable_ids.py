@@ -200,7 +200,9 @@ def take_ids(model: Model, rows: np.ndarray, ids: np.ndarray, next_id: int) -> N
     old_rows = np.searchsorted(table.was.id[: table.committed_count], ids)
     places = np.where(is_new, first_new + ids - first_id, old_rows)
     if len(moving := rows[places != rows]):
-        members, children = model.members(moving), model.children(moving)
+        is_upper = table.now.level[moving] > 0
+        members, children = model.members(moving[~is_upper]), model.children(moving)
+        model.note_regrouped(model.members(moving[is_upper]))  # their own lists stay, and so do their scores
         shift = model.scratch("shifts", table.count)
         shift[rows] = places - rows
 

@@ -55,12 +55,13 @@ def test_a_join_is_a_merge(db, change):
     assert update.events[["size", "gained", "lost"]].values.tolist() == [[11, 4, 0], [0, 0, 4]]
 
 
-def test_an_id_is_never_used_again(db, change):
+def test_an_id_comes_back_only_with_its_members(db, change):
     analysis = detected(db, BESIDE + clique(range(4)))
     assert events_of(change(analysis, clique(range(4), 0))) == [("died", 1, None)]
-    assert events_of(change(analysis, clique(range(4)))) == [("born", 2, None)]
+    assert events_of(change(analysis, clique(range(4, 8)))) == [("born", 2, None)]
     assert analysis.events()[["version", "kind"]].values.tolist() == [[2, "died"], [3, "born"]]
     assert analysis.events(since=2)["kind"].tolist() == ["born"]
+    assert events_of(change(analysis, clique(range(4)))) == [("born", 1, None)]
 
 
 def test_a_new_group_that_touches_an_old_one_is_born(db, change):

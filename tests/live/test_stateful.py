@@ -25,7 +25,7 @@ def test_random_histories(db, algorithm, weight, max_size, examples):
             cypher(db, "MATCH (n) WHERE NOT n:CommunityMigration DETACH DELETE n")
             self.analysis = detected(db, planted(5, 8, seed), algorithm, weight=weight, max_size=max_size)
             self.is_current = True
-            self.alive, self.ended = set(), set()
+            self.alive, self.ever = set(), {}
 
         def some_links(self, first, count):
             links = sorted(stored_links(db))
@@ -71,10 +71,10 @@ def test_random_histories(db, algorithm, weight, max_size, examples):
             if self.is_current:
                 members = check_invariants(db, connected=algorithm == "msc", weighted=bool(weight))
                 assert not max_size or max(map(len, members.values()), default=0) <= max_size
-                ids = set(members)
-                assert not ids & self.ended, "an id came back"
-                self.ended |= self.alive - ids
-                self.alive = ids
+                for id in members.keys() & self.ever.keys() - self.alive:
+                    assert members[id] & self.ever[id], "strangers took an id"
+                self.ever |= {id: nodes | self.ever.get(id, set()) for id, nodes in members.items()}
+                self.alive = set(members)
 
         def teardown(self):
             if hasattr(self, "analysis"):
