@@ -13,7 +13,7 @@ from graphdb_comm.core.ordering import numbered
 from graphdb_comm.model.comebacks import Heirs, claims_of
 from graphdb_comm.model.model import Model
 
-_OF_THE_ID = ("id", "changed", "name", "former_size", "former_level", "former_parent")  # these stay in their row
+_OF_THE_ID = ("id", "changed", "former_size", "former_level", "former_parent")  # these stay in their row
 
 
 class Event(NamedTuple):
