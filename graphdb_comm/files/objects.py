@@ -51,16 +51,10 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
-    columns = {name: graph.vs[name] for name in graph.vs.attributes()}
-    nodes, notes = list(range(graph.vcount())), []
-    for key in ("name", "_nx_name"):
-        if key in columns and _are_names(columns[key]):
-            nodes = columns.pop(key)
-            notes.append(f"nodes named by {key!r}")
-            break
-    ends = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2)
-    records = _records(columns, len(nodes))
-    edge_records = _records({name: graph.es[name] for name in graph.es.attributes()}, len(ends))
+    records, edge_records = ([item.attributes() for item in items] for items in (graph.vs, graph.es))
+    key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes() and _are_names(graph.vs[key])), "")
+    nodes = [record.pop(key) for record in records] if key else list(range(len(records)))
+    ends, notes = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2), [f"nodes named by {key!r}"] if key else []
     edges = _assembled("the igraph graph", nodes, ends[:, 0], ends[:, 1], records, edge_records, notes, options)
     return replace(edges, is_directed=graph.is_directed())
 
@@ -70,10 +64,6 @@ def _are_names(values: list[Any]) -> bool:
         return len(set(values) - {None}) == len(values)
     except TypeError:
         return False
-
-
-def _records(columns: dict[str, list[Any]], count: int) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)] or [{}] * count
 
 
 def _assembled(

@@ -81,9 +81,7 @@ def _as_utf8(name: str, data: bytes, given: str | None, notes: list[str]) -> byt
     except (LookupError, ValueError) as error:
         raise InputError(f"{name} cannot be read as {shown(encoding)}. {fix}.") from error
     if b"\0" in data:
-        raise InputError(
-            f"{name}, line {limits.line_at(data, data.index(0))} holds a zero byte, so is not text. {fix}."
-        )
+        raise InputError(f"{name}, line {limits.line_at(data, data.index(0))} holds a zero byte: is it text? {fix}.")
     if not encoding.startswith("utf-8"):
         notes.append(encoding)
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")

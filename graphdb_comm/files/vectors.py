@@ -20,6 +20,7 @@ from graphdb_comm.files.layouts.vector_table import VectorColumns, as_vector
 from graphdb_comm.files.messages import listed, read_apart, shown
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file, open_source
+from graphdb_comm.files.tables.json_values import parse_json
 from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, objects
 from graphdb_comm.files.tables.vocabulary import VECTORS
@@ -106,6 +107,8 @@ def _table_of(given: Any, options: ReadOptions) -> Table:
         source = open_source(given, options)
         if source.format == "npy":
             return _array_table(npy_array(source), source.name)
+        if source.format == "json" and re.match(rb'\s*\{\s*"[^"]*"\s*:\s*\[\s*[-\d][^}]*\}\s*\Z', source.data):
+            return replace(_table_of(parse_json(source), options), name=source.name, notes=["JSON"], from_file=True)
         counts = _WORD2VEC.match(source.data)
         if not counts or len(counts[3].split()) != int(counts[2]) + 1:
             return read_table(source, VECTORS, options)

@@ -20,7 +20,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.atomic import check_folder, replacing
 from graphdb_comm.files.formulas import guarded
 from graphdb_comm.files.values.ids import is_missing
-from graphdb_comm.files.xml_writers import gexf_lines, graphml_lines
+from graphdb_comm.files.xml_writers import XmlGraph
 
 TABLE_ENDINGS = (".csv", ".tsv", ".json", ".parquet", ".csv.gz", ".tsv.gz", ".json.gz")
 GRAPH_ENDINGS = (".graphml", ".gexf", ".graphml.gz", ".gexf.gz")
@@ -55,9 +55,10 @@ def write_graph(
     path: OutPath, names: np.ndarray, graph: Graph, memberships: pd.DataFrame, attributes: Attributes | None = None
 ) -> None:
     """Write GraphML or GEXF. `names[i]` is node i, as the column `node` of `memberships` calls it."""
-    lines = graphml_lines if _kind(path, GRAPH_ENDINGS) == "graphml" else gexf_lines
+    is_graphml = _kind(path, GRAPH_ENDINGS) == "graphml"
+    xml = XmlGraph(names, graph, memberships, attributes or Attributes({}, np.zeros(0), np.zeros(0), {}))
     with _text_file(path) as file:
-        file.writelines(lines(names, graph, memberships, attributes or Attributes({}, np.zeros(0), np.zeros(0), {})))
+        file.writelines(xml.graphml() if is_graphml else xml.gexf())
 
 
 def _kind(path: OutPath, endings: tuple[str, ...]) -> str:

@@ -208,3 +208,14 @@ def test_the_line_says_which_columns_were_read(tmp_path, caplog):
     (tmp_path / "v.csv").write_text(BY_NAME["a year"])
     read_vectors(read(NAMED), tmp_path / "v.csv")
     assert caplog.messages[-1].endswith("vectors of 3 numbers in 'e0', 'e1', 'e2'; nodes in 'id'; ignored 'year'")
+
+
+def test_a_number_counts_the_columns_even_where_their_names_are_numbers():
+    given = table(",0,1,2,u1,u2", "{n},{v},0.5,0.25")
+    assert "--embedding-columns 2-4" in refusal(FROM_0, given)
+    assert vectors(FROM_0, given, embedding_id=1, embedding_columns="2-4") == VECTORS
+
+
+def test_lists_by_name_are_no_graph():
+    with pytest.raises(InputError):
+        read('{"source": [1, 2], "target": [2, 3]}')

@@ -18,33 +18,31 @@ def read_gexf(source: InputFile, options: ReadOptions) -> EdgeList:
     defaults: dict[str, dict[str, Any]] = {}
 
     def attributes(element: Element) -> None:
-        owner = element.attributes.get("class", "node")
-        for column in element.below("attribute"):
-            given = column.attributes
-            title, kind = given.get("title", given.get("id", "")), given.get("type", "string").lower()
-            columns[owner, given.get("id", "")] = title, kind
-            for default in column.below("default"):
-                defaults.setdefault(owner, {})[title] = typed_value(default.text, kind)
+        owner = element.get("class", "node")
+        for column in element.iter("attribute"):
+            title, kind = column.get("title", column.get("id", "")), column.get("type", "string").lower()
+            columns[owner, column.get("id", "")] = title, kind
+            for default in column.iter("default"):
+                defaults.setdefault(owner, {})[title] = typed_value(default.text or "", kind)
 
     def values_of(element: Element) -> dict[str, Any]:
         found: dict[str, list[Any]] = {}  # several, where a value changes over time
-        for value in element.below("attvalue"):
-            column = value.attributes.get("for", value.attributes.get("id", ""))
+        for value in element.iter("attvalue"):
+            column = value.get("for", value.get("id", ""))
             title, kind = columns.get((element.tag, column), (column, "string"))
-            found.setdefault(title, []).append(typed_value(value.attributes.get("value", ""), kind))
-        own = {name: element.attributes[name] for name in ("label", "weight") if name in element.attributes}
+            found.setdefault(title, []).append(typed_value(value.get("value", ""), kind))
+        own = {name: element.attrib[name] for name in ("label", "weight") if name in element.attrib}
         values = {title: values[0] if len(values) == 1 else values for title, values in found.items()}
         return defaults.get(element.tag, {}) | own | values
 
     def node(element: Element) -> None:
         values = values_of(element)
-        for position in element.below("position"):
-            values = {axis: typed_value(text, "double") for axis, text in position.attributes.items()} | values
-        document.add_node(element.line, element.attributes.get("id"), values)
+        for position in element.iter("position"):
+            values = {axis: typed_value(text, "double") for axis, text in position.attrib.items()} | values
+        document.add_node(element.line, element.get("id"), values)
 
     def edge(element: Element) -> None:
-        given = element.attributes
-        document.add_link(element.line, given.get("source"), given.get("target"), values_of(element))
+        document.add_link(element.line, element.get("source"), element.get("target"), values_of(element))
 
     walk(document, source.data, "gexf", {"attributes": attributes, "node": node, "edge": edge})
     return document.edge_list(options)

@@ -19,43 +19,41 @@ def read_graphml(source: InputFile, options: ReadOptions) -> EdgeList:
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
 
     def key(element: Element) -> None:
-        given = element.attributes
-        name, kind = given.get("attr.name", given.get("id", "")), given.get("attr.type", "string").lower()
+        name, kind = element.get("attr.name", element.get("id", "")), element.get("attr.type", "string").lower()
         if document.nodes:
             raise document.fault(element.line, "a <key> comes after the nodes", "Move it above <graph>")
-        kind = "list" if "attr.list" in given else kind
+        kind = "list" if "attr.list" in element.attrib else kind
         for owner, known in keys.items():  # APOC gives a key for nodes and one for edges the same id
-            if given.get("for") == owner or given.get("id", "") not in known:
-                known[given.get("id", "")] = name, kind
-        for default in element.below("default"):
+            if element.get("for") == owner or element.get("id", "") not in known:
+                known[element.get("id", "")] = name, kind
+        for default in element.iter("default"):
             for owner, values in defaults.items():
-                if given.get("for", "all") in (owner, "all") and default.text.strip():
-                    values[name] = typed_value(default.text, kind)
+                if element.get("for", "all") in (owner, "all") and (default.text or "").strip():
+                    values[name] = typed_value(default.text or "", kind)
 
     def values_of(element: Element) -> dict[str, Any]:
         values = dict(defaults[element.tag])
-        for data in element.children:
-            if data.tag == "data" and not data.children:
-                name, kind = keys[element.tag].get(given := data.attributes.get("key", ""), (given, "string"))
-                values[name] = typed_value(data.text, kind)
-            elif label := next(data.below("NodeLabel"), None):
-                values.setdefault("label", label.text.strip())
+        for data in element:
+            if data.tag == "data" and not len(data):
+                name, kind = keys[element.tag].get(given := data.get("key", ""), (given, "string"))
+                values[name] = typed_value(data.text or "", kind)
+            elif (label := data.findtext(".//NodeLabel")) is not None:
+                values.setdefault("label", label.strip())
         return values
 
     def node(element: Element) -> None:
-        id, values = element.attributes.get("id", ""), values_of(element)
-        if (labels := element.attributes.get("labels")) is not None:
+        id, values = element.get("id", ""), values_of(element)
+        if (labels := element.get("labels")) is not None:
             document.labels[id] = split_labels(labels)
             values = _without_repeats(values, ("labels", "TYPE"), labels)
         document.add_node(element.line, id, values)
 
     def edge(element: Element) -> None:
-        given = element.attributes
-        own = {"weight": given["weight"]} if "weight" in given else {}
-        values, type = values_of(element) | own, given.get("label", "") if document.labels else ""
+        own = {"weight": element.get("weight")} if "weight" in element.attrib else {}
+        values, type = values_of(element) | own, element.get("label", "") if document.labels else ""
         if type:
             values = _without_repeats(values, ("label", "TYPE"), type)
-        document.add_link(element.line, given.get("source"), given.get("target"), values, type)
+        document.add_link(element.line, element.get("source"), element.get("target"), values, type)
 
     def hyperedge(element: Element) -> None:
         raise document.fault(element.line, "hyperedges cannot be read", "Write each as links between pairs")

@@ -11,20 +11,10 @@ from graphdb_comm.core.attributes import Columns
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import listed
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.columns import is_unique, only_these_share_values, some_values
+from graphdb_comm.files.tables.columns import is_unique, numbered_columns, only_these_share_values, some_values
 from graphdb_comm.files.tables.header import names_measures
-from graphdb_comm.files.tables.sample import NUMERIC
 from graphdb_comm.files.tables.table import Table, text_of
-from graphdb_comm.files.tables.vocabulary import (
-    LINKS,
-    NODE_IDS,
-    ROLES,
-    ROW_NUMBERS,
-    TRAITS,
-    numbered_columns,
-    part_of,
-    word_of,
-)
+from graphdb_comm.files.tables.vocabulary import LINKS, NODE_IDS, ROLES, ROW_NUMBERS, TRAITS, part_of, word_of
 from graphdb_comm.files.values.cells import table_attributes
 from graphdb_comm.files.values.ids import id_cells, keep_complete, typed_names
 from graphdb_comm.files.values.kinds import id_space, kind_in
@@ -59,14 +49,8 @@ def holds_nodes(table: Table) -> bool:
     """Whether the rows are nodes. `id,parent` and `id,who,whom` are links."""
     if not table.header or LINKS.find(table.header):
         return False
-    runs = numbered_columns(table.header).values()
-    if any(
-        run[0] == 1
-        and len(run) > 2
-        and all(map(NUMERIC.fullmatch, cells := some_values(table.columns[1], 10)))
-        and "." in "".join(cells)
-        for run in runs
-    ):
+    is_numbered = len(table.header) > 3 and [*range(1, len(table.header))] in numbered_columns(table.header).values()
+    if is_numbered and all(re.fullmatch(r"-?\d*[.,][-\de]+|0", cell) for cell in some_values(table.columns[1], 10)):
         return True  # a name and then a vector
     if (id := _id_column(table)) is None:
         return False

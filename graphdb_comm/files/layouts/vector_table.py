@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from graphdb_comm.core.names import NameIndex
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.columns import named_column, some_values
-from graphdb_comm.files.tables.table import Table, series_of, text_of
-from graphdb_comm.files.tables.vocabulary import NODE_IDS, ROW_NUMBERS, TIMES, WEIGHTS, numbered_columns, word_of
+from graphdb_comm.files.tables.columns import named_column, numbered_columns, some_values
+from graphdb_comm.files.tables.table import Table, cell_text, series_of, text_of
+from graphdb_comm.files.tables.vocabulary import NODE_IDS, ROW_NUMBERS, word_of
 from graphdb_comm.files.values.ids import BLANKS, MARKERS, id_cells, keep_complete
 from graphdb_comm.files.values.numbers import read_numbers
 
@@ -27,6 +28,7 @@ _KINDS = {
     "fraction": re.compile(_NUMBER + r"\Z"),
     "list": re.compile(rf"(c?[\[({{]\s*)?{_NUMBER}[\s,;]+{_NUMBER}([\s,;]+[-.\d]|\s*[\])}}]|\Z)"),
 }
+_NO_DIMENSIONS = {"year", "time", "timestamp", "date", "weight", "score"}
 _SEQUENCES = (list, tuple, np.ndarray)
 _LISTED = re.compile(r"\s*(?:c?[\[({])?(.*?)[\])}]?\s*", re.DOTALL)
 
@@ -41,7 +43,7 @@ class VectorColumns:
         runs = numbered_columns(table.header or []).values()
         self._runs = [run for run in runs if all(self._kinds[at] not in ("text", "list") for at in run)]
         asked, given = options.embedding_id, options.embedding_columns
-        self.id = self._of_nodes(graph) if asked in (None, "order") else named_column(table, "--embedding-id", asked)
+        self.id = self._of_nodes(graph) if asked in (None, "order") else _column(table, "--embedding-id", asked)
         numbers = _given_columns(table, given) if given else self._of_numbers()
         if self.id is not None:
             keep_complete(table, options, node=self.id)
@@ -100,13 +102,12 @@ class VectorColumns:
         else:
             choices = [[at for at in numeric if kinds[at] != "whole"] or numeric]
             is_mixed = {"whole", "fraction"} <= {kinds[at] for at in numeric}
-            is_clear = not is_mixed and {words[at] for at in numeric}.isdisjoint(
-                (*TIMES[:4], "year", *WEIGHTS[:2], "score")
-            )
+            is_clear = not is_mixed and _NO_DIMENSIONS.isdisjoint(words[at] for at in numeric)
         if not is_clear:
+            runs = np.split(likely := np.array(max(choices, key=len)) + 1, np.flatnonzero(np.diff(likely) > 1) + 1)
             raise InputError(
                 f"{table.name}: it is unclear which columns hold the vectors. Give their names or numbers, "
-                f"such as --embedding-columns {_spelled(max(choices, key=len))}."
+                f"such as --embedding-columns {','.join(f'{run[0]}-{run[-1]}' for run in runs)}."
             )
         return choices[0] if lists or self._runs else numeric
 
@@ -122,21 +123,18 @@ def _kind_of(column: pd.Series) -> str:
     return next((kind for kind in reversed(_KINDS) if counts[kind]), "zero")
 
 
-def _spelled(columns: list[int]) -> str:
-    is_range = columns[-1] - columns[0] == len(columns) - 1 > 0
-    return f"{columns[0] + 1}-{columns[-1] + 1}" if is_range else ",".join(str(at + 1) for at in columns[:12])
+def _column(table: Table, flag: str, name: str) -> int:
+    """A number counts the columns, since their names are often numbers too."""
+    return named_column(replace(table, header=None) if name.isdecimal() else table, flag, name) or 0
 
 
 def _given_columns(table: Table, given: str) -> list[int]:
     """From names, numbers, ranges such as 3-10 and the stems of numbered names, with commas between them."""
-    runs, columns = numbered_columns(table.header or []), []
+    runs, columns = numbered_columns(table.header or []), list[int]()
     for part in map(str.strip, given.split(",")):
-        if part not in (table.header or []) and word_of(part) in runs:
-            columns += runs[word_of(part)]
-        else:
-            ends = [part] if part in (table.header or []) else part.split("-", 1)
-            places = [named_column(table, "--embedding-columns", end) or 0 for end in ends]
-            columns += range(min(places), max(places) + 1)
+        ends = [part] if part in (table.header or []) else part.split("-", 1)
+        places = runs.get(word_of(part)) or [_column(table, "--embedding-columns", end) for end in ends]
+        columns += places if word_of(part) in runs else range(min(places), max(places) + 1)
     return columns
 
 
@@ -148,19 +146,14 @@ def _vectors_in(table: Table, columns: list[int], decimal: str | None) -> list[A
         if (row := next((at for at, it in enumerate(vectors) if isinstance(it, str)), None)) is not None:
             raise InputError(f"{table.where(row)}: {shown(vectors[row])} is not a list of numbers. Write it out whole.")
         return vectors
-    height, parts = len(table), cells
+    rows, parts = len(table), cells
     if not table.is_typed:  # one decimal mark holds for all
         parts = [series_of(pa.chunked_array([it for own in cells for it in text_of(own).chunks], pa.string()))]
-    numbers = [
-        read_numbers(it, lambda at: table.where(at % height), table.notes, decimal, table.delimiter) for it in parts
-    ]
-    values = np.concatenate([it.values for it in numbers]).reshape(len(cells), height).T
-    for at in np.flatnonzero(np.isnan(values).any(axis=0)).tolist():
-        if (
-            is_odd := np.isnan(values[:, at]) & ~text_of(cells[at]).to_pandas().isin(BLANKS + MARKERS).to_numpy()
-        ).any():
-            row = int(is_odd.argmax())
-            raise InputError(f"{table.where(row)}: {shown(cells[at].iloc[row])} is not a number. Correct it.")
+    read = [read_numbers(it, lambda at: table.where(at % rows), table.notes, decimal, table.delimiter) for it in parts]
+    values, missing = (np.concatenate(own).reshape(len(cells), rows).T for own in zip(*read, strict=True))
+    for row, at in np.argwhere(np.isnan(values) & ~missing).tolist():
+        if cell_text(cell := cells[at].iloc[row]) not in BLANKS + MARKERS:
+            raise InputError(f"{table.where(row)}: {shown(cell)} is not a number. Correct it.")
     return [None if is_blank else row for row, is_blank in zip(values, np.isnan(values).all(axis=1), strict=True)]
 
 

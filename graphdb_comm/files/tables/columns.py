@@ -70,6 +70,18 @@ def usual_column(table: Table, words: Sequence[str], taken: Sequence[int | None]
     return None
 
 
+def numbered_columns(header: Sequence[str]) -> dict[str, list[int]]:
+    """The runs such as e0, e1 and e2 by their stem, and the axes."""
+    runs: dict[str, dict[int, int]] = {}
+    for at, word in enumerate(map(word_of, header)):
+        stem = word.rstrip("0123456789")
+        if word in ("x", "y", "z"):
+            runs.setdefault("xyz", {})[ord(word)] = at
+        elif stem not in (word, "unnamed"):
+            runs.setdefault(stem, {})[int(word[len(stem) :])] = at
+    return {stem: list(run.values()) for stem, run in runs.items() if max(run) - min(run) == len(run) - 1 > 0}
+
+
 def _only(table: Table, found: list[int]) -> int:
     if len(found) > 1:
         raise InputError(

@@ -31,16 +31,7 @@ def parse_json(source: InputFile) -> Any:
 def json_table(source: InputFile, items: Any) -> Table:
     if isinstance(items, dict):
         lists = [value for value in items.values() if isinstance(value, list)]
-        is_by_node = len(lists) == len(items) > 1 and all(own and type(own[0]) in (int, float) for own in lists)
-        items = (
-            [[*item] for item in items.items()]
-            if is_by_node
-            else lists[0]
-            if len(lists) == 1
-            else None
-            if lists
-            else [items]
-        )
+        items = lists[0] if len(lists) == 1 else None if lists else [items]
     header = None
     if isinstance(items, list) and all(isinstance(item, dict) for item in items):
         keys = list(dict.fromkeys(key for item in items for key in item))

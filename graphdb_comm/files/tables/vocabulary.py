@@ -91,18 +91,6 @@ def names_cost(name: str) -> bool:
     return bool(_COSTS.search(re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]", " ", name[:100]).lower()))
 
 
-def numbered_columns(header: Sequence[str]) -> dict[str, list[int]]:
-    """The runs such as e0, e1 and e2 by their stem, and the axes."""
-    runs: dict[str, dict[int, int]] = {}
-    for at, word in enumerate(map(word_of, header)):
-        stem = word.rstrip("0123456789")
-        if word in ("x", "y", "z"):
-            runs.setdefault("xyz", {})[ord(word)] = at
-        elif stem not in (word, "unnamed"):
-            runs.setdefault(stem, {})[int(word[len(stem) :])] = at
-    return {stem: list(run.values()) for stem, run in runs.items() if max(run) - min(run) == len(run) - 1 > 0}
-
-
 def part_of(name: str) -> str:
     """What follows the colon in a column of neo4j-admin's, such as START_ID or LONG."""
     field = IMPORT_FIELD.fullmatch(name) if ":" in name else None
