@@ -46,10 +46,11 @@ services:
 
   sync:
     <<: *graphdb-comm
-    command: ["sync", "--every", "30s"]
+    command: ["sync", "--config", "/etc/graphdb-comm/analyses.toml", "--every", "30s"]
     restart: unless-stopped
     volumes:
       - kernels:/cache
+      - "${GRAPHDB_COMM_CONFIG:-.}:/etc/graphdb-comm:ro" # the folder, since an editor replaces the file
 
 volumes:
   neo4j:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphdb_comm.errors import BusyError, ConnectError, Error, InputError
+from graphdb_comm.errors import BusyError, ConnectError, Error, InputError, SyncError
 from graphdb_comm.runtime.lazy import on_first_use
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "Result",
+    "SyncError",
     "Update",
     "compare",
     "connect",

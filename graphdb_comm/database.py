@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from enum import Enum
 from typing import Any, Literal, Unpack
 
@@ -11,11 +12,15 @@ import neo4j
 
 from graphdb_comm import files
 from graphdb_comm.analysis import Analysis
-from graphdb_comm.errors import InputError
+from graphdb_comm.errors import InputError, SyncError
 from graphdb_comm.files.keywords import read_edges, read_options
 from graphdb_comm.files.options import ReadKeywords
+from graphdb_comm.jobs.declarations import read_declarations
+from graphdb_comm.jobs.declared import detect_if_it_differs
 from graphdb_comm.jobs.migrate import bring_up_to_date
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, OpenDatabase, Wait, seconds_to_wait
+from graphdb_comm.results.update import Update
+from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.runtime.wording import series
 from graphdb_comm.store.graph import loading
@@ -246,6 +251,44 @@ class Database:
         ['circle']
         """
         return [state.name for state in self._open.store.read_states()]
+
+    def sync(
+        self,
+        config: str | os.PathLike[str] | None = None,
+        *,
+        scan: bool = False,
+        scan_every: str | float | timedelta | None = None,
+        wait: Wait = None,
+    ) -> dict[str, Update]:
+        """Sync all the stored analyses, or those of a TOML file, and return their updates by name.
+
+        The file has a table for each, with the keywords of `analysis` and `detect`. One that is left out means its
+        default. An analysis that is missing or has other settings gets a `detect`. None is ever dropped.
+
+        The whole file is checked first. A failure stops no other analysis, and is raised at the end in a `SyncError`.
+
+        >>> db.sync()["circle"].nodes_moved
+        0
+        """
+        declarations = {} if config is None else read_declarations(config)
+        seconds_to_wait(wait)
+        if scan_every is not None:
+            seconds_in(scan_every, "--scan-every")
+        updates: dict[str, Update] = {}
+        failures: dict[str, Exception] = {}
+        for name in declarations or self.analyses():
+            declared = declarations.get(name)
+            named = NamedAnalysis(self._open, name, {}, (declared.state.changed_at or "") if declared else None)
+            try:
+                detected = detect_if_it_differs(named, declared, wait) if declared else None
+                updates[name] = detected or Analysis(named).sync(scan=scan, scan_every=scan_every, wait=wait)
+            except Exception as error:
+                failures[name] = error
+        if failures:
+            failed = SyncError(" ".join(f"{name!r} failed: {error}" for name, error in failures.items()))
+            failed.updates, failed.failures = updates, failures
+            raise failed from next(iter(failures.values()))
+        return updates
 
     def migrate(self) -> list[str]:
         """Bring the schema up to date, as any job that writes does, and return the migrations that this applied.

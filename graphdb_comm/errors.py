@@ -1,5 +1,7 @@
 """The exceptions that the package raises on purpose."""
 
+from typing import Any
+
 
 class Error(Exception):
     """Base of every error of this package. Its message names the cause and the fix.
@@ -43,3 +45,20 @@ class BusyError(Error):
     ...     print("The other job will do it.")
     0
     """
+
+
+class SyncError(Error):
+    """`Database.sync` has failed for some analyses. By name, `failures` has their errors, and `updates` the others'.
+
+    >>> _ = db.driver.execute_query("CREATE (:Town)")
+    >>> with open("towns.toml", "w") as file:
+    ...     print("[region]", "label = 'Town'", sep="\\n", file=file)
+    >>> try:
+    ...     db.sync("towns.toml")
+    ... except gdc.SyncError as error:
+    ...     list(error.failures)
+    ['region']
+    """
+
+    updates: dict[str, Any]
+    failures: dict[str, Exception]

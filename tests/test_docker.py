@@ -5,11 +5,12 @@ import re
 import shutil
 import subprocess
 import tomllib
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import pytest
 import yaml
 
+from graphdb_comm.jobs.declarations import read_declarations
 from graphdb_comm.server.releases import DEFAULT_VERSION
 
 ROOT = Path(__file__).parent.parent
@@ -79,7 +80,14 @@ def test_compose_accepts_the_file_only_with_a_password(compose_command, monkeypa
     monkeypatch.setenv("NEO4J_PASSWORD", "only-for-this-test")
     services = yaml.safe_load(subprocess.check_output([*compose_command, "config"]))["services"]
     assert services["neo4j"]["environment"]["NEO4J_AUTH"] == "neo4j/only-for-this-test"
-    assert services["sync"]["command"] == ["sync", "--every", "30s"]
+    assert services["sync"]["command"] == SERVICES["sync"]["command"]
+
+
+def test_the_loop_runs_the_file_beside_compose():
+    command = SERVICES["sync"]["command"]
+    config = PurePosixPath(command[command.index("--config") + 1])
+    assert f"${{GRAPHDB_COMM_CONFIG:-.}}:{config.parent}:ro" in SERVICES["sync"]["volumes"]
+    assert list(read_declarations(COMPOSE.parent / config.name)) == ["community"]
 
 
 def test_the_project_has_a_name_of_its_own():

@@ -4,7 +4,7 @@ import atexit
 import gc
 import warnings
 
-from graphdb_comm.cli import detecting, events, judging, live, matching, server, viewing  # noqa: F401  (importing registers the commands)
+from graphdb_comm.cli import detecting, events, judging, live, matching, server, syncing, viewing  # noqa: F401  (importing registers the commands)
 from graphdb_comm.cli.app import app
 
 

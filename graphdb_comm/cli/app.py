@@ -152,6 +152,8 @@ def _execute(work: Callable[[], Output | None], as_json: bool) -> None:
     except gdc.Error as error:
         code = BUSY if isinstance(error, gdc.BusyError) else BAD_INPUT if isinstance(error, gdc.InputError) else FAILED
         _fail(str(error), code, as_json)
+    except typer.Exit:
+        raise
     except KeyboardInterrupt:
         _fail("Interrupted. The next job repairs whatever this one left unfinished.", INTERRUPTED, as_json)
     except BrokenPipeError:  # the reader, such as head, has had enough

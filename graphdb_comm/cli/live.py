@@ -1,23 +1,17 @@
 """Commands that keep communities current."""
 
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, command
-from graphdb_comm.cli.flags import ChangedAt, DryRun, Projected, Selected, Tenant, Wait, duration, text
-from graphdb_comm.cli.printing import table, update_line
+from graphdb_comm.cli.flags import DryRun, Selected, Wait, duration, text
+from graphdb_comm.cli.printing import described_update, update_line
 from graphdb_comm.cli.reading_flags import Reading
-from graphdb_comm.cli.sync_loop import keep_syncing
-from graphdb_comm.cli.watch import Watch
 from graphdb_comm.runtime.wording import counted
 
-if TYPE_CHECKING:
-    from graphdb_comm import Update
-
-_MOVES_SHOWN = 20
 _EARLIEST_DATE, _LATEST_DATE = 3e8, 1e11  # other times are taken to be plain numbers
 
 BatchId = Annotated[str | None, text("A name for this batch, so that running it again applies each change once.", "ID")]
@@ -60,43 +54,9 @@ def apply(
             if not column or file == "-" or where.weight != analysis.status()["weight"]:
                 raise
             update = analysis.apply(file, **keywords)
-    return _described(update, f"{counted(update.links_changed, 'link')} {'to change' if dry_run else 'changed'}; ")
-
-
-@command()
-def sync(
-    *,
-    every: Annotated[str | None, duration("Keep catching up at this interval, such as 30s.")] = None,
-    node: Annotated[list[str] | None, text("A node that changed, which skips the scan. Repeat it.", "NODE")] = None,
-    tenant: Tenant = None,
-    changed_at: ChangedAt = None,
-    scan: Annotated[bool, Option("--scan", help="Scan the whole graph, whatever else is known.")] = False,
-    scan_every: Annotated[
-        str | None, duration("Scan when the last scan is this old. [default: 1h with --changed-at]")
-    ] = None,
-    metrics_file: Annotated[str | None, text("Write figures for Prometheus after each round.", "FILE")] = None,
-    dry_run: DryRun = False,
-    wait: Wait = None,
-    where: Projected,
-    as_json: bool,
-) -> Output | None:
-    """Catch up with what other programs have done to the graph.
-
-    With --every, a round that fails is logged and the next one tries again, and --wait is 0 unless it is given.
-    """
-    from graphdb_comm.runtime.durations import seconds_in
-
-    interval = None if every is None else seconds_in(every, "--every")
-    watch = Watch(metrics_file, where.name, where.database)
-    keywords: dict[str, Any] = {"nodes": node or None, "scan": scan, "scan_every": scan_every, "dry_run": dry_run}
-    keywords["tenant"] = tenant
-    with watch.noting_failure(where.connect) as db:
-        watch.connected_to(db.name)
-        analysis = watch.noting_failure(lambda: db.analysis(where.name, changed_at=changed_at, **where.selection()))
-        if interval is None:
-            return _described(watch.round(lambda: analysis.sync(wait=wait, **keywords)))
-        keep_syncing(lambda: watch.round(lambda: analysis.sync(wait=wait or 0, **keywords)), interval, as_json)
-    return None
+    return described_update(
+        update, f"{counted(update.links_changed, 'link')} {'to change' if dry_run else 'changed'}; "
+    )
 
 
 @command()
@@ -140,11 +100,3 @@ def _as_stored(where: Selected) -> dict[str, Any]:
 def _moment(seconds: float) -> str:
     is_date = _EARLIEST_DATE < seconds < _LATEST_DATE
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M") if is_date else f"t={seconds:.10g}"
-
-
-def _described(update: "Update", opening: str = "") -> Output:
-    from graphdb_comm.results.frames import records
-
-    summary, moved = update.summary(), records(update.moved)
-    parts = [opening + update_line(summary), *([table(moved, _MOVES_SHOWN)] if moved else [])]
-    return Output(summary | {"moved": moved}, "\n\n".join(parts))

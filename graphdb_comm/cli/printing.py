@@ -11,6 +11,10 @@ from graphdb_comm.runtime.wording import counted
 if TYPE_CHECKING:
     import pandas as pd
 
+    from graphdb_comm import Update
+
+_MOVES_SHOWN = 20
+
 
 def cell(value: Any) -> str:
     if value is None:
@@ -74,6 +78,14 @@ def update_line(summary: dict[str, Any]) -> str:
     moved = counted(summary["nodes_moved"], "node")
     done = f"{moved} would move" if summary["dry_run"] else f"{moved} moved, {summary['nodes_written']:,} written"
     return f"{done}; {events} ({summary['seconds']['total']:.2f} s)"
+
+
+def described_update(update: "Update", opening: str = "") -> Output:
+    from graphdb_comm.results.frames import records
+
+    summary, moved = update.summary(), records(update.moved)
+    parts = [opening + update_line(summary), *([table(moved, _MOVES_SHOWN)] if moved else [])]
+    return Output(summary | {"moved": moved}, "\n\n".join(parts))
 
 
 def level_table(levels: list[dict[str, Any]]) -> str:

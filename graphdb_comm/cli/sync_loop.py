@@ -5,25 +5,19 @@ import threading
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
 
 import graphdb_comm as gdc
 from graphdb_comm.cli.app import Output, show
-from graphdb_comm.cli.printing import update_line
 from graphdb_comm.errors import NoSuchAnalysis
-
-if TYPE_CHECKING:
-    from graphdb_comm import Update
 
 _GRACE_SECONDS = 5  # for the round under way when the loop is told to stop
 
 
-def keep_syncing(sync: Callable[[], "Update"], interval: float, as_json: bool) -> None:
-    """A line a round. A round that fails is logged, and the next one tries again."""
-    from graphdb_comm.results.frames import records
+def keep_syncing(round: Callable[[], Output], interval: float, as_json: bool) -> int:
+    """A round that fails is logged, and the next one tries again. Returns the exit code of the last that ended."""
     from graphdb_comm.runtime.progress import log
 
-    stop = threading.Event()
+    stop, exit_code = threading.Event(), 0
 
     def on_signal(*_: object) -> None:
         if stop.is_set():
@@ -39,14 +33,8 @@ def keep_syncing(sync: Callable[[], "Update"], interval: float, as_json: bool) -
         while not stop.is_set():
             started, now = time.monotonic(), datetime.now(UTC).isoformat(timespec="seconds")
             try:
-                summary = (update := sync()).summary()
-                show(
-                    Output(
-                        {"at": now} | summary | {"moved": records(update.moved) if as_json else []},
-                        f"{now} {update_line(summary)}",
-                    ),
-                    as_json,
-                )
+                data, text, exit_code = round()
+                show(Output({"at": now} | data, "\n".join(f"{now} {line}" for line in text.splitlines())), as_json)
             except NoSuchAnalysis:
                 raise
             except gdc.Error as error:
@@ -56,3 +44,4 @@ def keep_syncing(sync: Callable[[], "Update"], interval: float, as_json: bool) -
         log.warning("The round under way was cut short. The next job repairs whatever it left unfinished.")
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the timer may still fire
     log.info("Stopped.")
+    return exit_code

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -27,7 +27,7 @@ from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.loading import loaded, next_state
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
 from graphdb_comm.jobs.node_names import keys_by_caption
-from graphdb_comm.jobs.outcome import warn_of_foreign_values
+from graphdb_comm.jobs.outcome import Outcome, warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.repairs import find_repairs
 from graphdb_comm.jobs.titling import renew_titles
@@ -37,6 +37,7 @@ from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.updating import run
 from graphdb_comm.results.result import Result, warn_if_it_means_little
+from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import Stopwatch, log
 from graphdb_comm.sources.building import source_for
@@ -63,11 +64,19 @@ class Settings(NamedTuple):
     lean: bool | None = None
     keep_versions: int | None = None
     community_label: str | None = None  # empty for none
+    declared: str | None = None  # not kept
 
 
 def detect(
-    analysis: NamedAnalysis, request: MethodRequest, given: Settings, wait: Wait, *, may_be_empty: bool = False
+    analysis: NamedAnalysis,
+    request: MethodRequest,
+    given: Settings,
+    wait: Wait,
+    *,
+    may_be_empty: bool = False,
+    on_update: Callable[[Update], None] | None = None,
 ) -> Result:
+    """`on_update` is told what a run that is written has changed."""
     clock, write = Stopwatch(), given.write
     if write:
         analysis.store.migrate()
@@ -135,7 +144,11 @@ def detect(
                             analysis.store, state, delta, wrong, current.state, is_thorough=previous is not None
                         )
                         plan = Plan(state, delta, repairs, has_read_nodes=True, is_whole=True)
-                        result.nodes_written = commit(analysis, current, plan, lease).nodes_written
+                        outcome = Outcome(analysis, current, plan) if on_update else None
+                        committed = commit(analysis, current, plan, lease)
+                        result.nodes_written = committed.nodes_written
+                    if on_update and outcome:
+                        on_update(outcome.update(clock, committed))
                     warn_of_foreign_values(current)
         if lease and not scope.selection.embedding:
             analysis.database.forget_vectors(scope.name)
@@ -226,6 +239,7 @@ def with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
         lean=lean,
         link=link and not lean,
         keep_versions=int(kept),
+        declared=given.declared,
         community_label=None if lean else label,
     )
 

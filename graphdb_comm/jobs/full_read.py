@@ -84,7 +84,7 @@ def _with_another_key(analysis: NamedAnalysis, scope: Scope) -> Selection | None
     chosen = scope.selection
     if "key" in analysis.given or chosen.key != DEFAULT_KEY or chosen.keys:
         return None
-    if (stored := analysis.stored()) and stored.selection.graph == chosen.graph:
+    if not analysis.starts_from_defaults and (stored := analysis.stored()) and stored.selection.graph == chosen.graph:
         return None
     if keyed := keyed_by_constraints(scope):
         keys = series(map(repr, dict.fromkeys(dict(keyed.keys).values() or [keyed.key])), "or")

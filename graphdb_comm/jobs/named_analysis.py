@@ -48,6 +48,22 @@ def _as_typed(part: str, value: Any) -> str:
     return f"the {option} {', '.join(shown)}" if values else f"no {option}{' by type' * (part == 'weights')}"
 
 
+def selection_over(base: Selection, given: dict[str, Any]) -> Selection:
+    """With the given fields, and checked."""
+    chosen = replace(base, **given)
+    if "weight" in given:
+        chosen = replace(chosen, weighs_shared=bool(chosen.via and chosen.weight))
+    if not chosen.embedding:  # what went with a stored one lapses
+        lapsed: dict[str, Any] = {name: getattr(Selection(), name) for name in OF_VECTORS} | (
+            {} if chosen.via else {"top_k": None}
+        )
+        chosen = replace(chosen, **lapsed | given)
+    if "key" in given:
+        chosen = replace(chosen, qualified_keys=chosen.qualified_keys and chosen.keys == base.keys)
+    check_together(chosen)
+    return chosen
+
+
 @dataclass
 class LoadedModel:
     """A state of an analysis with its model."""
@@ -104,6 +120,7 @@ class NamedAnalysis:
     name: str
     given: dict[str, Any]  # the fields of Selection that the caller has set
     changed_at: str | None = None  # empty to stop using the stored one
+    starts_from_defaults: bool = False  # a run keeps nothing of the stored selection
 
     @property
     def store(self) -> Store:
@@ -165,19 +182,9 @@ class NamedAnalysis:
         base = state.selection if state else Selection()
         if state and state.fallback_key:
             base = replace(base, key=state.fallback_key)
-        if self._differences(base).keys() & _SHAPE:
+        if self.starts_from_defaults or self._differences(base).keys() & _SHAPE:
             base = Selection()
-        chosen = replace(base, **self.given)
-        if "weight" in self.given:
-            chosen = replace(chosen, weighs_shared=bool(chosen.via and chosen.weight))
-        if not chosen.embedding:  # what went with a stored one lapses
-            lapsed: dict[str, Any] = {name: getattr(Selection(), name) for name in OF_VECTORS} | (
-                {} if chosen.via else {"top_k": None}
-            )
-            chosen = replace(chosen, **lapsed | self.given)
-        if "key" in self.given:
-            chosen = replace(chosen, qualified_keys=chosen.qualified_keys and chosen.keys == base.keys)
-        check_together(chosen)
+        chosen = selection_over(base, self.given)
         if not state or chosen != state.selection:
             self._check_against_database(chosen)
         return chosen

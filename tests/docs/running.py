@@ -7,7 +7,7 @@ A block's opening fence decides what is done with it:
     console                 each `$ graphdb-comm` line is run and its output compared, apart from times and addresses;
                             `...` matches anything
     text rows               it is compared with the rows of the last Cypher statement
-    csv file=NAME           it is saved as that file
+    LANGUAGE file=NAME      it is saved as that file
     LANGUAGE not-run        it is left alone
 """
 

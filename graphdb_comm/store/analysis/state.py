@@ -46,6 +46,7 @@ class Settings:
     community_label: str | None = None  # one more on the summaries
     overwrite: bool = False
     keep_versions: int = KEEP_VERSIONS
+    declared: str | None = None  # a digest of the settings in a file of analyses, if the last run was given those
 
 
 @dataclass(frozen=True, kw_only=True)

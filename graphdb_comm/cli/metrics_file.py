@@ -2,14 +2,12 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from graphdb_comm import Update
-
-Done = TypeVar("Done")
 
 _PREFIX = "graphdb_comm_sync_"
 _GAUGES = {
@@ -38,11 +36,14 @@ class _Series(NamedTuple):
 _UNKNOWN = ""  # the database, until a run has reached the server
 
 
-class Watch:
-    """Adds each round to the figures in the file, so that they go on from run to run. With no path, it writes none."""
+class Metrics:
+    """Adds each round to the figures in the file, so that they go on from run to run. With no path, it writes none.
 
-    def __init__(self, path: str | None, analysis: str, database: str | None) -> None:
-        self._path, self._series = path, _Series(database or _UNKNOWN, analysis)
+    `analyses` are those that a failure of a whole round counts for. Until they are known, it is all that the file has.
+    """
+
+    def __init__(self, path: str | None, database: str | None, analyses: list[str] | None = None) -> None:
+        self._path, self._database, self.analyses = path, database or _UNKNOWN, analyses
         if path is not None:
             from graphdb_comm.files.atomic import check_folder
 
@@ -50,37 +51,36 @@ class Watch:
 
     def connected_to(self, database: str | None) -> None:
         """A name that was given stays, so that runs which cannot connect have the same."""
-        self._series = self._series._replace(database=self._series.database or database or _UNKNOWN)
+        self._database = self._database or database or _UNKNOWN
 
-    def noting_failure(self, work: Callable[[], Done]) -> Done:
+    @contextmanager
+    def noting_failure(self) -> Iterator[None]:
         try:
-            return work()
+            yield
         except Exception:
-            self._record({"failures_total": 1}, {})
+            if self._path is not None:
+                names = _MetricsFile(self._path).analyses(self._database) if self.analyses is None else self.analyses
+                self.note_round(0, {}, names)
             raise
 
-    def round(self, sync: Callable[[], "Update"]) -> "Update":
-        started, update, ended = time.time(), self.noting_failure(sync), time.time()
-        if self._path is not None:
-            counts = {
-                "rounds_total": 1,
-                "scans_total": int(update.seconds.get("scan", 0) > 0),
-                "nodes_moved_total": update.nodes_moved,
-                "nodes_written_total": update.nodes_written,
-                "events_total": len(update.events),
-            }
-            gauges = {"last_success_timestamp_seconds": ended, "last_duration_seconds": ended - started}
-            self._record(counts, gauges | {"version": update.version})
-        return update
-
-    def _record(self, counts: dict[str, int], gauges: dict[str, float]) -> None:
+    def note_round(self, started: float, updates: Mapping[str, "Update"], failed: Iterable[str] = ()) -> None:
+        self.analyses = [*updates, *failed]
         if self._path is None:
             return
-        file = _MetricsFile(self._path)
-        for figures in file.figures_of(self._series):
-            for name, count in counts.items():
-                figures[name] += count
-            figures.update(gauges)
+        file, ended = _MetricsFile(self._path), time.time()
+        for name in failed:
+            for figures in file.figures_of(_Series(self._database, name)):
+                figures["failures_total"] += 1
+        for name, update in updates.items():
+            for figures in file.figures_of(_Series(self._database, name)):
+                figures["rounds_total"] += 1
+                figures["scans_total"] += update.seconds.get("scan", 0) > 0
+                figures["nodes_moved_total"] += update.nodes_moved
+                figures["nodes_written_total"] += update.nodes_written
+                figures["events_total"] += len(update.events)
+                figures.update(
+                    last_success_timestamp_seconds=ended, last_duration_seconds=ended - started, version=update.version
+                )
         file.write()
 
 
@@ -94,6 +94,9 @@ class _MetricsFile:
             for sample in (sample for family in text_fd_to_metric_families(earlier) for sample in family.samples):
                 if sample.name.startswith(_PREFIX) and sample.labels.keys() == set(_Series._fields):
                     self._figures[_Series(**sample.labels)][sample.name.removeprefix(_PREFIX)] = sample.value
+
+    def analyses(self, database: str) -> list[str]:
+        return sorted({series.analysis for series in self._figures if database in (series.database, _UNKNOWN)})
 
     def figures_of(self, series: _Series) -> list[dict[str, float]]:
         """A run that did not learn its database counts for each in which the file has its analysis."""
