@@ -429,8 +429,12 @@ class Analysis:
         """
         return around.around(self._named, node, tenant, checked("around", GROWTH_OPTIONS, options))
 
-    def compare(self, truth: Any = None, *, level: Level = 0, **reading: Unpack[ReadKeywords]) -> pd.DataFrame:
-        """Run all the algorithms with no options, write nothing, and score them. The arguments are as for `evaluate`.
+    def compare(
+        self, truth: Any = None, *, level: Level = 0, k: int | None = None, **reading: Unpack[ReadKeywords]
+    ) -> pd.DataFrame:
+        """Run all the algorithms but `spread`, write nothing, and score them. The arguments are as for `evaluate`.
+
+        `k`, the number of communities, goes to those that take it.
 
         >>> friends.compare()["communities"].tolist()
         [2, 2, 2, 2, 2, 1]
@@ -438,7 +442,7 @@ class Analysis:
         named = self._named
         scope, snapshot = read_for_run(named, named.scope_for_run(named.stored()))
         snapshot = with_all_links(source_for(scope.selection), named.reader(scope), snapshot)
-        return compare_on(source_of(scope, snapshot, stored=False), truth, reading, level)
+        return compare_on(source_of(scope, snapshot, stored=False), truth, reading, level, k)
 
     def status(self) -> dict[str, Any]:
         """The analysis's settings and counts, and when it was last brought up to date.

@@ -81,8 +81,12 @@ def _numbered(found: Found) -> Communities:
     return Communities(cover.relabelled(ids), lines[:, 0], lines[:, 1:])
 
 
-def compare(data: Any, truth: Any = None, *, level: Level = 0, **reading: Unpack[GraphKeywords]) -> pd.DataFrame:
-    """Run all the algorithms with no options on a graph in memory, and score them side by side at `level`.
+def compare(
+    data: Any, truth: Any = None, *, level: Level = 0, k: int | None = None, **reading: Unpack[GraphKeywords]
+) -> pd.DataFrame:
+    """Run all the algorithms but `spread` on a graph in memory, and score them side by side at `level`.
+
+    `k`, the number of communities, goes to those that take it.
 
     >>> import networkx as nx
     >>> gdc.compare(nx.karate_club_graph(), truth="club")["algorithm"].tolist()
@@ -91,4 +95,4 @@ def compare(data: Any, truth: Any = None, *, level: Level = 0, **reading: Unpack
     if isinstance(truth, str | os.PathLike):
         with read_apart("node,community"):
             truth = memberships_or_property(truth)
-    return compare_on(read_source(data, reading), truth, {}, level)
+    return compare_on(read_source(data, reading), truth, {}, level, k)

@@ -44,7 +44,7 @@ def noise_in(
     if highest.sizes().max() <= NEARLY_ALL * nodes and coverage(graph, highest) > 1 - TOLERANCE:
         return None  # that nothing joins them is a fact
     # Whoever asks for a few given camps does not ask for the highest modularity.
-    is_steered = bool(options.keys() & {"known", "seeds", "k", "start_level", *_COARSER_BELOW})
+    is_steered = bool(options.keys() & {"known", "seeds", "k", "start_level", "min_size", *_COARSER_BELOW})
     noise = _against_chance(graph, cover, levels, is_steered, shuffle)
     if noise and graph.is_weighted:
         # A few heavy links give even a shuffled copy a high modularity, which hides what all the others show.

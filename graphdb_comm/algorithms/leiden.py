@@ -7,10 +7,12 @@ With negative links it raises the signed modularity of Gómez, Jensen and Arenas
 from __future__ import annotations
 
 import math
+from typing import Literal
 
 import numpy as np
 
 from graphdb_comm.algorithms.calibration.pieces import split_disconnected
+from graphdb_comm.algorithms.msc.coarsening import with_count
 from graphdb_comm.core.contraction import add_row, contracted
 from graphdb_comm.core.cover import Cover, cover_from_labels
 from graphdb_comm.core.graph import Graph
@@ -21,10 +23,15 @@ ITERATIONS = 2
 MOST_SWEEPS = 50
 
 
-def detect(graph: Graph, *, resolution: float = 1.0, against: Graph | None = None) -> Cover:
+def detect(
+    graph: Graph, *, resolution: float = 1.0, k: int | Literal["auto"] | None = None, against: Graph | None = None
+) -> Cover:
     """Connected communities that do not overlap, and hold every linked node."""
     labels = leiden(graph, resolution / (graph.volume or 1), against)
-    return cover_from_labels(np.where(graph.degree > 0, labels, -1))
+    cover = cover_from_labels(np.where(graph.degree > 0, labels, -1))
+    if k is None or not graph.edge_count:
+        return cover
+    return with_count(k, graph, cover, None if against else resolution, overlap=False)  # Settle would not repel
 
 
 def repelling(negative: Graph | None) -> Graph | None:

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.algorithms.calibration import components
 from graphdb_comm.algorithms.dividing import cut_to_size
+from graphdb_comm.algorithms.least_size import with_least_size
 from graphdb_comm.algorithms.leiden import repelling
 from graphdb_comm.algorithms.levels import build_levels, levels_over_pieces
 from graphdb_comm.algorithms.levels.choosing import level_called
@@ -22,6 +24,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.metrics import quality
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import log, task
+from graphdb_comm.runtime.wording import counted
 
 SIZE_LIMITS = {"min_size", "max_size"}
 _WORTH_TIDYING = 500_000  # links; a thousand tenants should not each wait for it
@@ -85,13 +88,39 @@ class Method:
             if strict and at != start and not isinstance(start, str):
                 log.warning("There is no level %d. This starts from level %d, the highest.", start, at)
             cover, built = built.cover_at(cover, at), built.above(at)
-        uncut = cover
-        if "max_size" in self.options and (pieces := cut_to_size(graph, uncut, self.options["max_size"])) is not uncut:
-            cover = pieces.by_size()
-        if not levels or not start or cover is not uncut:
+        unlimited, (cover, uncut) = cover, self._within_size_limits(graph, cover, against)
+        if strict and "min_size" in self.options:
+            self._warn_where_limits_clash(graph, cover, uncut)
+        if not levels or not start or cover is not unlimited:
             above = _levels_over(graph, cover, uncut, against) if levels else Levels()
             built = above._replace(start_resolution=built.start_resolution)
         return cover, built
+
+    def _within_size_limits(self, graph: Graph, cover: Cover, against: Graph | None) -> tuple[Cover, Cover]:
+        """With the cover that it is cut from, which is itself if none is."""
+        least, most = self.options.get("min_size"), self.options.get("max_size")
+        if least and (joined := with_least_size(graph, against, cover, least)) is not cover:
+            cover = joined.by_size()
+        if not most or (pieces := cut_to_size(graph, cover, most)) is cover:
+            return cover, cover
+        if least and (joined := with_least_size(graph, against, pieces, least, most)) is not pieces:
+            joined = joined.by_size()
+            return joined, joined
+        return pieces.by_size(), cover
+
+    def _warn_where_limits_clash(self, graph: Graph, cover: Cover, uncut: Cover) -> None:
+        least, k = self.options["min_size"], self.options.get("k")
+        if most := self.options.get("max_size"):
+            component = components(graph)
+            could_grow = cover.communities[np.bincount(component)[component[cover.nodes]] >= least]
+            if left := int((cover.sizes()[np.unique(could_grow)] < least).sum()):
+                log.warning(
+                    "max_size=%d leaves %s below min_size=%d: the neighbours have no room and no nodes to spare. "
+                    "Raise max_size, or lower min_size.",
+                    *(most, counted(left, "community", "communities"), least),
+                )
+        if isinstance(k, int) and uncut.limit < k:
+            log.warning("min_size=%d leaves %d of the k=%d communities. Lower one of them.", least, uncut.limit, k)
 
     def check_input(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None) -> None:
         """As `check_names`, with a warning if the graph has weights that would be ignored."""
@@ -117,6 +146,7 @@ class Method:
 
     def _detect(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None, against: Graph | None) -> Cover:
         record, options = self.record, {name: it for name, it in self.options.items() if name != "start_level"}
+        options.pop("min_size", None)
         if not record.takes_max_size:
             options.pop("max_size", None)
         if "known" in options:

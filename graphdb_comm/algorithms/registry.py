@@ -25,10 +25,11 @@ class Algorithm(NamedTuple):
 
 DEFAULT_ALGORITHM = "msc"
 _SMALLER = "higher gives smaller communities [default: 1]"
-_OF_ALL = {
-    "max_size": whole("the most nodes in a community; larger ones are cut", 2),
-    "start_level": level("a level, best or auto, to make level 0 and so write to the nodes"),
-}
+_MIN_SIZE = whole("the fewest nodes in a community; smaller ones join a neighbour")
+_COUNT = whole_or_auto("how many communities, or auto")
+_MAX_SIZE = whole("the most nodes in a community; larger ones are cut", 2)
+_START_LEVEL = level("a level, best or auto, to make level 0 and so write to the nodes")
+_OF_MOST = {"min_size": _MIN_SIZE, "max_size": _MAX_SIZE, "start_level": _START_LEVEL}
 _KNOWN = members("known members, as a node,community file or a property")
 GROWTH_OPTIONS = {
     "patience": whole("additions with no gain before a growth stops [default: 3]"),
@@ -43,8 +44,8 @@ ALGORITHMS = {
         uses_weights=True,
         options={
             "resolution": positive(_SMALLER, 1000),
-            "k": whole_or_auto("how many communities, or auto"),
-            **_OF_ALL,
+            "k": _COUNT,
+            **_OF_MOST,
         },
         repels="afterwards",
     ),
@@ -56,7 +57,7 @@ ALGORITHMS = {
             "min_degree": whole("the least degree of a core node"),
             "k": whole("how many communities"),
             "known": _KNOWN,
-            **_OF_ALL,
+            **_OF_MOST,
         },
     ),
     "bncsa": Algorithm(
@@ -66,7 +67,7 @@ ALGORITHMS = {
         options={
             "threshold": positive("lower gives larger communities [default: 0.4]", 1),
             "calibrate": switch("whether to calibrate what has grown [default: calibrate]"),
-            **_OF_ALL,
+            **_OF_MOST,
         },
     ),
     "expansion": Algorithm(
@@ -78,7 +79,7 @@ ALGORITHMS = {
             "beta": positive("the share that places a leftover [default: 0.5]", 1),
             "theta": positive("the similarity at which two merge [default: 0.8]", 1),
             **GROWTH_OPTIONS,
-            **_OF_ALL,
+            **_OF_MOST,
         },
         takes_max_size=True,
     ),
@@ -86,20 +87,20 @@ ALGORITHMS = {
         detect="graphdb_comm.algorithms.leiden:detect",
         update="graphdb_comm.model.leiden:update",
         uses_weights=True,
-        options={"resolution": positive(_SMALLER, 100_000), **_OF_ALL},
+        options={"resolution": positive(_SMALLER, 100_000), "k": _COUNT, **_OF_MOST},
         repels="itself",
     ),
     "components": Algorithm(
         detect="graphdb_comm.algorithms.components:detect",
         update="graphdb_comm.model.components:update",
         uses_weights=False,
-        options=_OF_ALL,
+        options={"max_size": _MAX_SIZE, "start_level": _START_LEVEL},
     ),
     "spread": Algorithm(
         detect="graphdb_comm.algorithms.spread:detect",
         update="graphdb_comm.model.spread:update",
         uses_weights=True,
-        options={"known": _KNOWN, "max_size": _OF_ALL["max_size"]},
+        options={"known": _KNOWN, "min_size": _MIN_SIZE, "max_size": _MAX_SIZE},
         needs_known=True,
     ),
 }
@@ -117,6 +118,7 @@ class AlgorithmOptions(GrowthOptions, total=False):
 
     k: int | Literal["auto"] | None
     start_level: int | Literal["auto", "best"] | None
+    min_size: int | None
     min_degree: int | None
     known: Any
     threshold: float | None

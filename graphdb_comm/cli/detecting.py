@@ -181,6 +181,7 @@ def compare(
     file: Annotated[str | None, Argument(help="A graph file, to compare in memory. [default: the database]")] = None,
     truth: Truth = None,
     level: Level = None,
+    k: Annotated[int | None, Option(metavar="N", help="How many communities, for the algorithms that take it.")] = None,
     where: Projected,
     reading: GraphReading,
 ) -> Output:
@@ -188,10 +189,12 @@ def compare(
     if file is not None:
         return listing(
             "algorithms",
-            gdc.compare(file, truth, **level_of(level), **reading.keywords(), **where.weighing(), **where.of_nodes()),
+            gdc.compare(
+                file, truth, k=k, **level_of(level), **reading.keywords(), **where.weighing(), **where.of_nodes()
+            ),
         )
     with where.open() as analysis:
-        return listing("algorithms", analysis.compare(truth, **level_of(level), **reading.keywords()))
+        return listing("algorithms", analysis.compare(truth, k=k, **level_of(level), **reading.keywords()))
 
 
 @command()

@@ -38,6 +38,7 @@ class MethodRequest(NamedTuple):
             raise InputError(f"{error} For another algorithm, name it with --algorithm.") from None
         displaced = {other for name in given for other in _DISPLACES.get(name, ())}
         kept = {name: value for name, value in stored.options.items() if name not in displaced}
+        _check_size_limits(kept | given)
         return Method(stored.algorithm, kept | given)
 
 
@@ -73,8 +74,16 @@ def _checked_options(algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]
         options["known"] = memberships_or_property(options["known"])
     if options.get("start_level") and (other := options.keys() & {"k", "known"}):
         raise InputError(f"start_level and {other.pop()} both say what level 0 is to be. Give one of them.")
+    _check_size_limits(options)
     if "seeds" in options:
         options["seeds"] = [spellings(seed)[0] for seed in options["seeds"]]
         if not options["seeds"]:
             raise InputError("seeds is empty. Name at least one node, or leave it out.")
     return options
+
+
+def _check_size_limits(options: Mapping[str, Any]) -> None:
+    if "max_size" in options and (least := options.get("min_size", 1)) > options["max_size"]:
+        raise InputError(
+            f"min_size={least} is above max_size={options['max_size']}. Lower the one, or raise the other."
+        )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from graphdb_comm.algorithms import msc
 from graphdb_comm.algorithms.calibration import Calibration, resolution_steps
 from graphdb_comm.algorithms.dividing import dividable, divide
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.msc.coarsening import merged_to
 from graphdb_comm.algorithms.msc.stars import join_stars
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.kernels import TOLERANCE, sum_by
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.churn import Churn
+from graphdb_comm.model.count import keep_count
 from graphdb_comm.model.limits import SizeRules
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.regrouping import merge_communities, repel
@@ -48,14 +47,7 @@ def update(model: Model, churn: Churn, method: Method) -> bool:
         if not start and not model.focus.has_negative:
             repair.join_camps()
         return True
-    now, was, rows = model.communities.now, model.communities.was, model.communities.touched()
-    rows = rows[now.level[rows] == 0]
-    is_born, has_ended = (now.size[rows] > 0) & (was.size[rows] == 0), (now.size[rows] == 0) & (was.size[rows] > 0)
-    if is_born.any() or (k != "auto" and has_ended.any()):
-        if limits.max_size is not None:  # k then counts the uncut communities, and only a full run knows those
-            return False
-        repair.restore_count(k)
-    return True
+    return keep_count(model, churn, method, repair.resolution, overlap=True)
 
 
 def _arriving_together(model: Model, touched: np.ndarray) -> np.ndarray:
@@ -149,14 +141,3 @@ class _Repair:
             if joined is not window.cover and not self.limits.too_large(joined.sizes()).any():
                 window.write(joined)
                 split_cut(model, self.churn)
-
-    def restore_count(self, k: int | Literal["auto"]) -> None:
-        """Merge the new communities, or divide any, until there are `k` again."""
-        window = Window(self.model, self.model.focus.nodes)
-        eligible = window.chosen(self.new_communities)
-        window.write(msc.coarsen(window.graph, window.cover, k, resolution=self.resolution, eligible=eligible))
-        split_cut(self.model, self.churn)
-        if k != "auto":
-            # Settle may have cut pieces off. Merging without it, and dividing, keep communities connected.
-            window = Window(self.model, self.model.focus.nodes)
-            window.write(msc.divide_to(k, window.graph, merged_to(k, window.graph, window.cover, None, None)))

@@ -16,6 +16,7 @@ from graphdb_comm.core.ordering import distinct
 from graphdb_comm.model.churn import NO_CHURN, Churn, churn_of
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.finishing import count_totals, mark_changed, mark_renamed, round_volumes, score
+from graphdb_comm.model.least_size import keep_least_size
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
 from graphdb_comm.model.parents import follow_parents
@@ -139,6 +140,8 @@ class _Update:
             self._rerun_touched_components(churn)
         elif not resolve_name(repair)(model, churn, method):
             return self.run(churn)
+        elif "min_size" in method.options:
+            keep_least_size(model, method.options["min_size"], method.options.get("max_size"))
         worn, added = churn.by_community(model)
         if repair:
             model.communities.set(worn, churn=model.communities.now.churn[worn] + added)

@@ -12,7 +12,8 @@ import pandas as pd
 from graphdb_comm import metrics
 from graphdb_comm.algorithms.levels import MOST_LEVELS
 from graphdb_comm.algorithms.method import Method
-from graphdb_comm.algorithms.registry import UNGUIDED, listed
+from graphdb_comm.algorithms.options import checked, whole
+from graphdb_comm.algorithms.registry import ALGORITHMS, UNGUIDED, listed
 from graphdb_comm.core.ancestry import ancestry_of
 from graphdb_comm.core.cover import Cover, cover_from_pairs
 from graphdb_comm.core.levels import Levels
@@ -54,11 +55,15 @@ def evaluate(
     return _scores(source, result._cover, None if truth is None else _truth_cover(source, truth, reading))
 
 
-def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], level: Level) -> pd.DataFrame:
-    """An algorithm with fewer levels is scored at its highest."""
+def compare_on(
+    source: SourceGraph, truth: Any, reading: Mapping[str, Any], level: Level, k: int | None
+) -> pd.DataFrame:
+    """An algorithm with fewer levels is scored at its highest. Those that take `k` get it."""
     if level not in LEVEL_NAMES:
         checked_level(level, MOST_LEVELS - 1)
     known = None if truth is None else _truth_cover(source, truth, reading)
+    if count := checked("compare", {"k": whole("")}, {"k": k}):
+        log.info("%s take k. The others run without it.", listed(lambda it: "k" in it.options))
     if source.graph.is_weighted:
         log.info("%s ignore the weights. All are scored with them.", listed(lambda it: not it.uses_weights))
     if source.negative:
@@ -67,7 +72,7 @@ def compare_on(source: SourceGraph, truth: Any, reading: Mapping[str, Any], leve
         )
     rows = []
     for algorithm in UNGUIDED:
-        method = Method(algorithm)
+        method = Method(algorithm, count if "k" in ALGORITHMS[algorithm].options else {})
         method.warm_up()  # so that the time is not that of compiling
         started = time.perf_counter()
         cover, levels = source.run(method, levels=level != 0)

@@ -121,6 +121,10 @@ class Changer:
         for node in self._some_nodes(4):
             self.graph.set(node, vector=self._vector(self._rng.randrange(20)) if self._rng.random() < 0.8 else None)
 
+    def change_labels(self):
+        for node in self._some_nodes(3):
+            self.graph.set(node, kind=self._rng.choice(["kind 0", "kind 9", None]))
+
     def hide_or_show(self):
         hidden = [id for id, node in self.graph.nodes.items() if "hidden" in node.properties]
         for node in self._some_nodes(2) + self._some(self.graph.labelled("Phone"), 1):
@@ -201,7 +205,9 @@ class Changer:
 
     def _add_group(self, team):
         group = next(self._groups)
-        self._tie([self._add_node(team, group) for _ in range(self._rng.randint(3, 6))])
+        nodes = [self._add_node(team, group) for _ in range(self._rng.randint(3, 6))]
+        self.graph.set(nodes[0], kind=f"kind {group % 3}")
+        self._tie(nodes)
 
     def _tie(self, nodes):
         rng, teammates = self._rng, self._teammates(nodes[0])
@@ -234,6 +240,7 @@ OF_ANYTHING = [
     Changer.change_tenants,
     Changer.change_keys,
     Changer.change_vectors,
+    Changer.change_labels,
     Changer.hide_or_show,
     Changer.mute_or_unmute,
     Changer.share,

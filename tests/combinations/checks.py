@@ -108,6 +108,8 @@ def check_recount(listed, links, options):
             assert nx.is_connected(graph.subgraph(members[id])), f"community {id} is in pieces"
         if row["level"] == 0:
             assert row["size"] <= options.get("max_size", len(graph)), f"community {id} is too large"
+            if row["size"] < options.get("min_size", 0) and "max_size" not in options:
+                assert not nx.node_boundary(graph, members[id]), f"community {id} is too small"
     assert all(len(own) == 1 for own in depths.values()), f"some communities lack a parent: {depths}"
     assert options.get("levels", True) or not any(map(max, depths.values()))
 
@@ -119,6 +121,16 @@ def check_recount(listed, links, options):
     if algorithm == "components" and not options.keys() & {"max_size", "start_level"}:
         lowest = {frozenset(members[id]) for id, row in listed.communities.items() if row["level"] == 0}
         assert lowest == set(map(frozenset, nx.connected_components(graph)))
+
+
+def check_labels(graph, listed, links, expected, options):
+    """Under `spread`, a known node keeps its label, and a node has one just if a known node is in its component."""
+    given = {name: graph.nodes[id].properties.get(options["known"]) for id, name in expected.names.items()}
+    for component in nx.connected_components(nx.Graph(list(links))):
+        labels = {name: listed.communities[listed.memberships[name][0][0]].get("name") for name in component}
+        known = {name: given[name] for name in component if given[name] is not None}
+        assert all(pd.isna(label) != bool(known) for label in labels.values()), f"{labels} come from {known}"
+        assert "min_size" in options or known.items() <= labels.items(), f"{labels} do not keep {known}"
 
 
 def check_published(graph, name, listed, expected, options):
@@ -176,6 +188,8 @@ def check_all(analysis, graph, options):
     expected, model, listed = Expected(graph, options), InModel(analysis), Listed(analysis)
     check_links(model.links, expected, options)
     check_recount(listed, model.links, options)
+    if "known" in options:
+        check_labels(graph, listed, model.links, expected, options)
     check_published(graph, analysis.name, listed, expected, options)
     check_totals(model.state, listed)
     return model, listed

@@ -82,7 +82,7 @@ class Draw:
         assert checks.InModel(self._db.analysis(NAME)).links == model.links
         self._check_as_if_alone(listed, model, anew)
         if anew is not ALL:
-            touched = {one[0] for one, _ in changed(self._links, model.links)} | self._reloaded()
+            touched = {one[0] for one, _ in changed(self._links, model.links)} | self._reloaded() | self._relabelled()
             for tenant in {one[0] for one, _ in model.links} - touched - set(anew):
                 assert listed.of_tenant(tenant) == self._listed.of_tenant(tenant), f"{tenant!r} changed for no reason"
         self._graph, self._listed, self._links = stored.users_part(), listed, model.links
@@ -91,6 +91,15 @@ class Draw:
         """The tenants that have lost a node, and so have changed even if they have its key and its links again."""
         gone = self._ways.before.nodes.keys() - self._ways.after.nodes.keys()
         return {tenant_of(self._ways.before.nodes[id].properties, self._options) for id in gone}
+
+    def _relabelled(self):
+        """The tenants in which a known label has changed."""
+        known, old = self._options.get("known"), self._ways.before.nodes
+        return {
+            tenant_of(node.properties, self._options)
+            for id, node in self._ways.after.nodes.items()
+            if id in old and old[id].properties.get(known) != node.properties.get(known)
+        }
 
     def _check_as_if_alone(self, listed, model, anew):
         """Once a tenant's nodes have arrived in another order than alone, ties may fall otherwise until a full run."""

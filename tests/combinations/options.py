@@ -5,6 +5,7 @@ import random
 from typing import Any, NamedTuple
 
 import graphdb_comm as gdc
+from graphdb_comm.algorithms.registry import ALGORITHMS
 from tests.in_memory.selecting import CONDITIONS, QUERIES
 
 # Cypher, each with the same in Python.
@@ -49,11 +50,14 @@ OPTIONS = [
     Option("stamps_only_nodes", [True], 0.3, needs="changed_at"),
     Option("key", [None], 0.15, excludes="keys_repeat"),
     Option("algorithm", ["leiden", "leiden", "components", "cbcd", "bncsa", "expansion"], 0.6),
+    Option("known", ["kind"], 0.15, excludes="negative"),  # for spread
     Option("lean", [True], 0.3),
     Option("link", [True], 0.15, excludes="lean"),
     Option("levels", [False], 0.15),
-    Option("start_level", [1, "best", "auto"], 0.3, excludes="levels"),
+    Option("start_level", [1, "best", "auto"], 0.3, excludes="levels known"),
     Option("max_size", [4, 9], 0.25),
+    Option("min_size", [3, 8], 0.25),
+    Option("k", [3], 0.15, excludes="known start_level"),
 ]
 _OF_THE_GRAPH = inspect.signature(gdc.Database.analysis).parameters
 _OF_THE_TEST = {"keys_repeat", "stamps_only_nodes"}
@@ -69,6 +73,12 @@ def draw_options(seed: int) -> dict[str, Any]:
             drawn[option.name] = rng.choice(option.values)
     if drawn.get("negative") == "repel" and drawn.get("algorithm", "msc") != "msc":
         drawn["algorithm"] = "leiden"  # no other can repel
+    if "known" in drawn:
+        drawn["algorithm"] = "spread"
+    for name in (drawn.keys() & {"min_size", "k"}) - ALGORITHMS[drawn.get("algorithm", "msc")].options.keys():
+        del drawn[name]
+    if drawn.get("min_size", 0) > drawn.get("max_size", 99):
+        drawn["min_size"] = 2
     if drawn.get("via") is _RULES and "weight" in drawn:
         drawn["weight"] = "weight"  # without weights, a label can have none
     return drawn

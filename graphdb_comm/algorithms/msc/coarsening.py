@@ -33,8 +33,9 @@ def coarsen(
     cover: Cover,
     k: int | Literal["auto"],
     *,
-    resolution: float = 1.0,
+    resolution: float | None = 1.0,
     eligible: np.ndarray | None = None,
+    overlap: bool = True,
 ) -> Cover:
     """Merge the communities of a whole graph until `k` count or no pair is left, or up to the highest EQ.
 
@@ -42,9 +43,9 @@ def coarsen(
     `eligible`, a flag for each community number, a pair needs an eligible side, and what it merges into is eligible.
     """
     if k != "auto":
-        return merged_to(k, graph, cover, resolution, eligible)
+        return merged_to(k, graph, cover, resolution, eligible, overlap=overlap)
     best, best_eq = cover, overlapping_modularity(graph, cover)
-    for step in _rounds(1, graph, cover, resolution, eligible, closest_pairs):
+    for step in _rounds(1, graph, cover, resolution, eligible, closest_pairs, overlap):
         eq = overlapping_modularity(graph, step)
         if eq > best_eq + TOLERANCE:
             best, best_eq = step, eq
@@ -58,13 +59,15 @@ def divide_to(k: int, graph: Graph, cover: Cover) -> Cover:
     return divide_into(graph, cover, k, chosen=_counted(cover, _counting_nodes(graph), cover.limit))
 
 
-def with_count(k: int | Literal["auto"], graph: Graph, cover: Cover, resolution: float) -> Cover:
+def with_count(
+    k: int | Literal["auto"], graph: Graph, cover: Cover, resolution: float | None, *, overlap: bool = True
+) -> Cover:
     """Merge or divide connected communities into connected ones, and warn if there cannot be `k` of them."""
-    cover = split_disconnected(graph, coarsen(graph, cover, k, resolution=resolution))
+    cover = split_disconnected(graph, coarsen(graph, cover, k, resolution=resolution, overlap=overlap))
     if k == "auto":
         return cover
-    if (divided := divide_to(k, graph, cover)) is not cover:
-        calibration = Calibration(graph, divided, resolution=FINER * resolution)
+    if resolution is not None and (divided := divide_to(k, graph, cover)) is not cover:
+        calibration = Calibration(graph, divided, resolution=FINER * resolution, overlap=overlap)
         calibration.settle(np.arange(graph.node_count))
         cover = split_disconnected(graph, calibration.mutable.cover())
     # Settle may have emptied some, or cut pieces off. Merging and dividing keep communities connected.
@@ -90,15 +93,22 @@ def merged_to(
     eligible: np.ndarray | None,
     pairing: Pairing = closest_pairs,
     most_rounds: int | None = None,
+    overlap: bool = True,
 ) -> Cover:
     """Merge the pairs that `pairing` offers until `k` communities count. With no resolution, nothing settles."""
-    for step in islice(_rounds(k, graph, cover, resolution, eligible, pairing), most_rounds):
+    for step in islice(_rounds(k, graph, cover, resolution, eligible, pairing, overlap), most_rounds):
         cover = step
     return cover
 
 
 def _rounds(
-    k: int, graph: Graph, cover: Cover, resolution: float | None, eligible: np.ndarray | None, pairing: Pairing
+    k: int,
+    graph: Graph,
+    cover: Cover,
+    resolution: float | None,
+    eligible: np.ndarray | None,
+    pairing: Pairing,
+    overlap: bool,
 ) -> Iterator[Cover]:
     """The cover after each round of merges."""
     limit, counts = cover.limit, _counting_nodes(graph)
@@ -116,7 +126,7 @@ def _rounds(
         cover = cover.merged(host)
         counted = _counted(cover, counts, limit)
         if resolution is not None:
-            calibration = Calibration(graph, cover, resolution=resolution)
+            calibration = Calibration(graph, cover, resolution=resolution, overlap=overlap)
             calibration.settle(calibration.with_neighbours(moved))
             settled = calibration.mutable.cover()
             still_counted = _counted(settled, counts, limit)
