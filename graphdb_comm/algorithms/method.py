@@ -119,8 +119,8 @@ class Method:
                     "Raise max_size, or lower min_size.",
                     *(most, counted(left, "community", "communities"), least),
                 )
-        if isinstance(k, int) and uncut.limit < k:
-            log.warning("min_size=%d leaves %d of the k=%d communities. Lower one of them.", least, uncut.limit, k)
+        if isinstance(k, int) and (large := int((uncut.sizes() >= least).sum())) < k:
+            log.warning("Only %d of the k=%d communities reach min_size=%d. Lower one of the two.", large, k, least)
 
     def check_input(self, graph: Graph, names: np.ndarray, labels_held: np.ndarray | None) -> None:
         """As `check_names`, with a warning if the graph has weights that would be ignored."""

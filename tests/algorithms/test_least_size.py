@@ -82,6 +82,11 @@ def test_where_both_cannot_hold_max_size_does(caplog):
         gdc.detect([(1, 2)], min_size=5, max_size=4)
 
 
+def test_it_says_so_if_it_lowers_k_though_small_components_make_up_the_count(caplog):
+    gdc.detect(nx.disjoint_union(nx.ring_of_cliques(60, 4), cliques(2, 2, 2)), k=4, min_size=120)
+    assert "of the k=4 communities reach min_size=120" in caplog.text
+
+
 def test_components_do_not_take_it():
     with pytest.raises(gdc.InputError, match="components has no option min_size"):
         gdc.detect([(1, 2)], "components", min_size=2)
