@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
 from graphdb_comm.jobs.reading import around, describe, explain, happenings, listings, match, status
+from graphdb_comm.jobs.reading.community_graph import community_graph
 from graphdb_comm.jobs.reading.past import Moment
 from graphdb_comm.jobs.reading.question import checked_question
 from graphdb_comm.jobs.reading.stored_result import stored_result
@@ -37,6 +38,9 @@ from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.sources.building import source_for
 from graphdb_comm.sources.reading import with_all_links
 from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Analysis:
@@ -376,6 +380,16 @@ class Analysis:
         0.45
         """
         return stored_result(self._named, tenant)
+
+    def to_networkx(self, community: int | None = None, *, tenant: Any = None) -> nx.Graph:
+        """A community of any level, or else the whole graph, as `Result.to_networkx` gives it.
+
+        >>> sorted(friends.to_networkx(0))
+        ['ann', 'bob', 'cat']
+        """
+        if community is None:
+            return self.result(tenant=tenant).to_networkx()
+        return community_graph(self._named, community, tenant)
 
     def report(self, path: str | os.PathLike[str], *, level: Level | None = None, tenant: Any = None) -> None:
         """Write a page on the stored communities and their history, as one HTML file that works offline.

@@ -24,7 +24,7 @@ from graphdb_comm.cli.flags import (
     moment,
     text,
 )
-from graphdb_comm.cli.printing import cell, figures, level_table, listing
+from graphdb_comm.cli.printing import cell, figures, level_table, listing, table
 from graphdb_comm.cli.reading_flags import Reading
 from graphdb_comm.runtime.durations import seconds_in
 from graphdb_comm.runtime.wording import counted
@@ -64,6 +64,23 @@ def members(
         else:
             files.write_table(frame, out)
     return Output({"out": out, "count": len(frame)}, f"Wrote {counted(len(frame), 'membership')} to {out}.")
+
+
+@command()
+def graph(
+    *,
+    community: Annotated[int | None, Argument(help="A community's id. [default: the whole graph]")] = None,
+    tenant: Tenant = None,
+    limit: Limit = None,
+    where: Named,
+) -> Output:
+    """List a community's links. With --json, it is the graph with its attributes, as networkx and d3 read it."""
+    import networkx as nx
+
+    with where.open() as analysis:
+        found = analysis.to_networkx(community, tenant=tenant)
+    rows = [{"source": one, "target": other, "weight": weight} for one, other, weight in found.edges(data="weight")]
+    return Output(nx.node_link_data(found, edges="edges"), table(rows, limit))
 
 
 @command()

@@ -7,7 +7,7 @@ import html
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,9 @@ from graphdb_comm.results.judging import Judge
 from graphdb_comm.results.source import SourceGraph
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.runtime.wording import counted
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 NOISE_NOTE = "These communities may be noise: a random graph with the same degrees has as clear ones."
 _MANY_COMMUNITIES = 8
@@ -309,7 +312,7 @@ class Result:
         [{1, 2}, {3, 4}]
         """
         sets: list[set[Any]] = [set() for _ in self._ids]
-        members = self._source.names[self._cover.nodes].tolist()
+        members = self._source.unique_names()[self._cover.nodes].tolist()
         for number, name in zip(self._cover.communities.tolist(), members, strict=True):
             sets[number].add(name)
         return sets
@@ -320,10 +323,19 @@ class Result:
         >>> gdc.detect([(1, 2), (3, 4)]).to_dict()
         {1: 0, 2: 0, 3: 1, 4: 1}
         """
-        primary = self._cover.primary()
-        return dict(
-            zip(self._source.names[primary >= 0].tolist(), self._ids[primary[primary >= 0]].tolist(), strict=True)
-        )
+        primary, names = self._cover.primary(), self._source.unique_names()
+        return dict(zip(names[primary >= 0].tolist(), self._ids[primary[primary >= 0]].tolist(), strict=True))
+
+    def to_networkx(self) -> nx.Graph:
+        """The graph with its attributes. Each node has its primary `community`, all its `communities`, and `scores`.
+
+        >>> gdc.detect([("a", "b", 2.0)]).to_networkx().nodes["a"]
+        {'community': 0, 'communities': [0], 'scores': [1.0]}
+        """
+        from graphdb_comm.results.networkx_graph import networkx_graph
+
+        scores = self._bottom.scores_at(self._at, self._lowest_scores)
+        return networkx_graph(self._source, self._cover.nodes, self._ids[self._cover.communities], scores)
 
     def to_cdlib(self) -> Any:
         """A `cdlib.NodeClustering` over a networkx copy of the graph. It needs cdlib.
@@ -337,7 +349,7 @@ class Result:
             from cdlib import NodeClustering
         except ImportError:
             raise Error("to_cdlib needs cdlib. Install it with: pip install cdlib") from None
-        names, graph = self._source.names, self._source.graph
+        names, graph = self._source.unique_names(), self._source.graph
         copy = nx.Graph()
         copy.add_nodes_from(names.tolist())
         ends = np.repeat(names, graph.degree).tolist(), names[graph.neighbours].tolist()
@@ -370,7 +382,9 @@ class Result:
         """
         files.check_output(path)
         if is_graph_file(path):
-            files.write_graph(path, self._source.names, self._source.graph, self.memberships, self._source.attributes())
+            source, names = self._source, self._source.unique_names()
+            memberships = self.memberships.assign(node=names[self._cover.nodes])
+            files.write_graph(path, names, source.graph, memberships, source.attributes())
         else:
             files.write_table(self.memberships, path)
 

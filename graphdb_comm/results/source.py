@@ -40,6 +40,12 @@ class SourceGraph:
     users_titles: Callable[[list[int]], dict[int, str]] = lambda _: {}  # of the communities with these ids
     shuffling: Callable[[np.ndarray], Shuffle] | None = None  # for a projection, from the nodes of a tenant
 
+    def unique_names(self) -> np.ndarray:
+        """Where tenants share a key, each node goes by a pair: its tenant and its key."""
+        if self.tenants is None or pd.Index(self.names, tupleize_cols=False).is_unique:
+            return self.names
+        return np.fromiter(zip(self.tenants.tolist(), self.names.tolist(), strict=True), object, len(self.names))
+
     def tenant_numbers(self) -> np.ndarray | None:
         return None if self.tenants is None else pd.factorize(self.tenants)[0] + 1
 

@@ -28,8 +28,7 @@ from graphdb_comm.store.graph.aggregates import checked_aggregates
 def memberships(
     analysis: NamedAnalysis, community: int | None, node: Any, level: Level | None, as_of: Any, tenant: Any, roles: bool
 ) -> pd.DataFrame:
-    if community is not None and not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
-        raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
+    community = None if community is None else checked_id(community)
     if roles and as_of is not None:
         raise InputError("Roles need the links, which are known only as they are now. Give either roles or as_of.")
     with viewing(analysis, tenant, links=roles, result=is_named(level)) as view:
@@ -49,17 +48,26 @@ def memberships(
         if community is not None:
             frame = frame[frame["community"] == community].sort_values("score", ascending=False, kind="stable")
             if frame.empty and node is None:
-                where = ("" if level is None else f" at level {level}") + view.in_words
-                when = "" if as_of is None else " as of then"
-                raise InputError(
-                    f"The analysis {analysis.name!r} has no community {community}{where}{when}. "
-                    "The command `communities` lists them."
-                )
+                where = "" if level is None else f" at level {level}"
+                raise no_such_community(view, community, where + ("" if as_of is None else " as of then"))
         if "known" in view.state.options:
             frame = with_names(frame, known_names(view.model, view.model.ids(view.communities)))
         places = lists.owners[frame.index]
         frame = with_roles(frame, view.model, at, line.rows[places]) if roles else frame
         return about_nodes(frame, view, line, places).reset_index(drop=True)
+
+
+def checked_id(community: Any) -> int:
+    if not (isinstance(community, Integral) and 0 <= int(community) < 2**63):
+        raise InputError(f"A community's id is a whole number from 0, not {community!r}. For a node's, use node=.")
+    return int(community)
+
+
+def no_such_community(view: View, community: int, where: str = "") -> InputError:
+    return InputError(
+        f"The analysis {view.state.name!r} has no community {community}{view.in_words}{where}. "
+        "The command `communities` lists them."
+    )
 
 
 def _asked_nodes(view: View, community: int | None, node: Any) -> np.ndarray:
