@@ -10,11 +10,18 @@ from tests.promises.recorded import FORMATS, assert_as_recorded, recorded, resto
 
 each_release = pytest.mark.parametrize("release", FORMATS)
 
+# By name, the defaults that have changed on purpose. CHANGELOG.md has the step for each.
+NEW_DEFAULTS = {
+    "Analysis.detect": {"algorithm='msc'": "algorithm=None", "*levels=True": "*levels=None"},
+    "Analysis.events": {"since=0": "since=None"},
+}
+
 
 @each_release
 def test_names_and_parameters(release):
     offered = record.python_names()
     for name, parameters in recorded("interface", release)["python"].items():
+        parameters = [NEW_DEFAULTS.get(name, {}).get(parameter, parameter) for parameter in parameters]
         assert set(parameters) <= set(offered[name]), name
         by_position = [parameter for parameter in parameters if parameter[0] != "*"]
         assert offered[name][: len(by_position)] == by_position, name
