@@ -10,6 +10,7 @@ from tests.docs.pages import PAGES, ROOT, blocks, prose, read
 from tests.docs.running import run_page, runnable
 
 RUNNABLE = [page for page in PAGES if any(map(runnable, blocks(page)))]
+BESIDE_CODE = [page for top in ("cypher", "graphdb_comm", "tests") for page in sorted((ROOT / top).rglob("README.md"))]
 EXAMPLES = {
     "graphrag_summaries.py": "Redid",
     "in_memory.py": "expansion",
@@ -48,7 +49,7 @@ def _anchors(page):
 
 
 @pytest.mark.parametrize(
-    "page", [*PAGES, ROOT / "cypher" / "README.md", RESULTS], ids=lambda page: str(page.relative_to(ROOT))
+    "page", [*PAGES, *BESIDE_CODE, ROOT / "CHANGELOG.md", RESULTS], ids=lambda page: str(page.relative_to(ROOT))
 )
 def test_relative_links_lead_somewhere(page):
     broken = []

@@ -110,4 +110,4 @@ def test_all_that_is_stored_is_listed(reader):
     stored = reader.execute_query("MATCH (n) UNWIND keys(n) + labels(n) AS name RETURN DISTINCT name").records
     schema = reader.execute_query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name").records
     names = {re.sub(r"[0-9a-f]{16}$", "HASH", record["name"]) for record in stored + schema}
-    assert names - code_words(prose("docs/storage.md")) == set()
+    assert names - code_words(prose("docs/storage.md") + prose("graphdb_comm/store/analysis/README.md")) == set()
