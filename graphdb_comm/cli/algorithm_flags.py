@@ -59,9 +59,12 @@ class AlgorithmFlags(_OfAll):
 
     def keywords(self) -> dict[str, Any]:
         """They are checked here, before any long work."""
+        from graphdb_comm.files.known import memberships_or_property
         from graphdb_comm.files.messages import read_apart
         from graphdb_comm.jobs.checked_method import requested_method
 
         options = {name: _READERS[name].from_flag(value) for name, value in given(self).items() if name in _READERS}
-        with read_apart("node,community"):  # the file of --known
-            return requested_method(self.algorithm, options).options
+        if "known" in options:
+            with read_apart("node,community"):
+                options["known"] = memberships_or_property(options["known"])
+        return requested_method(self.algorithm, options).options

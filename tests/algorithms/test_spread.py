@@ -9,6 +9,7 @@ import pytest
 import graphdb_comm as gdc
 from benchmarks.known_labels import accuracy
 from graphdb_comm.algorithms import spread
+from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from tests.algorithms.test_contract import planted_rows
 from tests.shared_data import data_file
 
@@ -75,6 +76,8 @@ def test_the_pieces_of_max_size_keep_their_label():
 def test_it_asks_for_the_labels():
     with pytest.raises(gdc.InputError, match="spread needs some nodes' labels"):
         gdc.detect([(1, 2)], "spread")
+    with pytest.raises(gdc.InputError, match="Give --known"):
+        AlgorithmFlags(algorithm="spread").keywords()
 
 
 def test_it_beats_label_propagation_on_a_real_graph():
@@ -109,4 +112,6 @@ def test_updates_follow_links_and_labels(driver):
     labels = labels_of(analysis.result())
     assert (labels[301], labels[7]) == ("new", "renamed")
     assert not {"group 0", "group 1"} & set(labels.values())
+    stored = driver.execute_query("MATCH (s:CommunitySummary) RETURN collect(s.name)").records[0][0]
+    assert sorted(stored) == sorted(set(labels.values()))
     assert analysis.detect().nodes_written == 0
