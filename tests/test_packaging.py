@@ -43,7 +43,7 @@ def test_the_dependencies_are_what_the_package_imports():
     names = {re.match(r"[\w-]+", line)[0] for line in PYPROJECT["project"]["dependencies"]}
     declared = {name.removeprefix("python-").removesuffix("-cpu").replace("-", "_") for name in names}
     imported = set(imported_packages()) - sys.stdlib_module_names - {"graphdb_comm"}
-    assert imported - declared == {"cdlib"}  # only `to_cdlib` needs it, and says so
+    assert imported - declared == {"cdlib", "IPython"}  # only `to_cdlib` and `show` need these, and say so
     assert declared - imported == {"gravis", "neo4j_rust_ext"}  # the report reads one, the driver loads the other
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,19 @@ from graphdb_comm.report.level import LevelCover, fitting_level
 from graphdb_comm.report.page import render
 from graphdb_comm.report.timeline import timeline
 
-__all__ = ["write_report"]
+__all__ = ["report_page", "write_report"]
 
 MAX_BYTES = 9_500_000
 
 
-def write_report(
-    path: str | os.PathLike[str],
+def write_report(path: str | os.PathLike[str], **content: Any) -> None:
+    """Write the page of `report_page`. A write that fails leaves the old file whole."""
+    page = report_page(**content)
+    with replacing(path) as temporary:
+        temporary.write_bytes(page)
+
+
+def report_page(
     *,
     title: str,
     names: np.ndarray,
@@ -34,8 +41,8 @@ def write_report(
     history: Callable[[int], pd.DataFrame | None] = lambda _: None,
     descriptions: Sequence[Mapping[int, Sequence[str]]] = (),
     is_noise: bool = False,
-) -> None:
-    """Write the page. A write that fails leaves the old file whole.
+) -> bytes:
+    """The page as UTF-8.
 
     The page opens at `level`, or else at one that fits its map. `captions` and `labels` hold a text for each node that
     has one, and `history` gives a level's events, for a live analysis. `descriptions` has for each level, by id, a
@@ -52,5 +59,4 @@ def write_report(
     limits = Limits()
     while len(page := render(title, fixed | content.within(limits))) > MAX_BYTES and limits.communities:
         limits = limits.scaled(0.85 * MAX_BYTES / len(page))
-    with replacing(path) as temporary:
-        temporary.write_bytes(page)
+    return page

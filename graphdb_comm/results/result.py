@@ -396,23 +396,36 @@ class Result:
         >>> gdc.detect([(1, 2)]).report("communities.html")
         """
         from graphdb_comm.report import write_report
+
+        write_report(path, **self._report_content())
+
+    def show(self, *, height: int = 800) -> None:
+        """Put the report under a notebook's cell, `height` pixels high.
+
+        >>> gdc.detect([(1, 2)]).show()  # doctest: +SKIP
+        """
+        from graphdb_comm.report import report_page
+        from graphdb_comm.report.notebook import show_in_notebook
+
+        show_in_notebook(lambda: report_page(**self._report_content()), height)
+
+    def _report_content(self) -> dict[str, Any]:
         from graphdb_comm.results.describing import in_words
 
         source, features = self._source, self._source.features(None)
-        write_report(
-            path,
-            title=source.title,
-            names=source.names,
-            graph=source.graph,
-            levels=[self._bottom.at(level) for level in range(self._bottom.top + 1)],
-            algorithm=self.algorithm,
-            level=self.level if self._is_level_chosen else None,
-            captions=source.captions(),
-            labels=source.labels(),
-            history=source.history,
-            descriptions=[in_words(self.at(level)._described(features)) for level in range(self._bottom.top + 1)],
-            is_noise=self._noise is not None,
-        )
+        return {
+            "title": source.title,
+            "names": source.names,
+            "graph": source.graph,
+            "levels": [self._bottom.at(level) for level in range(self._bottom.top + 1)],
+            "algorithm": self.algorithm,
+            "level": self.level if self._is_level_chosen else None,
+            "captions": source.captions(),
+            "labels": source.labels(),
+            "history": source.history,
+            "descriptions": [in_words(self.at(level)._described(features)) for level in range(self._bottom.top + 1)],
+            "is_noise": self._noise is not None,
+        }
 
     def __repr__(self) -> str:
         figures = self.summary()

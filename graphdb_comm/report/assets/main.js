@@ -16,7 +16,8 @@ function start(model) {
   function go(next) {
     const before = addressOf(model, place);
     show(next);
-    if (addressOf(model, place) !== before) history.pushState(null, "", addressOf(model, place));
+    const isInNotebook = location.protocol === "about:"; // whose Back is not ours
+    if (!isInNotebook && addressOf(model, place) !== before) history.pushState(null, "", addressOf(model, place));
   }
 
   function restore() {
