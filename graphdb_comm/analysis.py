@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 import pandas as pd
 
 from graphdb_comm import files
+from graphdb_comm.algorithms.method import Method
 from graphdb_comm.algorithms.options import checked
 from graphdb_comm.algorithms.registry import GROWTH_OPTIONS, AlgorithmOptions, GrowthOptions
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.keywords import announce, read_options
 from graphdb_comm.files.options import ReadKeywords
 from graphdb_comm.jobs import apply, detect, drop, forget, replay, sync, watching
-from graphdb_comm.jobs.checked_method import requested_method
+from graphdb_comm.jobs.checked_method import MethodRequest, requested_method
 from graphdb_comm.jobs.detect_tenant import detect_tenant
 from graphdb_comm.jobs.full_read import read_for_run, source_of
 from graphdb_comm.jobs.named_analysis import NamedAnalysis, Wait
@@ -41,6 +42,10 @@ from graphdb_comm.store.graph.selection import DEFAULT_LABEL, DEFAULT_TYPE
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+class ReplayKeywords(AlgorithmOptions, ReadKeywords, total=False):
+    pass
 
 
 class Analysis:
@@ -180,18 +185,22 @@ class Analysis:
     def replay(
         self,
         events: Any,
+        algorithm: str | None = None,
         *,
         every: str | float | timedelta,
         window: str | float | timedelta | None = None,
         batch_id: str | None = None,
         tenant: Any = None,
         wait: Wait = None,
-        **reading: Unpack[ReadKeywords],
+        **options: Unpack[ReplayKeywords],
     ) -> Iterator[dict[str, Any]]:
         """Feed a file or DataFrame of `source,target,time[,weight]` through `apply`, and yield each step's figures.
 
-        Each event adds its weight to its link, and takes it away again once it is older than `window`. An analysis
-        that does not exist yet is made first, with MSC. With a `batch_id`, a second run skips the steps that went in.
+        Each event adds its weight to its link, and takes it away again once it is older than `window`. With a
+        `batch_id`, a second run skips the steps that went in.
+
+        `options` are the algorithm's, as for `detect`, and those of `Database.load` on how to read. `detect` runs first
+        if the analysis does not exist yet, or has another algorithm or other options.
 
         >>> import pandas as pd
         >>> calls = pd.DataFrame({"source": ["ann", "eve"], "target": ["gus", "hal"], "time": [0, 90_000]})
@@ -199,22 +208,32 @@ class Analysis:
         [1, 1]
         """
         lengths = seconds_in(every, "--every"), None if window is None else seconds_in(window, "--window")
+        reading = {name: value for name, value in options.items() if name not in AlgorithmOptions.__annotations__}
+        request = requested_method(algorithm, {name: value for name, value in options.items() if name not in reading})
         stored = self._named.stored()
         negative = self._named.given.get("negative", stored and stored.selection.negative)
-        table, description = files.read_events(events, read_options({"negative": negative} | dict(reading)))
+        table, description = files.read_events(events, read_options({"negative": negative} | reading))
         announce(events, description)
-        return self._replay(table, *lengths, batch_id, tenant, wait)
+        return self._replay(table, request, *lengths, batch_id, tenant, wait)
 
     def _replay(
-        self, table: pd.DataFrame, every: float, window: float | None, batch_id: str | None, tenant: Any, wait: Wait
+        self,
+        table: pd.DataFrame,
+        request: MethodRequest,
+        every: float,
+        window: float | None,
+        batch_id: str | None,
+        tenant: Any,
+        wait: Wait,
     ) -> Iterator[dict[str, Any]]:
         named = self._named
-        if named.stored() is None:
+        if (stored := named.stored()) is None:
             given = {"labels": (DEFAULT_LABEL,), "types": (DEFAULT_TYPE,)} | named.given
             named.database.loaded_labels.update(given["labels"])
             named.database.loaded_types.update(given["types"])
-            request = requested_method(None, {})
             detect.detect(replace(named, given=given), request, detect.Settings(), wait, may_be_empty=True)
+        elif request.over(method := Method(stored.algorithm, stored.options)) != method:
+            detect.detect(named, request, detect.Settings(), wait, may_be_empty=True)
         weighted = named.finished().selection.weight is not None
         if weighted:
             replay.check_pairs(named, table, tenant)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 import graphdb_comm as gdc
+from graphdb_comm.cli.algorithm_flags import AlgorithmFlags
 from graphdb_comm.cli.app import Output, command
 from graphdb_comm.cli.flags import DryRun, Selected, Wait, duration, text
 from graphdb_comm.cli.printing import described_update, update_line
@@ -72,17 +73,23 @@ def replay(
     batch_id: BatchId = None,
     tenant: BatchTenant = None,
     wait: Wait = None,
+    how: AlgorithmFlags,
     where: Selected,
     reading: Reading,
     as_json: bool,
 ) -> Output | None:
     """Feed timed links through apply, a line a step."""
     keywords: dict[str, Any] = (
-        reading.keywords() | where.weighing() | {"time": time, "date_format": date_format, "tenant": tenant}
+        how.keywords()
+        | reading.keywords()
+        | where.weighing()
+        | {"time": time, "date_format": date_format, "tenant": tenant}
     )
     steps = []
     with where.open(_as_stored(where)) as analysis:
-        for step in analysis.replay(file, every=every, window=window, batch_id=batch_id, wait=wait, **keywords):
+        for step in analysis.replay(
+            file, how.algorithm, every=every, window=window, batch_id=batch_id, wait=wait, **keywords
+        ):
             steps.append(step)
             if not as_json:
                 counts = f"+{step['arrived']:,} -{step['expired']:,} events, " + counted(
