@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from graphdb_comm.results.result import Result
     from graphdb_comm.results.update import Update
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Analysis",
     "BusyError",
