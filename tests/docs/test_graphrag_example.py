@@ -9,7 +9,7 @@ from tests.shared_data import data_file
 
 def everything(members, links):
     """A text that any change of members or inner links alters."""
-    return repr((sorted(map(str, members)), sorted(map(str, links))))
+    return repr((sorted(map(str, members)), sorted((sorted(map(str, link[:2])), float(link[2])) for link in links)))
 
 
 def fresh_texts(db, topics):
@@ -27,9 +27,9 @@ def stored_texts(db):
 
 
 def test_only_some_texts_are_redone_and_all_are_fresh(db, monkeypatch):
-    example = runpy.run_path(str(ROOT / "examples" / "graphrag_summaries.py"))
+    example = runpy.run_path(str(ROOT / "examples" / "graphrag_service.py"))
     write_texts = example["write_texts"]
-    monkeypatch.setitem(write_texts.__globals__, "summarise", everything)
+    monkeypatch.setitem(write_texts.__globals__, "summarise", lambda it: everything(it, it.edges(data="weight")))
     db.load(data_file("labelled/kg_graphrag_carol"), label="ExampleEntity", relationship="RELATED")
     topics = db.analysis("topic", label="ExampleEntity", relationship="RELATED")
     topics.detect()

@@ -12,7 +12,8 @@ from tests.docs.running import run_page, runnable
 RUNNABLE = [page for page in PAGES if any(map(runnable, blocks(page)))]
 BESIDE_CODE = [page for top in ("cypher", "graphdb_comm", "tests") for page in sorted((ROOT / top).rglob("README.md"))]
 EXAMPLES = {
-    "graphrag_summaries.py": "Redid",
+    "fraud_service.py": "held together by bob, cat, eve, ivy",
+    "graphrag_service.py": "(linked to Valjean and Cosette) 3",
     "in_memory.py": "expansion",
     "live_updates.py": "split",
     "people_and_films.py": "Ada",

@@ -1,11 +1,8 @@
-"""Keep a text on every community, and after a new document redo only those that changed enough.
+"""A GraphRAG service: keep a text on every community, redo only those that are due, and send questions to them.
 
-    python examples/graphrag_summaries.py [GRAPH_FILE]
-
-It uses NEO4J_URI or the local server, and removes what it wrote there. The table goes to example_communities.parquet.
+It uses NEO4J_URI or the local server, and removes what it wrote there.
 """
 
-import argparse
 import random
 from itertools import combinations
 
@@ -13,33 +10,20 @@ import networkx as nx
 
 import graphdb_comm as gdc
 
-INNER_LINKS = """
-MATCH (a:ExampleEntity)-[r:RELATED]->(b:ExampleEntity) WHERE a.id IN $members AND b.id IN $members
-RETURN a.id AS source, b.id AS target, coalesce(r.weight, 1) AS weight
-"""
 SUMMARIES = "MATCH (s:CommunitySummary|CommunityUpperSummary {analysis: $name})"
 SET_TEXT = f"{SUMMARIES} WHERE s.id = $id SET s.text = $text, s.text_version = $version"
-TEXT_VERSIONS = f"{SUMMARIES} RETURN s.id, coalesce(s.text_version, 0)"
+TEXT_VERSIONS = f"{SUMMARIES} RETURN s.id, coalesce(properties(s).text_version, 0)"
 
 
-def summarise(members, links):
+def summarise(graph):
     """In the place of a language model. It may use the members and the links among them, and nothing else."""
-    strongest = sorted(links, key=lambda link: (-link[2], str(link)))[:3]
+    strongest = sorted(graph.edges(data="weight"), key=lambda link: (-link[2], str(link)))[:3]
     named = "; ".join(f"{source} and {target} ({weight:g})" for source, target, weight in strongest)
-    return f"{len(members)} entities with {len(links)} links. The strongest: {named}."
-
-
-def text_of(db, topics, community):
-    members = topics.memberships(community)["node"].tolist()
-    rows = db.driver.execute_query(INNER_LINKS, members=members, database_=db.name).records
-    return summarise(members, [tuple(row) for row in rows])
+    return f"{len(graph)} entities with {graph.size()} links. The strongest: {named}."
 
 
 def due(db, topics, min_change):
-    """The communities of all levels that have no text, or have changed by this share since they got theirs.
-
-    One with the same members as a community below it needs none of its own.
-    """
+    """The communities of all levels that have no text, or have changed by this share since they got theirs."""
     version_of = dict(db.driver.execute_query(TEXT_VERSIONS, name=topics.name, database_=db.name).records)
     found = []
     for version in set(version_of.values()):
@@ -51,10 +35,16 @@ def due(db, topics, min_change):
 def write_texts(db, topics, min_change=0.2):
     """Return the texts that it wrote, by community."""
     version = topics.status()["version"]  # first, so that a change meanwhile counts next time
-    texts = {community: text_of(db, topics, community) for community in due(db, topics, min_change)}
+    texts = {community: summarise(topics.to_networkx(community)) for community in due(db, topics, min_change)}
     for community, text in texts.items():
         db.driver.execute_query(SET_TEXT, name=topics.name, id=community, text=text, version=version, database_=db.name)
     return texts
+
+
+def context_for(topics, entities):
+    """The texts to answer a question from, given the entities that it names. With `embedding`, pass `vector=` too."""
+    found = topics.match(entities, top=2, properties=["text"])
+    return [f"({row.because}) {row.text}" for row in found.itertuples()]
 
 
 def new_document(topics, number):
@@ -67,25 +57,18 @@ def new_document(topics, number):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("graph", nargs="?", help="a file of links, such as GraphRAG's relationships.parquet")
-    graph = parser.parse_args().graph or nx.relaxed_caveman_graph(24, 5, 0.15, seed=1)
-
     with gdc.connect() as db:
         topics = db.analysis("example_topic", label="ExampleEntity", relationship="RELATED")
         try:
-            db.load(graph, label="ExampleEntity", relationship="RELATED")
-            print(topics.detect().levels.to_string(index=False))
-            print(f"\nWrote {len(write_texts(db, topics))} texts.")
+            db.load(nx.les_miserables_graph(), label="ExampleEntity", relationship="RELATED")
+            topics.detect()
+            print(f"Wrote {len(write_texts(db, topics))} texts.")
 
             update = topics.apply(new_document(topics, 1))
-            redone = write_texts(db, topics)
-            print(f"A document changed {update.links_changed} links.")
-            print(f"Redid {len(redone)} texts:", *redone.values(), sep="\n  ")
+            print(f"A document changed {update.links_changed} links. Redid {len(write_texts(db, topics))} texts.")
 
-            table = topics.result().to_graphrag()
-            table.to_parquet("example_communities.parquet")
-            print(f"Exported {len(table)} communities to example_communities.parquet.")
+            print("What did Myriel do for Valjean and Cosette?")
+            print(*context_for(topics, ["Myriel", "Valjean", "Cosette"]), sep="\n")
         finally:
             topics.drop()
             db.driver.execute_query("MATCH (n:ExampleEntity) DETACH DELETE n", database_=db.name)
