@@ -10,7 +10,7 @@ from collections import defaultdict
 from typing import Any
 
 from benchmarks import gds
-from benchmarks.pages import Rows, markdown
+from benchmarks.pages import PAGE, Rows, fill
 from benchmarks.tenant_graph import TenantGraph
 from graphdb_comm.runtime.progress import log
 
@@ -67,7 +67,7 @@ def main() -> None:
     log.setLevel(logging.ERROR)
     for nodes in arguments.sizes:
         by_size[nodes] = measure(nodes, [*dict.fromkeys(["plain", *arguments.selections])], arguments.repeats)
-        print(markdown(table(by_size)), flush=True)
+        fill(PAGE, {"new_nodes": table(by_size)})
 
 
 if __name__ == "__main__":

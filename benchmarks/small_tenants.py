@@ -9,7 +9,7 @@ from functools import partial
 
 import graphdb_comm as gdc
 from benchmarks import gds
-from benchmarks.pages import markdown
+from benchmarks.pages import PAGE, fill
 from benchmarks.tenant_graph import TenantGraph
 from benchmarks.timing import medians, timed
 from graphdb_comm.runtime.progress import log
@@ -46,7 +46,7 @@ def main() -> None:
         ["tenants", "nodes in each", "CPU seconds", "as one plain graph", "ratio"],
         [f"{arguments.tenants:,}", arguments.tenant_size, *seconds.values(), seconds["tenants"] / seconds["plain"]],
     ]
-    print(markdown(iter(rows)))
+    fill(PAGE, {"small_tenants": iter(rows)})
 
 
 if __name__ == "__main__":

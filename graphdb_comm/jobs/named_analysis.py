@@ -101,7 +101,9 @@ class OpenDatabase:
         return Checks(self.connection)
 
     def vector_cache(self, name: str) -> VectorCache:
-        return self.vectors.setdefault(name, VectorCache(self.connection.local_file("vectors", name)))
+        return self.vectors.get(name) or self.vectors.setdefault(
+            name, VectorCache(self.connection.local_file("vectors", name))
+        )
 
     def forget_vectors(self, name: str) -> None:
         self.vector_cache(name).remove()
