@@ -77,6 +77,7 @@ class Analysis:
         lean: bool | None = None,
         keep_versions: int | None = None,
         community_label: str | None = None,
+        properties: bool | None = None,
         wait: Wait = None,
         **options: Unpack[AlgorithmOptions],
     ) -> Result:
@@ -91,7 +92,8 @@ class Analysis:
 
         `lean=True` writes only each node's primary community: no lists, summaries, event nodes or index.
         `keep_versions` is for how many versions the history is kept, at first 1,000. `community_label` is one more
-        label for the summaries, or "" for none. These hold until a run changes them.
+        label for the summaries, or "" for none. `properties=False` writes no property to your nodes; with
+        `link=True`, Cypher still finds the members. These hold until a run changes them.
 
         The option `start_level` makes a level, "best" or "auto" the analysis's level 0, which the nodes then hold.
 
@@ -103,7 +105,7 @@ class Analysis:
         1
         """
         request = requested_method(algorithm, options)
-        settings = detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label)
+        settings = detect.Settings(write, overwrite, link, levels, lean, keep_versions, community_label, properties)
         if tenant is None:
             return detect.detect(self._named, request, settings, wait)
         return detect_tenant(self._named, tenant, request, settings, wait)

@@ -3,6 +3,6 @@
 CASE
   WHEN {{n_plain_key}} = p.names[i] THEN true
   WHEN elementId(n) <> p.names[i] THEN {{n_key}} = p.names[i]
-  WHEN n.{{serial}} = p.serials[i] THEN true
-  ELSE p.names[i] IS NOT NULL AND (n.{{serial}} IS NULL OR NOT p.checks_serials) AND COUNT { (n)--() } >= p.least_degree
+  WHEN {{n_serial}} = p.serials[i] THEN true
+  ELSE p.names[i] IS NOT NULL AND ({{n_serial}} IS NULL OR NOT p.checks_serials) AND COUNT { (n)--() } >= p.least_degree
 END

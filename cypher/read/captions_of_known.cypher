@@ -4,7 +4,7 @@ WITH $page.ids AS ids
 UNWIND range(0, size(ids) - 1) AS i
 MATCH (n) WHERE elementId(n) = ids[i]
 WITH i, n WHERE CASE
-  WHEN $page.names[i] = elementId(n) THEN n.{{serial}} = $page.serials[i] OR (n.{{serial}} IS NULL AND NOT $page.placed[i])
+  WHEN $page.names[i] = elementId(n) THEN {{n_serial}} = $page.serials[i] OR ({{n_serial}} IS NULL AND NOT ({{has_serials}} AND $page.placed[i]))
   ELSE $page.names[i] = {{n_key}}
 END
 WITH i, n, {{n_caption}} AS caption WHERE caption IS NOT NULL

@@ -54,6 +54,9 @@ class Writing:
     lean: Annotated[
         bool | None, Option("--lean/--no-lean", help="Write only one integer a node, and no summaries.")
     ] = None
+    properties: Annotated[
+        bool | None, Option("--properties/--no-properties", help="Whether to write properties to your nodes.")
+    ] = None
     keep_versions: Annotated[int | None, text("For how many versions to keep the history. [default: 1000]", "N")] = None
     community_label: Annotated[str | None, text("One more label for the summaries; '' for none.", "LABEL")] = None
     wait: Wait = None

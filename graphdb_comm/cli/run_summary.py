@@ -62,11 +62,15 @@ def run_summary(
             if data["nodes_written"]
             else f"No community has changed, so 0 nodes were written: {analysis.name!r} is up to date on {place}."
         )
+        if not status["properties"]:
+            said = f"Stored {analysis.name!r} for {place}, with no property on its nodes."
         if result.level:
             count = counted(data["levels"][0]["communities"], "community", "communities")
             said += f" It holds the {count} of level 0; for it to hold those shown, use --start-level."
         said += " Each membership is also an IN_COMMUNITY relationship." * status["link"]
-        if data["communities"] or data["nodes_written"]:
+        if not data["query"]:
+            lines.append(f"{said} For Cypher to find the members, add --link.")
+        elif data["communities"] or data["nodes_written"]:
             lines += [f"{said} In Cypher, try:", "", *(f"  {line}" for line in data["query"].splitlines())]
     return Output(data, "\n".join(lines).rstrip())
 

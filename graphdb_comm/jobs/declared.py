@@ -14,7 +14,8 @@ from graphdb_comm.results.update import Update
 from graphdb_comm.runtime.progress import log
 from graphdb_comm.store.analysis.state import AnalysisState
 
-_COMPARED = sorted(SETTING_KEYS - {"overwrite"})
+_FIELD_OF = {key: "node_values" if key == "properties" else key for key in SETTING_KEYS}
+_COMPARED = sorted(set(_FIELD_OF.values()) - {"overwrite"})
 
 
 def detect_if_it_differs(analysis: NamedAnalysis, declaration: Declaration, wait: Wait) -> Update | None:
@@ -26,12 +27,14 @@ def detect_if_it_differs(analysis: NamedAnalysis, declaration: Declaration, wait
     digest = _digest(wanted)
     if stored and digest in (stored.declared, _digest(stored)) and (stored.overwrite or not wanted.overwrite):
         return None
+    analysis = replace(analysis, given=declaration.given, starts_from_defaults=True)
+    analysis.scope_for_run(stored)  # refuses a wrong name with no lease, whose commit would wake the other analyses
     log.info("Running detect for %r, which %s.", analysis.name, "has other settings" if stored else "is new")
-    values = {name: getattr(wanted, name) for name in SETTING_KEYS}
+    values = {key: getattr(wanted, field) for key, field in _FIELD_OF.items()}
     values["community_label"] = wanted.community_label or ""
     updates: list[Update] = []
     result = detect(
-        replace(analysis, given=declaration.given, starts_from_defaults=True),
+        analysis,
         MethodRequest(wanted.algorithm, wanted.options),
         Settings(**values, declared=digest),
         wait,

@@ -64,6 +64,7 @@ class Settings(NamedTuple):
     lean: bool | None = None
     keep_versions: int | None = None
     community_label: str | None = None  # empty for none
+    properties: bool | None = None
     declared: str | None = None  # not kept
 
 
@@ -87,7 +88,7 @@ def detect(
         strict = method.options.keys() & {"seeds", "known"} <= request.options.keys()
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
-            scope = replace(scope, lean=state.lean, community_label=state.community_label)
+            scope = replace(scope, lean=state.lean, community_label=state.community_label, on_nodes=state.on_nodes)
             if scope.selection.negative == "repel":
                 method.check_repels()
             if write:
@@ -114,6 +115,7 @@ def detect(
             options=method.options,
             overwrite=given.overwrite or (state.overwrite and state.selection == scope.selection),
             fallback_key=scope.fallback_key,
+            declared=given.declared,
         )
         state = replace(state, retiring=tuple({*state.retiring, *(previous or state).published - state.published}))
 
@@ -237,9 +239,9 @@ def with_settings(state: AnalysisState, given: Settings) -> AnalysisState:
         state,
         levels=levels,
         lean=lean,
+        node_values=state.node_values if given.properties is None else bool(given.properties),
         link=link and not lean,
         keep_versions=int(kept),
-        declared=given.declared,
         community_label=None if lean else label,
     )
 
@@ -255,9 +257,13 @@ def _refuse_overwriting(analysis: NamedAnalysis, scope: Scope, previous: Analysi
     """Refuse a run that would begin to write a property which is the user's or another analysis's."""
     others, catalog = analysis.store.read_states(), analysis.catalog(scope)
     _refuse_clashing_names(scope, () if previous else others)
-    if scope.lean:
+    if scope.on_nodes != "properties":
         return
     own, names = {*previous.published, *previous.retiring} if previous else set(), properties_of(scope.name)
+    if previous and "primary" not in own and not overwrite and catalog.has_property(scope.name):
+        raise _foreign(scope.name, "A node")
+    if scope.lean:
+        return
     if previous and "all" not in own and not overwrite:
         for part in ("all", "scores"):
             if catalog.has_property(names[part]):

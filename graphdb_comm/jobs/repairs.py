@@ -6,6 +6,7 @@ import numpy as np
 
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
+from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.store.analysis.repairs import Repairs
 from graphdb_comm.store.analysis.state import AnalysisState
 from graphdb_comm.store.protocol import Store
@@ -24,8 +25,10 @@ def find_repairs(
 
 
 def writable(model: Model, state: AnalysisState, repairs: Repairs) -> Repairs:
-    """Without the nodes that hold a value of the user's."""
-    if not state.overwrite:
+    """Without the nodes that hold a value of the user's, or without any where nodes get nothing."""
+    if state.on_nodes == "nothing":
+        repairs.nodes = NO_ROWS
+    elif not state.overwrite:
         is_foreign = model.nodes.now.is_foreign
         repairs.nodes, repairs.linked = (nodes[~is_foreign[nodes]] for nodes in (repairs.nodes, repairs.linked))
     return repairs

@@ -46,6 +46,7 @@ def scope_of(connection: Connection, state: AnalysisState) -> Scope:
         state.captions,
         state.lean,
         community_label=state.community_label,
+        on_nodes=state.on_nodes,
     )
 
 

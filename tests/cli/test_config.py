@@ -89,6 +89,13 @@ def test_only_other_settings_get_a_detect(db):
     assert runs("resolution = 2")
 
 
+def test_one_tenant_of_a_declared_analysis_can_be_redone(db):
+    db.load(LINKS)
+    cypher(db, "MATCH (n:Node) SET n.org = n.id / 5")
+    db.sync(declare("[a]; label = 'Node'; partition_by = 'org'"))
+    assert len(db.analysis("a").detect(tenant=1).communities) == 1
+
+
 def test_a_failure_stops_no_other_and_shows_in_the_metrics_and_the_exit_code(db, named_server):
     db.load(LINKS)
     db.analysis("other", label="Node").detect()
@@ -105,6 +112,10 @@ def test_a_failure_stops_no_other_and_shows_in_the_metrics_and_the_exit_code(db,
     with pytest.raises(gdc.SyncError, match="'bad' failed") as raised:
         db.sync(FILE)
     assert raised.value.updates["good"].nodes_moved == 1
+    for _ in range(2):
+        with pytest.raises(gdc.SyncError) as raised:
+            db.sync(FILE)
+    assert raised.value.updates["good"].seconds["scan"] == 0
     moved = {name: it["nodes_moved"] for name, it in answer("sync --all")["analyses"].items()}
     assert moved == {"good": 0, "other": 1}
 

@@ -136,7 +136,7 @@ def check_labels(graph, listed, links, expected, options):
 def check_published(graph, name, listed, expected, options):
     """The properties on the user's nodes, and the summaries, say what the listings say."""
     for id, node in graph.nodes.items():
-        own, wanted = listed.memberships.get(expected.names.get(id)), {}
+        own, wanted = options.get("properties", True) and listed.memberships.get(expected.names.get(id)), {}
         if own:
             wanted[name] = own[0][0]
         if own and not options.get("lean"):

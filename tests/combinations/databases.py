@@ -17,7 +17,7 @@ _SET_OR_DELETE = """UNWIND $rows AS row MATCH {} WHERE elementId(x) = row[0]
 
 
 class OnNeo4j:
-    can_link = True
+    can_link = can_watch = True
 
     def __init__(self, driver):
         self._driver, self._ages = driver, {}

@@ -1,6 +1,9 @@
 """One draw: a seed gives the options, a graph, and steps that each change it, follow that and check all."""
 
+import json
 import random
+import tempfile
+from pathlib import Path
 
 from tests.combinations import checks
 from tests.combinations.changes import OF_ANYTHING, OF_LINKS, TEAMS, Changer
@@ -8,6 +11,7 @@ from tests.combinations.expected import Expected, tenant_of
 from tests.combinations.options import draw_options, names_in, of_the_graph, of_the_run
 from tests.combinations.ways import ALL, Ways
 from tests.in_memory.selecting import CONDITIONS, meets
+from tests.live.watching import Mirror
 from tests.plain_graph import PlainGraph, changed
 
 NAME = "drawn"
@@ -16,15 +20,16 @@ NAME = "drawn"
 class Draw:
     """The main tenant of each team in `alone` is compared with an analysis of it alone."""
 
-    def __init__(self, database, seed, alone=TEAMS):
+    def __init__(self, database, seed, alone=TEAMS, **forced):
         self._database, self._rng, self._seed, self._options = database, random.Random(seed), seed, draw_options(seed)
+        self._options |= forced
         if not database.can_link:
-            self._options.pop("link", None)
+            self._options = {name: it for name, it in self._options.items() if name not in ("link", "properties")}
         self._changer, self._ways = Changer(self._rng, self._options), Ways(database, self._options, self._rng)
         self._teams, self._alone = alone if "partition_by" in self._options else (), {}
         self._db, self._reader = database.connect(), database.connect()
         self._graph, self._listed, self._links = PlainGraph(), None, {}
-        self._comparable, self._story = set(), []
+        self._comparable, self._story, self._mirror = set(), [], None
 
     def run(self, steps):
         try:
@@ -33,6 +38,7 @@ class Draw:
                     self._step()
                 self._story.append("a last scan")
                 assert self._database.connect().analysis(NAME).sync(scan=True).nodes_written == 0
+                self._check_file_of_analyses()
         except Exception as error:
             error.add_note("\n  ".join([f"Seed {self._seed} drew {self._options}", *self._story]))
             raise
@@ -81,11 +87,30 @@ class Draw:
         model, listed = checks.check_all(self._reader.analysis(NAME), stored, self._options)
         assert checks.InModel(self._db.analysis(NAME)).links == model.links
         self._check_as_if_alone(listed, model, anew)
+        if self._mirror and not self._has_renamed():
+            self._mirror.check(self._reader.analysis(NAME))
+        elif self._database.can_watch:
+            self._mirror = Mirror(self._reader.analysis(NAME))
         if anew is not ALL:
             touched = {one[0] for one, _ in changed(self._links, model.links)} | self._reloaded() | self._relabelled()
             for tenant in {one[0] for one, _ in model.links} - touched - set(anew):
                 assert listed.of_tenant(tenant) == self._listed.of_tenant(tenant), f"{tenant!r} changed for no reason"
         self._graph, self._listed, self._links = stored.users_part(), listed, model.links
+
+    def _check_file_of_analyses(self):
+        """A file with the same options finds nothing to change."""
+        self._story.append("a sync from a file")
+        keywords = of_the_graph(self._options) | of_the_run(self._options)
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "analyses.toml")).write_text(f"{NAME} = {_as_toml(keywords)}")
+            before = checks.InModel(self._db.analysis(NAME)).state.detected_at
+            assert self._db.sync(path)[NAME].nodes_moved == 0
+        assert checks.InModel(self._db.analysis(NAME)).state.detected_at == before
+
+    def _has_renamed(self):
+        """A node that gets another key stays where it is, which is no event."""
+        before, after = self._ways.before.nodes, self._ways.after.nodes
+        return any(before[id].properties.get("id") != after[id].properties.get("id") for id in before.keys() & after)
 
     def _reloaded(self):
         """The tenants that have lost a node, and so have changed even if they have its key and its links again."""
@@ -111,6 +136,12 @@ class Draw:
                 self._comparable.discard(tenant)
             if tenant in self._comparable or (anew is not ALL and tenant in anew):
                 assert listed.as_sets(tenant) == checks.Listed(alone).as_sets(), f"{tenant!r} is not as it is alone"
+
+
+def _as_toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(name)} = {_as_toml(it)}" for name, it in value.items()) + "}"
+    return json.dumps(False if value is None else value)
 
 
 def _of_tenant(place, options):

@@ -53,6 +53,7 @@ OPTIONS = [
     Option("known", ["kind"], 0.15, excludes="negative"),  # for spread
     Option("lean", [True], 0.3),
     Option("link", [True], 0.15, excludes="lean"),
+    Option("properties", [False], 0.15),
     Option("levels", [False], 0.15),
     Option("start_level", [1, "best", "auto"], 0.3, excludes="levels known"),
     Option("max_size", [4, 9], 0.25),

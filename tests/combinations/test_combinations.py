@@ -22,6 +22,11 @@ def test_on_neo4j(driver, seed):
     Draw(OnNeo4j(driver), seed, alone=[]).run(steps=8)
 
 
+@pytest.mark.parametrize(("seed", "link"), [(11, True), (13, False)])
+def test_on_neo4j_without_properties(driver, seed, link):
+    Draw(OnNeo4j(driver), seed, alone=[], lean=False, link=link, properties=False).run(steps=5)
+
+
 def test_the_seeds_draw_every_value_of_every_option():
     drawn = [draw_options(seed) for seed in SEEDS]
     for option in OPTIONS:

@@ -14,7 +14,7 @@ from tests.in_memory.store import MemoryStore
 class InMemory(MemoryServer):
     """The test writes the user's graph by `write`, or changes `graph` itself and then counts up `commits`."""
 
-    can_link = False  # it writes no IN_COMMUNITY
+    can_link = can_watch = False  # it writes no IN_COMMUNITY
 
     def __init__(self):
         super().__init__()

@@ -46,6 +46,7 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "options": state.options,
         "link": state.link,
         "community_label": state.community_label,
+        "properties": state.node_values,
         "lean": state.lean,
         "keep_versions": state.keep_versions,
         "nodes": totals.nodes,
@@ -66,5 +67,5 @@ def status(analysis: NamedAnalysis) -> dict[str, Any]:
         "unfinished": state.unfinished,
         "held_by": holder_of(stored) if stored.get("lease_until", 0) > now else None,
         "format": stored["format"],
-        "example_query": example_query(state.name, selection, state.captions, state.lean),
+        "example_query": example_query(state),
     }

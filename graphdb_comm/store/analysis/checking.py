@@ -33,7 +33,7 @@ def check_published(view: View, written: np.ndarray) -> Repairs:
             publisher.check(view, repairs)
 
     with task("Checking what is published"), meanwhile(check_own_nodes):
-        if "all" in view.state.published:  # a scan has read the primary communities
+        if view.state.publishes_lists:  # a scan has read the primary communities
             _check_lists(view, written, repairs)
     return repairs
 

@@ -17,6 +17,7 @@ import numpy as np
 from graphdb_comm.changes.pair_links import are_alike
 from graphdb_comm.core.ordering import distinct
 from graphdb_comm.errors import Error
+from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.placements import superseded_by
 from graphdb_comm.model.saving import has_changes
@@ -67,9 +68,7 @@ class Commit:
         self._view = view = View(scope, delta.model, plan.state, has_read_nodes=plan.has_read_nodes)
         self._scope, self._lease, self._previous, self._repairs = scope, lease, previous, repairs
         self._checkpoint, self.state, self._node_counts = checkpoint, plan.state, (0, 0)
-        nodes = distinct(
-            np.append(delta.relisted if "all" in self.state.published else delta.reassigned, repairs.nodes)
-        )
+        nodes = distinct(np.append(_nodes_to_write(delta, self.state), repairs.nodes))
         self.nodes = NodeWrites(view, lease, nodes)
         events = history.event_rows(delta.events, self.state)
         self._last_version = previous.version if previous else 0
@@ -153,7 +152,7 @@ class Commit:
             ending.update(self._stored(state, after))
             ending.update(FREED if release and not self._checkpoint and not after.is_checkpoint_due else {})
             more = {"pages": {"rows": [*rows, *self._history, *self._event_pages]}}
-            return own_values | more | {"linked": {"ids": view.element_ids(self._linked)}}
+            return own_values | more | {"linked": view.linking(self._linked)}
 
         def check(record: Any) -> None:
             if not all(publisher.accepts(record) for publisher in self._publishers):
@@ -212,6 +211,12 @@ class Commit:
         for publisher in self._publishers:
             if publisher.locks_users_nodes == on_users_nodes:
                 publisher.write_in_batches()
+
+
+def _nodes_to_write(delta: Delta, state: AnalysisState) -> np.ndarray:
+    if state.publishes_lists:
+        return delta.relisted
+    return delta.reassigned if "primary" in state.published else NO_ROWS
 
 
 def replace_log(scope: Scope, lease: Lease, state: AnalysisState, model: Model) -> AnalysisState:

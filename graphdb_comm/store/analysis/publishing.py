@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,12 @@ class View:
         self.scope, self.model, self.state, self._has_read_nodes = scope, model, state, has_read_nodes
         self.findings = Findings()  # of the writes so far
         serial, self._has_serials = f"n.{scope.placeholders['serial']}", model.totals.next_serial > 1
+        self._writes_serials = self._has_serials and "primary" in state.published
         self._serial = {"set_serial": f", {serial} = nullIf(p.serials[i], 0)", "remove_serial": f", {serial}"}
 
     def statement(self, name: str, **more: str) -> str:
         """Only an analysis that has had a node with no key touches the property of the serials."""
-        serial = self._serial if self._has_serials else dict.fromkeys(self._serial, "")
+        serial = self._serial if self._writes_serials else dict.fromkeys(self._serial, "")
         return self.scope.statement(name, n_is_in_tenant=is_in_tenant(self.scope), **serial, **more)
 
     def element_ids(self, nodes: np.ndarray) -> list[str]:
@@ -61,7 +63,7 @@ class View:
         model, primary = self.model, self.model.primary(nodes)
         values = self._identities(nodes) | {"primary": model.ids(primary).tolist()}
         values["least_degree"] = 0 if self.state.selection.query else 1
-        if "all" in self.state.published:
+        if self.state.publishes_lists:
             held = model.memberships.of(nodes)
             values["firsts"], values["communities"] = offsets_of(held.counts).tolist(), model.ids(held.targets).tolist()
             values["scores"] = held.values.tolist()
@@ -69,6 +71,11 @@ class View:
             communities, line_of = numbered(primary)
             values["lines"], values["line_of"] = _without_gaps(model.ids(model.lines(communities))), line_of.tolist()
         return values
+
+    def linking(self, nodes: np.ndarray, strays: Sequence[str] = ()) -> dict[str, Any]:
+        """For the statements that make IN_COMMUNITY. Nodes that hold their lists need only be named."""
+        values = {"ids": self.element_ids(nodes)} if "all" in self.state.published else self.placing(nodes)
+        return values | {"ids": [*values["ids"], *strays]}
 
     def by_part(self, communities: np.ndarray) -> dict[str, np.ndarray]:
         is_upper = self.model.communities.now.level[communities] > 0

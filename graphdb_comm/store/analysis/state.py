@@ -13,6 +13,7 @@ from graphdb_comm.model.model import Totals
 from graphdb_comm.store.analysis.packing import as_json, from_json
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.graph.indexes import Index
+from graphdb_comm.store.graph.placeholders import OnNodes
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
 from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
@@ -43,6 +44,7 @@ class Settings:
     levels: bool = False
     lean: bool = False
     link: bool = False
+    node_values: bool = True  # the keyword `properties`
     community_label: str | None = None  # one more on the summaries
     overwrite: bool = False
     keep_versions: int = KEEP_VERSIONS
@@ -126,14 +128,25 @@ class AnalysisState(Settings, Counters):
 
     @property
     def published(self) -> set[str]:
-        """What it writes besides each node's primary community. All that `lean` does follows from this."""
-        parts = set() if self.lean else {"all", "scores", "summaries", "events", "indexes"}
+        """What it writes besides the model. All that `lean` and `properties` do follows from this."""
+        parts = set() if self.lean else {"summaries", "events"}
+        if self.node_values:
+            parts |= {"primary"} if self.lean else {"primary", "all", "scores", "indexes"}
         if self.levels and "all" in parts:
             parts.add("levels")
         if self.titled_at and "summaries" in parts:
             parts.add("titles")
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
         return parts | {"links"} if self.link else parts
+
+    @property
+    def on_nodes(self) -> OnNodes:
+        return "properties" if "primary" in self.published else "links" if "links" in self.published else "nothing"
+
+    @property
+    def publishes_lists(self) -> bool:
+        """Of all of a node's communities with their scores, as properties or as relationships."""
+        return not self.published.isdisjoint(("all", "links"))
 
     @property
     def parent_types(self) -> list[str]:
@@ -143,7 +156,9 @@ class AnalysisState(Settings, Counters):
 
     @property
     def node_properties(self) -> set[str]:
-        parts = {"primary", *self.published, *["serial"] * (self.totals.next_serial > 1)}
+        parts = self.published
+        if "primary" in parts and self.totals.next_serial > 1:
+            parts.add("serial")
         return {name for part, name in properties_of(self.name).items() if part in parts}
 
 

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Literal
 
 from graphdb_comm.store.graph.filters import filter_on
 from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, DEFAULT_KEY, DEFAULT_WEIGHT, Selection, properties_of
-from graphdb_comm.store.session.statements import quoted, statement
+from graphdb_comm.store.session.statements import as_text, quoted, statement
+
+OnNodes = Literal["properties", "links", "nothing"]  # what on the user's nodes tells their communities
 
 # What the node `i` of the parameter `p` is to hold.
 _VALUES = {
@@ -22,12 +25,18 @@ def any_of(names: tuple[str, ...]) -> str:
 
 
 @lru_cache(32)
-def placeholders_for(name: str, chosen: Selection, known: str | None, levels: bool, lean: bool) -> dict[str, str]:
+def placeholders_for(
+    name: str, chosen: Selection, known: str | None, levels: bool, lean: bool, on_nodes: OnNodes
+) -> dict[str, str]:
     filled = {part: quoted(property) for part, property in properties_of(name).items()}
     lists = [] if lean else ["all", "scores", "levels"] if levels else ["all", "scores"]
     filled["n_own"] = ", ".join(f"n.{filled[part]}" for part in ("primary", *lists))
     pairs = [f"n.{filled[part]} = {_VALUES[part]}" for part in ("primary", *lists)]
     filled["set_own"], filled["n_holds_own"] = ", ".join(pairs), " AND ".join(pairs)
+    filled["n_primary"], filled["n_serial"] = f"n.{filled['primary']}", f"n.{filled['serial']}"
+    filled["has_serials"] = "false" if on_nodes == "nothing" else "true"
+    if on_nodes != "properties":
+        filled |= _without_properties(name, has_links=on_nodes == "links")
     filled["lock_n"] = statement("parts/lock_node")
     filled["n_known"] = f"[n.{quoted(known, 'property')}]" if known else "null"
     filled["n_tenant"] = (
@@ -51,8 +60,26 @@ def placeholders_for(name: str, chosen: Selection, known: str | None, levels: bo
         ("node_columns", "parts/node_columns"),
         ("return_links", "parts/return_links"),
     ):
-        filled[placeholder] = statement(part, filled)
+        filled.setdefault(placeholder, statement(part, filled))
     return filled
+
+
+def _without_properties(name: str, *, has_links: bool) -> dict[str, str]:
+    """The statements that write nodes then only check that these are the ones meant, for their links to follow."""
+    primary, serial = (
+        statement("parts/on_primary_link", {"analysis": as_text(name), "value": value}) if has_links else "null"
+        for value in ("primary_summary.id", "primary_link.serial")
+    )
+    never_set = "n.graphdb_comm_lock"
+    return {
+        "n_primary": primary,
+        "n_serial": serial,
+        "n_looks_ours": f"{primary} IS NOT NULL",
+        "n_own": never_set,
+        "set_own": f"{never_set} = null",
+        "n_holds_own": "true",
+        "n_is_writable": "true",
+    }
 
 
 def _for_node(node: str, chosen: Selection, excluded: tuple[str, ...]) -> dict[str, str]:
@@ -76,7 +103,7 @@ def _key(node: str, chosen: Selection) -> str:
         return statement("parts/usable_key", {"key": f"{node}.{quoted(property)}"})
 
     def of_label(label: str, property: str) -> str:
-        prefix = "'" + label.replace("'", "\\'") + ":'"
+        prefix = as_text(f"{label}:")
         return f"{prefix} + toStringOrNull({node}.{quoted(property)})" if chosen.qualified_keys else usable(property)
 
     if not chosen.key:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from graphdb_comm.core.tenants import values_of
-from graphdb_comm.store.graph.placeholders import any_of, placeholders_for
+from graphdb_comm.store.graph.placeholders import OnNodes, any_of, placeholders_for
 from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.statements import quoted, statement
@@ -25,6 +25,7 @@ class Scope:
     lean: bool = False
     fallback_key: str | None = None  # the key that it does without, since several nodes have the same
     community_label: str | None = None
+    on_nodes: OnNodes = "properties"
     tenants: tuple[Any, ...] = ()  # if any, only the nodes of these are read; they are the spellings of one name
 
     def statement(self, name: str, **more: str) -> str:
@@ -53,7 +54,7 @@ class Scope:
 
     @cached_property
     def placeholders(self) -> dict[str, str]:
-        return placeholders_for(self.name, self.selection, self.known, self.levels, self.lean)
+        return placeholders_for(self.name, self.selection, self.known, self.levels, self.lean, self.on_nodes)
 
     def count_nodes(self) -> int:
         """From the count store, so at once. It may count too many."""

@@ -54,6 +54,12 @@ def quoted(name: str, kind: str = "name") -> str:
     return "`" + name.replace("`", "``") + "`"
 
 
+def as_text(name: str) -> str:
+    """A name as a string in Cypher, for an expression that statements with different parameters share."""
+    quoted(name)
+    return "'" + name.replace("'", "\\'") + "'"
+
+
 def as_written(name: str) -> str:
     """As people write it: in backticks only if it needs them."""
     return name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) else quoted(name)
