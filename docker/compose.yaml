@@ -1,4 +1,4 @@
-# Neo4j, graphdb-comm for one-off commands, and a job that keeps communities current. See docs/operations.md.
+# Neo4j, graphdb-comm for one-off commands, and a job that keeps communities current. See README.md beside this file.
 
 name: graphdb-comm # else it is "docker", after the folder, and shares its volumes with any other such project
 
