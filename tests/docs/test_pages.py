@@ -10,7 +10,9 @@ from tests.docs.pages import PAGES, ROOT, blocks, prose, read
 from tests.docs.running import run_page, runnable
 
 RUNNABLE = [page for page in PAGES if any(map(runnable, blocks(page)))]
-BESIDE_CODE = [page for top in ("cypher", "graphdb_comm", "tests") for page in sorted((ROOT / top).rglob("README.md"))]
+BESIDE_CODE = [
+    page for top in ("cypher", "docker", "graphdb_comm", "tests") for page in sorted((ROOT / top).rglob("README.md"))
+]
 EXAMPLES = {
     "fraud_service.py": "held together by bob, cat, eve, ivy",
     "graphrag_service.py": "(linked to Valjean and Cosette) 3",
