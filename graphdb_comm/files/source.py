@@ -33,7 +33,7 @@ _SIGNATURES = {
     "json": rb'\A\s*(\{\s*["}]|\[\s*[\[{\]])',
     "gml": rb"(?m)^[ \t]*graph\s*\[",
 }
-_ENDINGS = {"gml": "gml", "graphml": "graphml", "gexf": "gexf", "json": "json", "xlsx": "xlsx", "parquet": "parquet"}
+_ENDINGS = ("gml", "graphml", "gexf", "json", "xlsx", "parquet", "mtx")
 # Some of these would pass for an edge list, and give the wrong graph.
 _FOREIGN_ENDINGS = {"dimacs", "dl", "dot", "gdf", "gv", "html", "lgl", "metis", "ods", "tgf", "xls", "xml"}
 _HEAD_BYTES = 16_384
@@ -169,4 +169,4 @@ def _text_format(name: str, text: bytes, ending: str) -> str:
         raise InputError(
             f"{name} is in a format that cannot be read. Save it as CSV or GraphML, or name its kind with --format."
         )
-    return _ENDINGS.get(ending, "csv")
+    return ending if ending in _ENDINGS else "csv"

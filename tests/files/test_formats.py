@@ -203,3 +203,9 @@ def test_the_keys_of_vosviewer(key):
 )
 def test_the_pajek_of_infomap(vertices, heading, link):
     assert links(read(f"{vertices}{heading}\n1 2 3\n")) == [link]
+
+
+def test_the_size_of_a_matrix_with_no_banner_is_no_link(tmp_path):
+    (tmp_path / "bare.mtx").write_text("3 3 2\n2 1 5\n3 2 7\n")
+    assert "--format edgelist" in refusal(tmp_path / "bare.mtx")
+    assert len(read(tmp_path / "bare.mtx", format="edgelist").sources) == 3

@@ -219,3 +219,7 @@ def test_a_number_counts_the_columns_even_where_their_names_are_numbers():
 def test_lists_by_name_are_no_graph():
     with pytest.raises(InputError):
         read('{"source": [1, 2], "target": [2, 3]}')
+
+
+def test_numbered_columns_are_taken_in_the_order_of_their_numbers():
+    assert vectors("source,target\na,b\n", "id,e10,e11,e9\na,0.2,0.3,0.1\n") == [[0.1, 0.2, 0.3], None]

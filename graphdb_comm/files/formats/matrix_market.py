@@ -30,7 +30,7 @@ def read_matrix_market(source: InputFile, options: ReadOptions) -> EdgeList:
     if not (start := _START.match(text)):
         raise InputError(
             f"{name} does not start as a square, real, general or symmetric Matrix Market matrix does. Give it a line "
-            "such as `%%MatrixMarket matrix coordinate real symmetric`, and then its rows, columns and entries."
+            "such as `%%MatrixMarket matrix coordinate real symmetric`, and then its size. Or pass --format edgelist."
         )
     size, line, body = int(start[3]), start[0].count(b"\n"), text[start.end() :]
     limits.check_node_count(f"{name}, line {line}", size, len(text))

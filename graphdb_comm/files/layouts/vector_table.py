@@ -104,7 +104,7 @@ class VectorColumns:
             is_mixed = {"whole", "fraction"} <= {kinds[at] for at in numeric}
             is_clear = not is_mixed and _NO_DIMENSIONS.isdisjoint(words[at] for at in numeric)
         if not is_clear:
-            runs = np.split(likely := np.array(max(choices, key=len)) + 1, np.flatnonzero(np.diff(likely) > 1) + 1)
+            runs = np.split(likely := np.sort(max(choices, key=len)) + 1, np.flatnonzero(np.diff(likely) > 1) + 1)
             raise InputError(
                 f"{table.name}: it is unclear which columns hold the vectors. Give their names or numbers, "
                 f"such as --embedding-columns {','.join(f'{run[0]}-{run[-1]}' for run in runs)}."

@@ -79,7 +79,7 @@ def numbered_columns(header: Sequence[str]) -> dict[str, list[int]]:
             runs.setdefault("xyz", {})[ord(word)] = at
         elif stem not in (word, "unnamed"):
             runs.setdefault(stem, {})[int(word[len(stem) :])] = at
-    return {stem: list(run.values()) for stem, run in runs.items() if max(run) - min(run) == len(run) - 1 > 0}
+    return {it: [run[n] for n in sorted(run)] for it, run in runs.items() if max(run) - min(run) == len(run) - 1 > 0}
 
 
 def _only(table: Table, found: list[int]) -> int:

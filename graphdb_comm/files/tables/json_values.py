@@ -32,16 +32,11 @@ def json_table(source: InputFile, items: Any) -> Table:
     if isinstance(items, dict):
         lists = [value for value in items.values() if isinstance(value, list)]
         items = lists[0] if len(lists) == 1 else None if lists else [items]
-    header = None
-    if isinstance(items, list) and all(isinstance(item, dict) for item in items):
-        keys = list(dict.fromkeys(key for item in items for key in item))
-        limits.check_shape(source.name, len(keys), len(items), sum(map(len, items)))
-        header, cells = [cell_text(key) for key in keys], [[item.get(key) for item in items] for key in keys]
-    elif isinstance(items, list) and all(isinstance(item, list) for item in items):
-        width = max(map(len, items))
-        limits.check_shape(source.name, width, len(items), sum(map(len, items)))
-        cells = [[item[at] if at < len(item) else None for item in items] for at in range(width)]
-    else:
+    if not isinstance(items, list) or set(map(type, items)) not in (set(), {dict}, {list}):
         raise InputError(f"{source.name} holds no list of records. Give it one JSON object for each row.")
-    columns = [objects([None if value == "" else value for value in column]) for column in cells]
+    rows = [item if isinstance(item, dict) else dict(enumerate(item)) for item in items]
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    limits.check_shape(source.name, len(keys), len(rows), sum(map(len, rows)))
+    header = None if items and isinstance(items[0], list) else list(map(cell_text, keys))
+    columns = [objects([None if (cell := row.get(key)) == "" else cell for row in rows]) for key in keys]
     return Table(source.name, header, columns, range(1, len(items) + 1), "record", ["JSON", *source.notes])
