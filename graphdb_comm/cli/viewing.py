@@ -179,8 +179,15 @@ def status(
         data["stale"] = age > seconds_in(max_age, "--max-age", zero=True)
     options = json.dumps(data["options"])
     shown = {name: value for name, value in data.items() if name != "example_query" and value not in (None, [])}
+    if data["watchers"]:
+        shown["watchers"] = list(map(_watcher_in_words, data["watchers"]))
     text = figures(shown | {"options": options if len(options) < 100 else options[:97] + "..."}).text
     return Output(data, text, STALE if data.get("stale") else 0)
+
+
+def _watcher_in_words(watcher: dict[str, Any]) -> str:
+    tenant = "" if watcher["tenant"] is None else f" of {watcher['tenant']}"
+    return f"{watcher['name']}{tenant} at version {watcher['version']}"
 
 
 @command()

@@ -230,5 +230,6 @@ def test_the_command_prints_a_line_an_event(db, named_server):
     lines = run(f"{follow} --watcher alerts --kinds born,grew --json").stdout.splitlines()
     assert [json.loads(line)["joined"] for line in lines] == [[1000, 1001], [1002, 1003]]
     assert "version 2  community 1 was born, size 2; joined: 1000, 1001\n" in run(f"{follow} --since 1").stdout
+    assert " alerts at version 2\n" in run("status").stdout
     assert json.loads(run("unwatch alerts --json").stdout) == {"removed": 1}
     assert [run(words).exit_code for words in ("events --watcher alerts", f"{follow} --last 1")] == [2, 2]
