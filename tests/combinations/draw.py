@@ -5,7 +5,7 @@ import random
 import tempfile
 from pathlib import Path
 
-from tests.combinations import checks
+from tests.combinations import answers, checks
 from tests.combinations.changes import OF_ANYTHING, OF_LINKS, TEAMS, Changer
 from tests.combinations.expected import Expected, tenant_of
 from tests.combinations.options import draw_options, names_in, of_the_graph, of_the_run
@@ -39,6 +39,7 @@ class Draw:
                 self._story.append("a last scan")
                 assert self._database.connect().analysis(NAME).sync(scan=True).nodes_written == 0
                 self._check_file_of_analyses()
+                self._check_answers()
         except Exception as error:
             error.add_note("\n  ".join([f"Seed {self._seed} drew {self._options}", *self._story]))
             raise
@@ -106,6 +107,13 @@ class Draw:
             before = checks.InModel(self._db.analysis(NAME)).state.detected_at
             assert self._db.sync(path)[NAME].nodes_moved == 0
         assert checks.InModel(self._db.analysis(NAME)).state.detected_at == before
+
+    def _check_answers(self):
+        self._story.append("an application's questions")
+        analysis, known = self._reader.analysis(NAME), (self._listed, self._links)
+        answers.check_roles(analysis, *known)
+        if self._database.can_watch:
+            answers.check_on_server(self._reader, analysis, self._graph, *known, self._options, self._rng)
 
     def _has_renamed(self):
         """A node that gets another key stays where it is, which is no event."""
