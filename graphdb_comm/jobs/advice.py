@@ -75,7 +75,7 @@ def advise(scope: Scope, catalog: Catalog, snapshot: Snapshot, graph: Graph, *, 
     if chosen.partition_by and (lacking := np.count_nonzero(np.equal(snapshot.nodes.tenants, np.array(None)))):
         properties = series(map(repr, chosen.partition_by), "or")
         log.warning("%s without the property %s count as one more tenant.", counted(int(lacking), "node"), properties)
-    if is_new and is_written and not scope.lean and len(scope.indexed_labels) > MANY_LABELS:
+    if is_new and is_written and "indexes" in scope.published and len(scope.indexed_labels) > MANY_LABELS:
         log.warning(
             "The graph has over %d labels, so %r gets no indexes. For a label that you query by it, run: %s",
             *(MANY_LABELS, scope.name, index_statement(scope.indexed_labels[0], scope.name)),

@@ -140,9 +140,8 @@ class _Planner:
             log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
         with self._clock.stage("scan"):
             self._watermark.before_scan()
-        with meanwhile(
-            *[] if is_thorough or previous.lean else [partial(store.has_all_summaries, previous, model)]
-        ) as counted:
+        counts_summaries = not is_thorough and "summaries" in previous.published
+        with meanwhile(*[partial(store.has_all_summaries, previous, model)] if counts_summaries else []) as counted:
             reading, delta = self._read_and_follow(self._scope, None, is_thorough)
         model.totals, snapshot = model.totals._replace(is_scan_due=False), reading.snapshot
         state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)

@@ -88,15 +88,15 @@ def detect(
         strict = method.options.keys() & {"seeds", "known"} <= request.options.keys()
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
-            scope = replace(scope, lean=state.lean, community_label=state.community_label, on_nodes=state.on_nodes)
+            scope = replace(scope, published=state.published, community_label=state.community_label)
             if scope.selection.negative == "repel":
                 method.check_repels()
             if write:
-                _refuse_overwriting(analysis, replace(scope, levels=levels), previous, given.overwrite)
+                _refuse_overwriting(analysis, scope, previous, given.overwrite)
             watermark = Watermark(analysis, scope, analysis.stamp_property(previous) if write else None)
             watermark.before_scan()
             keeps_key = previous is not None and previous.selection == scope.selection
-            scope, snapshot = read_for_run(analysis, replace(scope, levels=levels), keeps_key=keeps_key)
+            scope, snapshot = read_for_run(analysis, scope, keeps_key=keeps_key)
         is_new = not previous or previous.selection.graph != scope.selection.graph
         if write and previous:
             _warn_of_another_graph(previous, scope.selection)
@@ -257,18 +257,18 @@ def _refuse_overwriting(analysis: NamedAnalysis, scope: Scope, previous: Analysi
     """Refuse a run that would begin to write a property which is the user's or another analysis's."""
     others, catalog = analysis.store.read_states(), analysis.catalog(scope)
     _refuse_clashing_names(scope, () if previous else others)
-    if scope.on_nodes != "properties":
+    if "primary" not in scope.published:
         return
     own, names = {*previous.published, *previous.retiring} if previous else set(), properties_of(scope.name)
     if previous and "primary" not in own and not overwrite and catalog.has_property(scope.name):
         raise _foreign(scope.name, "A node")
-    if scope.lean:
+    if "all" not in scope.published:
         return
     if previous and "all" not in own and not overwrite:
         for part in ("all", "scores"):
             if catalog.has_property(names[part]):
                 raise _foreign(scope.name, "A node")
-    if scope.levels and "levels" not in own:
+    if "levels" in scope.published - own:
         name = names["levels"]
         is_read = name in (scope.selection.key, scope.known) or any(
             name in (it.name, it.selection.key) for it in others

@@ -42,11 +42,9 @@ def scope_of(connection: Connection, state: AnalysisState) -> Scope:
         state.selection,
         state.indexed_labels,
         Method(state.algorithm, state.options).known_property,
-        state.levels,
         state.captions,
-        state.lean,
+        state.published,
         community_label=state.community_label,
-        on_nodes=state.on_nodes,
     )
 
 

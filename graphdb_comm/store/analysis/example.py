@@ -11,7 +11,7 @@ def example_query(state: AnalysisState) -> str | None:
     """None where Cypher cannot find the members."""
     if state.on_nodes == "nothing":
         return None
-    name, selection, captions, lean = state.name, state.selection, state.captions, state.lean
+    name, selection, captions = state.name, state.selection, state.captions
     keys = [selection.key_of(label) for label in selection.labels] or [selection.key]
     shown = [f"n.{as_written(property)}" for property in dict.fromkeys(captions or keys) if property] or [
         "elementId(n)"
@@ -21,7 +21,7 @@ def example_query(state: AnalysisState) -> str | None:
         "analysis": as_text(name),
         "primary": as_written(name),
         # An event has a property called community too.
-        "placed": as_written(name if selection.labels or lean else properties_of(name)["all"]),
+        "placed": as_written(name if selection.labels or "all" not in state.published else properties_of(name)["all"]),
         "n_name": shown[0] if len(shown) == 1 else f"coalesce({', '.join(shown)})",
     }
     return statement("stored/example" if state.on_nodes == "properties" else "stored/example_by_links", filled)

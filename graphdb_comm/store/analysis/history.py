@@ -1,4 +1,4 @@
-"""Events. Each version has its own in pages, and as nodes too unless the analysis is lean."""
+"""Events. Each version has its own in pages, and as nodes too where those are published."""
 
 from __future__ import annotations
 
@@ -91,6 +91,6 @@ def read_event_nodes(scope: Scope, since: int, level: int | None = None) -> list
 
 
 def read_events(scope: Scope, since: int, level: int) -> list[EventRow]:
-    if scope.lean:
+    if "events" not in scope.published:
         return at_level([row for rows in read_paged_events(scope, since).values() for row in rows], level)
     return at_level(read_event_nodes(scope, since, level), level)

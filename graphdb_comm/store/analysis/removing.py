@@ -52,9 +52,11 @@ def sweep_lists(scope: Scope, lease: Lease, parts: Collection[str], ids: Sequenc
 
 
 def sweep_own(scope: Scope, lease: Lease, state: AnalysisState, ids: Sequence[str] | None = None) -> int:
-    """From the nodes that look as if the analysis had written them. A lean one looks in its selection only."""
+    """From the nodes that look as if the analysis had written them. An id alone tells that only in the selection."""
     filled = scope.placeholders
-    has_serials = state.totals.next_serial > 1 and scope.on_nodes == "properties"
-    condition = filled["n_looks_ours"] + (f" AND {filled['n_has_labels']}" if scope.lean else "")
+    has_serials = state.totals.next_serial > 1 and "primary" in scope.published
+    condition = filled["n_looks_ours"]
+    if "primary" in scope.published and "all" not in scope.published:
+        condition += f" AND {filled['n_has_labels']}"
     properties = filled["n_own"] + (f", n.{filled['serial']}" if has_serials else "")
     return sweep(scope, lease, condition, properties, ids, state.totals.next_id)

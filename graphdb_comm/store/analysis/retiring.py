@@ -18,9 +18,7 @@ def retire(scope: Scope, lease: Lease, state: AnalysisState, parts: Collection[s
     """The parts are those of `AnalysisState.published`."""
     remove_leftovers(scope, lease, parts)
     if "primary" in parts:  # first, since the lists tell our values from the user's
-        sweep_own(
-            replace(scope, on_nodes="properties", lean="all" not in parts, levels="levels" in parts), lease, state
-        )
+        sweep_own(replace(scope, published=frozenset(parts)), lease, state)
     sweep_lists(scope, lease, parts)
     for label in (part.removeprefix(LABEL_PART) for part in parts if part.startswith(LABEL_PART)):
         remove_label(scope, lease, label)

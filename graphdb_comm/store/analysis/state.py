@@ -13,7 +13,7 @@ from graphdb_comm.model.model import Totals
 from graphdb_comm.store.analysis.packing import as_json, from_json
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.graph.indexes import Index
-from graphdb_comm.store.graph.placeholders import OnNodes
+from graphdb_comm.store.graph.placeholders import OnNodes, on_nodes_of
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
 from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
@@ -127,7 +127,7 @@ class AnalysisState(Settings, Counters):
         )
 
     @property
-    def published(self) -> set[str]:
+    def published(self) -> frozenset[str]:
         """What it writes besides the model. All that `lean` and `properties` do follows from this."""
         parts = set() if self.lean else {"summaries", "events"}
         if self.node_values:
@@ -137,11 +137,11 @@ class AnalysisState(Settings, Counters):
         if self.titled_at and "summaries" in parts:
             parts.add("titles")
         parts |= {LABEL_PART + self.community_label} if self.community_label else set()
-        return parts | {"links"} if self.link else parts
+        return frozenset(parts | {"links"} if self.link else parts)
 
     @property
     def on_nodes(self) -> OnNodes:
-        return "properties" if "primary" in self.published else "links" if "links" in self.published else "nothing"
+        return on_nodes_of(self.published)
 
     @property
     def publishes_lists(self) -> bool:
@@ -156,7 +156,7 @@ class AnalysisState(Settings, Counters):
 
     @property
     def node_properties(self) -> set[str]:
-        parts = self.published
+        parts = set(self.published)
         if "primary" in parts and self.totals.next_serial > 1:
             parts.add("serial")
         return {name for part, name in properties_of(self.name).items() if part in parts}

@@ -24,12 +24,15 @@ def any_of(names: tuple[str, ...]) -> str:
     return ":" + "|".join(map(quoted, names)) if names else ""
 
 
+def on_nodes_of(published: frozenset[str]) -> OnNodes:
+    return "properties" if "primary" in published else "links" if "links" in published else "nothing"
+
+
 @lru_cache(32)
-def placeholders_for(
-    name: str, chosen: Selection, known: str | None, levels: bool, lean: bool, on_nodes: OnNodes
-) -> dict[str, str]:
+def placeholders_for(name: str, chosen: Selection, known: str | None, published: frozenset[str]) -> dict[str, str]:
     filled = {part: quoted(property) for part, property in properties_of(name).items()}
-    lists = [] if lean else ["all", "scores", "levels"] if levels else ["all", "scores"]
+    lists = [part for part in ("all", "scores", "levels") if part in published]
+    on_nodes = on_nodes_of(published)
     filled["n_own"] = ", ".join(f"n.{filled[part]}" for part in ("primary", *lists))
     pairs = [f"n.{filled[part]} = {_VALUES[part]}" for part in ("primary", *lists)]
     filled["set_own"], filled["n_holds_own"] = ", ".join(pairs), " AND ".join(pairs)
@@ -54,7 +57,7 @@ def placeholders_for(
         ("n_captions", "parts/captions"),
         ("n_caption", "parts/joined_captions" if len(chosen.caption) > 1 else "parts/first_caption"),
         ("n_has_lists", "parts/has_lists"),
-        ("n_looks_ours", "parts/has_id" if lean else "parts/has_id_and_lists"),
+        ("n_looks_ours", "parts/has_id_and_lists" if lists else "parts/has_id"),
         ("n_is_same", "parts/is_same_node"),
         ("n_is_writable", "parts/is_writable"),
         ("node_columns", "parts/node_columns"),

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from graphdb_comm.core.tenants import values_of
-from graphdb_comm.store.graph.placeholders import OnNodes, any_of, placeholders_for
+from graphdb_comm.store.graph.placeholders import any_of, placeholders_for
 from graphdb_comm.store.graph.selection import BOOKKEEPING_LABELS, MANY_LABELS, OWN_TYPES, Selection
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.statements import quoted, statement
@@ -20,12 +20,10 @@ class Scope:
     selection: Selection
     indexed_labels: tuple[str, ...] = ()  # the labels that it had at the last full run
     known: str | None = None  # one more node property to read
-    levels: bool = False  # whether NAME_levels is the analysis's own
     captions: tuple[str, ...] = ()  # the properties to show nodes by, where their keys say nothing
-    lean: bool = False
+    published: frozenset[str] = frozenset({"primary", "all", "scores"})  # as `AnalysisState.published`
     fallback_key: str | None = None  # the key that it does without, since several nodes have the same
     community_label: str | None = None
-    on_nodes: OnNodes = "properties"
     tenants: tuple[Any, ...] = ()  # if any, only the nodes of these are read; they are the spellings of one name
 
     def statement(self, name: str, **more: str) -> str:
@@ -54,7 +52,7 @@ class Scope:
 
     @cached_property
     def placeholders(self) -> dict[str, str]:
-        return placeholders_for(self.name, self.selection, self.known, self.levels, self.lean, self.on_nodes)
+        return placeholders_for(self.name, self.selection, self.known, self.published)
 
     def count_nodes(self) -> int:
         """From the count store, so at once. It may count too many."""
