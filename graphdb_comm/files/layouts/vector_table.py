@@ -143,7 +143,7 @@ def _vectors_in(table: Table, columns: list[int], decimal: str | None) -> list[A
     cells = [table.columns[at] for at in columns]
     if len(cells) == 1 and cells[0].dtype.kind not in "iuf":
         vectors = list(map(as_vector, cells[0].tolist()))
-        if (row := next((at for at, it in enumerate(vectors) if isinstance(it, str)), None)) is not None:
+        for row in (at for at, it in enumerate(vectors) if isinstance(it, str) and table.from_file):
             raise InputError(f"{table.where(row)}: {shown(vectors[row])} is not a list of numbers. Write it out whole.")
         return vectors
     rows, parts = len(table), cells
