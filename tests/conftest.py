@@ -15,7 +15,11 @@ import graphdb_comm as gdc
 from graphdb_comm.server import LocalServer
 from graphdb_comm.server.local import HOME_VARIABLE
 from graphdb_comm.store.analysis import indexes
+from graphdb_comm.store.graph.indexes import Index, create_index
+from graphdb_comm.store.session.connection import Connection
 from tests.neo4j_server import Neo4jServer, delete_graph, empty_database, running_neo4j
+
+_USUAL_INDEXES = {("Node", "community"), ("Own", "community")}
 
 
 @contextmanager
@@ -63,13 +67,26 @@ def driver(
 ) -> Iterator[neo4j.Driver]:
     """A driver on an empty graph. The package's indexes and constraints stay, unless the test asks for `no_schema`.
 
-    After each change of the schema, the server takes some seconds to plan all statements anew.
+    After each change of the schema, the server takes some seconds to plan all statements anew. So an analysis with
+    an unusual label or name gets no index, unless the test asks for `no_schema` or `all_indexes`.
     """
     if "no_schema" not in request.fixturenames:
         monkeypatch.setattr(indexes, "drop_index", lambda connection, name: None)
+        if "all_indexes" not in request.fixturenames:
+            monkeypatch.setattr(indexes, "create_index", _create_usual_index)
     with neo4j.GraphDatabase.driver(neo4j_server.uri, auth=neo4j_server.auth) as driver:
         delete_graph(driver)
         yield driver
+
+
+def _create_usual_index(connection: Connection, template: str, prefix: str, index: Index) -> str:
+    """To the job, any other is one that another client has dropped at once."""
+    return create_index(connection, template, prefix, index) if index in _USUAL_INDEXES else "never_made"
+
+
+@pytest.fixture
+def all_indexes() -> None:
+    """Each analysis gets its indexes."""
 
 
 @pytest.fixture

@@ -110,7 +110,7 @@ def test_a_commit_that_is_answered_with_a_passing_error_is_in_doubt(db, monkeypa
     assert sent and stored_links(db) == expected
 
 
-def test_every_job_works_with_2000_types_and_500_labels(named_server, db, tmp_path):
+def test_every_job_works_with_2000_types_and_500_labels(all_indexes, named_server, db, tmp_path):
     rows(db, "UNWIND range(0, 499) AS id CREATE (:$('Kind' + id) {id: id, name: 'thing ' + id})")
     rows(
         db,

@@ -102,6 +102,13 @@ class Changer:
         for node in self._some_nodes(3):
             self.graph.detach_delete(node)
 
+    def leave_or_return(self):
+        """Some nodes leave the selection, and some that had left come back."""
+        leaving, returning = self._some_nodes(2), self._some(self.graph.labelled("Away"), 2)
+        for nodes, label in ((leaving, "Away"), (returning, "Member")):
+            for node in nodes:
+                self.graph.nodes[node] = self.graph.nodes[node]._replace(label=label)
+
     def change_tenants(self):
         """Of one node, or of it and its group."""
         (first,), team, with_group = self._some_nodes(1), self._rng.choice(TEAMS), self._rng.random() < 0.5
@@ -196,7 +203,7 @@ class Changer:
 
     def _keys_beside(self, team):
         """Those that a node of this team may not take."""
-        nodes = self.graph.labelled("Member").values()
+        nodes = (self.graph.labelled("Member") | self.graph.labelled("Away")).values()
         return {node["id"] for node in nodes if not self._keys_repeat or node.get("team") == team}
 
     def _new_key(self, team):
@@ -237,6 +244,7 @@ OF_ANYTHING = [
     Changer.turn_over,
     Changer.reload,
     Changer.delete_nodes,
+    Changer.leave_or_return,
     Changer.change_tenants,
     Changer.change_keys,
     Changer.change_vectors,

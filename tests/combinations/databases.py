@@ -12,6 +12,7 @@ _CREATE_NODES = "UNWIND $rows AS row CREATE (n:{}) SET n = row[1] RETURN row[0],
 _CREATE_RELATIONSHIPS = """UNWIND $rows AS row
                            MATCH (a) WHERE elementId(a) = row[1] MATCH (b) WHERE elementId(b) = row[2]
                            CREATE (a)-[r:{}]->(b) SET r = row[3] RETURN row[0], elementId(r)"""
+_RELABEL = "MATCH (n) WHERE elementId(n) = $id REMOVE n:{} SET n:{}"
 _SET_OR_DELETE = """UNWIND $rows AS row MATCH {} WHERE elementId(x) = row[0]
                     SET x = coalesce(row[1], {{}}) WITH x WHERE row[1] IS NULL DETACH DELETE x"""
 
@@ -54,6 +55,10 @@ def _write(transaction, before, after):
             rows[after.nodes[id].label].append([id, after.nodes[id].properties])
     for label, own in rows.items():
         stored |= dict(transaction.run(_CREATE_NODES.format(label), rows=own).values())
+
+    for id in before.nodes.keys() & after.nodes.keys():
+        if (old := before.nodes[id].label) != (new := after.nodes[id].label):
+            transaction.run(_RELABEL.format(old, new), id=id).consume()
 
     rows = defaultdict(list)
     for id in changed(before.relationships, after.relationships):

@@ -25,6 +25,8 @@ class Ways:
             ways += [self.sync_tenants, self.sync_nodes_by_tenant, self.detect_tenants]
         if not options.keys() & {"via", "query", "embedding", "key"}:
             ways += [self.apply] * 4
+            if "partition_by" not in options:  # a tenant would get two updates, and its analysis alone one
+                ways += [self.apply_while_behind] * 3
         return self._rng.choice(ways)
 
     def write(self):
@@ -112,6 +114,16 @@ class Ways:
             analysis.apply(batch, tenant=tenant)
         written, wanted = (self._sums(it) for it in (self._weights(self._database.read()), after))
         assert written == pytest.approx(wanted), f"apply has left other links at {changed(written, wanted)}"
+
+    def apply_while_behind(self, analysis):
+        """A batch and a few named nodes meet a model that has not seen the changes, and then a sync follows."""
+        touched, names = self._touched(), Expected(self.after, self._options).names
+        self.write()
+        keys = [key for id, (_, key) in names.items() if id in touched or self._rng.random() < 0.1]
+        one, other, third = self._rng.sample(keys if len(keys) > 2 else [key for _, key in names.values()], 3)
+        analysis.apply([(one, other, 1, "append"), (third, None, None, "remove_node")])
+        analysis.sync(self._rng.sample(keys, min(len(keys), self._rng.randrange(3))))
+        analysis.sync()
 
     def _changes_between(self, old, new):
         """Each as its weight and its op."""

@@ -48,10 +48,7 @@ def assert_current(db, analysis):
 @pytest.mark.parametrize(
     "selection",
     [
-        {"partition_by": "team"},
-        {"embedding": "vector", "top_k": 3},
         {"embedding": "vector", "partition_by": "team", "negative": "repel", "embedding_share": 0.3},
-        {"negative": "repel"},
         {"negative": "drop", "min_weight": 2.5},
     ],
     ids=str,

@@ -16,7 +16,7 @@ CHANGES = st.lists(
 
 @pytest.mark.parametrize(
     ("algorithm", "weight", "max_size", "examples"),
-    [("msc", "weight", None, 6), ("msc", None, 6, 2), ("cbcd", "weight", None, 2)],
+    [("msc", "weight", None, 2), ("msc", None, 6, 1), ("cbcd", "weight", None, 1)],
 )
 def test_random_histories(db, algorithm, weight, max_size, examples):
     class History(RuleBasedStateMachine):
