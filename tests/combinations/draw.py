@@ -88,7 +88,8 @@ class Draw:
         model, listed = checks.check_all(self._reader.analysis(NAME), stored, self._options)
         assert checks.InModel(self._db.analysis(NAME)).links == model.links
         self._check_as_if_alone(listed, model, anew)
-        if self._mirror and not self._has_renamed():
+        has_lost_names = anew is ALL and "key" in self._options  # a run forgets the element ids of nodes that have gone
+        if self._mirror and not has_lost_names and not self._has_renamed():
             self._mirror.check(self._reader.analysis(NAME))
         elif self._database.can_watch:
             self._mirror = Mirror(self._reader.analysis(NAME))
