@@ -22,7 +22,7 @@ from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.analysis.plan import Committed, LinksWritten, Plan, Stale, TooLarge
 from graphdb_comm.store.analysis.publishing import View
 from graphdb_comm.store.analysis.repairs import Repairs
-from graphdb_comm.store.analysis.state import AnalysisState, read_states, read_stored, state_from
+from graphdb_comm.store.analysis.state import AnalysisState, StateReader, read_states, state_from
 from graphdb_comm.store.graph import change_writer, new_names, parts
 from graphdb_comm.store.graph.indexes import existing_indexes
 from graphdb_comm.store.graph.scope import Scope
@@ -51,6 +51,7 @@ def scope_of(connection: Connection, state: AnalysisState) -> Scope:
 class Neo4jStore:
     def __init__(self, connection: Connection) -> None:
         self._connection, self._is_current = connection, False
+        self._states = StateReader(connection)
         self._searched: set[tuple[str, str]] = set()  # the labels and keys by which it has looked for nodes
 
     def _scope(self, state: AnalysisState) -> Scope:
@@ -67,7 +68,7 @@ class Neo4jStore:
 
     def read_state(self, name: str) -> AnalysisState | None:
         self._refuse_newer_format()
-        return state_from(read_stored(self._connection, name))
+        return self._states.read(name)
 
     def read_states(self) -> list[AnalysisState]:
         self._refuse_newer_format()

@@ -189,6 +189,20 @@ def read_stored(connection: Connection, name: str) -> dict[str, Any] | None:
     return connection.read(statement("stored/analysis"), name=name)["analysis"]
 
 
+class StateReader:
+    """It remembers each state, and fetches one only if that has changed."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._last = connection, dict[str, tuple[str | None, AnalysisState | None]]()
+
+    def read(self, name: str) -> AnalysisState | None:
+        known, state = self._last.get(name, (None, None))
+        text = statement("stored/changed_analysis")
+        if changed := self._connection.read(text, name=name, known=known, others=(*_STATUS, *TIMES))["changed"]:
+            self._last[name] = changed[0], (state := state_from(changed[1]))
+        return state
+
+
 def read_states(connection: Connection) -> list[AnalysisState]:
     return [state for stored in connection.read(statement("stored/analyses"))[0] if (state := state_from(stored))]
 
