@@ -58,8 +58,10 @@ def describe(
         ]
         lines += [f"{cell(row['title'])}  ({', '.join(place)}, {counted(row['size'], 'member')})"]
         lines += [f"  best connected: {cell(row['examples'])}", *(f"  {cell(trait_text(it))}" for it in row["traits"])]
-    lines += [f"... and {len(frame) - most:,} more; --limit shows them"] * (len(frame) > most)
-    lines += [f"Stored {counted(len(frame), 'title')} on the summaries."] * write
+    if len(frame) > most:
+        lines.append(f"... and {len(frame) - most:,} more; --limit shows them")
+    if write:
+        lines.append(f"Stored {counted(len(frame), 'title')} on the summaries.")
     examples = [", ".join(map(str, own)) for own in frame["examples"]]
     flat = frame.assign(examples=examples, traits=["; ".join(map(trait_text, own)) for own in frame["traits"]])
     return _with_file(Output(data, "\n".join(lines) or "None."), flat, out)

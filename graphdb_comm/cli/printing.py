@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from datetime import UTC, datetime
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from graphdb_comm.cli.app import Output
@@ -90,6 +91,6 @@ def described_update(update: "Update", opening: str = "") -> Output:
 
 def level_table(levels: list[dict[str, Any]]) -> str:
     best = max(levels, key=lambda row: row["modularity"])
-    marks = [", ".join(["auto"] * row["auto"] + ["highest modularity"] * (row is best)) for row in levels]
+    marks = [", ".join(compress(["auto", "highest modularity"], [row["auto"], row is best])) for row in levels]
     rows = ({name: value for name, value in row.items() if name != "auto"} for row in levels)
     return table([row | {"": mark and f"<- {mark}"} for row, mark in zip(rows, marks, strict=True)])

@@ -67,7 +67,8 @@ def run_summary(
         if result.level:
             count = counted(data["levels"][0]["communities"], "community", "communities")
             said += f" It holds the {count} of level 0; for it to hold those shown, use --start-level."
-        said += " Each membership is also an IN_COMMUNITY relationship." * status["link"]
+        if status["link"]:
+            said += " Each membership is also an IN_COMMUNITY relationship."
         if not data["query"]:
             lines.append(f"{said} For Cypher to find the members, add --link.")
         elif data["communities"] or data["nodes_written"]:
@@ -79,7 +80,7 @@ def _other_scale(data: dict[str, Any], is_written: bool) -> str | None:
     if not data["auto_level"] or data["level"] or data["is_noise"]:
         return None
     count = counted(data["levels"][data["auto_level"]]["communities"], "community", "communities")
-    to_write = ", and --start-level auto writes it to the nodes" * is_written
+    to_write = ", and --start-level auto writes it to the nodes" if is_written else ""
     return f"Level {data['auto_level']}, with {count}, explains the links best.\n--level auto shows it{to_write}."
 
 

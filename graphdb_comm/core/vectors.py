@@ -130,7 +130,7 @@ def warn_of_odd_vectors(names: np.ndarray, faults: np.ndarray) -> None:
     parts = []
     for fault, what in _FAULTS.items():
         if len(own := names[faults == fault]):
-            shown = ", ".join([*map(repr, own[:3].tolist()), *["..."] * (len(own) > 3)])
+            shown = ", ".join(map(repr, own[:3].tolist())) + (", ..." if len(own) > 3 else "")
             parts.append(f"{len(own):,} with {what} ({shown})")
     if parts:
         odd = counted(int(np.count_nonzero(faults <= 0)), "node")

@@ -73,5 +73,5 @@ def note_direction(sources: np.ndarray, targets: np.ndarray, is_declared: bool =
         keys = np.sort(keys << 1 | is_rising)
         opposite = int(np.count_nonzero((keys[1:] ^ keys[:-1]) == 1))
     if opposite or is_declared:
-        both = f" Where links run both ways, as in {counted(opposite, 'pair')}, they count as one." * bool(opposite)
-        log.info("Direction is dropped: a link ties its two ends alike.%s", both)
+        both = f" Where links run both ways, as in {counted(opposite, 'pair')}, they count as one."
+        log.info("Direction is dropped: a link ties its two ends alike.%s", both if opposite else "")

@@ -150,10 +150,12 @@ def _paths_and_commands(paths: Sequence[Path], labels: Sequence[str], name: str)
         )
     lines = [f"The paths at {series(labels)} are:" if labels else "Its paths are:"]
     lines += [f"  ({it.start})-[{it.type}]->({it.end})  {it.relationships:,}" for it in own[:_PATHS_SHOWN]]
-    lines += [f"  and {len(own) - _PATHS_SHOWN:,} more"] * (len(own) > _PATHS_SHOWN)
+    if len(own) > _PATHS_SHOWN:
+        lines.append(f"  and {len(own) - _PATHS_SHOWN:,} more")
     named = [] if name == "community" else ["--name", name]
     flags = [flags for flags in _suggestions(paths) if not labels or flags[1] in labels][:_COMMANDS_SHOWN]
-    lines += ["Try:"] * bool(flags) + [f"  {shlex.join(['graphdb-comm', 'detect', *named, *each])}" for each in flags]
+    if flags:
+        lines += ["Try:", *(f"  {shlex.join(['graphdb-comm', 'detect', *named, *each])}" for each in flags)]
     return "\n".join(lines)
 
 

@@ -45,7 +45,9 @@ def _as_typed(part: str, value: Any) -> str:
     values = value if isinstance(value, tuple) else () if value is None else (value,)
     shown = (f"{each[0]}={each[1]}" if type(each) is tuple else repr(each) for each in values)
     option = _OPTION_OF.get(part, part)
-    return f"the {option} {', '.join(shown)}" if values else f"no {option}{' by type' * (part == 'weights')}"
+    if values:
+        return f"the {option} {', '.join(shown)}"
+    return f"no {option} by type" if part == "weights" else f"no {option}"
 
 
 def selection_over(base: Selection, given: dict[str, Any]) -> Selection:

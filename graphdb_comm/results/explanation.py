@@ -62,12 +62,8 @@ class Explanation:
     def __repr__(self) -> str:
         name = self.caption or self.node
         if not self.degree:
-            return "\n".join(
-                [
-                    f"{name} has no links{' that count' * bool(self._notes)}, so it belongs in no community.",
-                    *self._notes,
-                ]
-            )
+            links = "links that count" if self._notes else "links"
+            return "\n".join([f"{name} has no {links}, so it belongs in no community.", *self._notes])
         rows = records(self.communities)
         own = [str(row["community"]) for row in rows if row["member"]]
         place = f"communit{'y' if len(own) == 1 else 'ies'} {', '.join(own)}" if own else "no community until a sync"
@@ -102,5 +98,6 @@ def _in_words(shared: pd.DataFrame) -> list[str]:
         names = [str(name) for name in row["with"][:_NEIGHBOURS_TOLD]]
         more = [f"{row['others'] - len(names):,} more"] if row["others"] > len(names) else []
         lines.append(f"It shares {row['shared']} with {series(names + more)}.")
-    untold = shared.attrs.get("count", len(shared)) - len(lines)
-    return lines + [f"It shares {untold:,} more, each with as many or more."] * (untold > 0)
+    if (untold := shared.attrs.get("count", len(shared)) - len(lines)) > 0:
+        lines.append(f"It shares {untold:,} more, each with as many or more.")
+    return lines

@@ -137,7 +137,7 @@ def read_pages(scope: Scope, parts: Sequence[str], first: int) -> list[Row]:
 
 
 def read_steps(scope: Scope, head: Head, *, with_graph: bool = True) -> list[Arrays]:
-    parts = [MEMBERS, LOG, *[GRAPH] * with_graph]
+    parts = [MEMBERS, LOG, GRAPH] if with_graph else [MEMBERS, LOG]
     return steps_in(read_pages(scope, parts, head.checkpoint), head, None, with_graph=with_graph)
 
 

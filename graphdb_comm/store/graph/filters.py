@@ -50,8 +50,10 @@ def check_condition(condition: str, option: str) -> None:
     bare = _QUOTED.sub(" x ", condition)
     faults = [what for pattern, what in _REFUSED.items() if re.search(pattern, bare, re.IGNORECASE)]
     # The server turns these into characters, even quotes, before it reads the statement.
-    faults += ["a \\u escape; write the character itself"] * bool(re.search(r"\\u", condition, re.IGNORECASE))
-    faults += ["brackets that do not match"] * (not _is_balanced(bare))
+    if re.search(r"\\u", condition, re.IGNORECASE):
+        faults.append("a \\u escape; write the character itself")
+    if not _is_balanced(bare):
+        faults.append("brackets that do not match")
     if faults:
         kind, example = _EXAMPLES[option]
         raise InputError(f"{option} holds {faults[0]}. Give one {kind} that only reads, such as {example}.")

@@ -124,7 +124,8 @@ def check_together(chosen: Selection) -> None:
             "A query takes the place of relationship, via, link_where and weights by type. "
             "Give either the query or those."
         )
-    for name in ("through", "path", "also", "max_shared", "similarity", *["top_k"] * (not chosen.embedding)):
+    of_shared = ("through", "path", "also", "max_shared", "similarity")
+    for name in of_shared if chosen.embedding else (*of_shared, "top_k"):
         if not chosen.via and getattr(chosen, name) != getattr(Selection(), name):
             raise InputError(f"{name} is about shared nodes, so it needs via: the label of those nodes.")
     if chosen.path and chosen.through:

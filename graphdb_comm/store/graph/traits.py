@@ -69,10 +69,11 @@ def _read_values(scope: Scope, nodes: Nodes, names: list[str], *, with_labels: b
         return at, scope.connection.read(text, page=page, longest=LONGEST_TEXT, most_items=MOST_ITEMS)
 
     for at, (places, labels, values) in in_parallel(read, range(0, count if names or with_labels else 0, size)):
-        for column, own in zip(columns, [*values, *[labels] * with_labels], strict=False):
+        for column, own in zip(columns, [*values, labels] if with_labels else values, strict=False):
             column[at:][places] = np.fromiter(own, object, len(own))
     return [
-        feature_of(name, it.tolist()) for name, it in zip([*names, *["label"] * with_labels], columns, strict=False)
+        feature_of(name, it.tolist())
+        for name, it in zip([*names, "label"] if with_labels else names, columns, strict=False)
     ]
 
 

@@ -103,7 +103,7 @@ def _read_roster(scope: Scope, names: list[Any]) -> list[tuple[float, list[int]]
     for _, data in rows:
         entries, listed = np.frombuffer(data, _ENTRY), dict[int, tuple[float, list[int]]]()
         for key, salt, community in entries[np.isin(entries["key"], keys)].tolist():
-            listed.setdefault(key, (salt, []))[1].extend([community] * (community >= 0))
+            listed.setdefault(key, (salt, []))[1].extend([community] if community >= 0 else [])
         found |= listed
     return [found.get(key, (0.0, [])) for key in keys]
 
