@@ -33,6 +33,7 @@ from graphdb_comm.jobs.repairs import find_repairs
 from graphdb_comm.jobs.titling import renew_titles
 from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.churn import Churn, churn_of
+from graphdb_comm.model.former import forget_gone
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import Reweighed
 from graphdb_comm.model.updating import run
@@ -133,6 +134,8 @@ def detect(
                 churn = _take(current, reading, graph, changes)
                 model, nodes = current.model, np.arange(graph.node_count)
                 delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
+                if given.keep_versions == 0:  # asking for no history also erases the nodes that were not read
+                    forget_gone(model, np.arange(graph.node_count, model.nodes.count))
             state = watermark.after_scan(model, next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
             if previous and "summaries" in state.published:

@@ -128,10 +128,11 @@ def compacted(model: Model, *, now: float | None = None) -> Model:
     table, count = model.nodes.now, model.nodes.count
     former = worth_keeping(model, time.time() if now is None else now)
     is_needed = table.is_foreign[:count] | model.is_remembered(np.arange(count)) | (former.counts > 0)
-    idle_nodes = count - np.count_nonzero(is_needed)
     idle_communities = model.communities.count - len(_needed_communities(model, former))
-    spare = IDLE_SHARE if len(model.regrouped) == count else 0
-    are_few = idle_nodes <= spare * count and idle_communities <= spare * model.communities.count
+    idle = np.flatnonzero(~is_needed)
+    has_forgotten = any(part.counts(idle, was=True).any() for part in (model.memberships, model.former))
+    spare = IDLE_SHARE if len(model.regrouped) == count and not has_forgotten else 0
+    are_few = len(idle) <= spare * count and idle_communities <= spare * model.communities.count
     if are_few and len(former.targets) == model.former.entries:
         return model
     nodes, row_of = np.flatnonzero(is_needed), (np.cumsum(is_needed) - 1).astype(np.int32)
