@@ -85,8 +85,8 @@ def detect(
     with analysis.leased(wait, writing=write) as (previous, lease):
         state = with_settings(previous or AnalysisState(analysis.name, levels=True), given)
         method, levels = request.over(Method(state.algorithm, state.options)), state.levels
-        # Seeds and known members that are kept from an earlier run may have gone since.
-        strict = method.options.keys() & {"seeds", "known"} <= request.options.keys()
+        # Seeds and known members that are kept from an earlier run may have gone since, and a replay's are to come.
+        strict = not may_be_empty and method.options.keys() & {"seeds", "known"} <= request.options.keys()
         with clock.stage("read"):
             scope = analysis.scope_for_run(previous, method.known_property)
             scope = replace(scope, published=state.published, community_label=state.community_label)

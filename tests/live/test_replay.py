@@ -21,6 +21,16 @@ def test_events_add_up(db):
     check_invariants(db)
 
 
+def test_it_takes_an_algorithm_and_its_options(db):
+    analysis = db.analysis()
+    list(analysis.replay(HISTORY, "spread", known={1: "x", 4: "x"}, every="2d", batch_id="first"))
+    assert analysis.communities()[["name", "size"]].values.tolist() == [["x", 5]]
+    version = analysis.status()["version"]
+    list(analysis.replay(HISTORY, "spread", known={1: "x", 4: "x"}, every="2d", batch_id="first"))
+    assert analysis.status()["version"] == version
+    assert [step["communities"] for step in analysis.replay(HISTORY, "leiden", k=3, every="20d")] == [3]
+
+
 @pytest.mark.parametrize(("weight", "last"), [("weight", 0.5), (None, 1)])
 def test_events_lapse_with_the_window(db, weight, last):
     seen = [stored_links(db).keys() for _ in db.analysis(weight=weight).replay(HISTORY, every="1d", window="2d")]
