@@ -48,7 +48,7 @@ class BatchPart(NamedTuple):
     nodes: Mapping[int, NamedNode]  # by row
     label: str | None  # of new nodes; None for the store's choice
     type: str | None  # of new relationships
-    checks_tenants: bool = True  # else a node that has passed to another tenant is still the one that is meant
+    has_given_tenant: bool = True  # else a node that has passed to another tenant is still the one that is meant
     planned: Sums | None = None  # what the update has taken the pairs to become
     most_removed: int | None = None  # relationships; a removal that has more takes several transactions
 

@@ -163,7 +163,7 @@ class _Applying:
         row_of = self._nodes.row_of
         nodes = nodes_of(self._model, changes, row_of)
         return BatchPart(
-            self._batch, changes, row_of, nodes, self._nodes.label, self._type, not self._nodes.are_tenants_guessed
+            self._batch, changes, row_of, nodes, self._nodes.label, self._type, self._nodes.has_given_tenant
         )
 
     def _plan(self, sums: Sums, *, is_written: bool) -> Plan:

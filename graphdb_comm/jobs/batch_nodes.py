@@ -39,7 +39,7 @@ class BatchNodes:
         self._found: list[Nodes] = []  # in the database
         self._tenants: Sequence[Any] = ()  # in which to look
         self._tenant_of: dict[Any, Any] | None = None
-        self.are_tenants_guessed = False  # from the model, which has each name just once
+        self.has_given_tenant = bool(new.tenants)
         self.row_of: dict[Any, int] = {}
         if new.tenants:
             unknown = self._in_given_tenant(new.tenants)
@@ -48,7 +48,7 @@ class BatchNodes:
         else:
             unknown = self._look_up_unknown()
         self._unchecked = [name for name in self._names if name not in unknown]
-        if unknown or self.are_tenants_guessed:
+        if unknown or not self.row_of:
             self.start_again()
 
     def _look_up_unknown(self) -> set[Any]:
@@ -69,7 +69,6 @@ class BatchNodes:
     def _in_own_tenants(self) -> set[Any]:
         self._tenant_of = plain_tenants(self._model, self._changes)
         if self._tenant_of is not None:
-            self.are_tenants_guessed = True
             return set()
         nodes = self._find(self._names)
         having = tenants_by_name(self._names, nodes.names, nodes.tenants)

@@ -132,7 +132,7 @@ class ChangeWriter:
                 ids.update(zip(wanted, self._find_or_create(transaction, wanted), strict=True))
             rows, (starts, ends) = sorted(ids), self._ends(ids)
             nodes = [part.nodes[row] for row in rows]
-            tenants = tenant_values(self._scope, (node.tenant for node in nodes)) if part.checks_tenants else []
+            tenants = tenant_values(self._scope, (node.tenant for node in nodes)) if part.has_given_tenant else []
             page = {"ids": [ids[row] for row in rows], "names": [node.key for node in nodes], "tenants": tenants}
             removed = self._ids_of(ids, (change.source for change in part.changes if change.op == "remove_node"))
             pairs = {"starts": starts, "ends": ends, "removed": removed, "limit": limit}
@@ -148,15 +148,18 @@ class ChangeWriter:
         for node in nodes:
             if node.is_keyless:
                 raise InputError(f"Another client has deleted the node {node.key!r}. Leave it out of the batch.")
-        chosen, tenants = scope.selection, {node.tenant for node in nodes}
-        in_tenant, tenant = replace(scope, tenants=(*tenants,) if len(tenants) == 1 else ()).in_tenants()
+        chosen, has_given_tenant = scope.selection, self._part.has_given_tenant
+        in_tenant, tenant = replace(scope, tenants=(nodes[0].tenant,) if has_given_tenant else ()).in_tenants()
         text = together([scope.statement("lock/new_nodes"), scope.statement("read/nodes_by_key", in_tenant=in_tenant)])
         values = {"page": {"keys": chosen.key_values([node.key for node in nodes])}, "tenant": tenant}
         found = decode_nodes(record_of(transaction, text, values))
         identities = zip(found.names.tolist(), found.tenants.tolist(), strict=True)
         id_of, missing = dict(zip(identities, found.element_ids.tolist(), strict=True)), defaultdict(list)
+        in_any_tenant = {} if has_given_tenant else {key: id for (key, _), id in id_of.items()}
         for node in nodes:
-            if (node.key, node.tenant) not in id_of:
+            if node.key in in_any_tenant:
+                id_of.setdefault((node.key, node.tenant), in_any_tenant[node.key])
+            elif (node.key, node.tenant) not in id_of:
                 missing[chosen.split_name(node.key)[0] or self._label].append((node.key, node.tenant))
         for label, new in missing.items():
             text = scope.statement(
