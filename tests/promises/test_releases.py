@@ -14,6 +14,7 @@ each_release = pytest.mark.parametrize("release", FORMATS)
 NEW_DEFAULTS = {
     "Analysis.detect": {"algorithm='msc'": "algorithm=None", "*levels=True": "*levels=None"},
     "Analysis.events": {"since=0": "since=None"},
+    "Analysis.replay": {"**reading": "**options"},  # no caller sees this name
 }
 
 
