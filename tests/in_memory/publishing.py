@@ -56,7 +56,7 @@ class Published:
                 is_same = [serial] == own["serials"] or (name and not (serial and own["checks_serials"]))
             if is_same:
                 return id
-        elif not is_placed and properties.get(self._state.name) == was:
+        if not is_placed and properties.get(self._state.name) == was:
             return id
         if is_placed or was < 0:
             if (found := selected.find(last_names(model, rows)[0], tenant)) not in (None, id):

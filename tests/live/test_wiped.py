@@ -101,3 +101,13 @@ def test_a_node_that_had_left_its_community_does_not_come_back_to_it(db):
     write_outside(db, [(2, 7, 1.0)])
     update = analysis.sync([2, 7])
     assert update.moved["before"].tolist() == [[]]
+
+
+@pytest.mark.parametrize("named", [None, [3]], ids=["scan", "by name"])
+def test_a_node_that_leaves_the_filter_under_a_new_key_loses_its_community(db, named):
+    db.load(ring_of_cliques(3))
+    analysis = db.analysis(label="Node", relationship="LINK", where="n.closed IS NULL")
+    analysis.detect()
+    cypher(db, "MATCH (n:Node {id: 3}) SET n.id = -3, n.closed = true")
+    analysis.sync(named)
+    assert cypher(db, "MATCH (n:Node {id: -3}) RETURN properties(n)")[0][0] == {"id": -3, "closed": True}
