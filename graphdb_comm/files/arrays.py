@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 from dataclasses import replace
-from tokenize import TokenError
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.choice import layout_of
 from graphdb_comm.files.layouts.link_table import read_link_table
 from graphdb_comm.files.layouts.matrix import read_matrix
-from graphdb_comm.files.messages import cause
+from graphdb_comm.files.messages import refusing
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
@@ -46,12 +45,8 @@ def read_array(array: np.ndarray, name: str, options: ReadOptions) -> EdgeList:
 
 
 def npy_array(source: InputFile) -> np.ndarray:
-    try:
+    with refusing(f"{source.name} cannot be read as an array", "Save numbers or text with np.save", Exception):
         array = np.load(io.BytesIO(source.data))
         if array.dtype.kind not in "iufbU":
             raise ValueError(f"it holds {array.dtype} values")
         return array.astype(array.dtype.newbyteorder("="), copy=False)
-    except (ValueError, TypeError, OverflowError, SyntaxError, TokenError, MemoryError, EOFError) as error:
-        raise InputError(
-            f"{source.name} cannot be read as an array ({cause(error)}). Save numbers or text with np.save."
-        ) from error

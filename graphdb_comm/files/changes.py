@@ -98,7 +98,9 @@ def _changes(name: str, rows: Iterable[tuple[Any, ...]], options: ReadOptions) -
 def _change(name: str, where: str, source: Any, target: Any, weight: Any, word: Any) -> Change | str:
     """The change, or else a sentence on the end that it lacks."""
     place = f"{name}, {where}"
-    op = _operation(word, place)
+    op = operation_of(("" if is_missing(word) else str(word).strip()) or "set")
+    if op is None:
+        raise InputError(f"{place}: the op {shown(word)} is not known. Use {series(OPS, 'or')}.")
     if is_missing(source):
         return f"{place} has no source"
     check_hashable((source, target), place)
@@ -113,14 +115,6 @@ def _change(name: str, where: str, source: Any, target: Any, weight: Any, word: 
     if op == "delete":
         return Change("set", source, target, 0.0, where)
     return Change(op, source, target, _weight(weight, op, place), where)
-
-
-def _operation(word: Any, place: str) -> str:
-    if is_missing(word) or not (text := str(word).strip()):
-        return "set"
-    if op := operation_of(text):
-        return op
-    raise InputError(f"{place}: the op {shown(word)} is not known. Use {series(OPS, 'or')}.")
 
 
 def _weight(given: Any, op: str, place: str) -> float:

@@ -12,7 +12,7 @@ from graphdb_comm.core.names import Typed
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
 from graphdb_comm.files.formulas import unguarded
-from graphdb_comm.files.messages import cause, listed, shown
+from graphdb_comm.files.messages import listed, refusing, shown
 from graphdb_comm.files.options import DEFAULTS, LIST_FORMATS, ReadOptions
 from graphdb_comm.files.source import InputFile, is_file, open_source
 from graphdb_comm.files.tables.columns import end_columns, note_roles
@@ -43,12 +43,8 @@ def read_memberships(data: Any, options: ReadOptions = DEFAULTS) -> tuple[Pairs,
     else:
         pairs = _from_object(data)
         description = f"Read {counted(len(pairs), 'membership')}"
-    try:
+    with refusing("A node or a community cannot be an id", "Use numbers, strings or tuples", TypeError):
         return list(dict.fromkeys(pairs)), description
-    except TypeError as error:
-        raise InputError(
-            f"A node or a community cannot be an id ({cause(error)}). Use numbers, strings or tuples."
-        ) from error
 
 
 def _from_object(data: Any) -> Pairs:
@@ -148,11 +144,7 @@ def _column_for_label(table: Table, node: int, label: int) -> int:
 def _from_lists(source: InputFile, options: ReadOptions) -> tuple[Pairs, str] | None:
     """Lines of any length: a community's members (SNAP), or a node and its communities (LFR)."""
     layout = source.format if source.format in LIST_FORMATS else None
-    if (
-        layout is None
-        and options.format is None
-        and re.search(r"\bcmty\b", source.name.replace("\\", "/").split("/")[-1])
-    ):
+    if options.format is None and re.search(r"\bcmty\b[^/\\]*$", source.name):
         layout = "communities"
     text = re.sub(rb"(?m)^[#%]+(\s.*)?$", b"", source.data) if source.data[:1] in b"#%" else source.data
     if layout is None and (options.header or options.target or options.format or not re.fullmatch(rb"[\d\s]*", text)):

@@ -36,6 +36,17 @@ def cause(error: BaseException) -> str:
 
 
 @contextmanager
+def refusing(fault: str, fix: str, *kinds: type[Exception]) -> Iterator[None]:
+    """Around a library's work on the input: its errors of these kinds are refusals, with their cause."""
+    try:
+        yield
+    except (InputError, Warning):  # the caller's filters may raise a library's warning, which is no damage
+        raise
+    except kinds as error:
+        raise InputError(f"{fault} ({cause(error)}). {fix}.") from error
+
+
+@contextmanager
 def read_apart(header: str, flags: Sequence[str] = ()) -> Iterator[None]:
     """Around the reading of a second file, which only these flags reach: advice to pass another would not work."""
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,8 +15,8 @@ from graphdb_comm.files.messages import shown
 from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, describe, objects
-from graphdb_comm.files.values.attributes import attribute_columns, link_columns, weight_values
-from graphdb_comm.files.values.ids import keep_complete, link_ends, own_id
+from graphdb_comm.files.values.attributes import Records, attribute_columns, link_columns, weight_values
+from graphdb_comm.files.values.ids import keep_complete, own_id, table_ends
 from graphdb_comm.files.values.numbers import check_weights, listed_weights
 
 
@@ -44,19 +44,18 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
     position = {node: at for at, node in enumerate(graph)}
     links = list(graph.edges(data=True))
     sources, targets = (np.array([position[link[side]] for link in links], np.int32) for side in (0, 1))
-    records = [values for _, values in graph.nodes(data=True)]
-    edge_records = [link[2] for link in links]
-    edges = _assembled("the networkx graph", list(graph), sources, targets, records, edge_records, [], options)
-    return replace(edges, is_directed=graph.is_directed())
+    names, attributes = name_array(list(map(own_id, graph))), attribute_columns(list(graph.nodes.values()))
+    edges = EdgeList(names, sources, targets, None, attributes, is_directed=graph.is_directed())
+    return _weighed("the networkx graph", edges, [link[2] for link in links], [], options)
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
     records, edge_records = ([item.attributes() for item in items] for items in (graph.vs, graph.es))
     key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes() and _are_names(graph.vs[key])), "")
-    nodes = [record.pop(key) for record in records] if key else list(range(len(records)))
-    ends, notes = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2), [f"nodes named by {key!r}"] if key else []
-    edges = _assembled("the igraph graph", nodes, ends[:, 0], ends[:, 1], records, edge_records, notes, options)
-    return replace(edges, is_directed=graph.is_directed())
+    names = name_array([own_id(record.pop(key)) for record in records] if key else range(len(records)))
+    sources, targets = np.array(graph.get_edgelist(), np.int32).reshape(-1, 2).T
+    edges = EdgeList(names, sources, targets, None, attribute_columns(records), is_directed=graph.is_directed())
+    return _weighed("the igraph graph", edges, edge_records, [f"nodes named by {key!r}"] if key else [], options)
 
 
 def _are_names(values: list[Any]) -> bool:
@@ -66,25 +65,16 @@ def _are_names(values: list[Any]) -> bool:
         return False
 
 
-def _assembled(
-    name: str,
-    nodes: list[Any],
-    sources: np.ndarray,
-    targets: np.ndarray,
-    node_records: Sequence[Mapping[Any, Any]],
-    edge_records: Sequence[Mapping[Any, Any]],
-    notes: list[str],
-    options: ReadOptions,
-) -> EdgeList:
-    def where(row: int) -> str:
-        return f"{name.capitalize()}, link {shown(nodes[sources[row]])} to {shown(nodes[targets[row]])}"
+def _weighed(name: str, edges: EdgeList, links: Records, notes: list[str], options: ReadOptions) -> EdgeList:
+    """With the weights and the other attributes of its links."""
 
-    values = weight_values(name, edge_records, ("weight",), notes, options)
-    weights, missing = listed_weights(values, where, notes, options)
-    names = name_array([own_id(node) for node in nodes])
-    edges = EdgeList(names, sources, targets, weights, attribute_columns(node_records), missing, describe(name, notes))
-    edges.link_attributes = link_columns(edge_records, options)
-    return edges
+    def where(row: int) -> str:
+        source, target = edges.names[[edges.sources[row], edges.targets[row]]]
+        return f"{name.capitalize()}, link {shown(source)} to {shown(target)}"
+
+    values = weight_values(name, links, ("weight",), notes, options)
+    edges.weights, edges.missing_weights = listed_weights(values, where, notes, options)
+    return replace(edges, description=describe(name, notes), link_attributes=link_columns(links, options))
 
 
 def from_matrix(matrix: Any, name: str, notes: list[str], options: ReadOptions, first_node: int = 0) -> EdgeList:
@@ -127,7 +117,7 @@ def _from_tuples(links: list[Any], options: ReadOptions) -> EdgeList:
     columns = [objects([link[0] for link in links]), objects([link[1] for link in links]), objects(values)]
     table = Table("The list", None, columns, range(len(links)), "item", from_file=False)
     keep_complete(table, options, source=0, target=1)
-    ends = link_ends(table.columns[0], table.columns[1], table.where)
+    ends = table_ends(table, 0, 1)
     weights, missing = listed_weights(table.columns[2].tolist(), table.where, notes, options)
     return EdgeList(*ends, weights, {}, missing, describe("the list", notes))
 

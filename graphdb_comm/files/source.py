@@ -17,7 +17,7 @@ from typing import Any
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.messages import cause, listed, shown
+from graphdb_comm.files.messages import cause, listed, refusing, shown
 from graphdb_comm.files.options import LAYOUTS, ReadOptions
 
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
@@ -123,18 +123,13 @@ def _drain(name: str, stream: Any, packed_size: int) -> bytes:
 
 
 def _unpacked(name: str, data: bytes) -> tuple[bytes, list[str]]:
-    try:
+    damage = OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile
+    with refusing(f"{name} is damaged or cut short", "Get a fresh copy", *damage):
         for packing, (signature, opener) in _PACKINGS.items():
             if re.match(signature, data):
                 with opener(io.BytesIO(data)) as stream:
                     return _drain(name, stream, len(data)), [packing]
-        if data.startswith(b"PK\x03\x04"):
-            return _unzipped(name, data)
-    except InputError:
-        raise
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise InputError(f"{name} is damaged or cut short ({cause(error)}). Get a fresh copy.") from error
-    return data, []
+        return _unzipped(name, data) if data.startswith(b"PK\x03\x04") else (data, [])
 
 
 def _unzipped(name: str, data: bytes) -> tuple[bytes, list[str]]:

@@ -65,9 +65,8 @@ def read_vectors(edges: EdgeList, given: Any, options: ReadOptions = DEFAULTS) -
     if is_whole_graph and table.header:
         edges.attributes = table_attributes(table, columns.others, options.decimal)
     if columns.others:
-        table.notes.append(
-            f"{'kept' if edges.attributes and is_whole_graph else 'ignored'} {table.titles(columns.others)}"
-        )
+        fate = "kept" if edges.attributes and is_whole_graph else "ignored"
+        table.notes.append(f"{fate} {table.titles(columns.others)}")
     announce(given, table.description)
     by_place = dict(zip(places.tolist(), columns.vectors, strict=True))
     return edges, list(map(by_place.get, range(len(edges.names))))

@@ -8,11 +8,13 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from graphdb_comm.core.attributes import Attributes
 from graphdb_comm.core.graph import Graph
@@ -45,10 +47,11 @@ def write_table(frame: pd.DataFrame, path: OutPath) -> None:
         if kind == "json":
             _write_json(frame, file)
         else:
-            # With only "\n" as the line end, a name that holds "\r" would go unquoted.
             plain = _mapped(frame, lambda column: column.astype(object).map(_as_cell))
-            ending = "\r\n" if _holds_returns(plain) else "\n"
-            plain.to_csv(file, sep="\t" if kind == "tsv" else ",", index=False, lineterminator=ending)
+            as_text = partial(plain.to_csv, sep="\t" if kind == "tsv" else ",", index=False)
+            # With only "\n" as the line end, a name that holds "\r" would go unquoted.
+            text = as_text(lineterminator="\n")
+            file.write(as_text(lineterminator="\r\n") if "\r" in text else text)
 
 
 def write_graph(
@@ -88,14 +91,7 @@ def _as_cell(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, list) else guarded(value)
 
 
-def _holds_returns(frame: pd.DataFrame) -> bool:
-    texts = (cells for _, cells in frame.items() if cells.dtype.kind in "OU")
-    return any(isinstance(cell, str) and "\r" in cell for cells in texts for cell in cells.tolist())
-
-
 def _of_one_type(column: pd.Series) -> pd.Series:
-    import pyarrow as pa
-
     try:
         pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):

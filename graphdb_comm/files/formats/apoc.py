@@ -62,12 +62,10 @@ def read_neo4j_json(source: InputFile, value: Any, options: ReadOptions) -> Edge
                 _add_node(document, place, entity)
     for place, link in links.values():
         ends = (link.get(side, link.get(f"{side}NodeElementId")) for side in ("start", "end"))
-        start, end = (
-            _add_node(document, place, it if isinstance(it, dict) and "id" in it else {"id": it}) for it in ends
-        )
-        document.add_link(
-            place, start, end, _properties(link), cell_text(link.get("label" if "id" in link else "type"))
-        )
+        declared = [it if isinstance(it, dict) and "id" in it else {"id": it} for it in ends]
+        start, end = (_add_node(document, place, node) for node in declared)
+        type = cell_text(link.get("label" if "id" in link else "type"))
+        document.add_link(place, start, end, _properties(link), type)
     for place, row in enumerate([] if links else records, 1):
         if isinstance(row, dict) and row.keys() & {"links", "edges", "elements", "graph"}:
             return None  # node-link JSON

@@ -43,7 +43,7 @@ class Document:
         self._incomplete: list[str] = []  # what is wrong with each link that lacks an end
 
     def fault(self, place: int, cause: str, fix: str = "Correct it, or export the graph again") -> InputError:
-        return InputError(f"{self.name}, {self.unit} {place}: {cause}. {fix}.")
+        return InputError(f"{self._where(place)}: {cause}. {fix}.")
 
     def add_node(self, place: int, node: str | None, values: dict[str, Any]) -> None:
         if not node:
@@ -55,9 +55,7 @@ class Document:
         self, place: int, source: str | None, target: str | None, values: dict[str, Any], type: str = ""
     ) -> None:
         if not source or not target:
-            self._incomplete.append(
-                f"{self.name}, {self.unit} {place}: a link has no {'target' if source else 'source'}"
-            )
+            self._incomplete.append(f"{self._where(place)}: a link has no {'target' if source else 'source'}")
             return
         self._ends += source, target
         self._links.append(values)
@@ -80,7 +78,7 @@ class Document:
             names, keys = self._named(list(position), attributes), None
         self.notes += doubts_about(names)
         values = weight_values(self.name, self._links, weight_names, self.notes, options)
-        weights, missing = listed_weights(values, self._where, self.notes, options)
+        weights, missing = listed_weights(values, lambda link: self._where(self._places[link]), self.notes, options)
         edges = EdgeList(names, ends[::2], ends[1::2], weights, attributes, missing, describe(self.name, self.notes))
         try:
             edges.link_attributes = link_columns(self._links, options, self.name)
@@ -90,8 +88,8 @@ class Document:
         edges.is_directed = self.is_directed
         return edges
 
-    def _where(self, link: int) -> str:
-        return f"{self.name}, {self.unit} {self._places[link]}"
+    def _where(self, place: int) -> str:
+        return f"{self.name}, {self.unit} {place}"
 
     def _named(self, ids: list[str], attributes: dict[str, list[Any]]) -> np.ndarray:
         """Labels name the nodes where they all differ and the ids only count the nodes off."""
@@ -138,5 +136,5 @@ def _named_by_properties(
     if used:
         attributes.setdefault("file_id", typed_names(file_ids).tolist())
     notes.append(f"nodes named by {listed(list(dict.fromkeys(used))) if used else 'id'}")
-    named = named_by_kind(file, [own[0] for own in labels], ids, True, notes)
-    return named if len(set(ids)) < len(ids) else NodeNames(named.names, None)
+    names, keys = named_by_kind(file, [own[0] for own in labels], ids, True, notes)
+    return names, keys if len(set(ids)) < len(ids) else None

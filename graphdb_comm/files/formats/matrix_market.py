@@ -10,7 +10,7 @@ import numpy as np
 from graphdb_comm.core.edge_list import EdgeList
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.messages import cause, shown
+from graphdb_comm.files.messages import refusing, shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
@@ -45,10 +45,7 @@ def read_matrix_market(source: InputFile, options: ReadOptions) -> EdgeList:
         raise InputError(f"{name}, line {line} promises {count:,} entries, but {found:,} follow. Get a fresh copy.")
     banner = b"%%%%MatrixMarket matrix %s %s %s" % (start[1], b"pattern" if is_pattern else b"real", start[2])
     head = banner + b"\n" * (line - 1) + text[start.start(3) : start.end()]
-    try:
-        matrix = coo_array(
-            mmread(io.BytesIO(head + body.replace(b"+", b""))) if count else (size, size), dtype=np.float64
-        )
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"{name} is not a sound matrix ({cause(error)}). Correct it.") from error
+    with refusing(f"{name} is not a sound matrix", "Correct it", ValueError, OverflowError):
+        entries = mmread(io.BytesIO(head + body.replace(b"+", b""))) if count else (size, size)
+        matrix = coo_array(entries, dtype=np.float64)
     return from_matrix(matrix, name, ["Matrix Market", *source.notes], options, first_node=1)

@@ -42,13 +42,12 @@ def guess_adjacency(raw: RawRows, options: ReadOptions) -> Guess | None:
         firsts, others = {line[0] for line in lines}, {cell for line in lines for cell in line[1:]}
         if others and len(firsts) == len(lines) and (has_colons or 2 * len(others & firsts) > len(others)):
             return _SURE if others <= firsts else _POSSIBLE
-    body = body_of(rows, options, [])
-    above = rows[: len(rows) - len(body)][-1:]
+    lines = [row.cells for row in body_of(rows, options, [])]
+    above = rows[: len(rows) - len(lines)][-1:]
     # A header over lines of its own length makes a table, unless it speaks of neighbours.
-    if above and {len(row.cells) for row in body} == {len(above[0].cells)} and not names_neighbours(above[0]):
-        guess = _judged([row.cells for row in body])
-        return guess if guess == _SURE and _is_mutual([row.cells for row in body]) else None
-    return _judged([row.cells for row in body])
+    if above and set(map(len, lines)) == {len(above[0].cells)} and not names_neighbours(above[0]):
+        return _SURE if _judged(lines) == _SURE and _is_mutual(lines) else None
+    return _judged(lines)
 
 
 def _may_be_lists(lines: list[list[str]], raw: RawRows) -> bool:
@@ -146,16 +145,12 @@ def read_adjacency(raw: RawRows, options: ReadOptions) -> EdgeList:
     edges = linked(raw, [(line[0], line[1:]) for line in lines], notes, options)
     count, sources, targets = len(edges.names), edges.sources.astype(np.int64), edges.targets.astype(np.int64)
     pairs, mirrored = sources * count + targets, targets * count + sources
-    if not len(pairs) or not np.array_equal(np.sort(pairs), np.sort(mirrored)):
-        return edges
-    once = sources <= targets
-    return replace(
-        edges,
-        sources=edges.sources[once],
-        targets=edges.targets[once],
-        weights=None if edges.weights is None else edges.weights[once],
-        description=edges.description + "; symmetric, so each pair counts once",
-    )
+    if len(pairs) and np.array_equal(np.sort(pairs), np.sort(mirrored)):
+        once = sources <= targets
+        edges.sources, edges.targets = edges.sources[once], edges.targets[once]
+        edges.weights = None if edges.weights is None else edges.weights[once]
+        edges.description += "; symmetric, so each pair counts once"
+    return edges
 
 
 def _read_multiline(raw: RawRows, rows: list[Row], options: ReadOptions) -> EdgeList:

@@ -63,6 +63,5 @@ def guess_layout(rows: RawRows, options: ReadOptions) -> Guess | None:
 def _has_header(rows: RawRows, options: ReadOptions) -> bool:
     widest = max(len(row.cells) for row in rows.sample)
     top = next(row for row in rows.sample if len(row.cells) == widest)
-    return (widest < 10 and names_measures(top.cells)) or header_position(
-        rows.sample, LINKS_OR_NODES, options
-    ) is not None
+    is_usual = header_position(rows.sample, LINKS_OR_NODES, options) is not None
+    return is_usual or (widest < 10 and names_measures(top.cells))

@@ -19,6 +19,7 @@ from graphdb_comm.files.values.kinds import named_by_kind
 from graphdb_comm.runtime.wording import counted
 
 _COLUMN_NAME = re.compile(
+    r"(?!(node|vertex)\w{1,9}$)"  # node7 is a node
     r"(node|vertex|source|target|neighbou?r|friend|adjacent|adjacency|link|connection|interaction|relation|participant)"
     r"(s|list|type|nodes?|ids?|[ab])?\d*"
 )
@@ -61,25 +62,17 @@ def _is_title(row: Row, below: list[Row], later: set[str]) -> bool:
 
 def names_neighbours(row: Row) -> bool:
     """Whether it is a header such as node,neighbour1,neighbour2."""
-    return len(row.cells) > 1 and all(map(_is_column_name, row.cells[1:]))
-
-
-def _is_column_name(cell: str) -> bool:
-    word = word_of(cell)
-    return bool(_COLUMN_NAME.fullmatch(word)) and not re.fullmatch(r"(node|vertex)\w{1,9}", word)  # node7 is a node
+    return len(row.cells) > 1 and all(_COLUMN_NAME.fullmatch(word_of(cell)) for cell in row.cells[1:])
 
 
 def body_of(rows: list[Row], options: ReadOptions, notes: list[str]) -> list[Row]:
     start = 0 if options.header is False else title_count(rows)
-    if options.header and rows and not start and _is_apart(rows[0], rows[1:]):
+    later = (cell for row in rows[1:] for cell in row.cells)
+    if options.header and rows and not start and set(rows[0].cells).isdisjoint(later):
         start = 1
     if start:
         notes.append(f"{counted(start, 'title line')} skipped")
     return rows[start:]
-
-
-def _is_apart(row: Row, others: list[Row]) -> bool:
-    return set(row.cells).isdisjoint(chain.from_iterable(other.cells for other in others))
 
 
 def linked(

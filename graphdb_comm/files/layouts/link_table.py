@@ -14,7 +14,7 @@ from graphdb_comm.files.tables.columns import Roles, link_roles
 from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CYTOSCAPE, LINKS, part_of
 from graphdb_comm.files.values.cells import table_attributes
-from graphdb_comm.files.values.ids import keep_complete, link_ends, table_ends
+from graphdb_comm.files.values.ids import keep_complete, table_ends
 from graphdb_comm.files.values.kinds import doubt_about_kinds, end_kinds, named_by_kind, shared_id
 from graphdb_comm.files.values.numbers import table_weights
 
@@ -70,10 +70,7 @@ def _ends(table: Table, roles: Roles, options: ReadOptions) -> EdgeList:
                 "If not, --no-bipartite silences this."
             )
         return edges
-    sources, targets = table.columns[roles.source], table.columns[roles.target]
-    (firsts, starts, _), (seconds, ends, _) = (
-        link_ends(side, side, table.where, table.from_file) for side in (sources, targets)
-    )
+    (firsts, starts, _), (seconds, ends, _) = (table_ends(table, side, side) for side in roles[:2])
     kind_of = [kinds[0]] * len(firsts) + [kinds[1]] * len(seconds)
     table.notes.append(f"two kinds of node, {kinds[0] or 'unnamed'} and {kinds[1] or 'unnamed'}")
     names, keys = named_by_kind(table.name, kind_of, firsts.tolist() + seconds.tolist(), table.from_file, table.notes)

@@ -93,6 +93,5 @@ def _is_title(row: Row, size: int) -> bool:
     cells = [cell for cell in row.cells if cell]
     if len(cells) <= size + 1 and LINKS_OR_NODES.find(cells):
         return False
-    return not NUMBER.fullmatch(cells[0]) and not (
-        len(cells) >= min(size, 3) and all(map(is_value, cells[2:] or cells[1:]))
-    )
+    holds_values = len(cells) >= min(size, 3) and all(map(is_value, cells[2:] or cells[1:]))
+    return not NUMBER.fullmatch(cells[0]) and not holds_values

@@ -99,20 +99,16 @@ def end_columns(
     if given[0] is not None and given[1] is not None:
         ends = [given[0], given[1]]
     elif usual := vocabulary.find(table.header or []):
-        ends = [_other_end(table, usual, side, given) for side in (0, 1)]
+        if given[0] == usual[1] or given[1] == usual[0]:
+            usual = usual[1], usual[0]
+        ends = [default if at is None else at for at, default in zip(given, usual, strict=True)]
+        for at in set(ends).difference(given):
+            usual_column(table, [word_of((table.header or [])[at])], ())  # refuses a name that occurs twice
     else:
         ends = _unnamed_ends(table, vocabulary, given, taken)
     if ends[0] == ends[1] or set(ends) & set(taken):
         raise InputError(f"{table.name}: one column has two parts. Give --source and --target a column each.")
     return ends[0], ends[1]
-
-
-def _other_end(table: Table, usual: tuple[int, int], side: int, given: tuple[int | None, int | None]) -> int:
-    if (column := given[side]) is not None:
-        return column
-    column = usual[1 - side] if given[1 - side] == usual[side] else usual[side]
-    usual_column(table, [word_of((table.header or [])[column])], ())  # refuses a name that occurs twice
-    return column
 
 
 def _unnamed_ends(

@@ -43,21 +43,17 @@ class Grid(NamedTuple):
 
 def grid_of(name: str, rows: Iterable[tuple[int, list[str]]]) -> Grid:
     """Rows may differ in length."""
-    chunks, numbers, rows = [], [], iter(rows)
+    chunks, numbers, rows = [pa.table({})], [np.zeros(0, np.int64)], iter(rows)
     while chunk := list(islice(rows, _CHUNK_ROWS)):
         lines, cells = zip(*chunk, strict=True)
         limits.check_width(name, max(map(len, cells)))
-        chunks.append([pa.array(column, pa.string()) for column in zip_longest(*cells, fillvalue="")])
+        columns = enumerate(zip_longest(*cells, fillvalue=""))
+        chunks.append(pa.table({str(at): pa.array(column, pa.string()) for at, column in columns}))
         numbers.append(np.array(lines, np.int64))
-    width, height = max(map(len, chunks), default=0), sum(map(len, numbers))
-    limits.check_shape(name, width, height, sum(len(column) for chunk in chunks for column in chunk))
-    blank = pa.array([""] * _CHUNK_ROWS)
-    columns = [
-        [chunk[at] if at < len(chunk) else blank[: len(lines)] for chunk, lines in zip(chunks, numbers, strict=True)]
-        for at in range(width)
-    ]
-    trimmed = [pc.utf8_trim_whitespace(pa.chunked_array([pa.concat_arrays(column)])) for column in columns]
-    return Grid(trimmed, np.concatenate(numbers) if numbers else np.zeros(0, np.int64))
+    heights, widths = np.array([chunk.shape for chunk in chunks]).T
+    limits.check_shape(name, widths.max(), heights.sum(), widths @ heights)
+    table = pa.concat_tables(chunks, promote_options="default").combine_chunks()
+    return Grid([pc.utf8_trim_whitespace(column.fill_null("")) for column in table.columns], np.concatenate(numbers))
 
 
 def regular_grid(text: bytes, offset: int, first_line: int, width: int, delimiter: str) -> Grid | None:

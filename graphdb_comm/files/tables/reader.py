@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.messages import cause
+from graphdb_comm.files.messages import refusing
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile, open_source
 from graphdb_comm.files.tables.delimited import delimited_rows
@@ -47,7 +47,8 @@ def read_rows(data: Any, vocabulary: Vocabulary, options: ReadOptions) -> RawRow
 def _read_parquet(source: InputFile) -> Table:
     import pyarrow.parquet
 
-    try:
+    damage = pa.ArrowException, OSError, ValueError
+    with refusing(f"{source.name} is not a sound Parquet file", "Export it again", *damage):
         file = pyarrow.parquet.ParquetFile(pa.py_buffer(source.data))
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         # Runs of one value take almost no room in the file, so count a byte a cell at least.
@@ -60,9 +61,5 @@ def _read_parquet(source: InputFile) -> Table:
             for column in table.columns
         ]
         names = table.column_names
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"{source.name} is not a sound Parquet file ({cause(error)}). Export it again.") from error
     header = None if names == [str(at) for at in range(len(names))] else names
     return Table(source.name, header, columns, range(1, len(table) + 1), notes=["Parquet", *source.notes])

@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from statistics import mode
 from typing import Any, NamedTuple
 
 from graphdb_comm.files.tables.table import Table
@@ -86,7 +86,7 @@ def rows_of(lines: Lines, delimiter: str) -> list[Row]:
 
 def commonest(counts: Iterable[int]) -> int:
     """The later one wins a tie, since titles come first."""
-    return next((count for count, _ in Counter(reversed(list(counts))).most_common(1)), 0)
+    return mode(list(counts)[::-1] or [0])
 
 
 class Guess(NamedTuple):

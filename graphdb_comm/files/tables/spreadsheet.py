@@ -5,13 +5,12 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.messages import cause, listed, shown
+from graphdb_comm.files.messages import listed, refusing, shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.grid import grid_of
@@ -27,7 +26,8 @@ def spreadsheet_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOpt
     import openpyxl
 
     name = source.name
-    with _damage_reported(name):
+    damaged = f"{name} is not a sound xlsx file"
+    with refusing(damaged, "Save it again", Exception):  # openpyxl lets through whatever a damaged part causes
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             limits.check_size(name, sum(member.file_size for member in archive.infolist()), len(source.data))
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
@@ -35,7 +35,7 @@ def spreadsheet_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOpt
     notes = [f"xlsx, sheet {shown(sheet.title)}", *source.notes]
 
     def every() -> Iterator[Row]:
-        with _damage_reported(name):
+        with refusing(damaged, "Save it again", Exception):
             yield from _rows(sheet)
 
     def table() -> Table:
@@ -45,16 +45,6 @@ def spreadsheet_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOpt
         return table_of(name, "row", grid, own_notes, vocabulary, options)
 
     return RawRows(name, "row", notes, sample, every, table)
-
-
-@contextmanager
-def _damage_reported(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, Warning):  # openpyxl warns of styles that it skips, and the caller's filters may raise that
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part causes
-        raise InputError(f"{name} is not a sound xlsx file ({cause(error)}). Save it again.") from error
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -80,9 +70,8 @@ def _chosen_sheet(name: str, sheets: list[Any], vocabulary: Vocabulary, options:
     headed = [pair for pair in filled if header_position(pair[1], vocabulary, options) is not None]
     # A sheet of links may have Id and Label too, as one of nodes does.
     wants_links = vocabulary is not NODES
-    headed = [
-        pair for pair in headed if (header_position(pair[1], LINKS, options) is not None) == wants_links
-    ] or headed
-    if len(headed or filled) > 1:
+    fitting = [pair for pair in headed if (header_position(pair[1], LINKS, options) is not None) == wants_links]
+    first, *others = fitting or headed or filled
+    if others:
         raise InputError(f"{name} has the sheets {listed(titles)}. Choose one with --sheet.")
-    return (headed or filled)[0]
+    return first

@@ -51,15 +51,6 @@ def describe(name: str, notes: list[str]) -> str:
     return f"Read {name}: {'; '.join(notes)}"
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
-    if any(name is not None for name in frame.index.names) and frame.index.nlevels > 1:
-        frame = frame.reset_index(allow_duplicates=True)  # as groupby leaves it
-    is_named = list(frame.columns) != list(range(frame.shape[1]))
-    header = [str(name) for name in frame.columns] if is_named else None
-    columns = [frame.iloc[:, at] for at in range(frame.shape[1])]
-    return Table("the DataFrame", header, columns, frame.index, from_file=False)
-
-
 def objects(values: Sequence[Any]) -> pd.Series:
     return pd.Series(values, dtype=object)
 

@@ -8,21 +8,22 @@ from itertools import islice
 import pandas as pd
 
 from graphdb_comm.files.tables.sample import SAMPLE_ROWS, RawRows, Row
-from graphdb_comm.files.tables.table import Table, cell_text, frame_table, text_of
+from graphdb_comm.files.tables.table import Table, cell_text, text_of
 
 _PARQUET_INDEX = "__index_level_0__"
 
 
 def frame_rows(frame: pd.DataFrame) -> RawRows:
-    table, index = frame_table(frame), frame.index
-    names_rows = table.header and index.nlevels == 1 and (index.dtype.kind == "O" or _are_alike(index, frame.columns))
+    index, labels = frame.index, frame.columns.tolist()
+    if any(name is not None for name in index.names) and index.nlevels > 1:
+        frame = frame.reset_index(allow_duplicates=True)  # as groupby leaves it
+    header = None if list(frame.columns) == list(range(frame.shape[1])) else list(map(str, frame.columns))
+    table = Table("the DataFrame", header, [cells for _, cells in frame.items()], frame.index, from_file=False)
+    is_square = len(index) == len(labels) and set(index) == set(labels)
+    names_rows = header and index.nlevels == 1 and (index.dtype.kind == "O" or is_square)
     rows = table_rows(table, pd.Series(index) if names_rows else None)
-    rows.own_ids = lambda: {cell_text(id): id for id in (*index.tolist(), *frame.columns.tolist())}
+    rows.own_ids = lambda: {cell_text(id): id for id in (*index.tolist(), *labels)}
     return rows
-
-
-def _are_alike(index: pd.Index, columns: pd.Index) -> bool:
-    return len(index) == len(columns) and set(index) == set(columns)
 
 
 def table_rows(table: Table, index: pd.Series | None = None) -> RawRows:

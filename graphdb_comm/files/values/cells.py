@@ -18,15 +18,14 @@ from graphdb_comm.files.values.numbers import read_numbers
 
 _WHOLE_TYPES = ("int", "integer", "long", "short", "byte")
 _FRACTION_TYPES = ("float", "double")
+_FRACTION = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?([eE][-+]?[0-9]+)?")  # unlike 007 or +4930123
 
 
 def number_or_text(text: str) -> int | float | str:
     if re.fullmatch(r"[-+]?[0-9]{1,19}", text):
         return int(text)
-    return (
-        float(text) if re.fullmatch(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", text) else text
-    )
+    return float(text) if _FRACTION.fullmatch(text) else text
 
 
 def typed_value(text: str, kind: str) -> Any:
@@ -38,9 +37,7 @@ def typed_value(text: str, kind: str) -> Any:
         return items
     if kind not in _WHOLE_TYPES + _FRACTION_TYPES:
         return text
-    value = (
-        float(word) if word.lstrip("-").lower() in ("inf", "infinity") and word[:2] != "--" else number_or_text(word)
-    )
+    value = float(word) if word.removeprefix("-").lower() in ("inf", "infinity") else number_or_text(word)
     return float(value) if kind in _FRACTION_TYPES and isinstance(value, int) else None if value == "" else value
 
 
@@ -67,10 +64,10 @@ def table_attributes(table: Table, columns: Iterable[int], decimal: str | None, 
             distinct = list(set(texts) - {""})
             if field and field[3]:
                 typed = [_json_list(text) or [typed_value(item, kind) for item in text.split(";")] for text in distinct]
+            elif kind:
+                typed = [typed_value(text, kind) for text in distinct]
             else:
-                typed = (
-                    [typed_value(text, kind) for text in distinct] if kind else _as_spelled(distinct, table, decimal)
-                )
+                typed = _as_spelled(distinct, table, decimal)
             values = list(map(dict(zip(distinct, typed, strict=True)).get, texts))
         values = list(map(storable, values))
         if any(value is not None for value in values):

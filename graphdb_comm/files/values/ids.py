@@ -54,13 +54,6 @@ def id_cells(table: Table, column: int) -> list[Any]:
     return values
 
 
-def table_ends(table: Table, source: int, target: int) -> Ends:
-    ends = link_ends(table.columns[source], table.columns[target], table.where, table.from_file)
-    if table.from_file:
-        table.notes += doubts_about(ends[0])
-    return ends
-
-
 def doubts_about(names: np.ndarray) -> list[str]:
     """Ids stay as typed, so say when that may not be what the author of the file meant."""
     if names.dtype != object:
@@ -90,7 +83,9 @@ def warn_of_odd_ids(name: str, ids: Iterable[Any]) -> None:
         log.warning("%s: the nodes %s. If they are one, spell them alike.", name, names)
 
 
-def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: bool = False) -> Ends:
+def table_ends(table: Table, source: int, target: int) -> Ends:
+    """One column as both ends numbers a kind of node alone."""
+    sources, targets, from_file = table.columns[source], table.columns[target], table.from_file
     first = _integers(sources, from_file)
     second = None if first is None else _integers(targets, from_file)
     if first is not None and second is not None:
@@ -100,7 +95,9 @@ def link_ends(sources: pd.Series, targets: pd.Series, where: Where, from_file: b
         encoded = both.dictionary_encode().combine_chunks()
         codes, names = encoded.indices.to_numpy(), encoded.dictionary.to_numpy(zero_copy_only=False)
     else:
-        codes, names = _object_codes(sources.tolist() + targets.tolist(), lambda at: where(at % len(sources)))
+        codes, names = _object_codes(sources.tolist() + targets.tolist(), lambda at: table.where(at % len(sources)))
+    if from_file and source != target:
+        table.notes += doubts_about(names)
     return names, codes[: len(sources)], codes[len(sources) :]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -17,11 +17,7 @@ from graphdb_comm.files.tables.vocabulary import IMPORT_FIELD, LINKS, ROLES, par
 from graphdb_comm.files.values.ids import typed_names
 
 _FILLERS = "id ids key no nr num number code name idx index uuid node from to src dst source target start end"
-
-
-class NodeNames(NamedTuple):
-    names: np.ndarray
-    keys: np.ndarray | None  # as in EdgeList
+NodeNames = tuple[np.ndarray, np.ndarray | None]  # names and keys, as in EdgeList
 
 
 def named_by_kind(file: str, kinds: Sequence[str], ids: Sequence[Any], from_file: bool, notes: list[str]) -> NodeNames:
@@ -34,17 +30,17 @@ def named_by_kind(file: str, kinds: Sequence[str], ids: Sequence[Any], from_file
     for at, kind in enumerate(kinds):
         members.setdefault(kind, []).append(at)
     if len(members) < 2:
-        return NodeNames(typed(ids), None)
+        return typed(ids), None
     keys = np.empty(len(ids), object)
     for own in members.values():
         keys[own] = typed([ids[at] for at in own])
     if len(set(map(cell_text, ids))) == len(ids):
-        return NodeNames(typed(ids), keys)
+        return typed(ids), keys
     names = list(map(full_name, kinds, map(cell_text, ids)))
     if len(set(names)) < len(names):
         raise InputError(f"{file}: two nodes of different kinds have one name, even with their kinds. Rename one.")
     notes.append(f"nodes named by kind and id, as in {shown(names[0])}")
-    return NodeNames(name_array(names), keys)
+    return name_array(names), keys
 
 
 def kind_in(title: str) -> str:

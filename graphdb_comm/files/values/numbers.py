@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -22,15 +23,17 @@ from graphdb_comm.files.tables.table import Table, cell_text, objects, text_of
 from graphdb_comm.files.values.ids import BLANKS
 from graphdb_comm.runtime.wording import counted
 
+Weights = tuple[np.ndarray | None, int]  # of the links, and how many were missing
+
 _HEAVIEST = 1e150  # squares of sums stay finite
 _NUMBER_TYPES = (Real, Decimal, np.bool_, type(None))
 _GROUP_MARKS = "'’ \xa0\u202f\u2009"
 _SPELLINGS = {
     point: re.compile(
-        rf"[-+]?(([0-9]+|[1-9][0-9]{{0,2}}([{group}{_GROUP_MARKS}][0-9]{{3}})+|[1-9][0-9]?(,[0-9]{{2}})+,[0-9]{{3}})"
+        rf"[-+]?(([0-9]+|[1-9][0-9]{{0,2}}([{group}{_GROUP_MARKS}][0-9]{{3}})+{lakhs})"
         rf"([{point}][0-9]*)?|[{point}][0-9]+)([eE][-+]?[0-9]+)?"
     )
-    for point, group in (".,", ",.")
+    for point, group, lakhs in ((".", ",", "|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}"), (",", ".", ""))
 }
 _CURRENCY = re.compile(r"[A-Z]{0,2}[$£¥\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|PLN|SEK|NOK|zł|kr")
 _AMOUNT = re.compile(rf"\(?[-+−]?[.,]?\d[\d.,{_GROUP_MARKS}]*([eE][-+]?\d+|%|(?<=\s)[^\W\d]{{1,3}})?\)?")
@@ -53,20 +56,16 @@ def read_numbers(
     if column.dtype.kind in "iufb":
         return Numbers(column.to_numpy(np.float64, na_value=np.nan), column.isna().to_numpy())
     if column.dtype == object and all(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, column))):
-        try:
+        with suppress(OverflowError, ValueError, TypeError):
             return Numbers(np.array(column.tolist(), np.float64), column.isna().to_numpy())
-        except (OverflowError, ValueError, TypeError):
-            pass
     cells = text_of(column)
     is_empty = pc.is_in(cells, pa.array(BLANKS))
     missing = is_empty.to_numpy()
     doubts_points = decimal is None and _could_be_thousands(cells, delimiter)
     if decimal != "," and not doubts_points:
-        try:
+        with suppress(pa.ArrowInvalid):
             filled = pc.if_else(is_empty, None, cells) if missing.any() else cells
             return Numbers(filled.cast(pa.float64()).to_numpy(), missing)
-        except pa.ArrowInvalid:
-            pass
     encoded = cells.dictionary_encode().combine_chunks()
     codes = encoded.indices.to_numpy()
     texts = [text.strip().replace("−", "-") for text in encoded.dictionary.to_pylist()]
@@ -95,10 +94,7 @@ def _could_be_thousands(cells: pa.ChunkedArray, delimiter: str | None) -> bool:
 def _number(text: str, point: str) -> float:
     if not _SPELLINGS[point].fullmatch(text):
         return np.nan
-    try:
-        return float(re.sub(rf"[^-+0-9eE{point}]", "", text).replace(",", "."))
-    except ValueError:
-        return np.nan
+    return float(re.sub(rf"[^-+0-9eE{point}]", "", text).replace(",", "."))
 
 
 def _decimal_mark(texts: list[str], readings: dict[str, np.ndarray], where: Where, doubts_points: bool) -> str:
@@ -117,8 +113,7 @@ def _decimal_mark(texts: list[str], readings: dict[str, np.ndarray], where: Wher
     return "."
 
 
-def table_weights(table: Table, column: int | None, options: ReadOptions) -> tuple[np.ndarray | None, int]:
-    """The weights of a table of links, and how many were missing."""
+def table_weights(table: Table, column: int | None, options: ReadOptions) -> Weights:
     if options.unweighted:
         return None, 0
     if column is None:
@@ -128,9 +123,7 @@ def table_weights(table: Table, column: int | None, options: ReadOptions) -> tup
     return _checked(numbers, cells, table.where, table.notes, options)
 
 
-def listed_weights(
-    values: Sequence[Any], where: Where, notes: list[str], options: ReadOptions
-) -> tuple[np.ndarray | None, int]:
+def listed_weights(values: Sequence[Any], where: Where, notes: list[str], options: ReadOptions) -> Weights:
     """As `table_weights`, for values of which only None is missing."""
     if options.unweighted:
         return None, 0
@@ -143,22 +136,18 @@ def listed_weights(
     return _checked(Numbers(numbers.values, missing), cells, where, notes, options)
 
 
-def check_weights(values: np.ndarray, where: Where, options: ReadOptions) -> np.ndarray:
-    return _checked(Numbers(values, np.zeros(len(values), bool)), pd.Series(values), where, [], options)[0]
+def check_weights(values: np.ndarray, where: Where, options: ReadOptions) -> None:
+    _checked(Numbers(values, np.zeros(len(values), bool)), pd.Series(values), where, [], options)
 
 
-def _checked(
-    numbers: Numbers, cells: pd.Series, where: Where, notes: list[str], options: ReadOptions
-) -> tuple[np.ndarray, int]:
+def _checked(numbers: Numbers, cells: pd.Series, where: Where, notes: list[str], options: ReadOptions) -> Weights:
     weights = np.where(numbers.missing, 1.0, numbers.values)
     is_sound = ((weights >= 0) | bool(options.negative)) & np.isfinite(weights)
     if not is_sound.all():
         row = int(is_sound.argmin())
-        fault, fix = (
-            fault_of(weights[row]),
-            "Correct it, pick other weights with --weight, or ignore them with --unweighted",
-        )
-        fix = FOR_NEGATIVES if fault == "negative" else fix
+        fault = fault_of(weights[row])
+        correction = "Correct it, pick other weights with --weight, or ignore them with --unweighted"
+        fix = FOR_NEGATIVES if fault == "negative" else correction
         raise InputError(f"{where(row)}: the weight {shown(cells.iloc[row])} is {fault}. {fix}.")
     if len(weights) and abs(weights[row := int(np.abs(weights).argmax())]) > _HEAVIEST:
         raise InputError(

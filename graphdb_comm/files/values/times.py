@@ -11,7 +11,7 @@ import pandas as pd
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import Where, shown
 from graphdb_comm.files.options import ReadOptions
-from graphdb_comm.files.tables.table import Table, text_of
+from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import word_of
 from graphdb_comm.files.values.numbers import read_numbers
 
@@ -32,21 +32,17 @@ def looks_like_times(column: pd.Series, by_order: bool = True) -> bool:
     texts = [text for text in text_of(column.iloc[:2000]).to_pylist() if text]
     if not texts or all(_ANY_DATE.search(text[:60]) and not re.fullmatch(r"\d+(\.\d{3})+", text) for text in texts):
         return bool(texts)
-    try:
-        values = np.array(texts, np.float64)
-    except ValueError:
-        return False
-    low, high = values.min(), values.max()
+    values = pd.to_numeric(objects(texts), errors="coerce").to_numpy(np.float64)
     if not np.isfinite(values).all():
         return False
+    low, high = values.min(), values.max()
     if any(low >= 3e8 * unit and high < 2.2e9 * unit for unit in _UNITS.values()):
         return True
     if (values != np.floor(values)).any():
         return False
     is_clock = by_order and len(set(texts)) >= 10 and high - low >= 500 and (np.diff(values) >= 0).all()
-    return bool(
-        is_clock or (len(values) > 2 and low >= 1900 and high <= 2100) or (low >= 19000101 and high <= 21001231)
-    )
+    are_years = len(values) > 2 and low >= 1900 and high <= 2100
+    return bool(is_clock or are_years or (low >= 19000101 and high <= 21001231))
 
 
 def read_times(table: Table, column: int, options: ReadOptions) -> np.ndarray:
@@ -73,20 +69,19 @@ def read_times(table: Table, column: int, options: ReadOptions) -> np.ndarray:
 
 
 def _spelled_times(table: Table, column: int, options: ReadOptions) -> np.ndarray:
-    cells, form = table.columns[column], options.date_format
+    cells, form = table.columns[column], options.date_format or ""
     if not len(cells):
         return np.zeros(0)
-    if form is None or "%" not in form:
-        is_numeric = np.isfinite(read_numbers(cells.iloc[:100], table.where, [], ".").values).any()
-        if is_numeric or np.isfinite(read_numbers(cells.iloc[:100], table.where, [], ",").values).any():
-            values = read_numbers(cells, table.where, table.notes, options.decimal, table.delimiter).values
-            form = form if form in (*_UNITS, "excel") else _unit_of(table, column, values)
-            if "%" not in form:
-                table.notes.append("times as Excel days" if form == "excel" else f"times in {form}")
-                return np.round((values - _EXCEL_1970) * _DAY, 3) if form == "excel" else values / _UNITS[form]
+    readings = (read_numbers(cells.iloc[:100], table.where, [], point).values for point in ".,")
+    if "%" not in form and any(np.isfinite(values).any() for values in readings):
+        values = read_numbers(cells, table.where, table.notes, options.decimal, table.delimiter).values
+        form = form if form in (*_UNITS, "excel") else _unit_of(table, column, values)
+        if "%" not in form:
+            table.notes.append("times as Excel days" if form == "excel" else f"times in {form}")
+            return np.round((values - _EXCEL_1970) * _DAY, 3) if form == "excel" else values / _UNITS[form]
     encoded = text_of(cells).dictionary_encode().combine_chunks()
     codes, texts = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-    if form is not None and "%" in form:
+    if "%" in form:
         table.notes.append(f"dates as {form}")
         return _by_pattern(texts, form)[codes]
     return _dates(texts, form, lambda at: table.where(int(np.argmax(codes == at))), table.notes)[codes]
@@ -127,12 +122,12 @@ def _by_pattern(texts: list[str], pattern: str) -> np.ndarray:
         raise InputError(f"--date-format {shown(pattern)} is not a pattern. Write it like '%d/%m/%Y %H:%M'.") from error
 
 
-def _dates(texts: list[str], order: str | None, where: Where, notes: list[str]) -> np.ndarray:
+def _dates(texts: list[str], order: str, where: Where, notes: list[str]) -> np.ndarray:
     short = {at: found for at, text in enumerate(texts) if (found := _SHORT_DATE.fullmatch(text))}
     if short:
         order = order if order in _ORDERS else _order_of(short, where)
         texts = [_year_first(short[at], order) if at in short else text for at, text in enumerate(texts)]
-    notes.append(f"dates with the {_ORDERS[order]}" if short and order else "times as dates")
+    notes.append(f"dates with the {_ORDERS[order]}" if short else "times as dates")
     # pandas would take "now" and "today" for times, and a bare number for a year.
     seconds = _by_pattern([text if re.match(r"\d{4}[-/]|\d{8}T", text) else "" for text in texts], "ISO8601")
     for at in np.flatnonzero(np.isnan(seconds)).tolist():
