@@ -15,7 +15,7 @@ from graphdb_comm.errors import InputError
 from graphdb_comm.files.layouts.link_table import check_one_kind
 from graphdb_comm.files.link_rows import read_link_rows
 from graphdb_comm.files.messages import listed, shown
-from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
+from graphdb_comm.files.objects import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import DEFAULTS, ReadOptions
 from graphdb_comm.files.source import is_file
 from graphdb_comm.files.tables.columns import link_roles, usual_column

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +14,13 @@ import numpy as np
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files.messages import shown
-from graphdb_comm.files.multigraphs import refuse_listed_keys, without_keys
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.table import Table, describe, objects
 from graphdb_comm.files.values.attributes import Records, attribute_columns, link_columns, weight_values
 from graphdb_comm.files.values.ids import keep_complete, own_id, table_ends
 from graphdb_comm.files.values.numbers import check_weights, listed_weights
+
+_FEWEST_PAIRS = 3  # among fewer, a weight of 0 and then one of 1 may be just that
 
 
 def read_object(data: Any, options: ReadOptions) -> EdgeList:
@@ -128,3 +131,29 @@ def _as_link(link: Any, place: str) -> tuple[Any, ...]:
     if isinstance(link, Iterable) and not isinstance(link, str | bytes) and len(parts := tuple(link)) in (2, 3):
         return parts
     raise InputError(f"{place}: {shown(link)} is not a link. Give (source, target) or (source, target, weight).")
+
+
+def without_keys(links: Any) -> list[Any]:
+    """The third item of a networkx multigraph's edge is a key, which would pass for a weight."""
+    is_view = partial(_is_instance, links, "networkx.classes.reportviews")
+    has_keys = is_view("OutMultiEdgeView") or (is_view("OutMultiEdgeDataView") and links.keys)
+    return [(*link[:2], *link[3:]) for link in links] if has_keys else list(links)
+
+
+def refuse_listed_keys(name: str, links: list[Any], otherwise: str) -> None:
+    """In `list(G.edges)` only the counting shows the keys: every pair starts at 0, and goes on with 1 and 2."""
+    seen: Counter[Any] = Counter()
+    for link in links:
+        if type(link) is not tuple or len(link) != 3 or type(link[2]) is not int:
+            return
+        try:
+            if link[2] != seen[link[:2]]:
+                return
+        except TypeError:  # ends that cannot be ids, which the reader reports
+            return
+        seen[link[:2]] += 1
+    if len(links) > len(seen) >= _FEWEST_PAIRS:
+        raise InputError(
+            f"{name} count each pair's links from 0, as the keys of a networkx multigraph do. "
+            f"Pass G.edges() or G.edges(data='weight'). If they are weights, {otherwise}."
+        )

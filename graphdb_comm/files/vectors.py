@@ -24,8 +24,7 @@ from graphdb_comm.files.tables.json_values import parse_json
 from graphdb_comm.files.tables.reader import read_table
 from graphdb_comm.files.tables.table import Table, objects
 from graphdb_comm.files.tables.vocabulary import VECTORS
-from graphdb_comm.files.values.attributes import storable
-from graphdb_comm.files.values.cells import table_attributes
+from graphdb_comm.files.values.attributes import storable, table_attributes
 from graphdb_comm.files.values.ids import id_cells, typed_names
 
 _OPTIONS = ("encoding", "decimal", "skip_incomplete", "embedding_id", "embedding_columns")

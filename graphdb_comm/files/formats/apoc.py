@@ -12,7 +12,7 @@ from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.sample import SAMPLE_ROWS
 from graphdb_comm.files.tables.table import Table, cell_text, text_of
-from graphdb_comm.files.values.cells import table_attributes
+from graphdb_comm.files.values.attributes import table_attributes
 
 Record = dict[str, Any]
 

@@ -13,7 +13,7 @@ from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables.table import cell_text
-from graphdb_comm.files.values.cells import number_or_text
+from graphdb_comm.files.values.attributes import number_or_text
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#[^\n]*|\w{1,50}<[^<>\n"]{1,200}>|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*(<.*>)?")  # VOSviewer writes weight<Total link strength>

@@ -10,7 +10,7 @@ from graphdb_comm.files.formats.document import Document
 from graphdb_comm.files.formats.xml_elements import Element, walk
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
-from graphdb_comm.files.values.cells import typed_value
+from graphdb_comm.files.values.attributes import typed_value
 
 
 def read_graphml(source: InputFile, options: ReadOptions) -> EdgeList:

@@ -13,7 +13,7 @@ from graphdb_comm.files.formats.document import Document, unescaped
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.source import InputFile
-from graphdb_comm.files.values.cells import number_or_text
+from graphdb_comm.files.values.attributes import number_or_text
 
 _WORD = re.compile(r'"((?:\\"(?!\s|$)|[^"])*)"|(\S+)')
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")

@@ -13,7 +13,7 @@ from graphdb_comm.files.options import ReadOptions
 from graphdb_comm.files.tables.columns import Roles, link_roles
 from graphdb_comm.files.tables.table import Table, objects, text_of
 from graphdb_comm.files.tables.vocabulary import CYTOSCAPE, LINKS, part_of
-from graphdb_comm.files.values.cells import table_attributes
+from graphdb_comm.files.values.attributes import table_attributes
 from graphdb_comm.files.values.ids import keep_complete, table_ends
 from graphdb_comm.files.values.kinds import doubt_about_kinds, end_kinds, named_by_kind, shared_id
 from graphdb_comm.files.values.numbers import table_weights

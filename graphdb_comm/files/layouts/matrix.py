@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,16 +15,6 @@ import pyarrow as pa
 from graphdb_comm.core.edge_list import EdgeList, name_array
 from graphdb_comm.errors import InputError
 from graphdb_comm.files import limits
-from graphdb_comm.files.layouts.squares import (
-    NO_LINK,
-    NUMBER,
-    Block,
-    are_binary,
-    block_of,
-    is_value,
-    squares_in,
-    without_margins,
-)
 from graphdb_comm.files.messages import shown
 from graphdb_comm.files.objects import from_matrix
 from graphdb_comm.files.options import ReadOptions
@@ -39,6 +30,91 @@ from graphdb_comm.runtime.wording import counted
 _UNLIKELY, _POSSIBLE, _SURE = range(3)
 _WIDEST_LINK = 4  # source, target, weight and time
 _FRACTION = re.compile(r"\d*[.,]0*[1-9]\d*|[^eE]*[eE]-0*[1-9]\d*")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?|(?i:true|false|-?inf)")
+_NO_LINK = re.compile(r"[-+]?(0+([.,]0*)?|[.,]0+)([eE][-+]?\d+)?|(?i:false|nan?|n/a|null|none|[-–.]?)")
+_ONE = re.compile(r"1([.,]0*)?([eE][-+]?0+)?|(?i:true)")
+
+
+class Block(NamedTuple):
+    """The cells of a matrix, and its names where it has them."""
+
+    rows: list[Row]  # all of one length, without their names
+    row_names: list[str] | None
+    column_names: list[str] | None
+    corner: str = ""
+    titles: int = 0
+
+    @property
+    def values(self) -> set[str]:
+        return set(chain.from_iterable(row.cells for row in self.rows))
+
+    @property
+    def has_same_names(self) -> bool:
+        return self.row_names is not None and set(self.row_names) == set(self.column_names or ())
+
+    @property
+    def is_hollow(self) -> bool:
+        return all(_NO_LINK.fullmatch(row.cells[at]) for at, row in enumerate(self.rows))
+
+    @property
+    def is_symmetric(self) -> bool:
+        columns = zip(*(row.cells for row in self.rows), strict=True)
+        return all(row.cells == list(column) for row, column in zip(self.rows, columns, strict=True))
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NO_LINK.fullmatch(cell) or _NUMBER.fullmatch(cell))
+
+
+def _are_binary(values: set[str]) -> bool:
+    return all(_NO_LINK.fullmatch(value) or _ONE.fullmatch(value) for value in values)
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    """Without the empty cells at the end of each row, or the empty columns before all of them."""
+    filled = [[at for at, cell in enumerate(row.cells) if cell] for row in rows if not all(row.cells)]
+    if not filled:
+        return rows
+    margin = min(places[0] for places in filled) if len(filled) == len(rows) else 0
+    ends = iter(filled)
+    return [row if all(row.cells) else Row(row.number, row.cells[margin : next(ends)[-1] + 1]) for row in rows]
+
+
+def _block_of(rows: list[Row], width: int, named: bool, header: list[str] | None, titles: int) -> Block:
+    body = [Row(row.number, row.cells[named:] + [""] * (width + named - len(row.cells))) for row in rows]
+    corner = header[0] if header and len(header) > width else ""
+    return Block(body, [row.cells[0] for row in rows] if named else None, header and header[-width:], corner, titles)
+
+
+def _squares_in(rows: list[Row], comment: list[str]) -> Iterator[Block]:
+    """Each way to take the last rows as a square, with no more than a header and titles above it."""
+    for start in range(min(TITLE_ROWS + 2, len(rows))):
+        body, size = rows[start:], len(rows) - start
+        lengths = {len(row.cells) for row in body}
+        above = rows[start - 1].cells if start else comment
+        for named in (True, False):
+            if max(lengths) > size + named or (named and not _are_names([row.cells[0] for row in body])):
+                continue
+            is_header = size <= len(above) <= size + named and _are_names(above[-size:])
+            is_triangle = size > 3 and [len(row.cells) - named for row in body] == list(range(1, size + 1))
+            is_full = lengths == {size + named} or is_triangle
+            # Empty cells are 0 under a header that gives the size, and that cannot be a line of an adjacency list.
+            is_sized = is_header and start and not all(map(_NUMBER.fullmatch, above))
+            titles = max(0, start - is_header)
+            if (is_full or is_sized) and all(_is_title(row, size) for row in rows[:titles]):
+                yield _block_of(body, size, named, above if is_header else None, titles)
+
+
+def _are_names(cells: list[str]) -> bool:
+    return len(set(cells) - {""}) == len(cells)
+
+
+def _is_title(row: Row, size: int) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    if len(cells) <= size + 1 and LINKS_OR_NODES.find(cells):
+        return False
+    holds_values = len(cells) >= min(size, 3) and all(map(_is_value, cells[2:] or cells[1:]))
+    return not _NUMBER.fullmatch(cells[0]) and not holds_values
 
 
 def guess_matrix(raw: RawRows, options: ReadOptions) -> Guess | None:
@@ -57,7 +133,7 @@ def guess_matrix(raw: RawRows, options: ReadOptions) -> Guess | None:
 
 
 def _squares(raw: RawRows) -> list[Block]:
-    if not any(all(map(is_value, list(filter(None, row.cells))[1:])) for row in raw.sample[-3:]):
+    if not any(all(map(_is_value, list(filter(None, row.cells))[1:])) for row in raw.sample[-3:]):
         return []
     limits.check_width(raw.name, min(len(row.cells) for row in raw.sample[-3:]))
     # An edge list soon has more rows than a row has cells.
@@ -67,23 +143,23 @@ def _squares(raw: RawRows) -> list[Block]:
     if len(rows) > most or max(len(row.cells) for row in rows) > limits.COLUMNS:
         return []
     header = cells_of(raw.comment, raw.delimiter) if raw.delimiter and raw.comment else []  # as np.savetxt writes it
-    return list(squares_in(without_margins(rows), header))
+    return list(_squares_in(_without_margins(rows), header))
 
 
 def _holds_numbers(block: Block) -> bool:
     """Names that match make it a matrix with a bad cell, which the reader then reports."""
     values = block.values - {""}
-    is_plain_matrix = block.has_same_names and not block.corner and any(map(is_value, values))
-    return len(block.rows) > 1 and bool(values) and (all(map(is_value, values)) or is_plain_matrix)
+    is_plain_matrix = block.has_same_names and not block.corner and any(map(_is_value, values))
+    return len(block.rows) > 1 and bool(values) and (all(map(_is_value, values)) or is_plain_matrix)
 
 
 def _likelihood(block: Block, options: ReadOptions) -> int:
     """A few weighted links among numbered nodes make a square too."""
     size, header = len(block.rows), [block.corner, *(block.column_names or [])]
-    has_words = not all(map(NUMBER.fullmatch, header[1:]))
-    if NUMBER.fullmatch(block.corner):  # the first row and column of any symmetric matrix would pass for names
+    has_words = not all(map(_NUMBER.fullmatch, header[1:]))
+    if _NUMBER.fullmatch(block.corner):  # the first row and column of any symmetric matrix would pass for names
         is_framed = size > _WIDEST_LINK and block.has_same_names and _is_counting(header[1:])
-        return _SURE if is_framed and are_binary(block.values) else _UNLIKELY
+        return _SURE if is_framed and _are_binary(block.values) else _UNLIKELY
     if block.has_same_names and (has_words or block.is_hollow or size > 3):
         return _SURE
     names_columns = LINKS_OR_NODES.find(header) or names_measures(header)
@@ -94,7 +170,7 @@ def _likelihood(block: Block, options: ReadOptions) -> int:
     values = block.values
     has_fractions = not block.row_names and any(_FRACTION.fullmatch(row.cells[0]) for row in block.rows)
     if size > 3:
-        if block.is_hollow or block.is_symmetric or are_binary(values):
+        if block.is_hollow or block.is_symmetric or _are_binary(values):
             return _SURE
         is_timed = size == _WIDEST_LINK and (has_words or any(re.match(r"\d{9}", value) for value in values))
         return _UNLIKELY if is_timed or options.weight or options.time else _POSSIBLE
@@ -103,7 +179,7 @@ def _likelihood(block: Block, options: ReadOptions) -> int:
     is_same_either_way = [row.cells for row in block.rows] == [["0", "1"], ["1", "0"]] and not any(header)
     if block.is_hollow and not (is_same_either_way and not block.row_names):
         return _POSSIBLE
-    return _POSSIBLE if size == 3 and are_binary(values) else _UNLIKELY
+    return _POSSIBLE if size == 3 and _are_binary(values) else _UNLIKELY
 
 
 def _is_counting(names: list[str]) -> bool:
@@ -117,10 +193,10 @@ def _is_mostly_zeros(raw: RawRows, options: ReadOptions) -> bool:
         return False
     cells = [cell for row in rows for cell in row if cell]
     values, targets = set(cells), {row[0] for row in rows}
-    zeros = {value for value in values if NO_LINK.fullmatch(value)}
-    if not zeros or sum(map(is_value, values)) < max(1, len(values) - 1):
+    zeros = {value for value in values if _NO_LINK.fullmatch(value)}
+    if not zeros or sum(map(_is_value, values)) < max(1, len(values) - 1):
         return False
-    if are_binary(values):
+    if _are_binary(values):
         return len(rows[-1]) > 2 or raw.sample[0].cells[0] == ""
     is_sparse = 3 * sum(cell in zeros for cell in cells) >= len(cells) and min(len(rows), len(rows[-1])) > 2
     return is_sparse and not zeros.isdisjoint(targets) and 4 * sum(row[0] in zeros for row in rows) >= len(rows)
@@ -181,19 +257,19 @@ def _rectangle(raw: RawRows, options: ReadOptions) -> Block:
     if not raw.sample:
         raise InputError(f"{raw.name} holds no matrix. Check that this is the right file.")
     titles = first_row(raw.sample, LINKS._replace(pairs=[]), replace(options, header=None), [])
-    rows = without_margins(list(islice(raw.every(), titles, None)))
+    rows = _without_margins(list(islice(raw.every(), titles, None)))
     top = rows[0].cells
     has_header = options.header
     if has_header is None:
-        has_header = not top[0] or not all(map(is_value, top[1:])) or (len(top) > 2 and _is_counting(top))
+        has_header = not top[0] or not all(map(_is_value, top[1:])) or (len(top) > 2 and _is_counting(top))
     body = rows[has_header:] or rows
     longest = max(len(row.cells) for row in body)
-    named = not all(is_value(row.cells[0]) for row in body) or (has_header and (not top[0] or longest > len(top)))
+    named = not all(_is_value(row.cells[0]) for row in body) or (has_header and (not top[0] or longest > len(top)))
     width = max(1, max(longest, len(top)) - named)
     limits.check_shape(raw.name, width, len(body), sum(len(row.cells) for row in body))
     if short := next((row for row in body if len(row.cells) < longest and not has_header), None):
         raise InputError(f"{raw.where(short)} has {len(short.cells)} cells, and others have {longest}. Fill it up.")
-    block = block_of(body, width, named, top if has_header else None, titles)
+    block = _block_of(body, width, named, top if has_header else None, titles)
     for side, names, count in (("row", block.row_names, len(body)), ("column", block.column_names, width)):
         if names is not None and len(set(names) - {""}) < count:
             name = Counter(names).most_common(1)[0][0]
@@ -215,7 +291,7 @@ def _entries(
     raw: RawRows, block: Block, notes: list[str], options: ReadOptions, *, with_diagonal: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The row, the column and the weight of each cell that is a link."""
-    nothing = {value for value in block.values if NO_LINK.fullmatch(value)}
+    nothing = {value for value in block.values if _NO_LINK.fullmatch(value)}
     columns, texts = [], []
     for at, row in enumerate(block.rows):
         own = [place for place, cell in enumerate(row.cells) if cell not in nothing and (with_diagonal or place != at)]

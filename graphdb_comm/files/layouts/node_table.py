@@ -15,7 +15,7 @@ from graphdb_comm.files.tables.columns import is_unique, numbered_columns, only_
 from graphdb_comm.files.tables.header import names_measures
 from graphdb_comm.files.tables.table import Table, text_of
 from graphdb_comm.files.tables.vocabulary import LINKS, NODE_IDS, ROLES, ROW_NUMBERS, TRAITS, part_of, word_of
-from graphdb_comm.files.values.cells import table_attributes
+from graphdb_comm.files.values.attributes import table_attributes
 from graphdb_comm.files.values.ids import id_cells, keep_complete, typed_names
 from graphdb_comm.files.values.kinds import id_space, kind_in
 

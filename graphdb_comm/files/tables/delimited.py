@@ -11,12 +11,26 @@ from graphdb_comm.files import limits
 from graphdb_comm.files.options import DELIMITERS, ReadOptions
 from graphdb_comm.files.source import InputFile
 from graphdb_comm.files.tables import tidy
-from graphdb_comm.files.tables.delimiter import find_delimiter
 from graphdb_comm.files.tables.grid import irregular_grid, regular_grid, split_rows
-from graphdb_comm.files.tables.header import counts_from, first_row, table_of
-from graphdb_comm.files.tables.sample import NUMERIC, RawRows, Row, head_lines, offset_of, rows_of
+from graphdb_comm.files.tables.header import counts_from, first_row, header_position, table_of
+from graphdb_comm.files.tables.sample import (
+    NUMERIC,
+    SAMPLE_ROWS,
+    Lines,
+    RawRows,
+    Row,
+    commonest,
+    head_lines,
+    is_marked,
+    offset_of,
+    rows_of,
+)
 from graphdb_comm.files.tables.table import Table
-from graphdb_comm.files.tables.vocabulary import NODE_IDS, VECTORS, Vocabulary, word_of
+from graphdb_comm.files.tables.vocabulary import LONE_NAMES, NODE_IDS, VECTORS, Vocabulary, word_of
+
+_MARKS = "\t;,|"  # those that are rarer inside a value come first
+_SPACED_LINK = re.compile(r"[^\s,]+\s+[^\s,]+\s+-?[\d.]+(,\d+)?(\s+\d+)?")
+_ONLY_NUMBERS = re.compile(r"[-+\d.eE\s]+")
 
 
 def delimited_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
@@ -40,7 +54,7 @@ def delimited_rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptio
 
 def _rows(source: InputFile, vocabulary: Vocabulary, options: ReadOptions) -> RawRows:
     name, text = source.name, tidy.without_brackets(source.data)
-    delimiter = options.delimiter or find_delimiter(head_lines(text), vocabulary, options)
+    delimiter = options.delimiter or _find_delimiter(head_lines(text), vocabulary, options)
     spelled = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     notes = [f"{spelled}-separated", *source.notes]
     if delimiter == " ":
@@ -94,3 +108,37 @@ def _check_overflow(table: Table, vocabulary: Vocabulary) -> None:
         f"{table.where(row)} has more cells than the header's {width}. "
         "Quote values that hold the delimiter, name every column, or set --delimiter."
     )
+
+
+def _find_delimiter(lines: Lines, vocabulary: Vocabulary, options: ReadOptions) -> str:
+    """The character between cells. A space stands for any run of spaces and tabs."""
+    lines = ([line for line in lines if not is_marked(line[1])] or lines)[:SAMPLE_ROWS]
+    splits = {mark: rows_of(lines, mark) for mark in _MARKS + " "}
+    for mark in _MARKS:
+        if header_position(splits[mark], vocabulary, options) is not None:
+            return mark
+    if vocabulary.lone_cells and lines and word_of(lines[0][1]) in LONE_NAMES:
+        return "\t"  # a name in the only column may hold spaces and commas
+    at = header_position(splits[" "], vocabulary, options)
+    if at is not None and not re.search("[,;|]", lines[at][1]):
+        widths = [len(row.cells) for row in splits[" "][at:]]
+        if commonest(widths[1:] or widths) == widths[0]:  # or else it is a title such as "Links from A to B"
+            return " "
+
+    shares = {mark: sum(len(row.cells) > 1 for row in rows) / max(1, len(rows)) for mark, rows in splits.items()}
+    best = max(_MARKS, key=lambda mark: shares[mark] if shares[mark] < 0.9 else 1)
+    if shares[best] < 0.5 and shares[" "] > shares[best]:
+        # Titles have spaces, and so can a name that stands alone in a list of changes.
+        ends_so = len(splits[best][-1].cells) > 1 and not _SPACED_LINK.fullmatch(lines[-1][1].strip())
+        if not ends_so and not (vocabulary.lone_cells and shares[best]):
+            return " "
+    if not shares[best]:
+        return ","
+    first = int(len(lines) > 2)  # which may be a header
+    body = [line.strip() for _, line in lines[first:]]
+    if best == "," and all(map(_SPACED_LINK.fullmatch, body)):
+        sources, targets = ({line.split()[side] for line in body} for side in (0, 1))
+        if sources & targets or "".join(sources | targets).isdigit():
+            return " "  # with decimal commas
+    is_aligned = best == "\t" and all(map(_ONLY_NUMBERS.fullmatch, body))
+    return " " if is_aligned and any(" " in "".join(row.cells[:2]) for row in splits[best][first:]) else best
