@@ -6,6 +6,7 @@ import threading
 
 import neo4j
 import pytest
+from neo4j.exceptions import ResultFailedError, TransientError
 
 from graphdb_comm.store.analysis import commit
 from tests.live import doomed
@@ -122,3 +123,16 @@ def test_an_element_id_that_passed_to_another_node_is_not_written(db, monkeypatc
     assert set(held(db)) >= set(range(5, 15))
     analysis.sync()
     check_invariants(db)
+
+
+def test_a_deadlock_is_tried_again_even_if_the_driver_hides_it(db):
+    """It does so when the connection breaks before the transaction is rolled back."""
+    attempts = []
+
+    def work(transaction):
+        attempts.append(result := transaction.run("RETURN 1"))
+        if len(attempts) == 1:
+            raise ResultFailedError(result, "The result has failed.") from TransientError("A deadlock.")
+        return result.single()[0]
+
+    assert db._open.connection.write(work) == 1

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from neo4j.exceptions import AuthError, BrokenRecordError, DriverError, IncompleteCommit, Neo4jError
+from neo4j.exceptions import AuthError, BrokenRecordError, DriverError, IncompleteCommit, Neo4jError, ResultFailedError
 
 from graphdb_comm.errors import ConnectError, Error, InputError
 
@@ -47,6 +47,8 @@ def is_passing(error: DriverError | Neo4jError) -> bool:
     """Whether another attempt may work. A node that another client deletes under a statement can fail it."""
     if _OWN_MEMORY_LIMIT in str(error):
         return False
+    if isinstance(error, ResultFailedError) and isinstance(error.__cause__, DriverError | Neo4jError):
+        return is_passing(error.__cause__)  # it hides the statement's own error if the connection broke just after that
     return error.is_retryable() or isinstance(error, IncompleteCommit) or code_of(error) == "EntityNotFound"
 
 
