@@ -186,7 +186,9 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
 
 
 def read_stored(connection: Connection, name: str) -> dict[str, Any] | None:
-    return connection.read(statement("stored/analysis"), name=name)["analysis"]
+    record = connection.read(statement("stored/analysis"), name=name)
+    refuse_newer(record["newest_format"] or 0)
+    return record["analysis"]
 
 
 class StateReader:
