@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.store.analysis.state import owned_properties
 from graphdb_comm.store.graph.attributes import read_attributes
 from graphdb_comm.store.graph.nodes import read_nodes
 from tests.api.graphs import FRIENDS, contents, groups, rows, sets
@@ -113,7 +114,7 @@ def test_an_export_of_neo4j_is_loaded_with_all_that_it_holds(db):
     analysis = db.analysis(label=["Person", "Film"])
     analysis.detect()
     scope = analysis._named.scope(analysis._named.stored())
-    stored = read_attributes(scope, read_nodes(scope).element_ids, [])
+    stored = read_attributes(scope, read_nodes(scope).element_ids, owned_properties(scope.connection))
     assert stored.nodes.keys() == {"id", "file_id", "name", "born", "title", "labels"}
     assert stored.nodes["labels"] == [":Actor:Person", ":Person", ":Film"]
     assert sorted(zip(stored.targets.tolist(), *stored.links.values(), strict=True)) == [

@@ -57,7 +57,7 @@ def test_constraints_give_keys_by_label_and_by_tenant(db):
         db, "UNWIND [1, 2] AS user CREATE (:Term {user: user, word: 'tea'})-[:NEAR]->(:Term {user: user, word: 'cup'})"
     )
     terms = db.analysis("terms", label="Term", partition_by="user").detect(write=False)
-    assert terms.to_sets() == [{"tea", "cup"}] * 2
+    assert terms.to_sets() == [{(user, "tea"), (user, "cup")} for user in (1, 2)]
 
 
 def test_an_id_that_holds_words_is_a_caption(db):

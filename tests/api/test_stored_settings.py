@@ -25,8 +25,8 @@ def test_an_option_joins_the_stored_ones_and_an_algorithm_replaces_them(friends)
     friends.detect("leiden", resolution=2)
     friends.detect(max_size=4)
     assert method(friends) == ("leiden", {"resolution": 2, "max_size": 4})
-    with pytest.raises(gdc.InputError, match=r"leiden has no option k.*--algorithm"):
-        friends.detect(k=2)
+    with pytest.raises(gdc.InputError, match=r"leiden has no option beta.*--algorithm"):
+        friends.detect(beta=0.5)
     friends.detect("leiden")
     assert method(friends) == ("leiden", {})
 

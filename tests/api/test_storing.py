@@ -97,7 +97,7 @@ def test_racing_migrations_apply_once(no_schema, db):
     with ThreadPoolExecutor(4) as pool:
         applied = list(pool.map(lambda _: gdc.connect(db.driver).migrate(), range(4)))
     assert sorted(name for names in applied for name in names) == [migration.name for migration in shipped()]
-    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version ORDER BY m.version") == [(1,), (2,), (3,)]
+    assert rows(db, "MATCH (m:CommunityMigration) RETURN m.version ORDER BY m.version") == [(1,), (2,), (3,), (4,)]
 
 
 @pytest.mark.parametrize(

@@ -71,19 +71,19 @@ def test_a_node_that_passes_to_another_tenant_meanwhile_is_left_alone(db, analys
     assert placed(db) == {1: "ann bob cat eve", 2: "ann bob dan"}
 
 
-@pytest.mark.parametrize(
-    ("change", "other"),
-    [
-        ("SET n.org = 2", "eve"),
-        ("DETACH DELETE n CREATE (:Own {id: 'cat', org: 2})", "fay"),
-    ],
-    ids=["passes to another tenant", "is made again in another"],
-)
-def test_with_no_tenant_given_a_node_is_never_doubled(db, analysis, change, other):
+def test_with_no_tenant_given_a_node_is_never_doubled(db, analysis):
+    def cats():
+        return [
+            list(row) for row in cypher(db, "MATCH (n:Own {id: 'cat'}) RETURN n.org, [(n)-[{weight: 2}]-(m) | m.id]")
+        ]
+
+    after_waiting_for(db, "MATCH (n:Own {id: 'cat'}) SET n.org = 2", lambda: analysis.apply([("cat", "eve", 2.0)]))
+    assert cats() == [[2, ["eve"]]]
+    analysis.sync()
     analysis.apply([("cat", "fay")])
-    after_waiting_for(db, f"MATCH (n:Own {{id: 'cat'}}) {change}", lambda: analysis.apply([("cat", other, 2.0)]))
-    text = "MATCH (n:Own {id: 'cat'}) RETURN n.org, [(n)-[{weight: 2}]-(m) | m.id]"
-    assert [list(row) for row in cypher(db, text)] == [[2, [other]]]
+    cypher(db, "MATCH (n:Own {id: 'cat'}) CREATE (:Own {id: 'cat', org: 3}) DETACH DELETE n")
+    analysis.apply([("cat", "fay", 2.0)])
+    assert cats() == [[3, ["fay"]]]
 
 
 def test_replay_and_several_properties(db, named_server, tmp_path):

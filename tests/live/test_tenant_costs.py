@@ -16,7 +16,7 @@ def work_of(ask):
 
     def counted_read(*given, **more):
         record = read(*given, **more)
-        work["values"] += repr(list(record)).count(",")
+        work["values"] += repr(list(record)).count(",") + 1
         return record
 
     with pytest.MonkeyPatch.context() as patch:
