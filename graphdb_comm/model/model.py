@@ -204,7 +204,9 @@ class Model:
     def tenant_rows(self, names: np.ndarray, *, adding: bool = True) -> np.ndarray:
         """The rows of these tenants. Unknown ones are added, or else get -1."""
         place_of: dict[Any, int] = {}
-        places = np.fromiter((place_of.setdefault(it, len(place_of)) for it in names.tolist()), np.int32, len(names))
+        firsts = np.flatnonzero(np.append(True, names[1:] != names[:-1])[: len(names)])  # of each run of one name
+        places = np.fromiter((place_of.setdefault(it, len(place_of)) for it in names[firsts].tolist()), np.int32)
+        places = np.repeat(places, np.diff(firsts, append=len(names)))
         rows = self.tenants_by_name.find(names := np.fromiter(place_of, object, len(place_of)))
         if adding and len(unknown := np.flatnonzero(rows < 0)):
             rows[unknown] = self.tenants.add(len(unknown))
