@@ -10,7 +10,7 @@ from graphdb_comm.runtime.memory import memory_limit
 
 # Fitted above the peaks of the hungriest algorithm, CBCD, and of a first run, which compiles the kernels.
 BASE_BYTES = 400_000_000
-BYTES_PER_NODE = 1_000  # a node with no links makes the checkpoint copy the model without it
+BYTES_PER_NODE = 1_000
 BYTES_PER_EDGE = 65
 MOST_ROWS = 2**31 - 1  # nodes and rows are numbered in 32 bits
 
