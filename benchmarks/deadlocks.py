@@ -15,6 +15,7 @@ import neo4j
 
 import graphdb_comm as gdc
 from benchmarks.generator import generate
+from benchmarks.pages import PAGE, fill
 from graphdb_comm.server import LocalServer
 
 RUNS = 8
@@ -48,6 +49,7 @@ def during_detect(db: gdc.Database, nodes: list[int], link: bool) -> Counter[str
 
 def main() -> None:
     edges, truth = generate(50_000)
+    rows: list[list[object]] = [["beside", "transactions", "failed by a deadlock"]]
     with tempfile.TemporaryDirectory() as folder:
         server = LocalServer(folder)
         try:
@@ -55,9 +57,12 @@ def main() -> None:
                 db.load(edges)
                 for link in (False, True):
                     runs = (during_detect(db, truth["node"].unique().tolist(), link) for _ in range(RUNS))
-                    print(f"link={link}: {dict(sum(runs, Counter()))}")
+                    counts = sum(runs, Counter())
+                    job = "`detect --link`" if link else "`detect`"
+                    rows.append([job, f"{counts['transactions']:,}", counts["deadlocks"]])
         finally:
             server.stop()
+    fill(PAGE, {"deadlocks": iter(rows)})
 
 
 if __name__ == "__main__":

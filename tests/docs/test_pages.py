@@ -52,7 +52,9 @@ def _anchors(page):
 
 
 @pytest.mark.parametrize(
-    "page", [*PAGES, *BESIDE_CODE, ROOT / "CHANGELOG.md", RESULTS], ids=lambda page: str(page.relative_to(ROOT))
+    "page",
+    [*PAGES, *BESIDE_CODE, *(ROOT / it for it in ("CHANGELOG.md", "CONTRIBUTING.md")), RESULTS],
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_relative_links_lead_somewhere(page):
     broken = []
