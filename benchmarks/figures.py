@@ -109,6 +109,10 @@ def growth(results: Results) -> Rows:
             _time(large[key]),
             _times(large[key] / small[key]),
         ]
+    small, large = (results["database"][f"generated-{size}"]["new process"] for size in ("1M", "10M"))
+    for what, job in (("peak memory of detect", "first detect"), ("the same, with one unlinked node", "unlinked")):
+        peaks = small[job]["peak"], large[job]["peak"]
+        yield [what, *(f"{peak / 1e6:,.0f} MB" for peak in peaks), _times(peaks[1] / peaks[0])]
 
 
 def by_graph(results: Results) -> Rows:

@@ -85,6 +85,8 @@ class _Run:
         if sys.platform == "linux" and not is_quick:
             self.in_new_process("apply 1")  # it brings the model's file up to date
             results["new process"] = {job: self.in_new_process(job) for job in _JOBS}
+            if name.startswith("generated"):
+                results["new process"]["unlinked"] = self.with_unlinked_node()
         if is_main:
             with tempfile.TemporaryDirectory() as folder:
                 seconds |= self.loading(Path(folder) / "edges.csv")
@@ -116,6 +118,11 @@ class _Run:
         command, outputs = [sys.executable, "-c", code, str(self.info.credentials_file)], []
         seconds = timed(lambda: outputs.append(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
         return {"seconds": seconds, "peak": json.loads(outputs[0])}
+
+    def with_unlinked_node(self) -> dict[str, float]:
+        self.db.analysis("peak").drop()
+        self.db.driver.execute_query("CREATE (:Node {id: -1})")
+        return self.in_new_process("first detect")
 
     def accuracy(self, truth: pd.DataFrame) -> dict[str, dict[str, float]]:
         leiden = partial(gds.leiden_memberships, self.db.driver, "Node", "LINK", self.weight)
