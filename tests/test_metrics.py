@@ -99,6 +99,12 @@ def test_onmi_matches_cdlib(cdlib_onmi):
             assert metrics.onmi(as_cover(found), as_cover(known)) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize("score", [metrics.onmi, metrics.nmi])
+def test_one_community_of_all_scores_exactly_0(score):
+    for seed in range(20):
+        assert score(as_cover([set(range(NODES))]), as_cover(random_groups(seed, 0))) == 0
+
+
 def test_onmi_counts_a_pair_that_shares_no_node(cdlib_onmi):
     found, truth = [set(range(45)), set(range(45, NODES))], [{59}, set(range(30))]
     for one, other in ((found, truth), (found + truth, found[:1])):

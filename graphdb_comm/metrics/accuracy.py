@@ -107,5 +107,5 @@ def row_maxima(rows: np.ndarray, values: np.ndarray, row_count: int) -> np.ndarr
 
 
 def _normalised(information: float, entropy: float) -> float:
-    # With no entropy, both sides put all nodes together, and so agree.
-    return float(np.clip(information / entropy, 0, 1)) if entropy > 0 else 1.0
+    # With no entropy, both sides put all nodes together, and so agree. Rounding keeps a 0 from showing as 7e-18.
+    return round(float(np.clip(information / entropy, 0, 1)), 12) if entropy > 0 else 1.0
