@@ -13,7 +13,7 @@ import numpy as np
 from graphdb_comm.core.element_ids import ElementIds
 
 
-class Mark(NamedTuple):
+class Watermark(NamedTuple):
     """How far the stamps have been read."""
 
     time: int  # the server's, in milliseconds; a later stamp may be unread

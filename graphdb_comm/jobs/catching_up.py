@@ -17,8 +17,8 @@ from graphdb_comm.jobs.loading import next_state
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis
 from graphdb_comm.jobs.node_names import as_keys
 from graphdb_comm.jobs.repairs import find_repairs, writable
+from graphdb_comm.jobs.stamp_search import StampSearch
 from graphdb_comm.jobs.tenants import narrowed, no_such_tenant
-from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.delta import Delta
 from graphdb_comm.model.model import Model
 from graphdb_comm.model.pairs import LinkChanges
@@ -105,8 +105,8 @@ class _Planner:
         self._source = analysis.source(current.state.selection)
 
     @cached_property
-    def _watermark(self) -> Watermark:
-        return Watermark(self._analysis, self._scope, self._analysis.stamp_property(self._state))
+    def _stamp_search(self) -> StampSearch:
+        return StampSearch(self._analysis, self._scope, self._analysis.stamp_property(self._state))
 
     def by_names(self, scope: Scope, tenants: np.ndarray | None, names: Sequence[Any]) -> SyncPlan:
         """A node that is not there has no links."""
@@ -114,16 +114,16 @@ class _Planner:
         return self._in_part(scope, Wanted(names), rows_named(self._model, names, tenants))
 
     def by_stamps(self) -> SyncPlan:
-        watermark, model = self._watermark, self._model
+        stamp_search, model = self._stamp_search, self._model
         with self._clock.stage("stamps") if self._state.mark else nullcontext():
-            stamped = watermark.search(self._state)
+            stamped = stamp_search.search(self._state)
         if not stamped:
             raise NeedsScan
-        found = self._in_part(self._scope, wanted := watermark.wanted(model, stamped))
-        if unexplained := watermark.unexplained(model, stamped, wanted):
+        found = self._in_part(self._scope, wanted := stamp_search.wanted(model, stamped))
+        if unexplained := stamp_search.unexplained(model, stamped, wanted):
             model.rollback()
             found = self._in_part(self._scope, wanted._replace(ids=[*wanted.ids, *unexplained]))
-        if not (state := watermark.after_search(model, found.plan.state, stamped)):
+        if not (state := stamp_search.after_search(model, found.plan.state, stamped)):
             raise NeedsScan
         found.plan.state = state
         return found
@@ -139,14 +139,14 @@ class _Planner:
         if previous.unfinished:
             log.warning("An earlier job died while it wrote %r. Repairing it.", previous.name)
         with self._clock.stage("scan"):
-            self._watermark.before_scan()
+            self._stamp_search.before_scan()
         counts_summaries = not is_thorough and "summaries" in previous.published
         with meanwhile(*[partial(store.has_all_summaries, previous, model)] if counts_summaries else []) as counted:
             reading, delta = self._read_and_follow(self._scope, None, is_thorough)
         model.totals, snapshot = model.totals._replace(is_scan_due=False), reading.snapshot
         state = next_state(previous, delta, saw_everything=True, was_full_run=model.committed_totals.is_run_due)
         state = replace(state, bad_weights=snapshot.odd_weights.bad, across_tenants=snapshot.across_tenants)
-        state = self._watermark.after_scan(model, state)
+        state = self._stamp_search.after_scan(model, state)
         is_thorough = is_thorough or not all(future.result() for future in counted)
         repairs = self._repairs(state, delta, reading, is_thorough)
         with self._clock.stage("scan"):

@@ -30,8 +30,8 @@ from graphdb_comm.jobs.node_names import keys_by_caption
 from graphdb_comm.jobs.outcome import Outcome, warn_of_foreign_values
 from graphdb_comm.jobs.reading.stored_result import result_of
 from graphdb_comm.jobs.repairs import find_repairs
+from graphdb_comm.jobs.stamp_search import StampSearch
 from graphdb_comm.jobs.titling import renew_titles
-from graphdb_comm.jobs.watermark import Watermark
 from graphdb_comm.model.churn import Churn, churn_of
 from graphdb_comm.model.former import forget_gone
 from graphdb_comm.model.model import Model
@@ -94,8 +94,8 @@ def detect(
                 method.check_repels()
             if write:
                 _refuse_overwriting(analysis, scope, previous, given.overwrite)
-            watermark = Watermark(analysis, scope, analysis.stamp_property(previous) if write else None)
-            watermark.before_scan()
+            stamp_search = StampSearch(analysis, scope, analysis.stamp_property(previous) if write else None)
+            stamp_search.before_scan()
             keeps_key = previous is not None and previous.selection == scope.selection
             scope, snapshot = read_for_run(analysis, scope, keeps_key=keeps_key)
         is_new = not previous or previous.selection.graph != scope.selection.graph
@@ -136,7 +136,7 @@ def detect(
                 delta = run(model, method, nodes, graph, churn, levels=levels, version=state.version + 1, strict=strict)
                 if given.keep_versions == 0:  # asking for no history also erases the nodes that were not read
                     forget_gone(model, np.arange(graph.node_count, model.nodes.count))
-            state = watermark.after_scan(model, next_state(state, delta, saw_everything=True, was_full_run=True))
+            state = stamp_search.after_scan(model, next_state(state, delta, saw_everything=True, was_full_run=True))
             events = [at_level(event_rows(delta.events, state), level) for level in range(model.top + 1)]
             if previous and "summaries" in state.published:
                 source = replace(source, users_titles=partial(read_titles, scope, only_users=True))

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from graphdb_comm.core.stamps import Mark
+from graphdb_comm.core.stamps import Watermark
 from graphdb_comm.jobs.catching_up import SyncPlan, plan_round, warn_of_crowds
 from graphdb_comm.jobs.loading import loaded
 from graphdb_comm.jobs.named_analysis import LoadedModel, NamedAnalysis, Wait
@@ -44,7 +44,7 @@ def sync(analysis: NamedAnalysis, *, scan: bool | timedelta, dry_run: bool, wait
         scan = SCAN_EVERY
     must_scan = scan if isinstance(scan, bool) else not scanned_at or now - scanned_at >= scan
 
-    def note_quiet(state: AnalysisState, mark: Mark | None, scanned_at: datetime | None) -> None:
+    def note_quiet(state: AnalysisState, mark: Watermark | None, scanned_at: datetime | None) -> None:
         if state.synced_at and now - state.synced_at < STORED_LAG:
             return database.checks.keep(analysis.name, Check(state.identity, commit, now, scanned_at))
         with analysis.leased(wait) as (latest, lease):

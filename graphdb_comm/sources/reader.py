@@ -9,7 +9,7 @@ import numpy as np
 
 from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import Incidence, Nodes, OddWeights, Part, Snapshot, Wanted
-from graphdb_comm.core.stamps import Mark, Position, RelationshipCounts, Stamped
+from graphdb_comm.core.stamps import Position, RelationshipCounts, Stamped, Watermark
 from graphdb_comm.core.vectors import VectorPage
 from graphdb_comm.store.graph.selection import SharedKind
 
@@ -55,7 +55,7 @@ class Stamps(Protocol):
     def missing_indexes(self) -> list[str]:
         """After `position`, the statements that would create those that a search lacks."""
 
-    def position(self, mark: Mark | None) -> Position:
+    def position(self, mark: Watermark | None) -> Position:
         """Ahead of a search from this mark, or with none, ahead of a scan."""
 
     def ends(self) -> int:
@@ -64,5 +64,5 @@ class Stamps(Protocol):
     def counts(self, element_ids: ElementIds | None = None) -> RelationshipCounts:
         """Of those of these nodes that exist, or of all with a selected label, whatever the filters."""
 
-    def newer(self, mark: Mark) -> Stamped | None:
+    def newer(self, mark: Watermark) -> Stamped | None:
         """None if so much has a later stamp that a scan costs less."""

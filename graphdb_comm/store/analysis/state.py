@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from graphdb_comm.core.stamps import Watermark
 from graphdb_comm.model.model import Totals
 from graphdb_comm.store.analysis.packing import as_json, from_json
 from graphdb_comm.store.analysis.pages import Head
 from graphdb_comm.store.graph.indexes import Index
 from graphdb_comm.store.graph.placeholders import OnNodes, on_nodes_of
 from graphdb_comm.store.graph.selection import MANY_LABELS, Selection, properties_of, selection_from
-from graphdb_comm.store.graph.stamps import Mark
 from graphdb_comm.store.session.connection import Connection
 from graphdb_comm.store.session.migrations import current_format, refuse_newer
 from graphdb_comm.store.session.statements import statement
@@ -59,7 +59,7 @@ class Counters:
     batches: int = 0  # of changes, each with a receipt
     bad_weights: int = 0  # at the last check of the whole graph
     across_tenants: int = 0  # the relationships that this left out for joining two
-    mark: Mark | None = None  # how far the stamps of `changed_at` have been read
+    mark: Watermark | None = None  # how far the stamps of `changed_at` have been read
     retiring: tuple[str, ...] = ()  # what it no longer publishes, and has yet to remove
     titles_name_neighbours: bool = False  # whose deletion no update notices
 
@@ -179,7 +179,7 @@ def state_from(stored: dict[str, Any] | None) -> AnalysisState | None:
     values |= {name: tuple(it) for name, it in values.items() if type(it) is list}
     values |= {"selection": selection_from(values["selection"]), "totals": Totals(**values["totals"])}
     if mark := values["mark"]:
-        values["mark"] = Mark(**mark | {"stamp": from_json(mark["stamp"])})
+        values["mark"] = Watermark(**mark | {"stamp": from_json(mark["stamp"])})
     values |= {name: stored[name] for name in _STATUS if name in stored}
     values |= {name: stored[name].to_native() for name in TIMES if name in stored}
     return AnalysisState(stored["name"], Head(**head), **values)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.core.stamps import Mark, Position, RelationshipCounts, Stamped
+from graphdb_comm.core.stamps import Position, RelationshipCounts, Stamped, Watermark
 from graphdb_comm.store.graph.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.graph.placeholders import any_of
 from graphdb_comm.store.graph.scope import Scope, tokens
@@ -60,7 +60,7 @@ class Neo4jStamps:
             for is_of_nodes, name in names
         ]
 
-    def position(self, mark: Mark | None) -> Position:
+    def position(self, mark: Watermark | None) -> Position:
         """A transaction that is open now may commit any time, with a stamp from when it began.
 
         Nodes with no index are searched only where that is known to matter, and by each scan, which finds that out.
@@ -93,7 +93,7 @@ class Neo4jStamps:
 
         return _each_once(gapless_pages(self._scope.count_nodes(), read))
 
-    def newer(self, mark: Mark) -> Stamped | None:
+    def newer(self, mark: Watermark) -> Stamped | None:
         """After `position`. What gets its first stamp since then is found the next time."""
         pairs, counts, most = list[tuple[str, str]](), [], MOST_STAMPED
         for search in self._with_stamps:

@@ -12,7 +12,7 @@ import numpy as np
 
 from graphdb_comm.core.kernels import sum_by
 from graphdb_comm.core.snapshot import NO_LINKS, Wanted
-from graphdb_comm.core.stamps import Mark, RelationshipCounts, Stamped
+from graphdb_comm.core.stamps import RelationshipCounts, Stamped, Watermark
 from graphdb_comm.jobs.named_analysis import NamedAnalysis
 from graphdb_comm.model.model import Model
 from graphdb_comm.runtime.progress import log
@@ -22,7 +22,7 @@ from graphdb_comm.store.graph.scope import Scope
 _INDEXES_NAMED = 3
 
 
-class Watermark:
+class StampSearch:
     """A job calls `before_scan` and `after_scan`, or `search` and `after_search`."""
 
     def __init__(self, analysis: NamedAnalysis, scope: Scope, property: str | None) -> None:
@@ -87,7 +87,7 @@ class Watermark:
             return None
         return replace(state, mark=self._mark(_other_ends(model, state.mark)), synced_at=state.updated_at)
 
-    def _adds_up(self, model: Model, mark: Mark) -> bool:
+    def _adds_up(self, model: Model, mark: Watermark) -> bool:
         """What others add meanwhile is in one of the server's sums or in both, so only a loss falls outside them."""
         assert self._stamps
         expected = _other_ends(model, mark) + (model.totals.link_ends if self._links_are_pairs else 0)
@@ -112,7 +112,7 @@ class Watermark:
     def _is_first_time(self) -> bool:
         return self._analysis.database.is_first_time("stamps", self._analysis.name, self._property or "")
 
-    def _note_position(self, mark: Mark | None) -> None:
+    def _note_position(self, mark: Watermark | None) -> None:
         assert self._stamps
         self._position = self._stamps.position(mark)
         if (missing := self._stamps.missing_indexes) and self._is_first_time():
@@ -123,8 +123,8 @@ class Watermark:
                 f", and the same for {len(missing) - _INDEXES_NAMED:,} more" if len(missing) > _INDEXES_NAMED else "",
             )
 
-    def _mark(self, other_ends: int) -> Mark:
-        return Mark(self._position.time, self._position.stamp, other_ends, self._position.has_stamped_nodes)
+    def _mark(self, other_ends: int) -> Watermark:
+        return Watermark(self._position.time, self._position.stamp, other_ends, self._position.has_stamped_nodes)
 
     def _link_ends(self, model: Model, addresses: np.ndarray, *, was: bool = False) -> np.ndarray:
         """How many relationships the model's links at these nodes stand for."""
@@ -150,7 +150,7 @@ def _surplus_at(model: Model, addresses: np.ndarray) -> np.ndarray:
     return model.surplus.now.ends[model.surplus_by_address.find(addresses)]
 
 
-def _other_ends(model: Model, mark: Mark) -> int:
+def _other_ends(model: Model, mark: Watermark) -> int:
     """The sum of all surpluses."""
     table, rows = model.surplus, model.surplus.touched()
     return mark.other_ends + int((table.now.ends[rows] - table.was.ends[rows]).sum())
