@@ -3,7 +3,7 @@
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from urllib.parse import urlsplit
 
 _COMMIT = b"\x00\x02\xb0\x12\x00\x00"  # Bolt's message, in its chunk
@@ -44,7 +44,10 @@ class CuttingProxy:
                 threading.Thread(target=self._serve, args=[self._listener.accept()[0]], daemon=True).start()
 
     def _serve(self, client):
-        with suppress(OSError), client, socket.create_connection((self._target.hostname, self._target.port)) as server:
+        with suppress(OSError), client, ExitStack() as stack:
+            server = socket.create_connection((self._target.hostname, self._target.port))
+            # Also when a killed client resets its end. A mere close sends nothing while another thread reads.
+            stack.callback(_close, server)
             for end in (client, server):
                 end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             replies = threading.Thread(target=_pass_on, args=(server, client), daemon=True)
@@ -58,7 +61,6 @@ class CuttingProxy:
                         replies.join(10)  # it ends when the reply cannot be passed on
                     break
                 server.sendall(block)
-            _close(server)
 
 
 def _pass_on(server, client):
