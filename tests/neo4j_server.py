@@ -30,6 +30,7 @@ SETTINGS = {
 # Java's optimising compiler would keep a core busy for longer than the tests run. Without it, Java keeps only
 # 48 MB of compiled code, and would compile Neo4j's planner again and again.
 _QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
+_QUICK_JAVA += " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"  # the jars' checksums are known
 
 
 class QuickServer(LocalServer):
