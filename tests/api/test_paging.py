@@ -5,14 +5,21 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.core.element_ids import ElementIds
-from graphdb_comm.store.graph import links, loading, paging
+from graphdb_comm.store.graph import link_ranges, links, loading, paging
 from graphdb_comm.store.graph.positions import Positions
 from graphdb_comm.store.graph.scope import Scope
-from tests.live.graphs import planted
+from tests.live.graphs import cypher, planted
 
 
-@pytest.mark.parametrize("least_by_number", [0, 10**9], ids=["by number", "by element id"])
-def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatch, least_by_number):
+@pytest.fixture(params=["in ranges", "by number", "by element id"])
+def each_way(request, monkeypatch):
+    """Of reading the links. Earlier tests leave the relationships' numbers far apart."""
+    monkeypatch.setattr(links, "LEAST_BY_NUMBER", 10**9 if request.param == "by element id" else 0)
+    monkeypatch.setattr(link_ranges, "MOST_NUMBERS_A_LINK", 10**9 if request.param == "in ranges" else 0)
+    monkeypatch.setattr(links, "in_link_pages" if request.param == "in ranges" else "in_link_ranges", None)
+
+
+def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatch, each_way):
     edges = planted(6) + [(100, leaf, 0.01 * (leaf + 1)) for leaf in range(60)]
     for module, name, size in [
         (loading, "BATCH_LINKS", 10),
@@ -20,13 +27,37 @@ def test_small_pages_and_a_hub_across_several_read_the_same_graph(db, monkeypatc
         (paging, "LARGEST_PAGE", 9),
         (links, "PAGE_NODES", 25),
         (links, "PAGE_ROWS", 17),
-        (links, "LEAST_BY_NUMBER", least_by_number),
+        (link_ranges, "RANGE_LINKS", 97),
     ]:
         monkeypatch.setattr(module, name, size)
     db.load(edges)
     result = db.analysis(label="Node").detect()
     assert result.summary()["total_weight"] == pytest.approx(sum(weight for *_, weight in edges))
     assert result.memberships.equals(gdc.detect(edges).memberships)
+
+
+def test_only_the_relationships_among_the_selected_nodes_count(db, each_way):
+    cypher(
+        db,
+        """CREATE (a:Node {id: 1})-[:LINK {weight: 5}]->(b:Node {id: 2})-[:LINK]->(c:Node {id: 3}),
+        (a)-[:ELSE {weight: 100}]->(c), (a)-[:LINK {weight: 100}]->(a), (b)-[:LINK {weight: 2}]->(a),
+        (a)-[:LINK {weight: 'text'}]->(:Other)-[:LINK {weight: -1}]->(:Other)-[:LINK {weight: 'text'}]->(c)""",
+    )
+    summary = db.analysis(label="Node", relationship="LINK").detect(write=False).summary()
+    assert (summary["edges"], summary["total_weight"], summary["missing_weights"]) == (2, 8, 1)
+
+
+def test_ranges_are_read_only_where_the_selection_fills_them(db, monkeypatch):
+    db.load(planted(2))
+    numbers = [int(id.rpartition(":")[2]) for (id,) in cypher(db, "MATCH ()-[r:LINK]->() RETURN elementId(r)")]
+    first, last, count = min(numbers), max(numbers), len(numbers)
+    taken, read = [], links.in_link_ranges
+    monkeypatch.setattr(links, "LEAST_BY_NUMBER", 0)
+    monkeypatch.setattr(links, "in_link_ranges", lambda *given: taken.append(given[1]) or read(*given))
+    for spare, where in ((-1, None), (1, "n.id >= 0"), (1, None)):
+        monkeypatch.setattr(link_ranges, "MOST_NUMBERS_A_LINK", (last - first + spare + 0.5) / count)
+        db.analysis(label="Node", relationship="LINK", where=where).detect(write=False)
+    assert taken == [range(first, last + 1)]
 
 
 @pytest.mark.parametrize("ids", [["4:x:7", "4:x:2"], ["4:x:7", "4:x:07"], ["4:x:7", "4:y:2"], ["one", "two"]])

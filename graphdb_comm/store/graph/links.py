@@ -13,6 +13,7 @@ from graphdb_comm.core.element_ids import ElementIds
 from graphdb_comm.core.snapshot import Links, Nodes, OddWeights
 from graphdb_comm.runtime.progress import task
 from graphdb_comm.store.graph.decoding import MISSING, decode_weights, describe_link
+from graphdb_comm.store.graph.link_ranges import dense_numbers, in_link_ranges
 from graphdb_comm.store.graph.paging import Page, PageRange, gapless_pages
 from graphdb_comm.store.graph.positions import Positions
 from graphdb_comm.store.graph.scope import Scope
@@ -113,24 +114,34 @@ def _has_numbers(scope: Scope, element_ids: ElementIds) -> bool:
     return bool(found["number"] == element_ids.values[-1])
 
 
-def read_links(scope: Scope, nodes: Nodes, expected: int) -> tuple[Links, OddWeights]:
-    """The relationships among the nodes, of which about `expected` exist."""
-    positions = Positions(nodes.element_ids)
-    order = nodes.element_ids.storage_order()  # keeps the server in its cache
+def _decoded_pages(scope: Scope, nodes: Nodes, expected: int) -> Iterator[tuple[Links, OddWeights]]:
+    positions, names, prefix = Positions(nodes.element_ids), nodes.names, nodes.element_ids.prefix
 
-    def decode(starts: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Links, OddWeights]:
-        sources, targets = order[starts], positions.of(ends)
-        kept = (targets >= 0) & (targets != sources)
-        names, signed = nodes.names, bool(scope.selection.negative)
+    def decode(sources: np.ndarray, ends: ElementIds, values: list[Any]) -> tuple[Links, OddWeights]:
+        targets, signed = positions.of(ends), bool(scope.selection.negative)
+        kept = (sources >= 0) & (targets >= 0) & (targets != sources)
         weights, odd = decode_weights(
             values, kept, lambda row: describe_link(names[sources[row]], names[targets[row]]), signed=signed
         )
         return Links(sources[kept], targets[kept], weights), odd
 
+    def by_numbers(starts: np.ndarray, ends: np.ndarray, values: list[Any]) -> tuple[Links, OddWeights]:
+        return decode(positions.of(ElementIds(starts, prefix)), ElementIds(ends, prefix), values)
+
+    if _has_numbers(scope, nodes.element_ids) and (numbers := dense_numbers(scope, expected)):
+        return in_link_ranges(scope, numbers, by_numbers)
+    order = nodes.element_ids.storage_order()  # keeps the server in its cache
+    return in_link_pages(
+        scope, "read/links", nodes.element_ids[order], lambda starts, ends, values: decode(order[starts], ends, values)
+    )
+
+
+def read_links(scope: Scope, nodes: Nodes, expected: int) -> tuple[Links, OddWeights]:
+    """The relationships among the nodes, of which about `expected` exist."""
     # Pages go straight into their place: kept to the end, they would leave as much again in gaps of the heap.
     links = Links(np.empty(expected, np.int32), np.empty(expected, np.int32), np.empty(expected))
     used, all_odd = 0, OddWeights()
-    for page, odd in in_link_pages(scope, "read/links", nodes.element_ids[order], decode):
+    for page, odd in _decoded_pages(scope, nodes, expected):
         stop = used + len(page.weights)
         if stop > len(links.weights):  # another client has added some since the count
             links = Links(*(np.resize(column, stop + stop // 8) for column in links))
