@@ -8,7 +8,9 @@ import pytest
 
 import graphdb_comm as gdc
 from graphdb_comm.server.releases import RELEASES
+from graphdb_comm.store.graph import link_ranges, links
 from graphdb_comm.store.graph.scope import Scope
+from graphdb_comm.store.session.statements import statement
 from tests.live.graphs import check_invariants, cypher, detected, ring_of_cliques, write_outside
 from tests.neo4j_server import QuickServer, delete_graph
 
@@ -41,6 +43,17 @@ def test_from_load_to_drop(db):
     check_invariants(db)
     assert (len(analysis.moves()), len(analysis.describe(write=True)), analysis.explain(7).degree) == (3, 12, 5)
     assert analysis.drop() == 61
+
+
+def test_ranges_of_relationships_are_sought_and_not_scanned(db, monkeypatch):
+    monkeypatch.setattr(link_ranges, "MOST_NUMBERS_A_LINK", 10**9)
+    monkeypatch.setattr(links, "in_link_pages", None)
+    db.load(edges := ring_of_cliques(210))
+    assert db.analysis(label="Node", relationship="LINK").detect(write=False).summary()["edges"] == len(edges)
+    text = statement("read/links_by_number", {"types": ":LINK", "r_weight": "r.weight"})
+    with db.driver.session(notifications_min_severity="OFF") as session:
+        plan = session.run(f"EXPLAIN {text}", first=0, last=9, missing=None).consume().plan
+    assert "ByIdSeek" in plan["args"]["string-representation"]
 
 
 def test_a_filter_on_its_clock_lets_links_expire(db):
