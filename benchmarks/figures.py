@@ -160,8 +160,18 @@ def new_process(results: Results) -> Rows:
     for name in _measured(results):
         stored = results["database"][name]
         jobs = [stored["new process"][job] for job in ("apply 1", "sync")]
-        figures = [text for job in jobs for text in (_time(job["seconds"]), f"{job['peak'] / 1e6:,.0f} MB")]
+        figures = [text for job in jobs for text in _time_and_peak(job)]
         yield [name, f"{stored['stored bytes'] / 1e6:,.1f} MB", *figures]
+
+
+def without_copy(results: Results) -> Rows:
+    yield ["graph", "apply 1", "its peak"]
+    for name in ("generated-1M", "generated-10M"):
+        yield [name, *_time_and_peak(results["database"][name]["new process"]["no copy"])]
+
+
+def _time_and_peak(job: dict[str, float]) -> tuple[str, str]:
+    return _time(job["seconds"]), f"{job['peak'] / 1e6:,.0f} MB"
 
 
 def start_up(results: Results) -> Rows:
@@ -196,9 +206,9 @@ def _draw(results: Results) -> None:
 
 
 def publish(results: Results) -> None:
-    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, start_up, capacity
+    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, without_copy, capacity
     has_compared = all(results.get(part, {}).keys() >= {*COMPARED} for part in ("memory", "database"))
-    for table in (*tables, features) if has_compared else (start_up, features):
+    for table in (*tables, start_up, features) if has_compared else (start_up, features):
         with suppress(KeyError):  # a part that it needs has not been run
             fill(PAGE, {table.__name__: table(results)})
     if has_compared:

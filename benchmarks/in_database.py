@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import psutil
@@ -24,6 +26,7 @@ from benchmarks.in_memory import RESOLUTIONS, accuracy, best_accuracy
 from benchmarks.proxy import delaying_proxy
 from benchmarks.timing import medians, timed
 from benchmarks.updates import Updates
+from graphdb_comm.runtime.folders import HOME_VARIABLE
 from graphdb_comm.server import ServerInfo
 
 ROUND_TRIP_SECONDS = 0.020
@@ -86,6 +89,7 @@ class _Run:
             self.in_new_process("apply 1")  # it brings the model's file up to date
             results["new process"] = {job: self.in_new_process(job) for job in _JOBS}
             if name.startswith("generated"):
+                results["new process"]["no copy"] = self.without_copy()
                 results["new process"]["unlinked"] = self.with_unlinked_node()
         if is_main:
             with tempfile.TemporaryDirectory() as folder:
@@ -118,6 +122,10 @@ class _Run:
         command, outputs = [sys.executable, "-c", code, str(self.info.credentials_file)], []
         seconds = timed(lambda: outputs.append(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
         return {"seconds": seconds, "peak": json.loads(outputs[0])}
+
+    def without_copy(self) -> dict[str, float]:
+        with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, {HOME_VARIABLE: folder}):
+            return self.in_new_process("apply 1")
 
     def with_unlinked_node(self) -> dict[str, float]:
         self.db.analysis("peak").drop()
