@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ import numpy as np
 from graphdb_comm.core.ordering import distinct
 
 NO_ROWS = np.zeros(0, np.int64)
+_LONG_COLUMN = 2**16
 
 
 def with_room(length: int) -> int:
@@ -132,6 +134,11 @@ class UndoableTable:
 
 
 def _blank(value: Any, length: int, dtype: Any = None) -> np.ndarray:
-    # Zeros take no memory until they are written.
-    dtype = dtype or np.array(value).dtype
-    return np.zeros(length, dtype) if value == 0 else np.full(length, value, dtype)
+    """Long columns of zeros take no memory until they are written, and most graphs leave half of them unwritten."""
+    dtype = np.dtype(dtype or np.array(value).dtype)
+    if value != 0:
+        return np.full(length, value, dtype)
+    if dtype.hasobject or length < _LONG_COLUMN:
+        return np.zeros(length, dtype)
+    # np.zeros would clear memory that was freed before, and so keep hold of it.
+    return np.frombuffer(mmap.mmap(-1, length * dtype.itemsize, access=mmap.ACCESS_COPY), dtype)
