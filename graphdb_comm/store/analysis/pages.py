@@ -27,7 +27,7 @@ from graphdb_comm.store.session.threads import in_parallel
 from graphdb_comm.store.upgrades.arrays import upgraded_arrays
 
 PAGE_BYTES = 256_000
-PAGES_AT_ONCE = 8
+PAGES_AT_ONCE = 8  # written or deleted: the server holds either in the transaction's memory
 LOG_SHARE = 1 / 3  # of the checkpoint, at which a new one is due
 LEAST_LOG_BYTES, LEAST_STEP_BYTES = 1_000_000, 20_000  # playing a step costs about as much as loading that
 MEMBERS, GRAPH, LOG, EVENTS, HISTORY = "members", "graph", "log", "events", "history"
@@ -169,7 +169,7 @@ def write_ahead(scope: Scope, lease: Lease, pages: Iterable[Row]) -> None:
 
 def up_to(parts: Sequence[str], last: int, kept_token: str = "-", first: int = 0) -> dict[str, Any]:
     """The parameter `old` of pages/delete."""
-    return {"parts": list(parts), "first": first, "last": last, "token": kept_token, "limit": 4 * PAGES_AT_ONCE}
+    return {"parts": list(parts), "first": first, "last": last, "token": kept_token, "limit": PAGES_AT_ONCE}
 
 
 def delete_pages(
