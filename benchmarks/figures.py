@@ -6,8 +6,8 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from benchmarks.graphs import COMPARED, MAIN, NAMES, SCORED
-from benchmarks.pages import DOCS, PAGE, Rows, fill
+from benchmarks.graphs import COMPARED, MAIN, NAMES, SCORED, TENFOLD
+from benchmarks.pages import DOCS, PAGE, Rows, fill, megabytes
 from graphdb_comm.runtime.capacity import estimate
 
 Results = dict[str, Any]
@@ -100,7 +100,7 @@ def _beside(rows: list[tuple[str, float, str, float]]) -> Rows:
 
 
 def growth(results: Results) -> Rows:
-    small, large = (results["database"][f"generated-{size}"]["seconds"] for size in ("1M", "10M"))
+    small, large = (results["database"][name]["seconds"] for name in TENFOLD)
     yield ["", "1 million edges", "10 million", "ratio"]
     for key in ("detect", "apply 100", "sync", "sync, by stamps", "sync, idle"):
         yield [
@@ -109,10 +109,10 @@ def growth(results: Results) -> Rows:
             _time(large[key]),
             _times(large[key] / small[key]),
         ]
-    small, large = (results["database"][f"generated-{size}"]["new process"] for size in ("1M", "10M"))
+    small, large = (results["database"][name]["new process"] for name in TENFOLD)
     for what, job in (("peak memory of detect", "first detect"), ("the same, with one unlinked node", "unlinked")):
         peaks = small[job]["peak"], large[job]["peak"]
-        yield [what, *(f"{peak / 1e6:,.0f} MB" for peak in peaks), _times(peaks[1] / peaks[0])]
+        yield [what, *map(megabytes, peaks), _times(peaks[1] / peaks[0])]
 
 
 def by_graph(results: Results) -> Rows:
@@ -120,10 +120,7 @@ def by_graph(results: Results) -> Rows:
     yield ["graph", "nodes", "edges", "GDS", *keys[1:], "peak memory", "estimate"]
     for name in _measured(results):
         stored, nodes = results["database"][name], results["memory"][name]["nodes"]
-        sizes = (
-            f"{size / 1e6:,.0f} MB"
-            for size in (stored["new process"]["first detect"]["peak"], estimate(nodes, stored["edges"]))
-        )
+        sizes = map(megabytes, (stored["new process"]["first detect"]["peak"], estimate(nodes, stored["edges"])))
         yield [name, f"{nodes:,}", f"{stored['edges']:,}", *(_time(stored["seconds"].get(key)) for key in keys), *sizes]
 
 
@@ -166,12 +163,12 @@ def new_process(results: Results) -> Rows:
 
 def without_copy(results: Results) -> Rows:
     yield ["graph", "apply 1", "its peak"]
-    for name in ("generated-1M", "generated-10M"):
+    for name in TENFOLD:
         yield [name, *_time_and_peak(results["database"][name]["new process"]["no copy"])]
 
 
 def _time_and_peak(job: dict[str, float]) -> tuple[str, str]:
-    return _time(job["seconds"]), f"{job['peak'] / 1e6:,.0f} MB"
+    return _time(job["seconds"]), megabytes(job["peak"])
 
 
 def start_up(results: Results) -> Rows:
@@ -206,9 +203,12 @@ def _draw(results: Results) -> None:
 
 
 def publish(results: Results) -> None:
-    tables = against_peers, others, growth, by_graph, in_memory, accuracy, far_away, new_process, without_copy, capacity
+    tables = [start_up, features]
     has_compared = all(results.get(part, {}).keys() >= {*COMPARED} for part in ("memory", "database"))
-    for table in (*tables, start_up, features) if has_compared else (start_up, features):
+    if has_compared:
+        tables += [against_peers, others, growth, by_graph, in_memory, accuracy]
+        tables += [far_away, new_process, without_copy, capacity]
+    for table in tables:
         with suppress(KeyError):  # a part that it needs has not been run
             fill(PAGE, {table.__name__: table(results)})
     if has_compared:

@@ -21,6 +21,7 @@ _GENERATED = {"generated-100k": 100_000, "generated-1M": 1_000_000, "generated-1
 COMPARED = [MAIN, "dblp", "github"]  # every operation is set beside its peer on these
 SCORED = [*COMPARED, "facebook"]
 HUGE = ["star-1M", "generated-10M"]  # a full run on these is timed once
+TENFOLD = "generated-1M", "generated-10M"  # they show how costs grow
 NAMES = [*_FILES, "star-1M", *_GENERATED]
 
 

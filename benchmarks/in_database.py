@@ -21,7 +21,7 @@ import psutil
 
 import graphdb_comm as gdc
 from benchmarks import gds, start_up
-from benchmarks.graphs import COMPARED, HUGE, MAIN, Dataset
+from benchmarks.graphs import COMPARED, HUGE, MAIN, TENFOLD, Dataset
 from benchmarks.in_memory import RESOLUTIONS, accuracy, best_accuracy
 from benchmarks.proxy import delaying_proxy
 from benchmarks.timing import medians, timed
@@ -88,7 +88,7 @@ class _Run:
         if sys.platform == "linux" and not is_quick:
             self.in_new_process("apply 1")  # it brings the model's file up to date
             results["new process"] = {job: self.in_new_process(job) for job in _JOBS}
-            if name.startswith("generated"):
+            if name in TENFOLD:
                 results["new process"]["no copy"] = self.without_copy()
                 results["new process"]["unlinked"] = self.with_unlinked_node()
         if is_main:

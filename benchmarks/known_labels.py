@@ -18,7 +18,7 @@ import pandas as pd
 
 import graphdb_comm as gdc
 from benchmarks.generator import generate
-from benchmarks.pages import PAGE, Rows, fill
+from benchmarks.pages import PAGE, Rows, fill, megabytes
 from graphdb_comm.runtime.progress import log
 from tests.shared_data import DATA
 
@@ -97,7 +97,7 @@ def _with_many_labels() -> list[object]:
     started = time.process_time()
     gdc.detect(edges, "spread", known=known.to_dict())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return [f"{known.nunique():,}", f"{time.process_time() - started:.1f} s", f"{peak / 1e6:,.0f} MB"]
+    return [f"{known.nunique():,}", f"{time.process_time() - started:.1f} s", megabytes(peak)]
 
 
 def many_labels() -> Rows:

@@ -12,6 +12,10 @@ PAGE = Path(__file__).with_name("RESULTS.md")
 Rows = Iterator[list[object]]  # the first is the header
 
 
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
 def markdown(rows: Rows) -> str:
     header, *body = ([f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *body])
