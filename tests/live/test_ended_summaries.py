@@ -1,8 +1,13 @@
 """A summary with something of the user's on it outlasts its community."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
 import pytest
 
 import graphdb_comm as gdc
+from graphdb_comm.store.analysis import pages
+from graphdb_comm.store.session import other_clients
 from graphdb_comm.store.session.statements import folder
 from tests.live.graphs import check_invariants, clique, cypher, detected, held, ring_of_cliques
 from tests.live.races import after_waiting_for, uncommitted, wait_until_blocked
@@ -132,14 +137,65 @@ def test_a_text_that_waits_for_the_jobs_commit_is_kept(db, analysis, monkeypatch
         record = record_of(transaction, text, parameters)
         if "ended" in parameters and not writers:
             writers.append(pool.submit(cypher, db, f"MATCH (s:CommunitySummary {{id: {id}}}) SET s.text = 'late'"))
-            wait_until_blocked(db, writers[0])
+            wait_until_blocked(db, writers[0], doing="late")
         return record
 
     monkeypatch.setattr(lease, "record_of", pausing)
-    with uncommitted(db, "RETURN 1") as (_, pool):
+    with ThreadPoolExecutor(1) as pool:
         analysis.sync()
     writers[0].result()
     assert texts(db) == {id: "late"}
+
+
+@pytest.mark.parametrize("job", ["sync", "sync in batches", "detect", "lean"])
+def test_a_text_is_kept_whose_statement_outlasts_the_job(db, analysis, request, job):
+    """Neo4j does not hand out a lock in the order of asking, so any client may come too late in this way."""
+    if job == "sync in batches":
+        request.getfixturevalue("in_batches")
+    (id,) = held(db)[100]
+    delete_apart(db)
+    cypher(db, "CREATE (:Gate)")
+    text = "MATCH (s:CommunitySummary {id: $id}), (gate:Gate) SET gate.held = false WITH s SET s.text = 'late'"
+    with uncommitted(db, "MATCH (gate:Gate) SET gate.held = true") as (_, pool):
+        writer = pool.submit(cypher, db, text, id=id)
+        wait_until_blocked(db, writer, doing="late")
+        analysis.sync() if job.startswith("sync") else analysis.detect(lean=job == "lean")
+    writer.result()
+    assert texts(db, ":CommunityEndedSummary") == {id: "late"}
+
+
+@pytest.mark.parametrize("job", ["detect", "lean", "checkpoint"])
+def test_a_bare_one_that_is_left_beside_a_long_transaction_goes_later(db, analysis, monkeypatch, job):
+    (id,) = held(db)[100]
+    delete_apart(db)
+    with uncommitted(db, "RETURN 1"):
+        analysis.detect(lean=True) if job == "lean" else analysis.sync()
+    assert id in ended(db)
+    if job == "checkpoint":
+        monkeypatch.setattr(pages.Head, "is_checkpoint_due", True)
+        analysis.apply([(0, 1, 2.0)])
+    else:
+        analysis.detect()
+    assert not ended(db)
+
+
+def test_a_short_transaction_is_waited_for_and_a_later_one_is_not(db, analysis, monkeypatch):
+    ages, looks = other_clients._ages, []
+
+    def looking(connection):
+        looks.append(ages(connection))
+        if len(looks) == 2:
+            later.enter_context(uncommitted(db, "RETURN 2"))
+            short.close()
+        return looks[-1]
+
+    monkeypatch.setattr(other_clients, "_ages", looking)
+    monkeypatch.setattr(other_clients, "_LONG_MILLISECONDS", 60_000)
+    delete_apart(db)
+    with ExitStack() as short, ExitStack() as later:
+        short.enter_context(uncommitted(db, "RETURN 1"))
+        analysis.sync()
+    assert len(looks) > 2 and not ended(db)
 
 
 def test_an_analysis_of_the_whole_database_passes_over_them(db, analysis):

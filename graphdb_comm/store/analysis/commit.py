@@ -24,7 +24,7 @@ from graphdb_comm.model.saving import has_changes
 from graphdb_comm.model.table import NO_ROWS
 from graphdb_comm.runtime.capacity import return_freed_memory
 from graphdb_comm.runtime.progress import task
-from graphdb_comm.store.analysis import history, pages, pruning, removing, watchers
+from graphdb_comm.store.analysis import ended_summaries, history, pages, pruning, removing, watchers
 from graphdb_comm.store.analysis.batch_writes import BatchWrite
 from graphdb_comm.store.analysis.indexes import await_indexes, drop_unneeded_indexes, start_indexes
 from graphdb_comm.store.analysis.node_writes import STATEMENTS, NodeWrites
@@ -94,7 +94,7 @@ class Commit:
             with suppress(Error):  # the commit is in, and must be answered as such
                 publisher.finish()
         if self._checkpoint and self._previous:
-            _delete_replaced_pages(self._scope, self._lease, self.state.head)
+            _clear_after_checkpoint(self._scope, self._lease, self.state.head)
             if is_in:  # the user may have dropped an index
                 await_indexes(self._scope.connection, start_indexes(self._scope.connection, self.state))
         changed = batch.written.changed if batch else 0
@@ -223,7 +223,7 @@ def replace_log(scope: Scope, lease: Lease, state: AnalysisState, model: Model) 
     """By a checkpoint of the model, which is that of the state."""
     state = replace(state, head=_checkpoint_ahead(scope, lease, model, state.head), totals=model.totals)
     lease.write([], {}, changes=state.properties())
-    _delete_replaced_pages(scope, lease, state.head)
+    _clear_after_checkpoint(scope, lease, state.head)
     return state
 
 
@@ -236,5 +236,9 @@ def _checkpoint_ahead(scope: Scope, lease: Lease, model: Model, head: pages.Head
     return head
 
 
-def _delete_replaced_pages(scope: Scope, lease: Lease, head: pages.Head) -> None:
+def _clear_after_checkpoint(scope: Scope, lease: Lease, head: pages.Head) -> None:
+    """Delete the pages that it replaces, and the bare summaries that earlier jobs had to leave."""
     pages.delete_pages(scope, lease, [pages.LOG, pages.GRAPH, pages.MEMBERS], head.step, head.token)
+    with suppress(Error):  # the next checkpoint tries again
+        left = ended_summaries.ended_ids(scope)
+        ended_summaries.delete_bare(scope, lease, left, has_tenants=bool(scope.selection.partition_by))

@@ -9,6 +9,7 @@ from graphdb_comm.store.analysis.history import EventRow
 from graphdb_comm.store.graph.scope import Scope
 from graphdb_comm.store.session.connection import all_rows
 from graphdb_comm.store.session.lease import Lease
+from graphdb_comm.store.session.other_clients import outlast_open_transactions
 from graphdb_comm.store.session.statements import statement
 
 LABEL = "CommunityEndedSummary"
@@ -40,16 +41,22 @@ def end_all(scope: Scope, lease: Lease, how: str, flags: dict[str, bool]) -> Non
     found = (all_rows(scope.connection, it, name=scope.name) for it in scope.for_both_parts("stored/summary_ids"))
     lower, upper = (list[Ending]((id, how, None) for id in ids) for ids in found)
     end_in_batches(scope, lease, {"lower": lower, "upper": upper}, flags)
-    delete_bare(scope, lease, ended_ids(scope), flags)
+    delete_bare(scope, lease, ended_ids(scope), has_tenants=flags["has_tenants"])
 
 
 def ended_ids(scope: Scope) -> list[int]:
     return all_rows(scope.connection, scope.statement("stored/summary_ids", summary_label=LABEL), name=scope.name)
 
 
-def delete_bare(scope: Scope, lease: Lease, ids: list[int], flags: dict[str, bool]) -> None:
-    """Only after the commit that ended them, so that the clients which that held up have written."""
-    own = [*_OWN_PROPERTIES, "tenant"] if flags["has_tenants"] else _OWN_PROPERTIES
+def delete_bare(scope: Scope, lease: Lease, ids: list[int], *, has_tenants: bool) -> None:
+    """Call it after the commit that ended them. Beside a long transaction, they stay until a later checkpoint.
+
+    A transaction that was open at that commit may have found one alive, and be about to write to it. Its lock is no
+    guard: Neo4j hands locks out in any order, and drops a write to a deleted node without an error.
+    """
+    if not ids or not outlast_open_transactions(scope.connection):
+        return
+    own = [*_OWN_PROPERTIES, "tenant"] if has_tenants else _OWN_PROPERTIES
     for batch in removing.in_batches(ids):
         lease.write([scope.statement("drop/bare_summaries")], {"bare": {"ids": batch, "own_properties": own}})
 

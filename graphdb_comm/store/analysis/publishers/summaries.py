@@ -107,7 +107,7 @@ class Summaries(Publisher):
 
     def finish(self) -> None:
         ids = [id for own in self._ended.values() for id, *_ in own]
-        ended_summaries.delete_bare(self._scope, self._lease, ids, self._flags)
+        ended_summaries.delete_bare(self._scope, self._lease, ids, has_tenants=self._flags["has_tenants"])
 
     @staticmethod
     def check(view: View, repairs: Repairs) -> None:
