@@ -240,5 +240,4 @@ def _clear_after_checkpoint(scope: Scope, lease: Lease, head: pages.Head) -> Non
     """Delete the pages that it replaces, and the bare summaries that earlier jobs had to leave."""
     pages.delete_pages(scope, lease, [pages.LOG, pages.GRAPH, pages.MEMBERS], head.step, head.token)
     with suppress(Error):  # the next checkpoint tries again
-        left = ended_summaries.ended_ids(scope)
-        ended_summaries.delete_bare(scope, lease, left, has_tenants=bool(scope.selection.partition_by))
+        ended_summaries.delete_all_bare(scope, lease)

@@ -41,11 +41,15 @@ def end_all(scope: Scope, lease: Lease, how: str, flags: dict[str, bool]) -> Non
     found = (all_rows(scope.connection, it, name=scope.name) for it in scope.for_both_parts("stored/summary_ids"))
     lower, upper = (list[Ending]((id, how, None) for id in ids) for ids in found)
     end_in_batches(scope, lease, {"lower": lower, "upper": upper}, flags)
-    delete_bare(scope, lease, ended_ids(scope), has_tenants=flags["has_tenants"])
+    delete_all_bare(scope, lease)
 
 
 def ended_ids(scope: Scope) -> list[int]:
     return all_rows(scope.connection, scope.statement("stored/summary_ids", summary_label=LABEL), name=scope.name)
+
+
+def delete_all_bare(scope: Scope, lease: Lease) -> None:
+    delete_bare(scope, lease, ended_ids(scope), has_tenants=bool(scope.selection.partition_by))
 
 
 def delete_bare(scope: Scope, lease: Lease, ids: list[int], *, has_tenants: bool) -> None:
